@@ -1,0 +1,43 @@
+"""Refusals that a user can act on. Each message names the input, the fault and the remedy."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class FrontcastError(Exception):
+    """Base of every refusal. The command line prints it as one message, with no traceback."""
+
+
+class InputError(FrontcastError):
+    """A file or value cannot be used as given."""
+
+
+class SettingsError(FrontcastError):
+    """A setting, profile or template is wrong."""
+
+
+class BudgetError(FrontcastError):
+    """Not even the smallest useful message fits the bytes allowed."""
+
+
+class MessageError(FrontcastError):
+    """A received message is damaged, foreign or of a newer version."""
+
+
+class MissingExtraError(FrontcastError):
+    """The job needs an optional library that is not installed."""
+
+    def __init__(self, job: str, extra: str) -> None:
+        super().__init__(job, extra)
+
+    def __str__(self) -> str:
+        job, extra = self.args
+        return f'{job} needs the "{extra}" extra. In Frontcast\'s folder, run: pip install ".[{extra}]"'
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the known name nearest to a wrong one, or else all of them."""
+    names = sorted(known)
+    if nearest := difflib.get_close_matches(word.lower(), names, n=1):
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Choose from: {', '.join(names)}."

@@ -1,0 +1,107 @@
+"""Reading files as people save them, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+from pathlib import Path
+
+import platformdirs
+
+from .errors import InputError
+
+MEGABYTE = 1_000_000
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1254", "cp850", "mac_roman"]
+
+
+def read_bytes(path: Path, *, limit_bytes: int = 200 * MEGABYTE) -> bytes:
+    """The whole of a file, refusing one that is missing, unreadable or over the limit."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(min(limit_bytes, os.fstat(file.fileno()).st_size or limit_bytes) + 1)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if len(data) > limit_bytes:
+        raise InputError(
+            f"{path} is larger than {limit_bytes / MEGABYTE:g} MB, the limit for this kind of file. "
+            "Check that it is the right file."
+        )
+    return data
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    """The refusal for a file that the operating system would not open."""
+    if isinstance(error, FileNotFoundError):
+        return InputError(f"{path} does not exist. Check the name and the folder.")
+    if path.is_dir():
+        return InputError(f"{path} is a folder. Name a file inside it.")
+    return InputError(f"{path} cannot be read: {error.strerror}. Check its permissions.")
+
+
+def read_text(path: Path, *, limit_bytes: int = 200 * MEGABYTE) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page."""
+    return decode_text(read_bytes(path, limit_bytes=limit_bytes))
+
+
+def decode_text(data: bytes) -> str:
+    """Text from bytes of unstated encoding, with every line end as a line feed."""
+    text = data.decode(_encoding(data), errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    if head.count(0) * 4 > len(head):
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Windows-1252 unless another page reads clearly better: short files give a detector little to use."""
+    import charset_normalizer
+
+    matches = charset_normalizer.from_bytes(data, cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    if best is None:
+        return "cp1252"
+    western = next((match for match in matches if "cp1252" in match.could_be_from_charset), None)
+    return "cp1252" if western is not None and western.chaos <= best.chaos + 0.05 else best.encoding
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write a file so that a crash or a full disk leaves the old content, never half of the new."""
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another place, or make room there."
+        ) from error
+
+
+def cache_folder() -> Path:
+    """Where results that can be made again are kept. It may not exist, and may not be writable."""
+    return Path(os.environ.get("FRONTCAST_CACHE") or platformdirs.user_cache_dir("frontcast"))

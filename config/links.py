@@ -1,0 +1,161 @@
+"""Link profiles: what each satellite or mail link carries, how it is addressed, and what it costs."""
+
+import math
+import re
+import string
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import pydantic
+from anyascii import anyascii
+
+from .alphabets import Alphabet, ita2_codes
+from .errors import InputError, SettingsError, suggest
+from .model import Table, read_toml, shipped_toml
+
+Format = Literal["binary", "text", "pdf", "grib"]
+
+TOKEN_LENGTH = 16
+"""Characters in a delivery's token, which subject templates may use."""
+
+_LONGEST_FIELDS = {"address": "3" * 15, "token": "A2" * (TOKEN_LENGTH // 2), "date": "2000-12-31"}
+_MIME_BYTES = 900  # a mail's own headers and part boundaries
+
+
+class Link(Table):
+    """One link's profile. Sizes are in the link's own count: bytes, or five-bit codes on a telex."""
+
+    name: str
+    title: str
+    aliases: tuple[str, ...] = ()
+    """Other spellings that a fleet list may use."""
+    formats: tuple[Format, ...] = pydantic.Field(min_length=1)
+    """What the link can carry. The first is sent unless the vessel chooses another."""
+    alphabet: Alphabet = "bytes"
+    """On any alphabet but `bytes`, the message is the mail's body and binary travels as armour."""
+    limit: int = pydantic.Field(gt=0)
+    """The most that one message may hold."""
+    size: int | None = pydantic.Field(default=None, gt=0)
+    """What a message aims for unless the vessel chooses otherwise. Unset, it is the limit."""
+    parts: int = pydantic.Field(default=1, ge=1, le=16)
+    """How many messages one advisory may be spread over, unless the vessel chooses otherwise."""
+    line_length: int | None = pydantic.Field(default=None, ge=20)
+    """The longest line of text. Unset on a `messenger` link, the whole message is one line."""
+    reserved: tuple[str, ...] = ()
+    """Sequences that the link takes as commands, in either case."""
+    counts: Literal["payload", "subject", "mail"] = "payload"
+    """What the link carries and bills: the payload alone, the subject too, or the whole MIME mail."""
+    address: Literal["mail", "inmarsat-number", "imei"] = "mail"
+    """What a vessel's address is. An `inmarsat-number` link also takes a whole mail address."""
+    to: str = "{address}"
+    subject: str = "Frontcast {date} {token}"
+    attachment_suffix: str | None = None
+    """The file ending that the gateway insists on. With one set, text too is sent as an attachment."""
+    gateway: Literal["mail", "inmarsat-c", "iridium-sbd"] = "mail"
+    """Whose receipts come back."""
+    gateway_senders: tuple[str, ...] = ()
+    """The addresses from which the gateway passes on mail from vessels."""
+    billing_unit: int = pydantic.Field(default=1, gt=0)
+    """Each started unit of this many bytes or codes is billed."""
+    unit_name: str = "byte"
+    unit_price: float = pydantic.Field(default=0.0, ge=0)
+    """In the home's currency."""
+
+    @pydantic.field_validator("to", "subject")
+    @classmethod
+    def _known_fields(cls, template: str) -> str:
+        for _, field, _, _ in string.Formatter().parse(template):
+            if field is not None and field not in _LONGEST_FIELDS:
+                raise ValueError(f"{{{field}}} is not a field. {suggest(field, _LONGEST_FIELDS)}")
+        if not (template.isascii() and template.isprintable()):
+            raise ValueError("use plain ASCII on one line")
+        return template
+
+    @pydantic.model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.size is not None and self.size > self.limit:
+            raise ValueError(f"size {self.size} is above the limit {self.limit}. Lower the size.")
+        if self.text_only and {"pdf", "grib"} & set(self.formats):
+            raise ValueError('pdf and grib need alphabet = "bytes". Remove them from the formats.')
+        return self
+
+    @property
+    def text_only(self) -> bool:
+        return self.alphabet != "bytes"
+
+    @property
+    def usual_size(self) -> int:
+        return self.size or self.limit
+
+    def in_body(self, format: Format) -> bool:
+        """Whether a payload of this format is the mail's body, as opposed to an attachment."""
+        return self.text_only or (format == "text" and self.attachment_suffix is None)
+
+    def carried(self, payload: bytes, format: Format) -> int:
+        """What the link carries for a payload: line ends, shift codes, subject and base64 included.
+
+        The subject is counted at its longest, so that vessels on one link can share an encoding.
+        """
+        subject = self.subject.format_map(_LONGEST_FIELDS) if self.counts != "payload" else ""
+        overhead = _MIME_BYTES if self.counts == "mail" else 0
+        if self.in_body(format):
+            text = re.sub(r"\r?\n", "\r\n", payload.decode("latin-1"))
+            text = f"{subject}\r\n{text}" if subject else text
+            return overhead + (ita2_codes(text.upper()) if self.alphabet == "ita2" else len(text))
+        size = len(payload)
+        if self.counts == "mail":
+            size = 4 * math.ceil(size / 3) + 2 * math.ceil(size / 57)  # base64, in lines of 76
+        return overhead + len(subject) + size
+
+    def units(self, carried: int) -> int:
+        """Billing units for one message."""
+        return math.ceil(carried / self.billing_unit)
+
+    def cost(self, carried: int) -> float:
+        """The estimated price of one message."""
+        return self.units(carried) * self.unit_price
+
+
+Links = Mapping[str, Link]
+
+
+def load_links(own_file: Path | None = None) -> Links:
+    """The shipped profiles, changed and added to by a user's file where it exists.
+
+    A table named like a shipped profile changes the keys it gives. A new one may start from
+    another with `like = "name"`.
+    """
+    tables: dict[str, dict[str, Any]] = {}
+    layers = [("links.toml", shipped_toml("links.toml"))]
+    if own_file is not None and own_file.exists():
+        layers.append((str(own_file), read_toml(own_file)))
+    links = {}
+    for origin, layer in layers:
+        for name, table in layer.items():
+            if not isinstance(table, dict):
+                raise SettingsError(f"{origin}: '{name}' stands alone. Put it under a [link-name] heading.")
+            like = str(table.pop("like", name))
+            if like != name and like not in tables:
+                raise SettingsError(f"{origin} [{name}]: there is no link '{like}'. {suggest(like, tables)}")
+            own = {} if like == name and name in tables else {"title": name, "aliases": ()}
+            merged: dict[str, Any] = tables.get(like, {}) | own | table | {"name": name}
+            if "limit" in table and "size" not in table and isinstance(table["limit"], int):
+                merged["size"] = min(merged.get("size") or table["limit"], table["limit"])
+            tables[name] = merged
+            links[name] = Link.checked(merged, f"{origin} [{name}]")
+    return links
+
+
+def find_link(links: Links, spelling: str) -> Link:
+    """The link that a person means by "Inmarsat C", "SBD" or "e-mail"."""
+    wanted = _folded(spelling)
+    by_name = (link for link in links.values() if _folded(link.name) == wanted)
+    by_alias = (link for link in links.values() if wanted in map(_folded, (link.title, *link.aliases)))
+    if link := next(by_name, None) or next(by_alias, None):
+        return link
+    raise InputError(f"There is no link '{spelling}'. {suggest(spelling, links)}")
+
+
+def _folded(spelling: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", anyascii(spelling).lower())

@@ -1,0 +1,194 @@
+"""What we know of one region's sea on one day, as plain frozen data.
+
+Shapes are (longitude, latitude) in the longitudes of the advisory's area, which pass 180 without
+a jump. None always means "not known", never zero.
+"""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+import shapely
+from shapely import LineString, Polygon
+
+from ..config import InputError
+from ..geo import Area, Position, land_mask
+
+SourceKind = Literal["observed", "gap-filled", "modelled", "simulated"]
+Strength = Literal["strong", "weak"]
+Setting = Literal["upwelling", "coastal", "open-sea"]
+UpwellingVerdict = Literal["found", "none", "too-cloudy"]
+Reason = Literal["temperature", "warm-side", "cold-side", "upwelled", "clear-water", "rich-water", "depth"]
+"""Why a zone was chosen. The sides are those of a front; `temperature` is the species' band."""
+
+_SAMPLES = 48  # points each way at which a cut's unseen share is measured
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """Where the temperatures came from."""
+
+    name: str = ""
+    kind: SourceKind = "observed"
+    """`gap-filled` is a producer's analysis, which shows interpolation under cloud."""
+    span_days: float = 1.0
+    """Above 1 for a mean over several days."""
+    sha256: str | None = None
+    """Of the file that was read."""
+
+
+@dataclass(frozen=True, slots=True)
+class Isotherm:
+    """Ours have the warmer water on their right. One read from another program's file may not."""
+
+    line: LineString
+    temperature_c: float
+
+
+@dataclass(frozen=True, slots=True)
+class Front:
+    """A line of steepest temperature change, with the warm water on its right."""
+
+    line: LineString
+    strength: Strength
+    gradient_c_per_km: float | None = None
+    cold_c: float | None = None
+    warm_c: float | None = None
+    setting: Setting | None = None
+    days_persisted: int | None = None
+    """Days over which it has been followed: 1 when it is new today."""
+    drift_east_m_s: float | None = None
+    drift_north_m_s: float | None = None
+    age_days: float | None = None
+    """Set where it lies in water filled from an earlier day."""
+
+
+@dataclass(frozen=True, slots=True)
+class Vector:
+    """How a temperature pattern drifted from `position`, where it was in the earlier scene. Not a current."""
+
+    position: Position
+    east_m_s: float
+    north_m_s: float
+    correlation: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Upwelling:
+    """Cold water joined to the coast. Its measures describe the whole, also after a cut."""
+
+    polygon: Polygon
+    boundary_c: float | None = None
+    index_c: float | None = None
+    """Offshore temperature minus coastal temperature."""
+    area_km2: float | None = None
+    width_km: float | None = None
+    advance_km: float | None = None
+    """How far its edge moved offshore since the earlier scene. Negative for a retreat."""
+    growth_km2: float | None = None
+    ekman_m2_s: float | None = None
+    """The wind's Ekman transport for each metre of coast, positive offshore."""
+
+
+@dataclass(frozen=True, slots=True)
+class Zone:
+    """A position where conditions suit a species. Rank 1 suits it best."""
+
+    position: Position
+    species: str
+    rank: int
+    temperature_c: float | None = None
+    reasons: tuple[Reason, ...] = ()
+    """The weightiest first."""
+
+
+@dataclass(frozen=True, slots=True)
+class Unseen:
+    """Sea of which nothing is known. The polygon may run on over land."""
+
+    polygon: Polygon
+
+
+@dataclass(frozen=True, slots=True)
+class DepthContour:
+    line: LineString
+    depth_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class ClosedArea:
+    """Water closed to fishing, as the coordinator supplied it."""
+
+    polygon: Polygon
+    name: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Advisory:
+    """All that the encoder knows of the ocean."""
+
+    area: Area
+    observed_at: datetime
+    source: Source = Source()
+    resolution_km: float | None = None
+    unseen_share: float | None = None
+    """Of the sea in the area, from 0 to 1, after any filling."""
+    filled_share: float = 0.0
+    """The share of the region's sea taken from earlier days or a geostationary image."""
+    oldest_days: float = 0.0
+    """How much older than `observed_at` the oldest of that fill is."""
+    earlier_at: datetime | None = None
+    """The time of the scene against which drift and growth were measured."""
+    upwelling_verdict: UpwellingVerdict | None = None
+    warnings: tuple[str, ...] = ()
+    """Sentences for the coordinator, in English."""
+    zones: tuple[Zone, ...] = ()
+    upwellings: tuple[Upwelling, ...] = ()
+    fronts: tuple[Front, ...] = ()
+    vectors: tuple[Vector, ...] = ()
+    isotherms: tuple[Isotherm, ...] = ()
+    unseen: tuple[Unseen, ...] = ()
+    depths: tuple[DepthContour, ...] = ()
+    closed: tuple[ClosedArea, ...] = ()
+
+    def cut(self, wanted: Area) -> "Advisory":
+        """The part that lies within an area, with the unseen share and the verdict of that part."""
+        area = self.area.intersection(wanted)
+        if area is None:
+            raise InputError(f"The area {wanted} lies outside the advisory, which covers {self.area}.")
+        if area == self.area:
+            return self
+        unseen = tuple(Unseen(piece) for gap in self.unseen for piece in area.clip(gap.polygon))
+        upwellings = tuple(
+            replace(u, polygon=piece) for u in self.upwellings for piece in area.clip(u.polygon)
+        )
+        unseen_share = self._unseen_share_within(area, unseen)
+        verdict = self.upwelling_verdict
+        if verdict is not None and not upwellings:
+            verdict = "too-cloudy" if verdict == "too-cloudy" or (unseen_share or 0) > 0.5 else "none"
+        return replace(
+            self,
+            area=area,
+            unseen_share=unseen_share,
+            upwelling_verdict=verdict,
+            zones=tuple(zone for zone in self.zones if area.contains(zone.position)),
+            upwellings=upwellings,
+            fronts=tuple(replace(f, line=piece) for f in self.fronts for piece in area.clip(f.line)),
+            vectors=tuple(vector for vector in self.vectors if area.contains(vector.position)),
+            isotherms=tuple(replace(i, line=piece) for i in self.isotherms for piece in area.clip(i.line)),
+            unseen=unseen,
+            depths=tuple(replace(d, line=piece) for d in self.depths for piece in area.clip(d.line)),
+            closed=tuple(replace(c, polygon=piece) for c in self.closed for piece in area.clip(c.polygon)),
+        )
+
+    def _unseen_share_within(self, area: Area, unseen: tuple[Unseen, ...]) -> float | None:
+        if not self.unseen:
+            return self.unseen_share
+        latitude = np.linspace(area.south, area.north, 2 * _SAMPLES + 1)[1::2]
+        longitude = np.linspace(area.west, area.east, 2 * _SAMPLES + 1)[1::2]
+        rows, columns = np.nonzero(~land_mask(latitude, longitude))
+        hidden = np.zeros(len(rows), bool)
+        for gap in unseen:
+            hidden |= shapely.contains_xy(gap.polygon, longitude[columns], latitude[rows])
+        return float(hidden.mean()) if len(rows) else self.unseen_share

@@ -1,0 +1,69 @@
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """CI installs everything, so a test that would skip there fails instead."""
+    report = yield
+    if report.skipped and os.environ.get("FRONTCAST_NO_SKIPS"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _no_outside_settings(monkeypatch):
+    for name in list(os.environ):
+        if name.startswith("FRONTCAST_") and name not in ("FRONTCAST_CACHE", "FRONTCAST_NO_SKIPS"):
+            monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real satellite files and mails, which is not part of the repository."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the real data in ../shared/data is not here")
+    return SHARED_DATA
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def frontcast(capsys, monkeypatch):
+    """Run the command line in this process. It must succeed unless `refused=True`, and then must not."""
+    from frontcast.console.main import main
+
+    def run(*arguments, refused=False):
+        monkeypatch.setattr(sys, "argv", ["frontcast", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        code = stop.value.code or 0
+        outcome = Outcome(1, out, err + code) if isinstance(code, str) else Outcome(code, out, err)
+        assert (outcome.status != 0) == refused, outcome.err
+        return outcome
+
+    return run
