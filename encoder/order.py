@@ -8,10 +8,8 @@ from typing import Literal
 
 from ..config.links import Format, Link
 from ..geo import Area, Place, Position
+from ..products.advisory import WholeRegion
 from ..templates import Language
-
-WholeRegion = Literal["no-position", "old-position", "outside-region"]
-"""Why a vessel gets the whole region and not the sea around it."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,8 @@ SourceKind = Literal["observed", "gap-filled", "modelled", "simulated"]
 Strength = Literal["strong", "weak"]
 Setting = Literal["upwelling", "coastal", "open-sea"]
 UpwellingVerdict = Literal["found", "none", "too-cloudy"]
+WholeRegion = Literal["no-position", "old-position", "outside-region"]
+"""Why a vessel gets the whole region and not the sea around it."""
 Reason = Literal["temperature", "warm-side", "cold-side", "upwelled", "clear-water", "rich-water", "depth"]
 """Why a zone was chosen. The sides are those of a front; `temperature` is the species' band."""
 
@@ -143,6 +145,12 @@ class Advisory:
     upwelling_verdict: UpwellingVerdict | None = None
     warnings: tuple[str, ...] = ()
     """Sentences for the coordinator, in English."""
+    note: str = ""
+    """The coordinator's words, in an advisory decoded from a message."""
+    whole_region: WholeRegion | None = None
+    """Set in an advisory decoded from a message that says so."""
+    abridged: bool = False
+    """Features were left out to fit a message, so an empty stretch of sea may not be empty."""
     zones: tuple[Zone, ...] = ()
     upwellings: tuple[Upwelling, ...] = ()
     fronts: tuple[Front, ...] = ()
