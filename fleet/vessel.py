@@ -1,0 +1,64 @@
+"""A vessel: who it is, how it is reached, and what it wants to be sent."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from ..config.links import Format
+from ..geo import Area, Position
+from ..templates import Language
+
+Status = Literal["at-sea", "in-port", "paused", "retired"]
+
+EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)
+
+
+@dataclass(frozen=True, slots=True)
+class Contact:
+    """One way to reach a vessel."""
+
+    link: str
+    """The name of a link profile."""
+    address: str
+    """A mail address, an Inmarsat number or an IMEI, as the link requires."""
+
+
+@dataclass(frozen=True, slots=True)
+class Vessel:
+    """One entry in the registry. Whatever is unset is left to the link's profile or to the region."""
+
+    name: str
+    contacts: tuple[Contact, ...]
+    """In order of preference."""
+    id: int | None = None
+    """Given by the registry, and never used again."""
+    mmsi: str = ""
+    imo: str = ""
+    call_sign: str = ""
+    home_port: str = ""
+    groups: tuple[str, ...] = ()
+    language: Language = "en"
+    fahrenheit: bool = False
+    species: tuple[str, ...] = ()
+    """Whose zones it wants. Empty means all."""
+    position: Position | None = None
+    position_at: datetime | None = None
+    range_nm: float | None = None
+    """How far around its position the advisory reaches."""
+    area: Area | None = None
+    """A fixed area, which takes the place of the range."""
+    region: str | None = None
+    formats: tuple[Format, ...] = ()
+    """In order of preference: the first that a link carries is sent."""
+    size: int | None = None
+    """Bytes in one message."""
+    parts: int | None = None
+    style: Literal["colour", "mono"] = "colour"
+    days: tuple[int, ...] = EVERY_DAY
+    """The weekdays on which it is served, as `date.weekday` counts them: Monday is 0."""
+    monthly_budget: float | None = None
+    """In the home's currency."""
+    reply_address: str | None = None
+    """Where its mail comes from, when that is not one of its contacts."""
+    pin: str | None = None
+    status: Status = "at-sea"
