@@ -1,0 +1,38 @@
+"""Words and numbers as people type them."""
+
+import re
+
+from anyascii import anyascii
+
+from .errors import InputError
+
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_LONGEST_NUMBER = 30
+
+
+def folded(text: str) -> str:
+    """A word without its case, accents, spaces or punctuation, for comparing spellings."""
+    return re.sub(r"[^a-z0-9]", "", anyascii(text).lower())
+
+
+def parse_number(text: str, *, whole: bool = False) -> float:
+    """A number with a decimal point or comma, and perhaps grouped thousands.
+
+    "1.500" is 1500 in Vigo and 1.5 in Hull, so it is refused unless the number must be whole.
+    """
+    digits = " ".join(text.replace("−", "-").replace("’", "'").split())
+    if len(digits) <= _LONGEST_NUMBER:
+        if grouped := _GROUPED.fullmatch(digits):
+            mark = grouped[1]
+            if not whole and mark in ".," and len(re.findall(r"\D", digits.lstrip("+-"))) == 1:
+                raise InputError(
+                    f"'{text}' could hold thousands or decimals. Write {digits.replace(mark, '')} for "
+                    f"thousands, or {digits}0 for decimals."
+                )
+            digits = digits.replace(mark, "")
+        if _PLAIN.fullmatch(digits):
+            number = float(digits.replace(",", "."))
+            if number.is_integer() or not whole:
+                return number
+    raise InputError(f"'{text}' is not a {'whole ' * whole}number. Write it in figures.")
