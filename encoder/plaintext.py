@@ -1,0 +1,80 @@
+"""Any text, turned into what a link can carry."""
+
+import re
+import textwrap
+import unicodedata
+
+from anyascii import anyascii
+
+from ..config.alphabets import CHARACTERS
+from ..config.links import Link
+
+_TELEX_COLUMNS = 69
+_TELEX_RESERVED = ("NNNN", "ZCZC", "++++")
+
+_BEFORE_TRANSLITERATION = str.maketrans({"¿": "", "¡": "", "°": " ", "º": " ", "€": "EUR"})
+_STAND_INS = {
+    "%": " PCT",
+    "@": "(a)",
+    "_": "(u)",
+    "&": "+",
+    "!": ".",
+    ";": ",",
+    "*": "x",
+    "#": "No.",
+    "<": "(lt)",
+    ">": "(gt)",
+    "~": "-",
+    **dict.fromkeys('"`', "'"),
+    **dict.fromkeys("[{", "("),
+    **dict.fromkeys("]}", ")"),
+    **dict.fromkeys("\\|", "/"),
+}
+"""For characters that the smaller alphabets lack. Any other becomes a question mark."""
+
+
+def carriable(text: str, link: Link | None) -> str:
+    """The text in the link's alphabet, with reserved sequences broken up and long lines wrapped.
+
+    The result is ASCII with line feeds, whatever the link. With no link it suits a 7-bit terminal.
+    """
+    lines = [_defused(_spelled(line, link), link) for line in text.splitlines()]
+    columns = line_length(link)
+    if columns is None:
+        return _defused(" ".join(" ".join(lines).split()), link)
+    return "\n".join(piece for line in lines for piece in _wrapped(line, columns))
+
+
+def line_length(link: Link | None) -> int | None:
+    """The longest line, or None where the whole message is one line."""
+    if link is None:
+        return _TELEX_COLUMNS
+    return link.line_length or (None if link.alphabet == "messenger" else _TELEX_COLUMNS)
+
+
+def _spelled(line: str, link: Link | None) -> str:
+    alphabet = "ia5" if link is None or link.alphabet == "bytes" else link.alphabet
+    if not line.isascii():
+        line = anyascii(unicodedata.normalize("NFC", line).translate(_BEFORE_TRANSLITERATION))
+    line = re.sub(r"[^ -~]", " ", line)
+    if alphabet == "ia5":
+        return line.rstrip()
+    cased = str.upper if alphabet == "ita2" else str
+    carried = CHARACTERS[alphabet]
+    return "".join(c if c in carried else cased(_STAND_INS.get(c, "?")) for c in cased(line)).rstrip()
+
+
+def _defused(line: str, link: Link | None) -> str:
+    reserved = [sequence for sequence in (_TELEX_RESERVED if link is None else link.reserved) if sequence]
+    gap = next((mark for mark in " -./" if not any(mark in sequence for sequence in reserved)), "?")
+    for sequence in reserved:
+        first, rest = re.escape(sequence[0]), re.escape(sequence[1:])
+        line = re.sub(f"{first}(?={rest})", rf"\g<0>{gap}" if rest else gap, line, flags=re.IGNORECASE)
+    return line
+
+
+def _wrapped(line: str, columns: int) -> list[str]:
+    """A line that runs on is indented, so that a reader sees where each item starts."""
+    if len(line) <= columns:
+        return [line]
+    return textwrap.wrap(line, columns, subsequent_indent=" ", break_on_hyphens=False)

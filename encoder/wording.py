@@ -1,0 +1,152 @@
+"""What the chart and the bulletin both say, in the vessel's language and units."""
+
+import functools
+import math
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+from ..config.species import load_species
+from ..geo import KM_PER_NM
+from ..products.advisory import Advisory, Reason
+from ..templates import Language, translations
+from .order import Order
+
+VALIDITY = timedelta(hours=72)
+"""After the observation. By then a front drifting at 0.2 knots is 15 miles from where it was seen."""
+
+MOSTLY_UNSEEN = 0.5
+
+COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+"""The same in every language, as in Iberian shipping forecasts: a Spanish "NO" would read as "no"."""
+
+CautionKind = Literal[
+    "simulated", "modelled", "stale", "cloudy", "mean", "filled", "gap-filled",
+    "no-position", "old-position", "outside-region",
+]  # fmt: skip
+
+CAUTIONS: dict[CautionKind, tuple[str, str]] = {
+    "simulated": ("SIMULATED DATA: not the real sea.", "SIMULATED"),
+    "modelled": ("MODEL DATA: not observed.", "MODEL"),
+    "stale": ("OLD DATA: {n} days. Fronts will have moved.", "OLD {n}D"),
+    "cloudy": ("MOSTLY CLOUD: {n}% of the sea not seen.", "CLOUD {n}%"),
+    "mean": ("MEAN of {n} days: fronts are blurred.", "MEAN {n}D"),
+    "filled": ("COMPOSITE: {n}% is from up to {days} d earlier.", "COMPOSITE {n}%"),
+    "gap-filled": ("GAP-FILLED: estimated under cloud.", "GAP-FILLED"),
+    "no-position": ("Whole region: your position is not known.", "NO POS"),
+    "old-position": ("Whole region: your last position is old.", "OLD POS"),
+    "outside-region": ("Whole region: you are outside it.", "OUTSIDE REGION"),
+}
+"""Each caution as a sentence, and as a word or two for the smallest messages."""
+
+REASONS: dict[Reason, str] = {
+    "temperature": "right temperature",
+    "warm-side": "warm side of front",
+    "cold-side": "cold side of front",
+    "upwelled": "upwelled water",
+    "clear-water": "clear water",
+    "rich-water": "rich water",
+    "depth": "right depth",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Caution:
+    """Something to know before trusting the rest."""
+
+    kind: CautionKind
+    text: str
+    short: str
+
+
+def valid_until(advisory: Advisory) -> datetime:
+    return advisory.observed_at + VALIDITY
+
+
+def data_age(advisory: Advisory, order: Order) -> timedelta:
+    """Never negative, though a daily grid may be stamped with a noon that is still to come."""
+    return max((order.issued_at or datetime.now(UTC)) - advisory.observed_at, timedelta())
+
+
+def percent(share: float) -> int:
+    """Only none is 0, and only all is 100."""
+    return round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)
+
+
+def compass(bearing_deg: float) -> str:
+    """The nearest of eight points."""
+    return COMPASS[round(bearing_deg / 45) % 8]
+
+
+def drift(east_m_s: float, north_m_s: float) -> tuple[float, float]:
+    """The true bearing towards which something moves, and its speed in knots."""
+    return math.degrees(math.atan2(east_m_s, north_m_s)) % 360, math.hypot(
+        east_m_s, north_m_s
+    ) * 3.6 / KM_PER_NM
+
+
+_shipped_species = functools.cache(load_species)
+
+
+@dataclass(frozen=True, slots=True)
+class Words:
+    """One language and one temperature scale."""
+
+    language: Language = "en"
+    fahrenheit: bool = False
+
+    def translate(self, english: str) -> str:
+        return translations("wording", self.language).gettext(english)
+
+    @property
+    def unit(self) -> str:
+        return "F" if self.fahrenheit else "C"
+
+    def degrees(self, celsius: float) -> float:
+        return celsius * 1.8 + 32 if self.fahrenheit else celsius
+
+    def temperature(self, celsius: float, decimals: int = 1) -> str:
+        """The number alone, in this scale."""
+        return f"{self.degrees(celsius):z.{decimals}f}"
+
+    def difference(self, celsius: float, decimals: int = 1) -> str:
+        """The number alone, for a step or a gradient."""
+        return f"{celsius * (1.8 if self.fahrenheit else 1):z.{decimals}f}"
+
+    def age(self, age: timedelta) -> str:
+        """As "30 h" or "4 d", which read the same in all four languages."""
+        hours = round(age / timedelta(hours=1))
+        return f"{hours} h" if age <= VALIDITY else f"{round(hours / 24)} d"
+
+    def reason(self, reason: Reason) -> str:
+        return self.translate(REASONS[reason])
+
+    def species(self, key: str) -> str:
+        """A species' name. One that Frontcast does not ship goes by its key."""
+        known = _shipped_species().get(key)
+        return key if known is None else known.names.get(self.language, key)
+
+    def cautions(self, advisory: Advisory, order: Order) -> list[Caution]:
+        """What must stand at the top of a message, the gravest first."""
+        source, age = advisory.source, data_age(advisory, order)
+        found: dict[CautionKind, dict[str, int]] = {}
+        if source.kind != "observed":
+            found[source.kind] = {}
+        if age > VALIDITY:
+            found["stale"] = {"n": round(age / timedelta(days=1))}
+        if advisory.unseen_share is not None and advisory.unseen_share > MOSTLY_UNSEEN:
+            found["cloudy"] = {"n": percent(advisory.unseen_share)}
+        if source.span_days >= 1.5:
+            found["mean"] = {"n": round(source.span_days)}
+        if advisory.filled_share > 0:
+            found["filled"] = {
+                "n": percent(advisory.filled_share),
+                "days": max(1, round(advisory.oldest_days)),
+            }
+        if whole_region := order.whole_region or advisory.whole_region:
+            found[whole_region] = {}
+        return [
+            Caution(kind, *(self.translate(form).format(**found[kind]) for form in forms))
+            for kind, forms in CAUTIONS.items()
+            if kind in found
+        ]

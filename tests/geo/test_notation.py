@@ -1,0 +1,106 @@
+import contextlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from frontcast.config import InputError
+from frontcast.geo import Position
+from frontcast.geo.notation import format_position, parse_latitude, parse_longitude, parse_position
+
+OFF_VIGO = [
+    "42.5, -10.25",
+    "42.5,-10.25",
+    "42,5 -10,25",
+    "42,5;-10,25",
+    "42,5, −10,25",
+    "42,5,-10,25",
+    "(42.5 / -10.25)",
+    "42 30N 010 15W",
+    "42 30 n 10 15 o",
+    "42 30N,10 15W.",
+    "N42 30 W10 15",
+    "N 42°30.0' W 010°15.0'",
+    "42º30´N 10º15´O",
+    "42°30′00″N, 10°15′00″W",
+    "42°30'.0N 010°15'.0W",
+    "42:30:00N 10:15:00W",
+    "42-30N 010-15W",
+    "4230N01015W",
+    "4230.0N 1015.0W",
+    "423000N 0101500W",
+    "42 30 -10 15",
+    "10 15W 42 30N",
+    "42.5N -10.25W",
+    "Lat: 42,5 Lon: -10,25",
+    "42 30 norte 10 15 oeste",
+    "42\u00a030N\t010 15W\n",
+]
+
+
+@pytest.mark.parametrize("text", OFF_VIGO)
+def test_positions_are_read_as_people_type_them(text):
+    assert parse_position(text) == Position(42.5, -10.25)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("-0 30 -0 15", (-0.5, -0.25)),
+        ("0 30S 000 15W", (-0.5, -0.25)),
+        ("12 30S 40 15L", (-12.5, 40.25)),
+        ("42.5,10.25", (42.5, 10.25)),
+        ("42 10", (42, 10)),
+        ("42,-10", (42, -10)),
+        ("17 00 36S 180 00E", (-17.01, -180)),
+    ],
+)
+def test_signs_and_hemispheres(text, expected):
+    position = parse_position(text)
+    assert (position.latitude, position.longitude) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "42,5", "42 30 10", "42 30N", "42 60N 10 15W", "91 0", "42N 181W", "42N 10N", "-42N 10W", "nan nan",
+     "1e1 5", "42.5 30N 10 15W", "near Vigo", "1 " * 500],
+)  # fmt: skip
+def test_what_is_not_one_position_is_refused(text):
+    with pytest.raises(InputError, match="Write it as"):
+        parse_position(text)
+
+
+def test_one_angle_at_a_time():
+    assert parse_latitude("-0°30'") == parse_longitude("0,5 O") == parse_longitude("-.5") == -0.5
+    with pytest.raises(InputError, match="must lie N or S"):
+        parse_latitude("10 15W")
+    with pytest.raises(InputError, match="under 60"):
+        parse_longitude("10 75W")
+
+
+def test_minutes_never_print_as_sixty():
+    position = Position(42 + 59.96 / 60, -(9 + 59.96 / 60))
+    assert format_position(position, decimals=1) == "43 00.0N 010 00.0W"
+    assert format_position(position, decimals=2, style="symbols") == "42°59.96'N 009°59.96'W"
+
+
+def test_the_first_degree_west_keeps_its_side():
+    assert format_position(Position(-0.5, -0.25), style="compact") == "0030S 00015W"
+
+
+@given(
+    st.floats(-90, 90),
+    st.floats(-180, 180),
+    st.integers(0, 3),
+    st.sampled_from(["spaced", "compact", "symbols"]),
+)
+def test_what_is_printed_reads_back(latitude, longitude, decimals, style):
+    position = Position(latitude, longitude)
+    read = parse_position(format_position(position, decimals=decimals, style=style))
+    assert position.distance_nm(read) < 0.72 / 10**decimals
+
+
+@given(st.text("0123456789 NSEWO-+.,;°'²٣", max_size=24) | st.text(max_size=12))
+def test_any_text_is_read_or_refused(text):
+    with contextlib.suppress(InputError):
+        assert abs(parse_position(text).latitude) <= 90

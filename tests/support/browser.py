@@ -1,0 +1,35 @@
+"""Playwright driving the system's Chromium. A test module takes `browser` and `page` by importing both.
+
+The browser lives for one module, since Playwright keeps an event loop running in the thread, which
+would break `asyncio.run` in later tests.
+"""
+
+import shutil
+
+import pytest
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    sync_api = pytest.importorskip("playwright.sync_api")
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        pytest.skip("there is no chromium on PATH")
+    with sync_api.sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=_QUIET)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A fresh desktop page. An uncaught exception or an error on its console fails the test."""
+    context = browser.new_context(viewport={"width": 1200, "height": 800}, has_touch=True)
+    page, errors = context.new_page(), []
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    yield page
+    context.close()
+    assert not errors
