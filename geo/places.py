@@ -1,0 +1,64 @@
+"""Named ports and capes: the shipped list, and a coordinator's own."""
+
+import functools
+from importlib import resources
+from pathlib import Path
+from typing import Literal
+
+from ..config import InputError
+from ..config.spelling import folded
+from ..config.tables import Row, read_table
+from .area import Area
+from .notation import parse_latitude, parse_longitude, parse_position
+from .position import Place, Position
+
+_HEADERS = {
+    "name": ("place", "nombre", "nome", "lugar", "local", "port", "puerto", "porto"),
+    "latitude": ("lat", "latitud"),
+    "longitude": ("lon", "long", "lng", "longitud", "lonxitude"),
+    "position": ("posición", "posição", "coordinates", "coordenadas"),
+    "kind": ("type", "tipo", "clase"),
+}
+_PORTS = {"", "port", "harbour", "harbor", "puerto", "porto"}
+_CAPES = {"cape", "point", "headland", "cabo", "punta", "ponta"}
+
+
+def read_places(path: Path) -> tuple[Place, ...]:
+    """A table of `name`, `latitude` and `longitude` (or one `position`), and optionally `kind`."""
+    places = []
+    for row in read_table(path, _HEADERS, required=["name"]):
+        try:
+            places.append(_place(row))
+        except InputError as error:
+            raise InputError(f"{path}, row {row.line}: {error}") from error
+    return tuple(places)
+
+
+def known_places(area: Area) -> tuple[Place, ...]:
+    """The shipped places within an area. Along each coast, the better known come first."""
+    return tuple(place for place in _shipped() if area.contains(place.position))
+
+
+@functools.cache
+def _shipped() -> tuple[Place, ...]:
+    with resources.as_file(resources.files("frontcast.config") / "places.csv") as path:
+        return read_places(path)
+
+
+def _place(row: Row) -> Place:
+    name, latitude, longitude, position, kind = (row.cells.get(column, "") for column in _HEADERS)
+    if not name:
+        raise InputError("the place has no name. Give it one, or delete the row.")
+    if latitude and longitude:
+        return Place(name, Position(parse_latitude(latitude), parse_longitude(longitude)), _kind(kind))
+    if position:
+        return Place(name, parse_position(position), _kind(kind))
+    raise InputError(f"'{name}' has no position. Fill in the columns 'latitude' and 'longitude'.")
+
+
+def _kind(text: str) -> Literal["port", "cape"]:
+    if folded(text) in _PORTS:
+        return "port"
+    if folded(text) in _CAPES:
+        return "cape"
+    raise InputError(f"'{text}' is not a kind of place. Write 'port' or 'cape', or leave it empty.")
