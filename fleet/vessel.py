@@ -9,6 +9,7 @@ from ..geo import Area, Position
 from ..templates import Language
 
 Status = Literal["at-sea", "in-port", "paused", "retired"]
+Style = Literal["colour", "mono"]
 
 EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)
 
@@ -53,7 +54,7 @@ class Vessel:
     size: int | None = None
     """Bytes in one message."""
     parts: int | None = None
-    style: Literal["colour", "mono"] = "colour"
+    style: Style = "colour"
     days: tuple[int, ...] = EVERY_DAY
     """The weekdays on which it is served, as `date.weekday` counts them: Monday is 0."""
     monthly_budget: float | None = None

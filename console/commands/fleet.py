@@ -1,0 +1,204 @@
+"""`frontcast fleet`: the vessel registry."""
+
+import json
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...config import InputError
+from ..options import HomeOption, JsonOption, OutputOption
+
+if TYPE_CHECKING:
+    from ...fleet.registry import Registry
+    from ...fleet.vessel import Vessel
+
+app = typer.Typer()
+fleet = typer.Typer(help="Keep the list of vessels.", no_args_is_help=True)
+app.add_typer(fleet, name="fleet")
+log = logging.getLogger(__name__)
+
+_BY = "command line"
+_VESSEL_HELP = "Its name, MMSI, IMO number, call sign or #number."
+VesselArgument = Annotated[str, typer.Argument(metavar="VESSEL", help=_VESSEL_HELP)]
+CellsArgument = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="COLUMN=VALUE...", help="Columns of the fleet list, as language=gl range_nm=80."),
+]
+
+
+@fleet.command("import")
+def import_list(
+    file: Annotated[Path, typer.Argument(help="CSV or xlsx, with the columns name, link and address.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and stop.")] = False,
+    home: HomeOption = None,
+) -> None:
+    """Add and update vessels from a list: every row, or none."""
+    from ...config.files import read_bytes
+    from ...config.tables import MAX_TABLE_BYTES
+    from ...fleet.lists import apply_import, plan_import
+
+    data = read_bytes(file, limit_bytes=MAX_TABLE_BYTES)
+    with _registry(home) as registry:
+        plan = plan_import(registry, data, str(file))
+        plan.refuse_faults()
+        if not dry_run:
+            plan = apply_import(registry, plan, by=f"import of {file.name}")
+    if plan.sheet.ignored:
+        log.warning("These columns were not read: %s.", ", ".join(map(repr, plan.sheet.ignored)))
+    for warning in plan.warnings:
+        log.warning("%s", warning)
+    for entry in plan.added:
+        print(f"+ {entry.new.name}")
+    for entry in plan.changed:
+        print(f"~ {entry.new.name}: {_described(entry.differences)}")
+    counts = f"{len(plan.added)} added, {len(plan.changed)} changed, {len(plan.unchanged)} unchanged."
+    print(f"Dry run, nothing saved: {counts}" if dry_run else counts)
+
+
+@fleet.command()
+def export(output: OutputOption, home: HomeOption = None) -> None:
+    """Write the list as CSV, retired vessels included. It holds positions and PINs."""
+    from ...config.files import write_whole
+    from ...fleet.lists import export_list
+
+    if output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"The list is written as CSV. Name the file {output.with_suffix('.csv')}.")
+    with _registry(home) as registry:
+        write_whole(output, export_list(registry.vessels(retired=True)))
+    print(output)
+
+
+@fleet.command("list")
+def list_vessels(
+    as_json: JsonOption = False,
+    retired: Annotated[bool, typer.Option("--retired", help="Include retired vessels.")] = False,
+    home: HomeOption = None,
+) -> None:
+    """Show the vessels."""
+    from ...fleet.summary import summary
+    from ...geo.notation import format_position
+
+    with _registry(home) as registry:
+        vessels, flags = registry.vessels(retired=retired), registry.flags()
+    if as_json:
+        print(json.dumps([summary(vessel, flags) for vessel in vessels], indent=2))
+    elif not vessels:
+        print("There are no vessels yet. Add them with: frontcast fleet import FILE")
+    else:
+        rows = []
+        for vessel in vessels:
+            position = format_position(vessel.position) if vessel.position else ""
+            lead = [str(vessel.id), vessel.name, vessel.status, position]
+            for contact in vessel.contacts:
+                rows.append([*lead, contact.link, contact.address, flags.get((vessel.id or 0, contact), "")])
+                lead = [""] * len(lead)
+        _print_table(["#", "Vessel", "Status", "Position", "Link", "Address", "Flag"], rows)
+
+
+@fleet.command()
+def add(
+    name: Annotated[str, typer.Argument(help="The vessel's name.")],
+    link: Annotated[str, typer.Argument(help="Such as inmarsat-c, iridium-sbd or email.")],
+    address: Annotated[str, typer.Argument(help="A mail address, an Inmarsat number or an IMEI.")],
+    cells: CellsArgument = None,
+    home: HomeOption = None,
+) -> None:
+    """Add one vessel."""
+    from ...fleet.cells import from_cells
+
+    row = {"name": name, "link": link, "address": address} | _row(cells or [])
+    with _registry(home) as registry:
+        vessel = registry.add(from_cells(row, registry.choices), by=_BY)
+        _warn(vessel, registry)
+    print(f"Added {vessel.name} as #{vessel.id}.")
+
+
+@fleet.command()
+def edit(vessel: VesselArgument, cells: CellsArgument = None, home: HomeOption = None) -> None:
+    """Change a vessel. An empty value, as in region=, restores the default."""
+    from ...fleet.cells import differences, from_cells
+    from ...fleet.database import transaction
+
+    if not cells:
+        raise InputError("Say what to change, such as language=gl or status=in-port.")
+    with _registry(home) as registry, transaction(registry.db):
+        old = registry.find(vessel)
+        new = registry.update(from_cells(_row(cells), registry.choices, old), by=_BY)
+        _warn(new, registry)
+    print(f"{new.name}: {_described(differences(old, new)) or 'nothing changed'}")
+
+
+@fleet.command()
+def retire(vessel: VesselArgument, home: HomeOption = None) -> None:
+    """Stop serving a vessel for good. Its records stay."""
+    with _registry(home) as registry:
+        found = registry.find(vessel)
+        registry.set_status(found.id or 0, "retired", by=_BY)
+    print(f"Retired {found.name}.")
+
+
+@fleet.command()
+def unflag(vessel: VesselArgument, home: HomeOption = None) -> None:
+    """Try a vessel's flagged addresses again."""
+    with _registry(home) as registry:
+        found = registry.find(vessel)
+        for contact in found.contacts:
+            registry.unflag(found.id or 0, contact, by=_BY)
+    print(f"{found.name} has no flagged address now.")
+
+
+@fleet.command("log")
+def show_log(
+    vessel: Annotated[str | None, typer.Argument(metavar="[VESSEL]", help=_VESSEL_HELP)] = None,
+    home: HomeOption = None,
+) -> None:
+    """Show who changed what, oldest first."""
+    with _registry(home) as registry:
+        changes = registry.changes(None if vessel is None else registry.find(vessel).id)
+    _print_table(
+        ["Time (UTC)", "Vessel", "By", "What", "From", "To"],
+        [[f"{c.at:%Y-%m-%d %H:%M}", c.vessel, c.by, c.field, c.old, c.new] for c in changes],
+    )
+
+
+@contextmanager
+def _registry(home: Path | None) -> Iterator["Registry"]:
+    from ...dispatch.home import Home
+
+    with Home.open(home) as opened:
+        yield opened.registry
+
+
+def _row(assignments: Iterable[str]) -> dict[str, str]:
+    row = {}
+    for assignment in assignments:
+        column, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(
+                f"'{assignment}' is not COLUMN=VALUE. Put quotes around a value with spaces, "
+                'as in position="42 30N 010 15W".'
+            )
+        row[column.strip().lower().replace("-", "_")] = value
+    return row
+
+
+def _warn(vessel: "Vessel", registry: "Registry") -> None:
+    from ...fleet.checks import doubts
+
+    for doubt in doubts(vessel, registry.choices):
+        log.warning("%s", doubt)
+
+
+def _described(differences: dict[str, tuple[str, str]]) -> str:
+    return "; ".join(f"{column} '{old}' -> '{new}'" for column, (old, new) in differences.items())
+
+
+def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Plain columns that never wrap, so that an address can be copied and a long list is quick."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, *rows):
+        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -1,0 +1,294 @@
+"""A vessel as a row of text cells, and back. Lists, the command line and forms all pass through here."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from ..config import InputError
+from ..config.dates import stamp
+from ..config.errors import suggest
+from ..config.links import Links, find_link
+from ..config.species import Species, find_species
+from ..config.spelling import folded, parse_number, parse_size
+from ..geo import Area, Position
+from ..geo.notation import parse_latitude, parse_longitude, parse_position
+from . import identifiers, words
+from .vessel import Contact, Vessel
+
+MAX_CELL_LENGTH = 300
+MAX_NAME_LENGTH = 80
+
+CONTACT_COLUMNS = [
+    ("link", "address"),
+    *((f"link{rank}", f"address{rank}") for rank in range(2, words.MAX_CONTACTS + 1)),
+]
+POSITION_COLUMNS = ("latitude", "longitude", "position", "position_at")
+
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "n/d", "null"}  # what people put in a cell that they cannot fill
+_SAME_PLACE_KM = 0.02  # a spreadsheet may round a position to four decimals
+_BLANK = Vessel("", ())
+
+
+@dataclass(frozen=True, slots=True)
+class Choices:
+    """What this home's vessels can choose from."""
+
+    links: Links
+    regions: Collection[str] | None
+    """None accepts any name."""
+    species: Mapping[str, Species]
+
+
+class CellError(InputError):
+    """A row's wrong cells, all of them, so that a form can show each beside its field."""
+
+    def __init__(self, faults: Mapping[str, str]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return " ".join(f"{column}: {fault}" for column, fault in self.faults.items())
+
+
+def to_cells(vessel: Vessel) -> dict[str, str]:
+    """The row that `from_cells` reads back as this vessel, but for its id."""
+    cells = {"name": vessel.name}
+    for rank, (link, address) in enumerate(CONTACT_COLUMNS):
+        contact = vessel.contacts[rank] if rank < len(vessel.contacts) else Contact("", "")
+        cells |= {link: contact.link, address: contact.address}
+    position = vessel.position
+    cells["latitude"] = _fixed(position.latitude) if position else ""
+    cells["longitude"] = _fixed(position.longitude) if position else ""
+    cells["position_at"] = stamp(vessel.position_at) if vessel.position_at else ""
+    for column, field in _FIELDS.items():
+        value = getattr(vessel, column)
+        cells[column] = "" if value is None else field.write(value)
+    return cells
+
+
+def from_cells(cells: Mapping[str, str], choices: Choices, base: Vessel = _BLANK) -> Vessel:
+    """`base` with the cells' values, or a CellError.
+
+    A column that is absent leaves its value alone, and an empty cell restores the default. The
+    exceptions are status and position, which an empty cell leaves alone too. A new position is
+    undated unless `position_at` gives it a new time.
+    """
+    row = _Row(cells)
+    values: dict[str, Any] = {}
+    for column, field in _FIELDS.items():
+        if row.text.get(column):
+            values[column] = row.read(column, field.read)
+        elif column in row.text and column != "status":
+            values[column] = getattr(_BLANK, column)
+    if "name" in row.text or not base.name:
+        values["name"] = row.read("name", _name)
+    if values.get("species"):
+        values["species"] = _species(values["species"], choices.species)
+    if values.get("region"):
+        values["region"] = row.read("region", lambda text: _region(text, choices.regions))
+    values["contacts"] = _contacts(row, base, choices.links)
+    values |= _position(row, base)
+    if row.faults:
+        raise CellError(row.faults)
+    return dataclasses.replace(base, **values)
+
+
+def same_place(one: Position | None, other: Position | None) -> bool:
+    return one is not None and other is not None and one.distance_km(other) < _SAME_PLACE_KM
+
+
+def differences(old: Vessel, new: Vessel) -> dict[str, tuple[str, str]]:
+    """The cells that differ, before and after, fit to be shown: a PIN is hidden."""
+    before, after = to_cells(old), to_cells(new)
+    changed = {column: (before[column], cell) for column, cell in after.items() if cell != before[column]}
+    if "pin" in changed:
+        changed["pin"] = ("****" if old.pin else "", "****" if new.pin else "")
+    return changed
+
+
+class _Row:
+    """Cells being read, which gathers the faults instead of stopping at the first."""
+
+    def __init__(self, cells: Mapping[str, str]) -> None:
+        self.text: dict[str, str] = {}
+        self.faults: dict[str, str] = {}
+        for column, cell in cells.items():
+            text = " ".join(cell.split())
+            self.text[column] = "" if text.lower() in _NOTHING else text
+            if column not in words.HEADERS:
+                self.faults[column] = f"There is no such column. {suggest(column, words.HEADERS)}"
+            elif len(text) > MAX_CELL_LENGTH:
+                self.faults[column] = f"It is longer than {MAX_CELL_LENGTH} characters. Shorten it."
+            elif not text.isprintable():
+                self.faults[column] = f"{text!r} holds a control character. Type it again."
+
+    def read(self, column: str, parse: Callable[[str], Any]) -> Any:
+        """The cell's value, or None after noting its fault."""
+        if column not in self.faults and not self.text.get(column):
+            self.faults[column] = "It is empty. Fill it in."
+        try:
+            return None if column in self.faults else parse(self.text[column])
+        except InputError as error:
+            self.faults[column] = str(error)
+            return None
+
+
+def _contacts(row: _Row, base: Vessel, links: Links) -> tuple[Contact, ...]:
+    contacts = []
+    for rank, columns in enumerate(CONTACT_COLUMNS):
+        kept = base.contacts[rank : rank + 1]
+        if row.text.keys().isdisjoint(columns) and (kept or rank):
+            contacts += kept
+            continue
+        if kept:
+            row.text = dict(zip(columns, (kept[0].link, kept[0].address), strict=True)) | row.text
+        if rank == 0 or any(map(row.text.get, columns)):
+            contacts += _contact(row, *columns, links)
+    return tuple(dict.fromkeys(contacts))
+
+
+def _contact(row: _Row, link_column: str, address_column: str, links: Links) -> list[Contact]:
+    link = row.read(link_column, lambda text: links.get(text) or find_link(links, text))
+    address = link and row.read(address_column, lambda text: identifiers.checked_address(text, link))
+    return [Contact(link.name, address)] if address else []
+
+
+def _position(row: _Row, base: Vessel) -> dict[str, Any]:
+    if row.text.get("position"):
+        position = row.read("position", parse_position)
+    elif row.text.get("latitude") or row.text.get("longitude"):
+        angles = row.read("latitude", parse_latitude), row.read("longitude", parse_longitude)
+        position = None if None in angles else Position(*angles)
+    else:
+        return {}
+    at = row.read("position_at", _time) if row.text.get("position_at") else None
+    if at not in (None, base.position_at):
+        return {"position": position, "position_at": at}
+    return {} if same_place(position, base.position) else {"position": position, "position_at": None}
+
+
+def _name(text: str) -> str:
+    if len(text) > MAX_NAME_LENGTH:
+        raise InputError(f"It is longer than {MAX_NAME_LENGTH} characters. Shorten it.")
+    return text
+
+
+def _time(text: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+        if time.year >= 1970:
+            return time.replace(tzinfo=time.tzinfo or UTC, microsecond=0).astimezone(UTC)
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(f"'{text}' is not a time. Write it as 2026-05-15 06:30 in UTC, or leave it empty.")
+
+
+def _region(text: str, regions: Collection[str] | None) -> str:
+    if regions is None or text in regions:
+        return text
+    for region in regions:
+        if folded(region) == folded(text):
+            return region
+    raise InputError(f"There is no region '{text}'. {suggest(text, regions)} Or leave the cell empty.")
+
+
+def _species(spellings: tuple[str, ...], catalogue: Mapping[str, Species]) -> tuple[str, ...]:
+    """The catalogue's names. An unknown one is kept as written, since it may be added later."""
+
+    def known(spelling: str) -> str | None:
+        try:
+            return spelling if spelling in catalogue else find_species(catalogue, spelling).name
+        except InputError:
+            return None
+
+    names = []
+    for spelling in spellings:
+        if name := known(spelling):
+            names.append(name)
+        else:
+            several = [known(word) for word in re.split(r" (?:and|y|e) | ?[/+&] ?| ", spelling)]
+            names += filter(None, several) if all(several) else [spelling]
+    return tuple(dict.fromkeys(names))
+
+
+def _items(text: str, separators: str = ",;|") -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(str.strip, re.split(f"[{separators}]", text)))))
+
+
+def _formats(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(words.FORMATS.read, _items(text, ",;|/+ "))))
+
+
+def _range(text: str) -> float:
+    miles = parse_number(re.sub(r"(?i) ?(nmi?|mn|miles|millas|milhas)$", "", text))
+    if not 1 <= miles <= 5000:
+        raise InputError(f"'{text}' is not a range. Give 1 to 5000 nautical miles, or leave it empty.")
+    return miles
+
+
+def _budget(text: str) -> float:
+    amount = parse_number(re.sub(r"(?i)R\$|[€$£]|\b(eur|euros|usd|gbp)\b", "", text).strip())
+    if amount < 0:
+        raise InputError(f"'{text}' is below zero. Give an amount, or leave it empty for no limit.")
+    return amount
+
+
+def _parts(text: str) -> int:
+    parts = int(parse_number(text, whole=True))
+    if not 1 <= parts <= 16:
+        raise InputError(f"'{text}' is out of range. Give 1 to 16 parts.")
+    return parts
+
+
+def _size(text: str) -> int:
+    if (size := parse_size(text)) > 100_000_000:
+        raise InputError(f"'{text}' is more than any link carries. Give the bytes of one message.")
+    return size
+
+
+def _area(text: str) -> Area:
+    # Between semicolons, a comma is a decimal one.
+    return Area.parse(text.replace(",", ".") if ";" in text else text)
+
+
+def _fixed(number: float, decimals: int = 6) -> str:
+    return f"{round(number, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def _decimal(number: float) -> str:
+    """Three decimals get a fourth, so as not to be taken for thousands."""
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", _fixed(number))
+
+
+@dataclass(frozen=True, slots=True)
+class _Field:
+    read: Callable[[str], object]
+    write: Callable[[Any], str] = str
+
+
+# The columns that are one field of a Vessel, under the same name.
+_FIELDS = {
+    "status": _Field(words.STATUSES.read),
+    "mmsi": _Field(identifiers.checked_mmsi),
+    "imo": _Field(identifiers.checked_imo),
+    "call_sign": _Field(identifiers.checked_call_sign),
+    "home_port": _Field(_name),
+    "groups": _Field(_items, ", ".join),
+    "language": _Field(words.LANGUAGES.read),
+    "fahrenheit": _Field(words.FAHRENHEIT.read, words.FAHRENHEIT.write),
+    "species": _Field(_items, ", ".join),
+    "range_nm": _Field(_range, _decimal),
+    "area": _Field(_area, lambda area: ",".join(_fixed(edge, 9) for edge in area.bbox)),
+    "region": _Field(str),
+    "formats": _Field(_formats, ", ".join),
+    "size": _Field(_size),
+    "parts": _Field(_parts),
+    "style": _Field(words.STYLES.read),
+    "days": _Field(words.read_days, words.write_days),
+    "monthly_budget": _Field(_budget, _decimal),
+    "reply_address": _Field(identifiers.checked_mail_address),
+    "pin": _Field(identifiers.checked_pin),
+}

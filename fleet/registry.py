@@ -1,0 +1,240 @@
+"""The fleet's vessels, where they have been, and who changed what."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from sqlite_utils import Database
+
+from ..config import InputError
+from ..config.dates import stamp
+from ..config.links import Links
+from ..config.species import Species, load_species
+from ..geo import Position
+from .cells import POSITION_COLUMNS, Choices, differences, from_cells, to_cells
+from .checks import clashes, name_key
+from .database import transaction
+from .records import read_vessels, write_vessel
+from .vessel import Contact, Status, Vessel
+from .words import MAX_CONTACTS
+
+_SERVING = "status != 'retired'"
+_HAS_ADDRESS = "id IN (SELECT vessel_id FROM contacts WHERE address IN ({}))"
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """A point of a vessel's track."""
+
+    at: datetime
+    position: Position
+    source: str
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """A line of the change log."""
+
+    at: datetime
+    vessel_id: int
+    vessel: str
+    """Its present name."""
+    by: str
+    field: str
+    """A column of the fleet list, `flag`, or `vessel` for its being added."""
+    old: str
+    new: str
+
+
+class Registry:
+    """The vessels in a database to which `schema.migrations` have been applied.
+
+    Every write is checked, logged, and all or nothing. Vessels are retired, never deleted, since
+    the archive refers to them.
+    """
+
+    def __init__(
+        self,
+        db: Database,
+        links: Links,
+        *,
+        regions: Collection[str] | None = None,
+        species: Mapping[str, Species] | None = None,
+        clock: Callable[[], datetime] = lambda: datetime.now(UTC),
+    ) -> None:
+        self.db = db
+        self.choices = Choices(links, regions, load_species() if species is None else species)
+        self.clock = clock
+
+    def vessels(self, *, retired: bool = False) -> list[Vessel]:
+        """In order of name. With `retired`, those too."""
+        return read_vessels(self.db, "1" if retired else _SERVING)
+
+    def get(self, id: int) -> Vessel:
+        for vessel in read_vessels(self.db, "id = ?", [id]):
+            return vessel
+        raise InputError(f"There is no vessel #{id}. See `frontcast fleet list`.")
+
+    def find(self, name_or_identifier: str) -> Vessel:
+        """The one vessel with a name, MMSI, IMO number, call sign, address or id (as #12).
+
+        A retired vessel is found only when no other fits.
+        """
+        text = name_or_identifier.strip()
+        if re.fullmatch(r"#[0-9]{1,15}", text):
+            return self.get(int(text[1:]))
+        key = name_key(text)
+        found = read_vessels(
+            self.db,
+            f"name_key = ? OR (? IN (mmsi, imo, call_sign)) OR {_HAS_ADDRESS.format('?')}",
+            [key, key.upper().removeprefix("IMO") or None, text],
+        )
+        found = [vessel for vessel in found if vessel.status != "retired"] or found
+        if not found:
+            raise InputError(f"There is no vessel '{text}'. See `frontcast fleet list`.")
+        if len(found) > 1:
+            listed = ", ".join(f"#{vessel.id} {vessel.name}" for vessel in found[:10])
+            raise InputError(f"'{text}' fits more than one vessel: {listed}. Give its MMSI or its #number.")
+        return found[0]
+
+    def with_address(self, address: str) -> list[Vessel]:
+        """The serving vessels that have this contact or reply address, in any case.
+
+        An Inmarsat number is also found by the mail address that its link makes of it.
+        """
+        address = address.strip().lower()
+        number = address.partition("@")[0]
+        links = self.choices.links.values()
+        made = number.isdigit() and any(
+            link.to.lower().replace("{address}", number) == address for link in links
+        )
+        return read_vessels(
+            self.db,
+            f"{_SERVING} AND (reply_address = ? COLLATE NOCASE OR {_HAS_ADDRESS.format('?, ?')})",
+            [address, address, number if made else None],
+        )
+
+    def add(self, vessel: Vessel, *, by: str) -> Vessel:
+        """Returns the vessel as stored, with its id. An undated position is dated now."""
+        return self.save([dataclasses.replace(vessel, id=None)], by=by)[0]
+
+    def update(self, vessel: Vessel, *, by: str) -> Vessel:
+        """Replace the vessel of this id. Its position is never erased, nor replaced by an older one."""
+        if vessel.id is None:
+            raise InputError(f"{vessel.name} is not in the registry yet. Add it first.")
+        return self.save([vessel], by=by)[0]
+
+    def set_status(self, id: int, status: Status, *, by: str) -> Vessel:
+        with transaction(self.db):
+            return self.update(dataclasses.replace(self.get(id), status=status), by=by)
+
+    def save(self, vessels: Iterable[Vessel], *, by: str) -> list[Vessel]:
+        """Add the vessels that have no id and update the rest, together, so that two may swap terminals."""
+        with transaction(self.db):
+            saved = [self.get(self._write(vessel, by)) for vessel in vessels]
+            for vessel in saved:
+                self._refuse_clash(vessel)
+            return saved
+
+    def _write(self, vessel: Vessel, by: str) -> int:
+        if len(vessel.contacts) > MAX_CONTACTS:
+            raise InputError(f"{vessel.name} has more than {MAX_CONTACTS} links. Remove the last.")
+        # Passing through cells gives a Vessel made in code the same checks as a row of a list. Only
+        # changed cells pass, so that a region since removed does not block an unrelated edit.
+        old = Vessel("", ()) if vessel.id is None else self.get(vessel.id)
+        before = to_cells(old)
+        cells = {
+            column: cell
+            for column, cell in to_cells(vessel).items()
+            if cell != before[column] and column not in POSITION_COLUMNS
+        }
+        new = from_cells(cells, self.choices, old)
+        id = write_vessel(self.db, new)
+        for field, change in (
+            {"vessel": ("", new.name)} if old.id is None else differences(old, new)
+        ).items():
+            self._log(id, by, field, *change)
+        if vessel.position and (vessel.position, vessel.position_at) != (old.position, old.position_at):
+            at = vessel.position_at
+            if at is None or at == old.position_at:
+                at = max(filter(None, (self.clock(), old.position_at)))
+            self.report_position(id, vessel.position, at, source=by)
+        return id
+
+    def _refuse_clash(self, vessel: Vessel) -> None:
+        terminals = [contact.address for contact in vessel.contacts if contact.address.isdigit()]
+        has_terminal = _HAS_ADDRESS.format(", ".join("?" * len(terminals)))
+        identifiers = [value or None for value in (vessel.mmsi, vessel.imo, vessel.call_sign)]
+        for other in read_vessels(
+            self.db,
+            f"id != ? AND (name_key = ? OR mmsi = ? OR imo = ? OR call_sign = ? OR {has_terminal})",
+            [vessel.id, name_key(vessel.name), *identifiers, *terminals],
+        ):
+            for _, _, shared in clashes([other, vessel]):
+                raise InputError(f"{other.name} already has {shared}. Correct one of them, or retire it.")
+
+    def report_position(self, id: int, position: Position, at: datetime, *, source: str) -> bool:
+        """Add a point to the track. Returns whether the vessel moved there: a late report leaves it be."""
+        fix = {"id": id, "at": stamp(at), "north": position.latitude, "east": position.longitude}
+        with transaction(self.db):
+            self.get(id)
+            added = self.db.execute(
+                """INSERT INTO positions (vessel_id, at, latitude, longitude, source)
+                   VALUES (:id, :at, :north, :east, :source) ON CONFLICT DO NOTHING""",
+                fix | {"source": source},
+            )
+            return bool(added.rowcount) and bool(
+                self.db.execute(
+                    """UPDATE vessels SET latitude = :north, longitude = :east, position_at = :at
+                       WHERE id = :id AND (position_at IS NULL OR position_at <= :at)""",
+                    fix,
+                ).rowcount
+            )
+
+    def track(self, id: int) -> list[Fix]:
+        """Oldest first."""
+        rows = self.db.execute(
+            "SELECT at, latitude, longitude, source FROM positions WHERE vessel_id = ? ORDER BY at, rowid",
+            [id],
+        )
+        return [Fix(datetime.fromisoformat(at), Position(*angles), source) for at, *angles, source in rows]
+
+    def changes(self, id: int | None = None) -> list[Change]:
+        """The log of one vessel or of all, oldest first. Positions are in the track instead."""
+        rows = self.db.execute(
+            f"""SELECT at, vessel_id, name, author, field, old, new
+                FROM vessel_changes JOIN vessels ON vessels.id = vessel_id
+                {"" if id is None else "WHERE vessel_id = :id"} ORDER BY vessel_changes.id""",
+            {"id": id},
+        )
+        return [Change(datetime.fromisoformat(at), *rest) for at, *rest in rows]
+
+    def flag(self, id: int, contact: Contact, reason: str, *, by: str = "frontcast") -> None:
+        """Mark an address as dead, until it is unflagged or edited. One already removed is passed over."""
+        self._set_flag(id, contact, reason or "failed", by)
+
+    def unflag(self, id: int, contact: Contact, *, by: str = "frontcast") -> None:
+        self._set_flag(id, contact, None, by)
+
+    def flags(self) -> Mapping[tuple[int, Contact], str]:
+        """The reason for each flag, by vessel id and contact."""
+        rows = self.db.execute("SELECT vessel_id, link, address, flag FROM contacts WHERE flag IS NOT NULL")
+        return {(id, Contact(link, address)): reason for id, link, address, reason in rows}
+
+    def _set_flag(self, id: int, contact: Contact, reason: str | None, by: str) -> None:
+        with transaction(self.db):
+            if self.db.execute(
+                """UPDATE contacts SET flag = :reason
+                   WHERE vessel_id = :id AND link = :link AND address = :address AND flag IS NOT :reason""",
+                {"id": id, "reason": reason} | dataclasses.asdict(contact),
+            ).rowcount:
+                change = ("", f"{contact.address}: {reason}") if reason else (contact.address, "")
+                self._log(id, by, "flag", *change)
+
+    def _log(self, id: int, by: str, field: str, old: str, new: str) -> None:
+        self.db.execute(
+            "INSERT INTO vessel_changes (vessel_id, at, author, field, old, new) VALUES (?, ?, ?, ?, ?, ?)",
+            [id, stamp(self.clock()), by, field, old, new],
+        )
