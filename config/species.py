@@ -1,0 +1,97 @@
+"""The species for which zones are chosen, and the water that suits each."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import pydantic
+from anyascii import anyascii
+
+from .errors import InputError, SettingsError, suggest
+from .model import Table, read_toml, shipped_toml
+
+_SeaCelsius = Annotated[float, pydantic.Field(ge=-2, le=40)]
+
+
+class Species(Table):
+    """One table of species.toml."""
+
+    name: str
+    """The table's heading, by which advisories and the fleet know it."""
+    names: dict[str, str] = pydantic.Field(default_factory=dict)
+    """What skippers call it, by language."""
+    aliases: tuple[str, ...] = ()
+    """Other spellings that are understood."""
+    range_c: tuple[_SeaCelsius, _SeaCelsius]
+    """No zone lies in water colder or warmer than this."""
+    best_c: tuple[_SeaCelsius, _SeaCelsius] | None = None
+    """The part of the range that it prefers."""
+    front_side: Literal["warm", "cold", "none"] = "none"
+    """The side of a front on which to look for it."""
+    upwelled: bool = False
+    """Whether to look for it in upwelled water."""
+    water: Literal["clear", "rich", "any"] = "any"
+    """Whether it prefers little chlorophyll or much. Used when a chlorophyll file is given."""
+    depth_m: tuple[pydantic.NonNegativeFloat, pydantic.NonNegativeFloat] | None = None
+    """The depths of sea bed over which it is fished. Used when a depth file is given."""
+    source: str = ""
+    """Where the figures come from."""
+
+    @pydantic.model_validator(mode="after")
+    def _bands_make_sense(self) -> Self:
+        for key, band in (("range_c", self.range_c), ("best_c", self.best_c), ("depth_m", self.depth_m)):
+            if band and band[0] >= band[1]:
+                raise ValueError(f"{key} must give the lower figure first, then a higher one")
+        if self.best_c and not self.range_c[0] <= self.best_c[0] < self.best_c[1] <= self.range_c[1]:
+            raise ValueError("best_c must lie within range_c. Give both")
+        return self
+
+    def title(self, language: str) -> str:
+        """Its name in a language, or else in English."""
+        return self.names.get(language) or self.names.get("en") or self.name
+
+
+Catalogue = Mapping[str, Species]
+
+
+def load_species(own_file: Path | None = None) -> Catalogue:
+    """The shipped species, changed and added to by a user's file where it exists.
+
+    A table named like a shipped species changes the keys it gives. Any other adds a species.
+    """
+    catalogue = {
+        name: Species.checked(table | {"name": name}, f"species.toml [{name}]")
+        for name, table in shipped_toml("species.toml").items()
+    }
+    if own_file is None or not own_file.exists():
+        return catalogue
+    for heading, table in read_toml(own_file).items():
+        if not isinstance(table, dict):
+            raise SettingsError(f"{own_file}: '{heading}' stands alone. Put it under a [species] heading.")
+        name = heading.strip().lower()
+        merged = _changed(catalogue[name], table) if name in catalogue else table
+        catalogue[name] = Species.checked(merged | {"name": name}, f"{own_file} [{heading}]")
+    return catalogue
+
+
+def _changed(species: Species, changes: dict[str, Any]) -> dict[str, Any]:
+    table = species.model_dump()
+    if "range_c" in changes:  # our best band and our source describe our range, not theirs
+        table |= {"best_c": None, "source": ""}
+    if isinstance(changes.get("names"), dict):
+        changes = changes | {"names": species.names | changes["names"]}
+    return table | changes
+
+
+def find_species(catalogue: Catalogue, spelling: str) -> Species:
+    """The species that a person means by "Sardiña", "bonito del norte" or "ALB"."""
+    wanted = _folded(spelling)
+    by_key = (s for s in catalogue.values() if _folded(s.name) == wanted)
+    by_name = (s for s in catalogue.values() if wanted in map(_folded, (*s.names.values(), *s.aliases)))
+    if species := next(by_key, None) or next(by_name, None):
+        return species
+    raise InputError(f"There is no species '{spelling}'. {suggest(spelling, catalogue)}")
+
+
+def _folded(spelling: str) -> str:
+    return "".join(filter(str.isalnum, anyascii(spelling).lower()))
