@@ -37,7 +37,6 @@ def pass_format(path: Path) -> PassFormat | None:
 
 def hrpt_byte_order(data: bytes) -> str | None:
     """The numpy type of a recording's words, or None where it holds no frame."""
-    # One byte along, little-endian words can pass for big-endian ones, but never all six of these.
     found = {order: data.count(np.array(HRPT_SYNC, order).tobytes()) for order in (">u2", "<u2")}
     return max(found, key=found.__getitem__) if any(found.values()) else None
 

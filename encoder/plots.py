@@ -1,0 +1,211 @@
+"""Small plots of points, lines and bars, as reportlab drawings that go into a PDF or an SVG."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from reportlab.graphics import renderPDF, renderSVG
+from reportlab.graphics.shapes import Circle, Drawing, Group, Line, PolyLine, Rect, String
+from reportlab.lib.colors import Color, HexColor, white
+from reportlab.pdfbase.pdfmetrics import stringWidth
+
+from ..config import InputError
+from ..config.files import write_whole
+
+_Numbers = NDArray[np.float64]
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+_COLOURS = [HexColor(code) for code in ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")]
+_INK, _RULE = HexColor("#222222"), HexColor("#DDDDDD")
+_FONT, _TEXT_SIZE = "Helvetica", 9
+_LEFT, _RIGHT, _BOTTOM, _ROW = 56, 28, 42, 14  # points
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One set of values. All series of a plot have the same kind of x: numbers, days or names."""
+
+    label: str
+    x: Sequence[float] | Sequence[date] | Sequence[str] | _Numbers
+    y: Sequence[float | None] | _Numbers
+    """None or NaN is unknown: it breaks a line, and draws no point or bar."""
+    style: Literal["points", "line", "dashes", "bars"] = "points"
+
+
+@dataclass(frozen=True, slots=True)
+class _Axis:
+    low: float
+    high: float
+    ticks: list[tuple[float, str]]
+
+    def share(self, values: _Numbers) -> _Numbers:
+        return (values - self.low) / (self.high - self.low)
+
+
+def plot(
+    series: Sequence[Series],
+    *,
+    title: str = "",
+    note: str = "",
+    x_label: str = "",
+    y_label: str = "",
+    size: tuple[float, float] = (480, 340),
+) -> Drawing:
+    """A drawing of `size` points. Labelled series get a key. Bars stand on zero, side by side."""
+    width, height = size
+    drawing = Drawing(width, height, Rect(0, 0, width, height, fillColor=white, strokeColor=None))
+    top = _heading(drawing, series, title, note)
+    xs, label = _places(series)
+    ys = [np.array(each.y, float) for each in series]
+    barred = [index for index, each in enumerate(series) if each.style == "bars"]
+    slot = float(min(np.diff(np.unique(np.concatenate([[], *xs]))), default=1.0))
+    x_axis = _axis(xs, slot * 0.6 if barred else 0, label)
+    y_axis = _axis([*ys, np.zeros(1 if barred else 0)], 0, None)
+
+    def across(values: _Numbers) -> _Numbers:
+        return _LEFT + x_axis.share(values) * (width - _LEFT - _RIGHT)
+
+    def up(values: _Numbers) -> _Numbers:
+        return _BOTTOM + y_axis.share(values) * (top - _BOTTOM)
+
+    for value, text in y_axis.ticks:
+        level = up(np.array(value)).item()
+        drawing.add(Line(_LEFT, level, width - _RIGHT, level, strokeColor=_RULE, strokeWidth=0.5))
+        drawing.add(_text(_LEFT - 5, level - 3, text, "end"))
+    for value, text in x_axis.ticks:
+        place = across(np.array(value)).item()
+        drawing.add(Line(place, _BOTTOM, place, _BOTTOM - 3, strokeColor=_INK, strokeWidth=0.5))
+        room = (width - _LEFT - _RIGHT) / len(x_axis.ticks)
+        drawing.add(_text(place, _BOTTOM - 13, _cut(text, room), "middle"))
+    drawing.add(Line(_LEFT, _BOTTOM, width - _RIGHT, _BOTTOM, strokeColor=_INK, strokeWidth=0.5))
+    drawing.add(_text((_LEFT + width - _RIGHT) / 2, 10, x_label, "middle"))
+    drawing.add(Group(_text(0, 0, y_label, "middle"), transform=(0, 1, -1, 0, 15, (_BOTTOM + top) / 2)))
+
+    for index, (each, x, y) in enumerate(zip(series, xs, ys, strict=True)):
+        colour = _COLOURS[index % len(_COLOURS)]
+        if each.style == "bars":
+            wide = 0.8 * slot / len(barred)
+            left = x - 0.4 * slot + barred.index(index) * wide
+            drawing.add(_bars(across(left), across(left + wide), up(np.zeros(1)).item(), up(y), colour))
+        else:
+            drawing.add(_marks(across(x), up(y), each.style, colour))
+    return drawing
+
+
+def save_plot(drawing: Drawing, path: Path) -> None:
+    """Write a drawing as PDF or SVG, by the file's ending."""
+    if path.suffix.lower() == ".pdf":
+        write_whole(path, renderPDF.drawToString(drawing))
+    elif path.suffix.lower() == ".svg":
+        write_whole(path, renderSVG.drawToString(drawing).encode())
+    else:
+        raise InputError(f"{path} cannot hold a plot. End its name with .pdf or .svg.")
+
+
+def _heading(drawing: Drawing, series: Sequence[Series], title: str, note: str) -> float:
+    """Draw the title, the note and the key, and give the height that is left for the plot."""
+    level, room = drawing.height - 6, drawing.width - _LEFT - 6
+    for text, size in ((title, 12), (note, _TEXT_SIZE)):
+        if text:
+            level -= _ROW
+            drawing.add(_text(_LEFT, level, _cut(text, room, size), size=size))
+    left = math.inf
+    for index, each in enumerate(series):
+        if not each.label:
+            continue
+        label, colour = _cut(each.label, room - 32), _COLOURS[index % len(_COLOURS)]
+        length = 32 + stringWidth(label, _FONT, _TEXT_SIZE)
+        if left + length > _LEFT + room:
+            left, level = _LEFT, level - _ROW
+        ends = np.array([left + 8] if each.style == "points" else [left, left + 16])
+        if each.style == "bars":
+            drawing.add(_bars(ends[:1], ends[1:], level, np.array([level + 6]), colour))
+        else:
+            drawing.add(_marks(ends, np.full(len(ends), level + 3), each.style, colour))
+        drawing.add(_text(left + 20, level, label))
+        left += length
+    return level - _ROW
+
+
+def _places(series: Sequence[Series]) -> tuple[list[_Numbers], Callable[[int], str] | None]:
+    """Each series' x as numbers. Days and names become whole numbers, with the way back to their text."""
+    values = [value for each in series for value in each.x]
+    if values and isinstance(values[0], str):
+        names = [str(name) for name in dict.fromkeys(values)]
+        places = [np.array([names.index(str(name)) for name in each.x], float) for each in series]
+        return places, lambda index: names[index] if 0 <= index < len(names) else ""
+    if values and isinstance(values[0], date):
+        places = [np.array(each.x, "datetime64[D]").astype(float) for each in series]
+        return places, lambda day: str(np.datetime64(day, "D"))
+    return [np.array(each.x, float) for each in series], None
+
+
+def _axis(values: Sequence[_Numbers], margin: float, label: Callable[[int], str] | None) -> _Axis:
+    """Numbers get round ends. Days and names keep theirs, and are marked only at whole numbers."""
+    joined = np.concatenate([[], *values])
+    known = joined[np.isfinite(joined)]
+    low, high = (float(known.min()) - margin, float(known.max()) + margin) if len(known) else (0.0, 1.0)
+    if high - low <= 1e-9 * abs(high):
+        low, high = low - 1, high + 1
+    if label:
+        marked = range(math.ceil(low), math.floor(high) + 1)
+        return _Axis(low, high, [(at, label(at)) for at in marked[:: math.ceil(len(marked) / 7)]])
+    power = 10.0 ** math.floor(math.log10((high - low) / 7))
+    step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 7)
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    ticks = [step * count for count in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    return _Axis(ticks[0], ticks[-1], [(tick, f"{tick:.{decimals}f}") for tick in ticks])
+
+
+def _marks(x: _Numbers, y: _Numbers, style: str, colour: Color) -> Group:
+    """Points, or lines that break at unknown values. A value alone between two breaks is a point."""
+    group = Group()
+    known = np.flatnonzero(np.isfinite(x + y))
+    joined = (np.diff(known) == 1) & (style != "points")
+    for run in np.split(known, np.flatnonzero(~joined) + 1):
+        points = np.column_stack([x[run], y[run]]).ravel().tolist()
+        if len(run) == 1:
+            group.add(Circle(points[0], points[1], 2, fillColor=colour, fillOpacity=0.7, strokeColor=None))
+        elif len(run):
+            dashes = [5, 3] if style == "dashes" else None
+            group.add(PolyLine(points, strokeColor=colour, strokeWidth=1.4, strokeDashArray=dashes))
+    return group
+
+
+def _bars(left: _Numbers, right: _Numbers, zero: float, top: _Numbers, colour: Color) -> Group:
+    group = Group()
+    for start, end, level in zip(left.tolist(), right.tolist(), top.tolist(), strict=True):
+        if math.isfinite(level):
+            group.add(
+                Rect(
+                    start,
+                    min(zero, level),
+                    end - start,
+                    abs(level - zero),
+                    fillColor=colour,
+                    strokeColor=None,
+                )
+            )
+    return group
+
+
+def _text(
+    x: float,
+    y: float,
+    text: str,
+    anchor: Literal["start", "middle", "end"] = "start",
+    size: float = _TEXT_SIZE,
+) -> String:
+    return String(x, y, text, fontName=_FONT, fontSize=size, fillColor=_INK, textAnchor=anchor)
+
+
+def _cut(text: str, room: float, size: float = _TEXT_SIZE) -> str:
+    text = " ".join(text.split())[:200]
+    while len(text) > 1 and stringWidth(text, _FONT, size) > room:
+        text = text[:-2] + "…"
+    return text

@@ -1,0 +1,126 @@
+"""Writing a scene as a CF netCDF grid, which the readers take back like any other."""
+
+import math
+from typing import Any, Literal
+
+import netCDF4
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+
+from ...config import InputError
+from ..sampling import sample, sample_mask, to_pixels
+from ..scene import Axis, Grid, Scene
+
+Projection = Literal["rectangular", "mercator", "utm"]
+
+_FURTHEST_LATITUDE = 84.0
+_WIDEST_UTM_DEG = 30.0
+_MOST_PIXELS = 60_000_000
+_LATITUDE = {"standard_name": "latitude", "units": "degrees_north"}
+_LONGITUDE = {"standard_name": "longitude", "units": "degrees_east"}
+_ATTRIBUTES: dict[str, dict[str, Any]] = {
+    "sea_surface_temperature": {"standard_name": "sea_surface_temperature", "units": "degree_Celsius"},
+    "tracer_k": {"long_name": "11 um brightness temperature of clear sea, for tracking motion", "units": "K"},
+    "estimated": {
+        "flag_values": np.int8([0, 1]),
+        "flag_meanings": "observed filled_from_geostationary_image",
+    },
+}
+
+
+def grid_bytes(scene: Scene, projection: Projection = "rectangular", comment: str = "") -> bytes:
+    """The file's content. Mercator and UTM grids are interpolated from the scene's, at its pixel size."""
+    fields = {
+        "sea_surface_temperature": scene.sst_c,
+        "tracer_k": scene.tracer_k,
+        "estimated": scene.estimated,
+    }
+    images: dict[str, NDArray[Any]] = {name: image for name, image in fields.items() if image is not None}
+    dataset = netCDF4.Dataset("scene", "w", memory=0)
+    dataset.setncatts(
+        {
+            "Conventions": "CF-1.8",
+            "title": scene.source.name,
+            "comment": comment,
+            "frontcast_source_kind": scene.source.kind,
+        }
+    )
+    time = {"standard_name": "time", "units": "seconds since 1970-01-01 00:00:00"}
+    _add_axis(dataset, "time", np.array([scene.observed_at.timestamp()]), time)
+    placing = {}
+    if projection == "rectangular":
+        _add_axis(dataset, "lat", scene.grid.latitude, _LATITUDE)
+        _add_axis(dataset, "lon", scene.grid.longitude, _LONGITUDE)
+    else:
+        pixels = _add_projection(dataset, scene.grid, _crs(scene.grid, projection))
+        placing = {"grid_mapping": "crs", "coordinates": "lat lon"}
+        images = {
+            name: (sample_mask if image.dtype == bool else sample)(image, pixels)
+            for name, image in images.items()
+        }
+    for name, image in images.items():
+        _add_image(dataset, name, image, ("time", *list(dataset.dimensions)[1:]), _ATTRIBUTES[name] | placing)
+    return bytes(dataset.close())
+
+
+def _crs(grid: Grid, projection: Projection) -> pyproj.CRS:
+    area = grid.area
+    centre = area.centre
+    if max(-area.south, area.north) > _FURTHEST_LATITUDE:
+        raise InputError(f"{area} is too near a pole for the {projection} projection. Use rectangular.")
+    if projection == "mercator":
+        return pyproj.CRS(
+            proj="merc", lon_0=round(centre.longitude), lat_ts=round(centre.latitude), datum="WGS84"
+        )
+    if area.east - area.west > _WIDEST_UTM_DEG:
+        raise InputError(
+            f"{area} is too wide for one UTM zone. Give a --bbox under {_WIDEST_UTM_DEG:g} degrees wide."
+        )
+    return pyproj.CRS.from_epsg((32601 if centre.latitude >= 0 else 32701) + int(centre.longitude + 180) // 6)
+
+
+def _add_projection(dataset: netCDF4.Dataset, grid: Grid, crs: pyproj.CRS) -> NDArray[np.float64]:
+    """Write the map's axes and positions, and give where each of its pixels lies in the scene's grid."""
+    to_map = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+    west, south, east, north = to_map.transform_bounds(*grid.area.bbox)
+    step = round(1000 * grid.pixel_km)
+    x, y = (
+        step * np.arange(math.floor(low / step), math.ceil(high / step) + 1.0)
+        for low, high in ((west, east), (south, north))
+    )
+    if len(x) * len(y) > _MOST_PIXELS:
+        raise InputError(
+            f"The map would have {len(x)} by {len(y)} pixels. Give a --bbox, or a larger --pixel-km."
+        )
+    _add_axis(dataset, "y", y, {"standard_name": "projection_y_coordinate", "units": "m"})
+    _add_axis(dataset, "x", x, {"standard_name": "projection_x_coordinate", "units": "m"})
+    dataset.createVariable("crs", "i4").setncatts(crs.to_cf())
+    longitude, latitude = to_map.transform(*np.meshgrid(x, y), direction="INVERSE")
+    _add_image(dataset, "lat", latitude, ("y", "x"), _LATITUDE)
+    _add_image(dataset, "lon", longitude, ("y", "x"), _LONGITUDE)
+    return to_pixels(grid, np.stack([grid.area.unwrap(longitude), latitude], axis=-1))
+
+
+def _add_axis(dataset: netCDF4.Dataset, name: str, values: Axis, attributes: dict[str, str]) -> None:
+    dataset.createDimension(name, len(values))
+    variable = dataset.createVariable(name, "f8", (name,))
+    variable.setncatts(attributes)
+    variable[:] = values
+
+
+def _add_image(
+    dataset: netCDF4.Dataset,
+    name: str,
+    image: NDArray[Any],
+    dimensions: tuple[str, ...],
+    attributes: dict[str, Any],
+) -> None:
+    if image.dtype == bool:
+        variable: Any = dataset.createVariable(name, "i1", dimensions, compression="zlib", complevel=1)
+    else:
+        variable = dataset.createVariable(
+            name, "f4", dimensions, compression="zlib", complevel=1, fill_value=np.nan
+        )
+    variable.setncatts(attributes)
+    variable[:] = image.reshape(variable.shape)

@@ -1,0 +1,191 @@
+"""Correcting a pass's positions by what it shows: the coastline, or landmarks that the user picked out."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, optimize
+
+from ...config import InputError
+from ...config.spelling import parse_number
+from ...config.tables import read_table
+from ...geo import KM_PER_DEGREE
+from ...geo.notation import parse_latitude, parse_longitude
+from ..motion_match import match_windows, tile
+from ..scene import Field
+from .calibration import Channels
+from .land import land_under
+from .navigation import Navigation, Shift, unit_vectors
+
+_Points = NDArray[np.float64]
+"""Rows of (line, column)."""
+
+_CHIP = 32
+_REACH = 30  # pixels: five seconds of clock error at full resolution
+_PATCH = _CHIP + 2 * _REACH
+_SURVEY_STEP = 4
+_MOST_CHIPS = 300
+_LEAST_CORRELATION = 0.75
+_LEAST_SHARPNESS = 0.002  # a straight coast fixes only one direction
+_AGREEMENT_PIXELS = 2.0
+_FEWEST_CHIPS = 5
+_SKEW_ARC_DEG = 3.0  # control points closer together than this across the scan say nothing of yaw
+_CLOUD_TOP_K = 268.0
+_LAND_ALBEDO = 10.0  # in %; brighter land is cut to this, so that its own pattern does not count
+_LANDMARK_HEADERS = {
+    "line": ("row", "scan line", "y"),
+    "column": ("pixel", "sample", "x"),
+    "latitude": ("lat",),
+    "longitude": ("lon", "long", "lng"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """A correction, and how far its control points lay from their true places, as root mean squares."""
+
+    against: Literal["coastline", "landmarks"]
+    shift: Shift
+    points: int
+    rejected: int
+    """Matches that disagreed with the rest, and are not in the figures."""
+    before_km: float
+    residual_km: float
+
+
+def fix_to_coast(channels: Channels, navigation: Navigation) -> Fix | None:
+    """Match small chips of the image to the land mask. None where too little clear coast agrees."""
+    corners = _coastal_corners(navigation, len(channels.kelvin[4]))
+    if len(corners) < _FEWEST_CHIPS:
+        return None
+    expected, shifts = corners + (_CHIP - 1) / 2, _chip_shifts(channels, navigation, corners)
+    matched = np.isfinite(shifts[:, 0])
+    if matched.sum() < _FEWEST_CHIPS:
+        return None
+    expected, shifts = expected[matched], shifts[matched]
+
+    near = np.linalg.norm(shifts[:, None] - shifts, axis=2) <= _AGREEMENT_PIXELS
+    agreeing = near[near.sum(axis=1).argmax()]
+    for _ in range(3):
+        shift = _fitted(navigation, expected[agreeing], shifts[agreeing])
+        agreeing = (
+            np.linalg.norm(shifts - _modelled(navigation, shift, expected), axis=1) <= _AGREEMENT_PIXELS
+        )
+        if agreeing.sum() < max(_FEWEST_CHIPS, len(agreeing) / 2):
+            return None
+    expected, shifts = expected[agreeing], shifts[agreeing]
+    true_places = _places(navigation, expected)
+    errors = _errors_km(navigation, shift, expected + shifts, true_places)
+    return Fix("coastline", shift, len(expected), int((~agreeing).sum()), *errors)
+
+
+def fix_to_landmarks(path: Path, navigation: Navigation, line_count: int) -> Fix:
+    """From a table of where in the image each landmark is seen, counting lines and columns from 0."""
+    seen, true_places = _read_landmarks(path, (line_count, navigation.width))
+
+    def miss_km(point: _Points, place: _Points) -> _Points:
+        return np.asarray(np.degrees(_places(navigation, point[None])[0] - place) * KM_PER_DEGREE)
+
+    expected = np.array(
+        [
+            optimize.least_squares(miss_km, point + 0.5, diff_step=0.5 / (point + 0.5), args=(place,)).x
+            for point, place in zip(seen, true_places, strict=True)
+        ]
+    )
+    shift = _fitted(navigation, expected, seen - expected)
+    return Fix("landmarks", shift, len(seen), 0, *_errors_km(navigation, shift, seen, true_places))
+
+
+def _read_landmarks(path: Path, shape: tuple[int, int]) -> tuple[_Points, NDArray[np.float64]]:
+    seen, places = [], []
+    for row in read_table(path, _LANDMARK_HEADERS, required=list(_LANDMARK_HEADERS)):
+        try:
+            point = parse_number(row.cells["line"]), parse_number(row.cells["column"])
+            if not all(0 <= at < size for at, size in zip(point, shape, strict=True)):
+                raise InputError(f"the pass has only {shape[0]} lines of {shape[1]} columns, counted from 0.")
+            places.append(
+                unit_vectors(parse_latitude(row.cells["latitude"]), parse_longitude(row.cells["longitude"]))
+            )
+        except InputError as error:
+            raise InputError(f"{path}, row {row.line}: {error}") from error
+        seen.append(point)
+    if not seen:
+        raise InputError(f"{path} lists no landmark. Add a row for each, or leave the file out.")
+    return np.array(seen), np.array(places)
+
+
+def _coastal_corners(navigation: Navigation, line_count: int) -> NDArray[np.int64]:
+    """The first line and column of chips that should be part land and part sea."""
+    lines, columns = (np.arange(0, size, _SURVEY_STEP) for size in (line_count, navigation.width))
+    land = land_under(*navigation.positions(lines, columns))
+    side = _CHIP // _SURVEY_STEP
+    corners = tile((len(lines), len(columns)), (side, side), (side, side)).reshape(-1, 2)
+    share = ndimage.uniform_filter(land.astype(np.float32), side)[tuple((corners + side // 2).T)]
+    coastal = corners[(share > 0.15) & (share < 0.85)] * _SURVEY_STEP
+    return np.asarray(coastal[:: 1 + len(coastal) // _MOST_CHIPS])
+
+
+def _chip_shifts(channels: Channels, navigation: Navigation, corners: NDArray[np.int64]) -> _Points:
+    """Where each chip's coast is seen, less where it should be. NaN where it is not seen.
+
+    Land is brighter than the sea by day, and either warmer or colder. Each chip takes the best of the three.
+    """
+    spans = [
+        (line + np.arange(-_REACH, _CHIP + _REACH), column + np.arange(-_REACH, _CHIP + _REACH))
+        for line, column in corners
+    ]
+    land = np.concatenate([land_under(*navigation.positions(*span)) for span in spans])
+    coast = ndimage.gaussian_filter(land.astype(np.float32), 0.7)
+
+    def patches(image: Field) -> Field:
+        places = np.concatenate([np.meshgrid(*span, indexing="ij") for span in spans], axis=1)
+        return np.asarray(ndimage.map_coordinates(image, places, order=0, cval=np.nan))
+
+    kelvin = patches(channels.kelvin[4])
+    cloud = ~(kelvin > _CLOUD_TOP_K)
+    images = [kelvin, -kelvin]
+    if channels.albedo is not None:
+        images.append(np.minimum(patches(channels.albedo), _LAND_ALBEDO))
+
+    starts = np.column_stack([np.arange(len(corners)) * _PATCH + _REACH, np.full(len(corners), _REACH)])
+    shifts, best = np.full((len(corners), 2), np.nan), np.full(len(corners), _LEAST_CORRELATION)
+    for image in images:
+        found = match_windows(
+            coast, np.where(cloud, np.nan, image), starts, (_CHIP, _CHIP), (_REACH, _REACH), min_overlap=0.8
+        )
+        better = (found.correlation > best) & (found.sharpness > _LEAST_SHARPNESS)
+        shifts[better], best[better] = found.shift[better], found.correlation[better]
+    return shifts
+
+
+def _fitted(navigation: Navigation, expected: _Points, shifts: _Points) -> Shift:
+    arc = _arc_deg(navigation, expected)
+    lines, columns = shifts.mean(axis=0).tolist()
+    if len(arc) < 3 or np.ptp(arc) < _SKEW_ARC_DEG:
+        return Shift(lines, columns)
+    skew, lines = np.polyfit(arc, shifts[:, 0], 1).tolist()
+    return Shift(lines, columns, skew)
+
+
+def _modelled(navigation: Navigation, shift: Shift, points: _Points) -> _Points:
+    along = shift.lines + shift.skew * _arc_deg(navigation, points)
+    return np.column_stack([along, np.full(len(points), shift.columns)])
+
+
+def _arc_deg(navigation: Navigation, points: _Points) -> NDArray[np.float64]:
+    return np.asarray(navigation.arc_deg(points[:, 1]).mean(axis=0))
+
+
+def _places(navigation: Navigation, points: _Points) -> NDArray[np.float64]:
+    """A unit vector for each point, in rows."""
+    return unit_vectors(*map(np.diagonal, navigation.positions(*points.T))).T
+
+
+def _errors_km(
+    navigation: Navigation, shift: Shift, seen: _Points, true_places: NDArray[np.float64]
+) -> tuple[float, float]:
+    misses = (_places(each, seen) - true_places for each in (navigation, navigation.shifted(shift)))
+    before, after = (np.degrees(np.sqrt((miss**2).sum(axis=1).mean())) * KM_PER_DEGREE for miss in misses)
+    return float(before), float(after)

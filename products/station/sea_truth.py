@@ -1,0 +1,182 @@
+"""Checking scenes against temperatures taken at sea, as Stevenson does in his Table III."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...config import InputError
+from ...config.dates import parse_day
+from ...config.spelling import parse_number
+from ...config.tables import Row, read_table
+from ...geo import Position
+from ...geo.notation import parse_latitude, parse_longitude
+from ..sampling import to_pixels
+from ..scene import Scene
+
+FEWEST_FOR_BIAS = 3
+
+_HEADERS = {
+    "time": ("date", "datetime", "date time", "timestamp", "observed at", "fecha", "data"),
+    "hour": ("hora", "time of day"),
+    "latitude": ("lat", "latitud"),
+    "longitude": ("lon", "long", "lng", "longitud"),
+    "temperature": ("temperature c", "temp", "sst", "sst c", "wtmp", "water temperature", "temperatura"),
+    "name": ("station", "platform", "vessel", "ship", "buoy", "id"),
+}
+_MISSING = ("", "nan", "na", "n/a", "mm", "null", "-", "--")
+_SEA_C = (-3.0, 40.0)
+_KELVIN_AT_0_C = 273.15
+_CLOCK = re.compile(
+    r"(?:^|[T\s])(\d?\d:\d\d(?::\d\d)?)(?:[.,]\d+)?\s*([AP]M)?\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$", re.I
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """A temperature from a buoy, a ship or a catch report."""
+
+    position: Position
+    observed_at: datetime
+    temperature_c: float
+    name: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    observation: Observation
+    satellite_c: float
+    """The mean of the box of pixels around it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Agreement:
+    """Satellite minus sea, in Celsius. A figure that takes more matches, or some variety, is None."""
+
+    count: int
+    bias_c: float
+    rms_c: float
+    spread_c: float | None
+    """The sample standard deviation."""
+    correlation: float | None
+
+    @classmethod
+    def between(cls, satellite_c: ArrayLike, sea_c: ArrayLike) -> Self:
+        satellite, sea = np.asarray(satellite_c, float), np.asarray(sea_c, float)
+        difference = satellite - sea
+        varied = len(sea) >= 3 and min(np.ptp(satellite), np.ptp(sea)) > 1e-6
+        return cls(
+            len(sea),
+            float(difference.mean()),
+            math.sqrt((difference**2).mean()),
+            float(difference.std(ddof=1)) if len(sea) > 1 else None,
+            float(np.corrcoef(satellite, sea)[0, 1]) if varied else None,
+        )
+
+
+def match_scene(
+    scene: Scene,
+    observations: Iterable[Observation],
+    *,
+    box: tuple[int, int] = (3, 3),
+    max_hours: float = 12.0,
+) -> list[Match]:
+    """Pair observations with the mean of a box of pixels (rows, columns), at least half of its sea seen.
+
+    A platform counts once for each pixel, with its reading nearest in time: a buoy that reports every
+    half hour is one witness. Our own fills are not compared. A mean of several days takes its whole period.
+    """
+    limit = timedelta(hours=max(max_hours, 12 * scene.source.span_days if scene.source.span_days > 1 else 0))
+    timely = [each for each in observations if abs(each.observed_at - scene.observed_at) <= limit]
+    own_c, area = np.where(scene.filled, np.nan, scene.sst_c), scene.grid.area
+    matches: dict[tuple[str, int, int], Match] = {}
+    for each in sorted(timely, key=lambda each: abs(each.observed_at - scene.observed_at)):
+        if not area.contains(each.position):
+            continue
+        point = np.array([area.unwrap(each.position.longitude), each.position.latitude])
+        column, row = (round(at) for at in to_pixels(scene.grid, point).tolist())
+        window = tuple(
+            slice(max(0, at - size // 2), at - size // 2 + size)
+            for at, size in zip((row, column), box, strict=True)
+        )
+        seen = own_c[window][np.isfinite(own_c[window])]
+        if 2 * len(seen) >= max(1, np.count_nonzero(~scene.land[window])):
+            matches.setdefault((each.name, row, column), Match(each, float(seen.mean(dtype=float))))
+    return sorted(matches.values(), key=lambda match: match.observation.observed_at)
+
+
+def agreement(matches: Sequence[Match]) -> Agreement | None:
+    """None where nothing matched."""
+    pairs = [(match.satellite_c, match.observation.temperature_c) for match in matches]
+    return Agreement.between(*zip(*pairs, strict=True)) if pairs else None
+
+
+def remove_bias(scene: Scene, found: Agreement) -> Scene:
+    if found.count < FEWEST_FOR_BIAS:
+        raise InputError(
+            f"The bias rests on {found.count} of the {FEWEST_FOR_BIAS} matches needed to remove it. "
+            "Add observations or days."
+        )
+    return replace(scene, sst_c=scene.sst_c - np.float32(found.bias_c))
+
+
+def read_observations(path: Path) -> list[Observation]:
+    """A table of time, latitude, longitude and temperature. Rows with no reading are left out.
+
+    Times are UTC unless they say otherwise. Temperatures are Celsius or kelvin.
+    """
+    rows = read_table(path, _HEADERS, required=("time", "latitude", "longitude", "temperature"))
+    if rows and not re.search(r"\d", rows[0].cells["latitude"] + rows[0].cells["time"]):
+        rows = rows[1:]  # ERDDAP puts units under the headers
+    observations = []
+    for row in rows:
+        try:
+            observations.append(_observation(row))
+        except InputError as error:
+            raise InputError(f"{path}, row {row.line}: {error}") from error
+    if found := [each for each in observations if each]:
+        return found
+    raise InputError(f"{path} holds no sea temperature. Give them in Celsius or kelvin.")
+
+
+def _observation(row: Row) -> Observation | None:
+    text = row.cells["temperature"].rstrip("°ºC ")
+    if text.lower() in _MISSING:
+        return None
+    # No sea is thousands of degrees warm, so "15.125" can only hold decimals.
+    reading = parse_number(text + "0" if re.search(r"[.,]\d{3}$", text) else text)
+    if abs(reading) in (99, 99.9, 99.99, 999, 999.9, 9999, 32767, 32768):  # what loggers write for no reading
+        return None
+    celsius = reading - _KELVIN_AT_0_C if reading > 200 else reading
+    if not _SEA_C[0] <= celsius <= _SEA_C[1]:
+        raise InputError(
+            f"{text} is not a sea temperature. Give it in Celsius or kelvin, or leave the cell empty."
+        )
+    position = Position(parse_latitude(row.cells["latitude"]), parse_longitude(row.cells["longitude"]))
+    when = _time(f"{row.cells['time']} {row.cells.get('hour', '')}".strip())
+    return Observation(position, when, celsius, row.cells.get("name", ""))
+
+
+def _time(text: str) -> datetime:
+    """A day with no hour is taken at noon."""
+    clock = _CLOCK.search(text)
+    if clock is None:
+        return datetime.combine(parse_day(text), time(12), UTC)
+    digits, half, zone = (part.upper() for part in clock.groups(""))
+    hour, rest = digits.split(":", 1)
+    hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
+    try:
+        of_day = time.fromisoformat(f"{hours:02d}:{rest}{zone if zone[1:2].isdigit() else 'Z'}")
+    except ValueError:
+        raise InputError(f"'{text}' is not a time. Write it as 2021-01-05 09:00.") from None
+    if not text[: clock.start()].strip():
+        raise InputError(
+            f"'{text}' has no day. Write both in one cell, or head the columns 'date' and 'hour'."
+        )
+    return datetime.combine(parse_day(text[: clock.start()]), of_day).astimezone(UTC)
