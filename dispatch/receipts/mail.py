@@ -6,7 +6,9 @@ from typing import Literal
 
 from ...geo import Position
 
-Outcome = Literal["delivered", "relayed", "queued", "delayed", "failed", "read", "auto-reply", "not-a-receipt"]
+Outcome = Literal[
+    "delivered", "relayed", "queued", "delayed", "failed", "read", "auto-reply", "not-a-receipt"
+]
 Fault = Literal["address", "message"]
 
 
