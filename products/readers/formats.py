@@ -1,0 +1,103 @@
+"""Telling a file's format from its first bytes, through any compression, and opening it."""
+
+import bz2
+import contextlib
+import gzip
+import hashlib
+import tempfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...config import InputError
+from ...config.files import MEGABYTE, unreadable
+from .dataset import Dataset
+from .geotiff import open_geotiff
+from .gridded_csv import read_gridded_csv
+from .netcdf import open_netcdf
+
+LARGEST_UNPACKED_BYTES = 1000 * MEGABYTE
+
+_NETCDF = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
+_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_GZIP, _BZIP2 = b"\x1f\x8b", b"BZh"
+_REFUSALS = {
+    (b"PK\3\4",): "This is a zip archive or a workbook. Unpack it, or save the sheet as CSV.",
+    (b"\x0e\3\x13\1",): "This is HDF4, which Frontcast does not read. Download the netCDF version.",
+    (b"GRIB",): "This is GRIB, which Frontcast does not read. Download the netCDF version.",
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF"): "This is a picture. Download the data as netCDF.",
+    (b"<", b"error {"): "This is a web page or a server's error message, not data. Download the file again.",
+    (_GZIP, _BZIP2): "The file is compressed twice. Unpack it once yourself.",
+}
+
+
+@contextlib.contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """The file itself, or a temporary copy without its gzip or bzip2 wrapper.
+
+    Any refusal that is raised meanwhile gets the file's name put before it.
+    """
+    head = _head(path)
+    try:
+        if head.startswith((_GZIP, _BZIP2)):
+            with tempfile.TemporaryDirectory(prefix="frontcast-") as folder:
+                copy = Path(folder, path.stem)
+                _inflate(gzip.open(path) if head.startswith(_GZIP) else bz2.open(path), copy)
+                yield copy
+        else:
+            yield path
+    except InputError as error:
+        if str(path) in str(error):
+            raise
+        raise type(error)(f"{path}: {error}") from error
+
+
+@contextlib.contextmanager
+def open_dataset(path: Path) -> Iterator[Dataset]:
+    """A netCDF, GeoTIFF or gridded CSV file, whatever its name, compressed or not."""
+    with unpacked(path) as plain, open_plain(plain) as dataset:
+        yield dataset
+
+
+def open_plain(path: Path) -> contextlib.AbstractContextManager[Dataset]:
+    """As `open_dataset`, for a file that is not compressed."""
+    head = _head(path)
+    if not head:
+        raise InputError("The file is empty. Download it again.")
+    if head.startswith(_NETCDF):
+        return open_netcdf(path)
+    if head.startswith(_TIFF):
+        return open_geotiff(path)
+    for starts, refusal in _REFUSALS.items():
+        if head.startswith(starts) or head.lstrip().lower().startswith(starts):
+            raise InputError(refusal)
+    return contextlib.nullcontext(read_gridded_csv(path))
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(64)
+    except OSError as error:
+        raise unreadable(path, error) from error
+
+
+def _inflate(packed: gzip.GzipFile | bz2.BZ2File, copy: Path) -> None:
+    try:
+        with packed, copy.open("wb") as plain:
+            while block := packed.read(MEGABYTE):
+                if plain.tell() + len(block) > LARGEST_UNPACKED_BYTES:
+                    raise InputError(
+                        f"The file unpacks to more than {LARGEST_UNPACKED_BYTES // MEGABYTE} MB, the limit. "
+                        "If it is the right file, unpack it yourself."
+                    )
+                plain.write(block)
+    except (OSError, EOFError, zlib.error) as error:
+        if getattr(error, "errno", None):
+            raise InputError(f"The file cannot be unpacked in {copy.parent.parent}: {error}.") from error
+        raise InputError("The compressed file is truncated or damaged. Download it again.") from error

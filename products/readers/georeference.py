@@ -1,0 +1,85 @@
+"""Finding where a variable's pixels lie: on two axes, at a position each, or in a map projection."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+
+from ...config import InputError
+from .dataset import Dataset, Key, Variable
+
+LONGEST_AXIS = 1_000_000
+
+_LATITUDE = r"(nav_|x)?lat(itude)?s?(_rho)?|degrees?[ _]?n(orth)?"
+_LONGITUDE = r"(nav_|x)?lon(g|gitude)?s?(_rho)?|degrees?[ _]?e(ast)?"
+
+
+def check_axis_length(length: int) -> None:
+    if length > LONGEST_AXIS:
+        raise InputError(f"An axis has {length:,} steps, and the limit is {LONGEST_AXIS:,}. Check the file.")
+
+
+def find_positions(dataset: Dataset, variable: Variable) -> tuple[Variable, Variable]:
+    """Latitude and longitude on the variable's dimensions: one dimension each, or the same two."""
+    check_axis_length(max(variable.shape))
+    for latitude in _candidates(dataset, variable, _LATITUDE):
+        for longitude in _candidates(dataset, variable, _LONGITUDE):
+            rows, columns = wide_dimensions(latitude), wide_dimensions(longitude)
+            if len(rows) == len(columns) and (rows == columns) == (len(rows) == 2):
+                return latitude, longitude
+    if projected := _projected(dataset, variable):
+        return projected
+    raise InputError(
+        f"'{variable.name}' has no grid of latitudes and longitudes. Use a mapped (L3 or L4) or L2P product."
+    )
+
+
+def wide_dimensions(variable: Variable) -> tuple[str, ...]:
+    return tuple(name for name, size in zip(variable.dimensions, variable.shape, strict=True) if size > 1)
+
+
+def _candidates(dataset: Dataset, variable: Variable, pattern: str) -> list[Variable]:
+    sizes = set(zip(variable.dimensions, variable.shape, strict=True))
+    found = []
+    for other in dataset.variables:
+        labels = (other.name, other.standard_name, other.units, other.attributes.text("long_name"))
+        if len(wide_dimensions(other)) not in (1, 2):
+            continue
+        if any(re.fullmatch(pattern, label.lower()) for label in labels):
+            if sizes >= set(zip(other.dimensions, other.shape, strict=True)):
+                found.append(other)
+            elif len(other.shape) == 2 and other.shape == variable.shape[-2:]:
+                # NASA's level 2 gives its navigation dimensions of their own.
+                found.append(replace(other, dimensions=variable.dimensions[-2:]))
+    return sorted(found, key=lambda other: len(other.shape))
+
+
+def _projected(dataset: Dataset, variable: Variable) -> tuple[Variable, Variable] | None:
+    """Positions worked out from a CF grid mapping, a window at a time."""
+    mapping = dataset.named(variable.attributes.text("grid_mapping"))
+    axes = [axis for name in wide_dimensions(variable)[-2:] if (axis := dataset.named(name))]
+    if mapping is None or len(axes) < 2:
+        return None
+    try:
+        crs = pyproj.CRS.from_cf(mapping.attributes.as_dict())
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except (pyproj.exceptions.ProjError, KeyError, ValueError) as error:
+        raise InputError(
+            f"The map projection '{mapping.name}' is not understood. Use another product."
+        ) from error
+    swapped = axes[0].name.lower() == "x" or axes[0].standard_name == "projection_x_coordinate"
+    y_axis, x_axis = reversed(axes) if swapped else axes
+    # A geostationary imager's coordinates are scan angles, which PROJ wants multiplied by its height.
+    factors = {"km": 1000.0, "rad": mapping.attributes.number("perspective_point_height") or 1.0}
+    y, x = (axis.coordinates() * factors.get(axis.units[:3].lower(), 1.0) for axis in (y_axis, x_axis))
+
+    def coordinate(name: str, which: int) -> Variable:
+        def read(key: Key) -> NDArray[Any]:
+            return np.asarray(transformer.transform(*np.meshgrid(x[key[1]], y[key[0]]))[which])
+
+        return Variable(name, (y_axis.name, x_axis.name), (len(y), len(x)), read)
+
+    return coordinate("latitude", 1), coordinate("longitude", 0)

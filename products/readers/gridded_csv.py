@@ -1,0 +1,149 @@
+"""ERDDAP's CSV of a grid, one row a pixel, also after a spreadsheet has saved it again."""
+
+import csv
+import functools
+import io
+import itertools
+import math
+import re
+from array import array
+from collections.abc import Iterator
+from datetime import UTC, datetime, time
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config import InputError
+from ...config.dates import parse_day
+from ...config.files import MEGABYTE, decode_text, read_text
+from ..regrid import MOST_PIXELS
+from .dataset import Dataset, Variable
+from .times import parse_time
+
+LARGEST_CSV_BYTES = 200 * MEGABYTE
+
+_AXES = {
+    "time": r"time|date|datetime|date[ _]time",
+    "depth": r"depth|altitude|zlev",
+    "latitude": r"lat|latitude",
+    "longitude": r"lon|long|longitude",
+}
+_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
+_HEAD_BYTES = 16_384
+
+
+def read_gridded_csv(path: Path) -> Dataset:
+    """Units may be in a second row (`.csv`) or in brackets after each name (`.csvp`)."""
+    with path.open("rb") as file:
+        skipped, delimiter = _find_header(decode_text(file.read(_HEAD_BYTES)))
+    text = read_text(path, limit_bytes=LARGEST_CSV_BYTES)
+    rows = _rows(text, skipped, delimiter)
+    _, header = next(rows)
+    names, units = zip(*map(_name_and_unit, header), strict=True)
+    first = list(itertools.islice(rows, 1))
+    if first and not any(re.match(r"\s*[-+]?[\d.]", cell) for cell in first[0][1]):
+        units = tuple(unit.strip() for unit in first.pop()[1])
+    columns = _columns(itertools.chain(first, rows), names)
+    return _as_grid(columns, dict(zip(names, units, strict=False)))
+
+
+def _find_header(head: str) -> tuple[int, str]:
+    """How many lines come before the column names, and what separates those."""
+    for number, line in enumerate(head.split("\n")):
+        for delimiter in ",;\t|":
+            names = {_name_and_unit(cell)[0] for cell in line.split(delimiter)}
+            if {"latitude", "longitude"} <= names:
+                return number, delimiter
+    raise InputError(
+        "This is not netCDF, GeoTIFF, or CSV with latitude and longitude columns. Check that it is the "
+        "right file."
+    )
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    name, _, unit = cell.strip().strip("\"'").replace("[", "(").partition("(")
+    name = name.strip()
+    axis = next((axis for axis, pattern in _AXES.items() if re.fullmatch(pattern, name.lower())), None)
+    return axis or name, unit.strip(" )]")
+
+
+def _rows(text: str, skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")  # a StringIO would take 4 bytes a letter
+    reader = csv.reader(itertools.islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            if "".join(row).strip() and not row[0].startswith("#"):
+                yield skipped + reader.line_num, row
+    except csv.Error as error:
+        raise InputError(f"Line {skipped + reader.line_num} is damaged. Download the file again.") from error
+
+
+def _columns(rows: Iterator[tuple[int, list[str]]], names: tuple[str, ...]) -> dict[str, NDArray[np.float64]]:
+    wanted = [(place, name, array("d")) for place, name in enumerate(names) if name]
+    width = wanted[-1][0] + 1
+    for line, row in rows:
+        if len(row) < width or "".join(row[len(names) :]).strip():
+            raise InputError(
+                f"Line {line} has {len(row)} values for {width} columns, so the file is truncated or "
+                "damaged. Download it again."
+            )
+        for place, name, values in wanted:
+            try:
+                values.append(_seconds(row[place]) if name == "time" else _number(row[place]))
+            except ValueError:
+                if name in _AXES or np.isfinite(values).any():
+                    raise InputError(
+                        f"Line {line}: '{row[place]}' is not a {name} value. Correct it."
+                    ) from None
+                del values[:]  # a column of remarks
+            except InputError as error:
+                raise InputError(f"Line {line}: {error}") from error
+    count = max(len(values) for _, _, values in wanted)
+    return {name: np.array(values) for _, name, values in wanted if len(values) == count}
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        cell = cell.strip()
+        return math.nan if cell.lower() in _BLANKS else float(cell.replace(",", ".").replace("−", "-"))
+
+
+@functools.lru_cache(maxsize=64)
+def _seconds(cell: str) -> float:
+    moment = parse_time(cell)
+    if moment is None:
+        day, _, clock = cell.strip().partition(" ")
+        hour = time.fromisoformat(re.sub(r"^(\d):", r"0\1:", clock) or "00:00")
+        moment = datetime.combine(parse_day(day), hour, UTC)
+    return moment.timestamp()
+
+
+def _as_grid(columns: dict[str, NDArray[np.float64]], units: dict[str, str]) -> Dataset:
+    dimensions = tuple(name for name in _AXES if name in columns)
+    if not all(np.isfinite(columns[name]).all() for name in dimensions):
+        raise InputError("Some rows have no position. Remove them, or download the file again.")
+    axes, places = zip(*(np.unique(columns[name], return_inverse=True) for name in dimensions), strict=True)
+    shape = tuple(map(len, axes))
+    # Rows with no value are often left out, so a grid may be sparse. A ship's track is far sparser.
+    if min(shape[-2:]) < 2 or len(places[0]) < max(math.prod(shape) / 50, 1.5 * max(shape[-2:])):
+        raise InputError(
+            "The rows are single positions, as from a buoy or a ship, and do not form a grid. "
+            "Use a satellite product, such as a download from ERDDAP's griddap."
+        )
+    if math.prod(shape) > MOST_PIXELS:
+        raise InputError(f"The grid has over {MOST_PIXELS // 10**6} million values, the limit. Use netCDF.")
+
+    units = units | {"time": "seconds since 1970-01-01"}
+    variables = [
+        Variable.holding(name, (name,), axis, units=units.get(name, ""))
+        for name, axis in zip(dimensions, axes, strict=True)
+    ]
+    for name in (name for name in columns if name not in dimensions):
+        values = np.full(shape, np.nan, np.float32)
+        with np.errstate(over="ignore"):
+            values[places] = columns[name]
+        variables.append(Variable.holding(name, dimensions, values, units=units.get(name, "")))
+    return Dataset(tuple(variables))

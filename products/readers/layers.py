@@ -1,0 +1,122 @@
+"""Chlorophyll, depth and wind, each on its own grid and reaching a little beyond the area."""
+
+import logging
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from ...config import InputError
+from ...geo import Area, land_mask
+from ..scene import Layer
+from .dataset import Dataset, Variable
+from .formats import open_dataset
+from .times import DAY, Step, find_steps
+from .window import find_window
+
+log = logging.getLogger(__name__)
+
+CHLOROPHYLL_WITHIN_DAYS = 16
+WIND_WITHIN_DAYS = 3
+
+_MARGIN = 2  # pixels, so that a coarse layer can be interpolated up to the area's edge
+_NOT_THE_QUANTITY = r"\b(error|uncertainty|anom\w*|flags?|count|bias|deviation|stress|gust|mixed layer)\b"
+
+# Each unit as a pattern for its letters and digits, with the factor that converts it to ours.
+_MG_M3 = {r"(mg|milligrams?)(chla?)?m3|(u|micro)g(rams?)?l1?": 1.0, r"kgm3": 1e6}
+_METRES = {r"m|met(er|re)s?": 1.0, r"km": 1000.0, r"ft|feet": 0.3048, r"fathoms?": 1.8288}
+_M_S = {r"ms1?|met(er|re)s?(per)?second1?": 1.0, r"kts?|kn|knots?": 0.514444, r"kmh1?": 1 / 3.6}
+
+
+def read_chlorophyll(path: Path, area: Area, near: datetime) -> Layer:
+    """Chlorophyll-a in mg/m3, at the file's time nearest to `near`."""
+    with open_dataset(path) as dataset:
+        variable = _find(dataset, "chlorophyll", r"\b(chl|chla|chlor a|chlorophyll)\b")
+        step = _nearest(dataset, variable, near, CHLOROPHYLL_WITHIN_DAYS)
+        layer = _read(dataset, variable, step, area, _MG_M3)
+        if re.search(r"\blog(10)?\b", variable.description):
+            raise InputError(f"'{variable.name}' is a logarithm. Give chlorophyll in mg/m3.")
+        return _within(layer, 1e-4, 1000, variable)
+
+
+def read_depth(path: Path, area: Area) -> Layer:
+    """The sea's depth in metres, positive down and NaN on land, from depths or from elevations."""
+    with open_dataset(path) as dataset:
+        variable = _find(dataset, "depth", r"\b(depth|deptho|bathy\w*|elevation|altitude|topo\w*|z|rose)\b")
+        layer = _read(dataset, variable, find_steps(dataset, variable)[0], area, _METRES)
+        # Files disagree on the sign, and their names for it are unreliable. The sea itself settles it.
+        at_sea = layer.values[~land_mask(layer.grid.latitude, layer.grid.longitude)]
+        sign = -1 if np.count_nonzero(at_sea < 0) > np.count_nonzero(at_sea > 0) else 1
+        depth = np.where(sign * layer.values > 0, sign * layer.values, np.float32(np.nan))
+        return _within(Layer(layer.grid, depth), 0, 11_100, variable)
+
+
+def read_wind(path: Path, area: Area, near: datetime) -> tuple[Layer, Layer]:
+    """The wind towards the east and towards the north, in m/s, at the file's time nearest to `near`."""
+
+    def component(dataset: Dataset, letter: str, way: str, words: str) -> Layer:
+        pattern = rf"\b({words}) wind\b|\b({letter}10m?|10{letter}|{letter}wnd|{letter}grd|{letter} ?wind|wind {letter})\b"
+        variable = _find(dataset, f"{way} wind", rf"{pattern}|^{letter}\s*$", unlabelled=False)
+        step = _nearest(dataset, variable, near, WIND_WITHIN_DAYS)
+        return _within(_read(dataset, variable, step, area, _M_S), -120, 120, variable)
+
+    with open_dataset(path) as dataset:
+        east = component(dataset, "u", "eastward", "eastward|zonal|x")
+        north = component(dataset, "v", "northward", "northward|meridional|y")
+        if east.grid.shape != north.grid.shape:
+            raise InputError("The two wind components lie on different grids. Use a product with one grid.")
+        return east, north
+
+
+def _find(dataset: Dataset, quantity: str, pattern: str, *, unlabelled: bool = True) -> Variable:
+    """The first map that is described as the quantity, or else a GeoTIFF's only band."""
+    fields = list(dataset.fields())
+    for variable in fields:
+        if re.search(pattern, variable.description) and not re.search(
+            _NOT_THE_QUANTITY, variable.description
+        ):
+            if "temperature" not in variable.description:
+                return variable
+    if unlabelled and [variable.description.strip() for variable in fields] == ["band1"]:
+        return fields[0]
+    held = ", ".join(f"'{variable.name}'" for variable in fields[:8]) or "no map at all"
+    raise InputError(f"The file holds no {quantity}, but {held}. Check that it is the right file.")
+
+
+def _nearest(dataset: Dataset, variable: Variable, near: datetime, within_days: float) -> Step:
+    def days_off(step: Step) -> float:
+        return abs(step.time - near) / DAY if step.time else 0.0
+
+    step = min(find_steps(dataset, variable), key=days_off)
+    if step.time is None:
+        log.warning("'%s' has no date. It is used as if it were of %s.", variable.name, near.date())
+    elif days_off(step) > within_days + step.span_days / 2:
+        raise InputError(
+            f"The nearest '{variable.name}' is of {step.time.date()}, too far from the scene of "
+            f"{near.date()}. Give a file within {within_days} days of it."
+        )
+    return step
+
+
+def _read(dataset: Dataset, variable: Variable, step: Step, area: Area, units: Mapping[str, float]) -> Layer:
+    spelled = re.sub(r"[^a-z0-9]", "", variable.units.lower().translate(str.maketrans("µμ³¹", "uu31")))
+    factor = (
+        next((f for pattern, f in units.items() if re.fullmatch(pattern, spelled)), None) if spelled else 1
+    )
+    if factor is None:
+        raise InputError(
+            f"'{variable.name}' is in '{variable.units}', an unknown unit for it. Check the file."
+        )
+    window = find_window(dataset, variable, area, margin=_MARGIN)
+    grid, (values,) = window.on_grid([window.values(variable, step.at) * np.float32(factor)])
+    return Layer(grid, np.ascontiguousarray(values), step.time)
+
+
+def _within(layer: Layer, low: float, high: float, variable: Variable) -> Layer:
+    """The layer without impossible values. If most are impossible, it was misread."""
+    possible = (layer.values >= low) & (layer.values <= high)
+    if np.count_nonzero(possible) < np.count_nonzero(np.isfinite(layer.values) & (layer.values != 0)) / 2:
+        raise InputError(f"Most of '{variable.name}' lies outside {low:g} to {high:g}. Check its units.")
+    return Layer(layer.grid, np.where(possible, layer.values, np.float32(np.nan)), layer.observed_at)

@@ -1,0 +1,80 @@
+"""netCDF-3 and netCDF-4, groups included."""
+
+import contextlib
+import math
+import threading
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config import InputError
+from ...config.files import MEGABYTE
+from .classic import check_complete
+from .dataset import Attributes, Dataset, Key, Variable
+
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", "numpy.ndarray size changed")  # as numpy does, outside of tests
+    import netCDF4
+
+LARGEST_CHUNK_BYTES = 1000 * MEGABYTE
+"""The library inflates a whole chunk to give any part of it."""
+
+LIBRARY_LOCK = threading.RLock()
+"""Held around every use of the netCDF library, which is not safe in threads."""
+
+_FAULTS = (OSError, RuntimeError, UnicodeError, AttributeError, IndexError, KeyError, ValueError)
+
+
+@contextlib.contextmanager
+def open_netcdf(path: Path) -> Iterator[Dataset]:
+    check_complete(path)
+    with LIBRARY_LOCK, contextlib.ExitStack() as stack:
+        try:
+            root = stack.enter_context(netCDF4.Dataset(path.absolute()))
+            root.set_auto_maskandscale(False)
+            dataset = Dataset(tuple(_variables(root)), _attributes(root))
+        except _FAULTS as error:
+            raise _damaged(error) from error
+        yield dataset
+
+
+def _variables(group: Any) -> Iterator[Variable]:
+    for variable in group.variables.values():
+        if variable.dtype is str or (
+            isinstance(variable.datatype, np.dtype) and variable.dtype.kind in "iuf"
+        ):
+            yield _wrap(variable)
+    for child in group.groups.values():
+        yield from _variables(child)
+
+
+def _wrap(variable: Any) -> Variable:
+    def read(key: Key) -> NDArray[Any]:
+        chunk = variable.chunking()
+        if (
+            isinstance(chunk, list)
+            and math.prod(chunk) * np.dtype(variable.dtype).itemsize > LARGEST_CHUNK_BYTES
+        ):
+            raise InputError(
+                f"'{variable.name}' is compressed in pieces of over {LARGEST_CHUNK_BYTES // MEGABYTE} MB, "
+                "the limit. Download a smaller area."
+            )
+        try:
+            return np.asarray(variable[key or ...])
+        except _FAULTS as error:
+            raise _damaged(error) from error
+
+    return Variable(variable.name, variable.dimensions, variable.shape, read, _attributes(variable))
+
+
+def _attributes(owner: Any) -> Attributes:
+    return Attributes({name: owner.getncattr(name) for name in owner.ncattrs()})
+
+
+def _damaged(error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or error
+    return InputError(f"The file is truncated or damaged ({cause}). Download it again.")

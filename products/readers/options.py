@@ -1,0 +1,30 @@
+"""What a user may say about a file that does not describe itself fully."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+from ...config import InputError
+from ...config.station import StationSettings
+from .units import temperature_unit
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """Each field that is set overrides the file's own metadata."""
+
+    variable: str | None = None
+    units: str | None = None
+    """Celsius, kelvin or Fahrenheit, in any usual spelling."""
+    day: date | None = None
+    """Picks the day, and supplies it where a file has none."""
+    scale: float | None = None
+    """What the stored numbers are multiplied by."""
+    station: StationSettings | None = None
+    """For raw passes."""
+
+    def __post_init__(self) -> None:
+        if self.units is not None and temperature_unit(self.units) is None:
+            raise InputError(f"'{self.units}' is not a unit of temperature. Give --units C, K or F.")
+        if self.scale is not None and not 0 < self.scale < math.inf:
+            raise InputError(f"--scale {self.scale:g} cannot be used. Give a positive number, such as 0.01.")

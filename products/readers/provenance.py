@@ -1,0 +1,41 @@
+"""What a product calls itself, and whether its pixels are observations."""
+
+import re
+import textwrap
+from typing import cast, get_args
+
+from ..advisory import SourceKind
+from .dataset import Dataset, Variable
+
+_LONGEST_NAME = 80
+
+_ANALYSIS = r"\banaly[sz]ed\b|gap (free|filled)|optim(um|al|ally) interpolat|\b(oisst|mur|ostia|dineof|l4)\b"
+_MODEL = r"\b(model|reanalysis|forecasts?|hindcast|simulation|hycom|nemo|roms|ecmwf|era5|gfs)\b"
+_FLOW = r"(x|y|eastward|northward)_(wind|sea_water_velocity)|sea_water_salinity"
+
+
+def product_name(dataset: Dataset) -> str:
+    """The product's title on one line, or an empty string if it has none."""
+    instrument = " ".join(
+        dataset.attributes.text(*names) for names in (["platform"], ["sensor", "instrument"])
+    )
+    name = dataset.attributes.text("title", "id", "product_name") or instrument
+    printable = "".join(letter if letter.isprintable() else " " for letter in name[:1000])
+    return textwrap.shorten(printable, _LONGEST_NAME, placeholder="...")
+
+
+def source_kind(dataset: Dataset, variable: Variable) -> SourceKind:
+    """Observed, unless the metadata speak of an analysis or a model."""
+    stated = dataset.attributes.text("frontcast_source_kind")
+    if stated in get_args(SourceKind):
+        return cast(SourceKind, stated)
+    level = re.search(r"[1-4]", dataset.attributes.text("processing_level"))
+    title, source = (re.sub(r"[_\W]+", " ", dataset.attributes.text(n).lower()) for n in ("title", "source"))
+    if "potential temperature" in variable.description:  # which no satellite measures
+        return "modelled"
+    if level and level[0] != "4":
+        return "observed"
+    if level or re.search(_ANALYSIS, f"{variable.description} {title}"):
+        return "gap-filled"
+    has_flow = any(re.fullmatch(_FLOW, other.standard_name) for other in dataset.variables)
+    return "modelled" if has_flow or re.search(_MODEL, f"{title} {source}") else "observed"

@@ -1,0 +1,221 @@
+"""Choosing, among all the times in some files, the scene to report on and the days before it."""
+
+import contextlib
+import itertools
+import logging
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from ...config import InputError
+from ...config.dates import parse_day
+from ...config.station import StationSettings
+from ...geo import Area
+from .. import station
+from ..regrid import MOST_PIXELS, OutsideError, resample
+from ..scene import Field, Scene
+from .dataset import Dataset
+from .formats import open_dataset, open_plain, sha256, unpacked
+from .options import ReadOptions
+from .temperature import find_sst, read_scene, sst_candidates
+from .times import Step, find_steps, noon
+
+log = logging.getLogger(__name__)
+
+_HISTORY_PIXELS = 4 * MOST_PIXELS
+_CLOSEST_STEPS = timedelta(hours=6)  # an hourly file's history is thinned to this
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A dated map that a file holds."""
+
+    path: Path
+    time: datetime
+    step: Step
+    scene: Scene | None = None
+    """A raw pass, which has to be processed to learn its time."""
+
+
+def read_scenes(
+    paths: Iterable[Path],
+    area: Area | None = None,
+    options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
+    *,
+    history_days: float = 7,
+) -> list[Scene]:
+    """The newest scene, or that of `options.day`, after those of the days before it, all on its grid.
+
+    Land is masked. Cloud is not screened, and gaps are not filled. Of files with the same time, the
+    first named is used. A file that lies outside the area is passed over if another does not.
+    """
+    entries = _catalogue([Path(path) for path in dict.fromkeys(paths)], area, options)
+    chosen, last = _read_first_inside(_wanted(entries, options.day), area, options)
+    if area is not None and _share_covered(area, last.grid.area) < 0.8:
+        log.warning("%s covers only %s of the area %s.", chosen.path, last.grid.area, area)
+
+    history = _history(entries, chosen, history_days)
+    room = _HISTORY_PIXELS // last.sst_c.size
+    if len(history) > room:
+        log.warning("The area is so large that only the last %d earlier scenes are used.", room)
+    earlier = {
+        scene.observed_at: _on_grid_of(last, scene)
+        for scene in _read_inside(history[:room], last.grid.area, options)
+        if scene.observed_at < last.observed_at
+    }
+    return [*(earlier[time] for time in sorted(earlier)), last]
+
+
+def list_entries(path: Path, area: Area | None, options: ReadOptions) -> list[Entry]:
+    """The dated maps in one file. A gridded file's pixels are not read."""
+    return _catalogue([path], area, options)
+
+
+def _catalogue(paths: Sequence[Path], area: Area | None, options: ReadOptions) -> list[Entry]:
+    entries: list[Entry] = []
+    undated: list[Path] = []
+    outside: list[OutsideError] = []
+    for path in paths:
+        try:
+            with unpacked(path) as plain:
+                if scene := _raw_pass(plain, area, options):
+                    scene = replace(scene, source=replace(scene.source, sha256=sha256(path)))
+                    entries.append(Entry(path, scene.observed_at, Step(scene.observed_at), scene))
+                    continue
+                with open_plain(plain) as dataset:
+                    for step in find_steps(dataset, find_sst(dataset, options)):
+                        if step.time is None:
+                            undated.append(path)
+                        time = step.time or _supplied_time(dataset, step, area, options, undated)
+                        entries.append(Entry(path, time, replace(step, time=time)))
+        except OutsideError as error:
+            outside.append(error)
+    if not entries:
+        raise outside[0] if outside else InputError("No file was given. Name a sea temperature file.")
+    for refusal in outside:
+        log.warning("Left out %s", refusal)
+    return entries
+
+
+def _raw_pass(path: Path, area: Area | None, options: ReadOptions) -> Scene | None:
+    """The station's work on a file of counts or brightness temperatures. None for any other file."""
+    if options.variable is not None or not station.is_pass(path) or _holds_sst(path):
+        return None
+    settings = options.station or StationSettings()
+    if settings.year is None and options.day is not None:  # a recording's time code has no year
+        settings = settings.model_copy(update={"year": options.day.year})
+    return station.read_pass(path, area, settings)
+
+
+def _holds_sst(path: Path) -> bool:
+    with contextlib.suppress(InputError), open_plain(path) as dataset:
+        return bool(sst_candidates(dataset))
+    return False
+
+
+def _supplied_time(
+    dataset: Dataset, step: Step, area: Area | None, options: ReadOptions, undated: list[Path]
+) -> datetime:
+    """The time for a file that has none. A date in its name is offered to the user, never assumed."""
+    if len(undated) > 1:
+        raise InputError(f"Neither it nor {undated[0].name} holds a date, and --date serves one. Give one.")
+    if options.day is not None:
+        return noon(options.day)
+    message = "The file does not say which day it shows. Give the day with --date YYYY-MM-DD."
+    if match := re.search(r"(?<!\d)(19|20)\d\d-?\d\d-?\d\d", undated[0].name):
+        with contextlib.suppress(InputError):
+            message = f"The file holds no date. If its name is right, add --date {parse_day(match[0])}."
+    try:  # so that one refusal names every flag that is needed
+        read_scene(dataset, replace(step, time=noon(date.min)), area, options, sha256="")
+    except InputError as error:
+        message += f" {error}"
+    raise InputError(message)
+
+
+def _wanted(entries: list[Entry], day: date | None) -> list[Entry]:
+    """The entries that could be reported on, the best first."""
+    newest_first = sorted(entries, key=lambda entry: entry.time, reverse=True)
+    if day is None:
+        return newest_first
+    covering = [entry for entry in newest_first if entry.step.covers(day)]
+    if not covering:
+        days = sorted({entry.time.date() for entry in entries})
+        nearest = min(days, key=lambda other: abs(other - day))
+        files = entries[0].path if len({entry.path for entry in entries}) == 1 else "the files"
+        held = f"The days run from {days[0]} to {days[-1]}, and the nearest" if days[1:] else "The only day"
+        raise InputError(f"There is no scene for {day} in {files}. {held} is {nearest}. Change --date.")
+    return sorted(covering, key=lambda entry: (abs(entry.time.date() - day), entry.step.span_days))
+
+
+def _history(entries: list[Entry], last: Entry, history_days: float) -> list[Entry]:
+    """The entries before the last, newest first. A mean reaches back to the mean before it."""
+    reach = (
+        max(history_days, last.step.span_days + 2)
+        if history_days and last.step.span_days > 1
+        else history_days
+    )
+    kept = [last]
+    for entry in sorted(entries, key=lambda entry: entry.time, reverse=True):
+        gap = kept[-1].time - entry.time
+        crowded = gap <= timedelta() or (entry.path == kept[-1].path and gap < _CLOSEST_STEPS)
+        if reach and not crowded and (last.time.date() - entry.time.date()).days <= reach:
+            kept.append(entry)
+    return kept[1:]
+
+
+def _read_first_inside(entries: list[Entry], area: Area | None, options: ReadOptions) -> tuple[Entry, Scene]:
+    outside: dict[Path, OutsideError] = {}
+    for entry in entries:
+        if entry.path in outside:
+            continue
+        try:
+            (scene,) = _read_file([entry], area, options, margin=0)
+        except OutsideError as error:
+            outside[entry.path] = error
+            continue
+        for refusal in outside.values():
+            log.warning("Left out %s", refusal)
+        return entry, scene
+    raise outside[entries[0].path]
+
+
+def _read_inside(entries: list[Entry], area: Area, options: ReadOptions) -> Iterator[Scene]:
+    for path, group in itertools.groupby(entries, key=lambda entry: entry.path):
+        try:
+            yield from _read_file(list(group), area, options, margin=1)
+        except OutsideError:
+            log.warning("Left out %s, which shows another sea.", path)
+
+
+def _read_file(entries: list[Entry], area: Area | None, options: ReadOptions, margin: int) -> list[Scene]:
+    first = entries[0]
+    if first.scene is not None:
+        return [first.scene]
+    with open_dataset(first.path) as dataset:
+        digest = sha256(first.path)
+        return [read_scene(dataset, e.step, area, options, sha256=digest, margin=margin) for e in entries]
+
+
+def _on_grid_of(last: Scene, scene: Scene) -> Scene:
+    def moved(values: Field) -> Field:
+        return np.where(last.land, np.float32(np.nan), resample(values, scene.grid, last.grid))
+
+    estimated = None if scene.estimated is None else moved(scene.estimated.astype(np.float32)) > 0
+    tracer_k = None if scene.tracer_k is None else moved(scene.tracer_k)
+    return replace(
+        scene,
+        grid=last.grid,
+        land=last.land,
+        sst_c=moved(scene.sst_c),
+        estimated=estimated,
+        tracer_k=tracer_k,
+    )
+
+
+def _share_covered(area: Area, covered: Area) -> float:
+    shared = area.intersection(covered)
+    return shared.polygon.area / area.polygon.area if shared else 0.0

@@ -1,0 +1,135 @@
+"""Finding the sea temperature among a file's variables, and reading one map of it as a Scene."""
+
+import re
+from datetime import timedelta
+
+import numpy as np
+
+from ...config import InputError
+from ...config.errors import suggest
+from ...geo import Area, land_mask
+from ..advisory import Source
+from ..scene import Scene
+from .dataset import Dataset, Variable
+from .options import ReadOptions
+from .provenance import product_name, source_kind
+from .quality import bias_k, rejected
+from .times import Step
+from .units import sea_celsius, temperature_unit
+from .window import Window, find_window
+
+_USUAL_NAMES = ("analysed_sst", "adjusted_sea_surface_temperature", "sea_surface_temperature", "sst")
+_SEA_TEMPERATURE = r"\b(sst4?|thetao|tos|water temp|sea (surface|water) (\w+ )?temperature)\b"
+_DERIVED = (
+    r"\b(anom\w*|error|err|bias|uncertainty|deviation|std|gradient|front|qual\w*|flags?|mask|count|dtime|"
+    r"difference|climatology|trend|floor|bottom\w*)\b"
+)
+_TROPICS_DEG = 35
+# The variables that give a Scene's other fields: in our station's grids, and in GHRSST swaths.
+_COMPANIONS = {"estimated": ("estimated",), "tracer_k": ("tracer_k", "brightness_temperature_11um")}
+
+
+def sst_candidates(dataset: Dataset) -> list[Variable]:
+    """The variables that say they are the sea's temperature. One of a usual name stands alone."""
+    found = [
+        variable
+        for variable in dataset.fields()
+        if re.search(_SEA_TEMPERATURE, variable.description) and not re.search(_DERIVED, variable.description)
+    ]
+    usual = [variable for name in _USUAL_NAMES for variable in found if variable.name.lower() == name]
+    return usual[:1] or found
+
+
+def find_sst(dataset: Dataset, options: ReadOptions) -> Variable:
+    fields = list(dataset.fields())
+    names = [variable.name for variable in fields]
+    if not fields:
+        raise InputError("The file holds no map of sea surface temperature. Check that it is the right one.")
+    if options.variable is not None:
+        chosen = dataset.named(options.variable.rpartition("/")[2])
+        if chosen is None or chosen not in fields:
+            raise InputError(
+                f"There is no map '{options.variable}' for --variable. {suggest(options.variable, names)}"
+            )
+        return _checked(chosen, options)
+    found = sst_candidates(dataset)
+    if len(found) > 1:
+        listed = ", ".join(variable.name for variable in found)
+        raise InputError(
+            f"Several variables could be the sea's temperature: {listed}. Choose with --variable."
+        )
+    if found:
+        return _checked(found[0], options)
+    if len(fields) == 1 and re.fullmatch(r"(band ?1|l3m data|temp(erature)?|\s)+", fields[0].description):
+        if not re.search(r"chlorophyll|anomaly", dataset.attributes.text("parameter", "title").lower()):
+            return _checked(fields[0], options)
+    raise InputError(
+        f"The file holds no sea surface temperature, only {', '.join(map(_label, fields[:8]))}. "
+        "Give an SST file, or name the right variable with --variable."
+    )
+
+
+def _checked(variable: Variable, options: ReadOptions) -> Variable:
+    if re.search(r"\b(chl\w*|anom\w*)\b", variable.description):
+        raise InputError(
+            f"{_label(variable)} is not sea surface temperature. Give an SST file or --variable."
+        )
+    if options.units is None and variable.units.lower() not in ("", "1", "none", "unknown"):
+        if temperature_unit(variable.units) is None:
+            raise InputError(
+                f"'{variable.name}' is in '{variable.units}', which is not a unit of temperature. "
+                "Choose another with --variable, or correct it with --units."
+            )
+    return variable
+
+
+def _label(variable: Variable) -> str:
+    meaning = variable.attributes.text("long_name", "standard_name")
+    if "chl" in variable.description:
+        meaning = "chlorophyll"
+    return f"'{variable.name}' ({meaning[:60]})" if meaning else f"'{variable.name}'"
+
+
+def read_scene(
+    dataset: Dataset, step: Step, area: Area | None, options: ReadOptions, *, sha256: str, margin: int = 0
+) -> Scene:
+    """One dated step, without the pixels that its producer rejects and without land."""
+    assert step.time is not None
+    sst = find_sst(dataset, options)
+    window = find_window(dataset, sst, area, margin=margin)
+    values = sst.unpack(window.stored(sst, step.at), options.scale)
+    values[rejected(dataset, sst, window, step.at)] = np.nan
+    unit = temperature_unit(options.units or sst.units or dataset.attributes.text("units"))
+    tropical = not (np.abs(window.latitude) > _TROPICS_DEG).any()
+    celsius = sea_celsius(values, unit, sst.name, tropical=tropical) - bias_k(dataset, sst, window, step.at)
+
+    fields = {"sst_c": celsius}
+    for key, names in _COMPANIONS.items():
+        if (companion := dataset.named(*names)) and window.covers(companion):
+            fields[key] = np.where(np.isfinite(celsius), window.values(companion, step.at), np.nan)
+    grid, gridded = window.on_grid(list(fields.values()))
+    land = land_mask(grid.latitude, grid.longitude)
+    at_sea = {
+        key: np.ascontiguousarray(np.where(land, np.nan, values))
+        for key, values in zip(fields, gridded, strict=True)
+        if key == "sst_c" or np.isfinite(values).any()
+    }
+    return Scene(
+        grid,
+        at_sea["sst_c"],
+        land,
+        step.time + _delay(dataset, window, step),
+        Source(product_name(dataset), source_kind(dataset, sst), step.span_days, sha256),
+        estimated=at_sea["estimated"] > 0 if "estimated" in at_sea else None,
+        tracer_k=at_sea.get("tracer_k"),
+    )
+
+
+def _delay(dataset: Dataset, window: Window, step: Step) -> timedelta:
+    """How long after a swath's reference time the satellite passed over the window."""
+    offsets = dataset.named("sst_dtime")
+    if not window.is_swath or offsets is None or not window.covers(offsets):
+        return timedelta()
+    seconds = window.values(offsets, step.at)
+    seconds = seconds[np.abs(seconds) < 86_400]
+    return timedelta(seconds=round(float(np.median(seconds))) if seconds.size else 0)

@@ -1,0 +1,188 @@
+"""Moving values from a swath, or from another grid, onto an even grid of latitude and longitude."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+
+from ..config import InputError
+from ..geo import KM_PER_DEGREE, Area
+from .scene import Axis, Field, Grid
+
+MOST_PIXELS = 30_000_000
+"""The largest grid that we hold in memory. The whole globe at 0.05 degrees just fits."""
+
+_Floats = NDArray[np.floating[Any]]
+
+_NEIGHBOURS = 4
+_CELLS_AT_ONCE = 200_000
+_WIDEST_PIXEL = 6.0  # times the median: a scanner's edge pixels come near it, a jump between scans passes it
+_SNAP = 0.02  # of a pixel: more than float32 coordinates are off by
+
+
+class OutsideError(InputError):
+    """The data lie elsewhere than the area asked for."""
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a grid before any memory is spent on it."""
+    if rows * columns > MOST_PIXELS:
+        raise InputError(
+            f"The area holds {columns} x {rows} pixels, and the limit is {MOST_PIXELS // 10**6} million. "
+            "Choose a smaller area with --bbox."
+        )
+
+
+def resample(values: _Floats, source: Grid, target: Grid) -> Field:
+    """Values on another grid: interpolated where it is finer, averaged where it is coarser.
+
+    A pixel is NaN outside the source, and where less than half of what it draws on is known.
+    Pixels that the two grids share keep their values exactly.
+    """
+    longitude = source.area.unwrap(target.longitude)
+    return resample_axes(values, (source.latitude, source.longitude), (target.latitude, longitude))
+
+
+def resample_axes(values: _Floats, source: tuple[Axis, Axis], target: tuple[Axis, Axis]) -> Field:
+    """As `resample`, from ascending axes that need not be evenly spaced."""
+    rows, columns = _weights(source[0], target[0]), _weights(source[1], target[1])
+    known = np.isfinite(values)
+    total, weight = (
+        (columns @ (rows @ part.astype(np.float32)).T).T for part in (np.where(known, values, 0), known)
+    )
+    result = np.full(total.shape, np.nan, np.float32)
+    np.divide(total, weight, out=result, where=weight >= 0.499)
+    return result
+
+
+def _weights(source: Axis, target: Axis) -> Any:
+    """A sparse matrix whose rows say how much of each source pixel goes into a target pixel."""
+    from scipy import sparse
+
+    gaps = np.diff(source)
+    usual = float(np.median(gaps))
+    edges = np.concatenate([[source[0] - gaps[0]], source, [source[-1] + gaps[-1]]])
+    place = np.interp(target, edges, np.arange(-1.0, len(source) + 1))
+    place = np.where(np.abs(place - place.round()) < _SNAP, place.round(), place)
+    nearest = place.round().astype(int).clip(0, len(source) - 1)
+    covered = (np.abs(place - nearest) <= 0.5 + _SNAP) & (np.abs(target - source[nearest]) <= 2 * usual)
+
+    # Each weight is the overlap of a source pixel with the target pixel. For a target pixel no
+    # wider than the source's, that is linear interpolation.
+    width = float(np.median(np.abs(np.diff(target)))) / usual
+    half = 0.5 if width < 1 + _SNAP else width / 2
+    index = nearest[:, None] + np.arange(-math.ceil(half), math.ceil(half) + 1)
+    overlap = (half + 0.5 - np.abs(index - place[:, None])).clip(0, 1)
+    overlap *= (index >= 0) & (index < len(source)) & covered[:, None]
+    overlap /= np.maximum(overlap.sum(axis=1, keepdims=True), 1e-9)
+    used = overlap > 0
+    entries = overlap[used].astype(np.float32), (np.nonzero(used)[0], index[used])
+    return sparse.csr_array(entries, shape=(len(target), len(source)))
+
+
+def regrid_swath(
+    latitude: _Floats,
+    longitude: _Floats,
+    fields: Sequence[_Floats],
+    area: Area | None = None,
+    pixel_km: float | None = None,
+) -> tuple[Grid, list[Field]]:
+    """Fields with a position for each pixel, on a grid that covers the area, or else the swath.
+
+    A cell takes the Gaussian-weighted mean of the four nearest pixels that hold a value. It is NaN
+    unless it lies within one of them, so neither cloud nor the swath's edge is painted over.
+    `pixel_km` defaults to the swath's median spacing. NaN marks a missing position or value.
+    """
+    located = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
+    points = _geocentric_km(np.where(located, latitude, np.nan), np.where(located, longitude, np.nan))
+    along, across = _spacing_km(points, 0), _spacing_km(points, 1)
+    measured = along * across > 0
+    if not measured.any():
+        raise InputError("The pixels have no usable positions. Check that this is the right file.")
+    spacing_km = float(np.median(np.sqrt(along * across)[measured]))
+    grid = _grid_over(latitude[located], longitude[located], area, pixel_km or spacing_km)
+
+    diagonal = np.where(measured, np.hypot(along, across), math.sqrt(2) * spacing_km)
+    reach_km = 0.53 * np.clip(diagonal, spacing_km, _WIDEST_PIXEL * spacing_km)
+    reach_km = np.maximum(reach_km, 0.5 * grid.pixel_km)
+    useful = located & np.any([np.isfinite(field) for field in fields], axis=0)
+    return grid, _gather(points[useful], reach_km[useful], [field[useful] for field in fields], grid)
+
+
+def extent(latitude: _Floats, longitude: _Floats) -> Area:
+    """The smallest box around scattered positions, whichever side of the antimeridian they are on."""
+    degrees = np.flatnonzero(np.bincount(np.floor(longitude).astype(int) % 360, minlength=360))
+    gaps = np.diff(degrees, append=degrees[0] + 360)
+    start = -180.0 if gaps.max() == 1 else degrees[gaps.argmax()] + gaps.max() - 360.5
+    eastward = (longitude.astype(np.float64) - start) % 360 + start
+    south, west = min(float(latitude.min()), 90 - 1e-6), float(eastward.min())
+    return Area(west, south, max(eastward.max(), west + 1e-6), max(float(latitude.max()), south + 1e-6))
+
+
+def _grid_over(latitude: _Floats, longitude: _Floats, area: Area | None, pixel_km: float) -> Grid:
+    swath = extent(latitude, longitude)
+    shared = swath if area is None else area.intersection(swath)
+    if shared is None:
+        raise OutsideError(f"The area {area} lies outside the data, which cover {swath}. Check --bbox.")
+    # Sea that the pass missed stays in the grid, to be reported as unseen, unless there is too much of it.
+    roomy = area is not None and area.width_km * area.height_km / pixel_km**2 < MOST_PIXELS / 4
+    box = area if area is not None and roomy else shared
+    rows, columns = (max(2, round(km / pixel_km)) for km in (box.height_km, box.width_km))
+    check_size(rows, columns)
+    return Grid(
+        np.linspace(box.south, box.north, 2 * rows + 1)[1::2],
+        np.linspace(box.west, box.east, 2 * columns + 1)[1::2],
+    )
+
+
+def _gather(points: _Floats, reach_km: _Floats, fields: list[_Floats], grid: Grid) -> list[Field]:
+    from scipy.spatial import KDTree
+
+    results = [np.full(grid.shape, np.nan, np.float32) for _ in fields]
+    if not len(points):
+        return results
+    tree = KDTree(points, balanced_tree=False)
+    meridian = _geocentric_km(grid.latitude, np.zeros_like(grid.latitude))
+    cosine, sine = np.cos(np.radians(grid.longitude)), np.sin(np.radians(grid.longitude))
+    farthest_km = 2 * float(reach_km.max())
+    for start in range(0, math.prod(grid.shape), _CELLS_AT_ONCE):
+        cells = np.arange(start, min(start + _CELLS_AT_ONCE, math.prod(grid.shape)))
+        row, column = np.divmod(cells, grid.shape[1])
+        radius = meridian[row, 0]
+        centres = np.column_stack([radius * cosine[column], radius * sine[column], meridian[row, 2]])
+        distance, index = tree.query(centres, _NEIGHBOURS, distance_upper_bound=farthest_km)
+        near = np.isfinite(distance[:, 0])
+        index = np.minimum(index[near], len(points) - 1)  # a neighbour not found is infinitely far
+        reaches = distance[near] / reach_km[index]
+        closeness = np.exp(-1.5 * reaches**2)
+        for field, result in zip(fields, results, strict=True):
+            values = field[index]
+            known = np.isfinite(values)
+            inside = (known & (reaches <= 1)).any(axis=1)
+            weights = (closeness * known)[inside]
+            total = (weights * np.where(known, values, 0)[inside]).sum(axis=1)
+            result.flat[cells[near][inside]] = total / weights.sum(axis=1)
+    return results
+
+
+def _spacing_km(points: _Floats, axis: int) -> _Floats:
+    """The distance to the nearer neighbour along an axis, so that a jump on one side does not count."""
+    steps = np.linalg.norm(np.diff(points, axis=axis, prepend=np.nan, append=np.nan), axis=-1)
+    steps[steps < KM_PER_DEGREE * 1e-5] = np.nan  # a repeated position
+    steps = np.moveaxis(steps, axis, 0)
+    return np.moveaxis(np.fmin(steps[:-1], steps[1:]), 0, axis)
+
+
+def _geocentric_km(latitude: _Floats, longitude: _Floats) -> _Floats:
+    """Earth-centred coordinates, in which distances hold across the antimeridian and the poles."""
+    metres = np.stack(_to_geocentric().transform(longitude, latitude, np.zeros(latitude.shape)), axis=-1)
+    return np.where(np.isfinite(metres), metres / 1000, np.nan)
+
+
+@functools.cache
+def _to_geocentric() -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs("EPSG:4979", "EPSG:4978", always_xy=True)
