@@ -9,6 +9,9 @@ from anyascii import anyascii
 from ..config.alphabets import CHARACTERS
 from ..config.links import Link
 
+POSITION = r"\b[0-9]{4}[NS] [0-9]{5}[EW]\b"
+"""As a bulletin prints one. A line never breaks inside it."""
+
 _TELEX_COLUMNS = 69
 _TELEX_RESERVED = ("NNNN", "ZCZC", "++++")
 
@@ -77,4 +80,6 @@ def _wrapped(line: str, columns: int) -> list[str]:
     """A line that runs on is indented, so that a reader sees where each item starts."""
     if len(line) <= columns:
         return [line]
-    return textwrap.wrap(line, columns, subsequent_indent=" ", break_on_hyphens=False)
+    tied = re.sub(POSITION, lambda position: position[0].replace(" ", "\0"), line)
+    pieces = textwrap.wrap(tied, columns, subsequent_indent=" ", break_on_hyphens=False)
+    return [piece.replace("\0", " ") for piece in pieces]

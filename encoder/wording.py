@@ -7,7 +7,8 @@ from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 from ..config.species import load_species
-from ..geo import KM_PER_NM
+from ..geo import KM_PER_NM, Place, Position
+from ..geo.places import known_places
 from ..products.advisory import Advisory, Reason
 from ..templates import Language, translations
 from .order import Order
@@ -16,6 +17,8 @@ VALIDITY = timedelta(hours=72)
 """After the observation. By then a front drifting at 0.2 knots is 15 miles from where it was seen."""
 
 MOSTLY_UNSEEN = 0.5
+
+_FURTHEST_LANDMARK_NM = 200
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 """The same in every language, as in Iberian shipping forecasts: a Spanish "NO" would read as "no"."""
@@ -66,6 +69,18 @@ def valid_until(advisory: Advisory) -> datetime:
 def data_age(advisory: Advisory, order: Order) -> timedelta:
     """Never negative, though a daily grid may be stamped with a noon that is still to come."""
     return max((order.issued_at or datetime.now(UTC)) - advisory.observed_at, timedelta())
+
+
+def own_position(order: Order) -> Position | None:
+    """Where bearings are given from: the vessel, or else its port."""
+    return order.position or (order.port.position if order.port else None)
+
+
+def landmark(position: Position, advisory: Advisory, order: Order) -> Place | None:
+    """The named place from which to give a bearing where the order has no position of its own."""
+    places = (*order.places, *known_places(advisory.area))
+    place = min(places, key=lambda place: place.position.distance_km(position), default=None)
+    return place if place and place.position.distance_nm(position) <= _FURTHEST_LANDMARK_NM else None
 
 
 def percent(share: float) -> int:
@@ -124,7 +139,7 @@ class Words:
     def species(self, key: str) -> str:
         """A species' name. One that Frontcast does not ship goes by its key."""
         known = _shipped_species().get(key)
-        return key if known is None else known.names.get(self.language, key)
+        return key if known is None else known.title(self.language)
 
     def cautions(self, advisory: Advisory, order: Order) -> list[Caution]:
         """What must stand at the top of a message, the gravest first."""

@@ -1,0 +1,121 @@
+"""Reading a bulletin back. It is taken as one run of words, so quoting and rewrapping do not matter."""
+
+import re
+from datetime import UTC, datetime
+from typing import Any, get_args
+
+from ...config import InputError, MessageError
+from ...geo import Area
+from ...products.advisory import Advisory, Source, UpwellingVerdict, WholeRegion
+from ...templates import LANGUAGES, Language
+from ..plaintext import POSITION
+from ..wording import CAUTIONS
+from .entries import Entries
+from .phrases import find, pattern, positions
+
+_START = re.compile(r"\b(?:FRONTCAST|FC) .{0,160}?(\d{4}-\d\d-\d\d \d{4})Z", re.IGNORECASE | re.ASCII)
+_VERDICTS: dict[UpwellingVerdict, str] = {
+    "none": "Upwelling: none seen.",
+    "too-cloudy": "Upwelling: unknown, too cloudy.",
+}
+_LONGEST = 1_000_000  # characters
+_MARGIN = 0.25  # degrees around the positions of a bulletin that names no area
+_AGAIN = "Do not plot it: ask for it again."
+
+
+def is_bulletin(text: str) -> bool:
+    """Whether a text holds the start of a bulletin, whole or not."""
+    return _START.search(_flattened(text)) is not None
+
+
+def decode_bulletin(text: str) -> Advisory:
+    """The first bulletin in a text. Raises MessageError if there is none, or if it was cut or garbled."""
+    flat = _flattened(text)
+    start = _START.search(flat)
+    if start is None:
+        raise MessageError("This is not a Frontcast bulletin. One starts with FRONTCAST or FC, and a date.")
+    # The note may say anything, so it is set aside before anything else is looked for.
+    rest, note = _without_note(flat[start.end() :])
+    end = re.search(_end_line(), rest, re.IGNORECASE)
+    if end is None:
+        raise MessageError(f"The bulletin has no end line, so it was cut short. {_AGAIN}")
+    language, body = next(code for code in LANGUAGES if end[code]), rest[: end.start()]
+    stated = find("%(n)s positions.", end[0], language)
+    if stated and int(stated[1]) != (count := len(re.findall(POSITION, f"{body} {note}", re.IGNORECASE))):
+        raise MessageError(f"The bulletin should hold {stated[1]} positions, but has {count}. {_AGAIN}")
+    try:
+        entries = Entries(body, language)
+        area = _area(entries, language)
+        features = entries.features(area)
+        observed_at = datetime.strptime(start[1], "%Y-%m-%d %H%M").replace(tzinfo=UTC)
+    except (InputError, ValueError) as error:
+        raise MessageError(f"The bulletin is garbled: a date or position is impossible. {_AGAIN}") from error
+    said = (verdict for verdict, english in _VERDICTS.items() if find(english, body, language))
+    return Advisory(
+        area,
+        observed_at,
+        note=note,
+        abridged=bool(find("Left out:", body, language) if stated else int(end["count"])),
+        upwelling_verdict="found" if "upwellings" in features else next(said, None),
+        **_cautions(entries.heading, language),
+        **features,
+    )
+
+
+def _flattened(text: str) -> str:
+    lines = (line.lstrip(">| \t\u00a0") for line in text[:_LONGEST].splitlines())
+    return " ".join(" ".join(lines).split())
+
+
+def _end_line() -> str:
+    """A count and the word for "end", which differs in each language and so names it."""
+    words = "|".join(f"(?P<{language}>{pattern('END', language)})" for language in LANGUAGES)
+    return rf"(?<!\d)(?P<count>[0-9]{{1,6}})(?: [A-Z ]{{1,20}}\.)? (?:{words})"
+
+
+def _without_note(text: str) -> tuple[str, str]:
+    openings = "|".join(pattern("NOTE:", language) for language in LANGUAGES)
+    first = re.search(f"{_end_line()}|(?P<note>{openings})", text, re.IGNORECASE)
+    if first is None or not first["note"]:
+        return text, ""
+    note, _, after = text[first.end() :].partition(" // ")
+    return text[: first.start()] + after, note.strip()
+
+
+def _area(entries: Entries, language: Language) -> Area:
+    """The one that it names, or in the short forms one around its positions."""
+    named = re.search(
+        rf"{pattern('Area', language)} {POSITION} \S+ {POSITION}", entries.heading, re.IGNORECASE
+    )
+    if named:
+        low, high = positions(named[0])
+        east = high.longitude + (360 if high.longitude == low.longitude else 0)
+        return Area(low.longitude, low.latitude, east, high.latitude)
+    if not entries.positions:
+        raise MessageError("The bulletin holds no position, so there is nothing to draw. Read it as it is.")
+    first = entries.positions[0].longitude
+    longitudes = [first + (position.longitude - first + 180) % 360 - 180 for position in entries.positions]
+    latitudes = [position.latitude for position in entries.positions]
+    west, south = min(longitudes) - _MARGIN, max(min(latitudes) - _MARGIN, -90)
+    return Area(west, south, min(max(longitudes) + _MARGIN, west + 360), min(max(latitudes) + _MARGIN, 90))
+
+
+def _cautions(heading: str, language: Language) -> dict[str, Any]:
+    """The advisory's fields that the cautions and the cloud share give."""
+    # A port's name follows this word, and might read as a caution.
+    heading = re.split(pattern("ZONES", language), heading, flags=re.IGNORECASE)[0]
+    numbers: dict[Any, list[int]] = {
+        kind: [int(number) for number in said.groups()]
+        for kind, (text, short) in CAUTIONS.items()
+        if (said := find(text, heading, language, "wording") or find(short, heading, language, "wording"))
+    }
+    kind = next((kind for kind in numbers if kind in ("simulated", "modelled", "gap-filled")), "observed")
+    filled, *days = numbers.get("filled", [0])
+    cloud = find("cloud %(cloud)s", heading, language)
+    return {
+        "source": Source(kind=kind, span_days=numbers.get("mean", [1])[0]),
+        "unseen_share": min(int(re.split(r"\D", cloud[1])[0]) / 100, 1.0) if cloud else None,
+        "filled_share": min(filled / 100, 1.0),
+        "oldest_days": float(days[0] if days else filled > 0),
+        "whole_region": next((kind for kind in numbers if kind in get_args(WholeRegion)), None),
+    }

@@ -1,0 +1,187 @@
+"""Fitting a bulletin to its link. Every draft is rendered and measured, so any template can be used."""
+
+import re
+import textwrap
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import jinja2
+
+from ...config import BudgetError, SettingsError
+from ...config.errors import suggest
+from ...geo import Plane
+from ...products.advisory import Advisory
+from ...templates import LANGUAGES
+from .. import templating
+from ..order import Message, Order
+from ..plaintext import POSITION, carriable, line_length
+from .choice import Item, Step, steps
+from .cloud import CloudCover
+from .sample import sample_orders
+from .sketch import mean_error_km
+from .values import Describer
+
+_FORMS = {"full": 600, "brief": 200, "line": 0}
+"""Each template, with the least room in characters for which it is used."""
+
+_READABLE = 4000
+"""Where no budget is named, a bulletin stops here: nobody plots more by hand."""
+
+_LEAST_ITEM = 30  # characters
+_MOST_MISSES = 12
+
+Chosen = dict[Item, Step]
+
+
+def encode_bulletin(advisory: Advisory, order: Order) -> Message:
+    """The most useful bulletin that fits the order, as one part of ASCII text."""
+    order = _readable(order)
+    assert order.limit is not None
+    room = order.limit - order.measure(b"")
+    cloud = CloudCover(advisory)
+    describer = Describer(advisory, order, cloud.side)
+    wanted = steps(advisory, order, cloud, most_items=max(room, 0) // _LEAST_ITEM + 6)
+    drafts = [
+        _Draft(advisory, order, describer, _template(form, order)) for form in _FORMS if room >= _FORMS[form]
+    ]
+    draft, chosen = _opening(drafts or [_Draft(advisory, order, describer, _template("line", order))], wanted)
+    draft = _with_note(draft, chosen, room)
+    chosen = _filled(draft, chosen, [step for step in wanted if step not in chosen.values()])
+    lines = [(item.line, step.sketch) for item, step in chosen.items() if item.line and step.sketch]
+    return Message(
+        (draft.text(chosen),), draft.left_out(chosen), mean_error_km(lines, Plane.of(advisory.area))
+    )
+
+
+def check_templates(folder: Path) -> None:
+    """Raise SettingsError if a template in `folder`/bulletin is misnamed or fails on a sample."""
+    own = sorted(path.name for path in (folder / "bulletin").glob("[!.]*.j2"))
+    shipped = [f"{name}.j2" for name in (*_FORMS, "parts")]
+    for name in own:
+        if name not in shipped and not name.startswith("_"):
+            raise SettingsError(
+                f"{folder / 'bulletin' / name} replaces no template. {suggest(name, shipped)}"
+            )
+    for language in LANGUAGES if own else ():
+        for advisory, sample in sample_orders():
+            order = replace(sample, language=language, templates=folder)
+            cloud = CloudCover(advisory)
+            everything = {step.item: step for step in steps(advisory, order, cloud, most_items=100)}
+            for form in _FORMS:
+                draft = _Draft(
+                    advisory, order, Describer(advisory, order, cloud.side), _template(form, order)
+                )
+                draft.text({})
+                replace(draft, note=order.note).text(everything)
+
+
+@dataclass(frozen=True, slots=True)
+class _Draft:
+    """A template and a note, which can be rendered with any choice of items."""
+
+    advisory: Advisory
+    order: Order
+    describer: Describer
+    template: jinja2.Template
+    note: str = ""
+
+    @property
+    def whole_note(self) -> str:
+        """On one line, without the mark that closes a note."""
+        words = carriable(self.order.note or self.advisory.note, None).split()
+        return " ".join("/" if word == "//" else word for word in words)
+
+    def text(self, chosen: Chosen) -> bytes:
+        values = self.describer.values(chosen.values()) | {
+            "note": self.note,
+            "left_out": self.left_out(chosen),
+        }
+        text = carriable(
+            templating.render(self.template, values | {"count_positions": _count}), self.order.link
+        )
+        if not text.strip():
+            raise SettingsError(f"{self.template.filename} prints nothing. Mend it, or remove it.")
+        return text.strip().encode("ascii") + (
+            b"\n" if "\n" in text and line_length(self.order.link) else b""
+        )
+
+    def fits(self, chosen: Chosen) -> bool:
+        return self.order.fits(self.text(chosen))
+
+    def left_out(self, chosen: Chosen) -> dict[str, int]:
+        advisory = self.advisory
+        there = Counter(
+            zone=len(advisory.zones),
+            upwelling=len(advisory.upwellings),
+            front=len(advisory.fronts),
+            isotherm=len(advisory.isotherms),
+            unseen=len(advisory.unseen),
+            vector=len(advisory.vectors),
+            closed=len(advisory.closed),
+            note=self.note != self.whole_note,
+        )
+        # An upwelling may have several edges, and counts once.
+        sent = Counter(kind for kind, _ in {(item.kind, id(item.feature)) for item in chosen})
+        return {kind: int(count) for kind, count in (there - sent).items()}
+
+
+def _count(text: str) -> int:
+    return len(re.findall(POSITION, text))
+
+
+def _readable(order: Order) -> Order:
+    if order.budget is not None:
+        return order
+    most = order.measure(b"") + _READABLE
+    return replace(order, budget=min(order.limit or most, most))
+
+
+def _template(form: str, order: Order) -> jinja2.Template:
+    return templating.load(
+        f"bulletin/{form}.j2", domain="bulletin", language=order.language, folder=order.templates
+    )
+
+
+def _opening(drafts: list[_Draft], wanted: list[Step]) -> tuple[_Draft, Chosen]:
+    """The fullest form with room for the first item, or failing that for the heading alone."""
+    for chosen in ({step.item: step for step in wanted[:1]}, {}):
+        for draft in drafts:
+            if draft.fits(chosen):
+                return draft, chosen
+    order = drafts[-1].order
+    raise BudgetError(
+        f"The shortest bulletin takes {order.measure(drafts[-1].text({}))} characters on this link, "
+        f"and only {order.limit} are allowed. Raise the budget."
+    )
+
+
+def _with_note(draft: _Draft, chosen: Chosen, room: int) -> _Draft:
+    """The note may take half the room. A longer one is cut between words, and marked as cut."""
+    for width in range(min(len(draft.whole_note), room // 2), 0, -max(4, room // 50)):
+        note = textwrap.shorten(draft.whole_note, max(width, 6), placeholder=" (...)", break_on_hyphens=False)
+        if note != "(...)" and (noted := replace(draft, note=note)).fits(chosen):
+            return noted
+    return draft
+
+
+def _filled(draft: _Draft, chosen: Chosen, waiting: list[Step]) -> Chosen:
+    """Take steps in order, in strides that double while they fit and halve when they do not."""
+    stride, misses = 4, 0
+    while waiting and misses < _MOST_MISSES:
+        trial = chosen | {step.item: step for step in waiting[:stride]}
+        if draft.fits(trial):
+            chosen, waiting, stride = trial, waiting[stride:], 1 if misses else 2 * stride
+        elif stride > 1:
+            stride //= 2
+        else:
+            misses += 1
+            waiting = [step for step in waiting if not _follows(step, waiting[0], chosen)]
+    return chosen
+
+
+def _follows(step: Step, missed: Step, chosen: Chosen) -> bool:
+    """Whether a step goes with one that did not fit. A lesser zone must not stand in for a better one."""
+    if missed.first:
+        return step.item.kind == missed.item.kind and step.item not in chosen
+    return step.item is missed.item

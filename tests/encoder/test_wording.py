@@ -1,0 +1,61 @@
+import re
+from datetime import timedelta
+
+import pytest
+from babel.messages.pofile import read_po
+
+from frontcast.encoder.bulletin.values import SHORT_REASONS
+from frontcast.encoder.wording import CAUTIONS, REASONS, Words, compass, drift, percent
+from frontcast.products.advisory import Source
+from frontcast.templates.environment import SHIPPED
+from support.bulletin import SEEN, galicia, order
+
+
+def test_fresh_observed_data_needs_no_caution():
+    assert Words().cautions(galicia(), order(issued_at=SEEN + timedelta(hours=72))) == []
+
+
+def test_cautions_come_gravest_first():
+    advisory = galicia(
+        source=Source(kind="modelled", span_days=8), unseen_share=0.9, filled_share=0.2, oldest_days=2
+    )
+    late = order(issued_at=SEEN + timedelta(days=5), whole_region="old-position")
+    shorts = [caution.short for caution in Words().cautions(advisory, late)]
+    assert shorts == ["MODEL", "OLD 5D", "CLOUD 90%", "MEAN 8D", "COMPOSITE 20%", "OLD POS"]
+
+
+def test_units():
+    words = Words(fahrenheit=True)
+    assert (words.temperature(15), words.difference(2), Words().temperature(-0.01)) == ("59.0", "3.6", "0.0")
+    assert drift(-1852 / 3600, 0) == pytest.approx((270, 1))
+    assert [compass(bearing) for bearing in (350, 23, 225)] == ["N", "NE", "SW"]
+    assert [percent(share) for share in (0, 0.001, 0.999, 1)] == [0, 1, 99, 100]
+
+
+def test_a_species_of_the_cooperative_goes_by_its_key():
+    assert (Words("gl").species("sardine"), Words("gl").species("xarda")) == ("Sardiña", "xarda")
+
+
+def _in_files(pattern, *globs):
+    texts = [path.read_text(encoding="utf-8") for glob in globs for path in SHIPPED.glob(glob)]
+    return {message for text in texts for message in re.findall(pattern, text)}
+
+
+USED = {
+    "wording": {*REASONS.values(), *(form for forms in CAUTIONS.values() for form in forms)},
+    "bulletin": {*SHORT_REASONS.values(), *_in_files(r'_\("(.+?)"', "bulletin/*.j2")},
+    "viewer": _in_files(
+        r'(?:\b[t_]\(\s*|\.text\(|data-t=|\["[^"]+", )"([A-Za-z][^"]+)"', "viewer/*", "static/map.js"
+    )
+    - {"value", "checked", "unseen"},
+}
+
+
+@pytest.mark.parametrize("language", ["es", "gl", "pt"])
+@pytest.mark.parametrize("domain", USED)
+def test_each_catalogue_holds_the_messages_in_use_with_their_fields(domain, language):
+    with (SHIPPED / "locale" / language / f"{domain}.po").open("rb") as source:
+        catalogue = {message.id: message.string for message in read_po(source) if message.id}
+    assert catalogue.keys() == USED[domain]
+    fields = re.compile(r"%\(\w+\)s|\{\w+\}").findall
+    assert all(text and fields(text) == fields(english) for english, text in catalogue.items())

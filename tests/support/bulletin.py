@@ -1,0 +1,72 @@
+"""A made-up day off Galicia, with known features, for the bulletin's and the viewer's tests."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+
+from frontcast.encoder.order import Order
+from frontcast.geo import Area, Position
+from frontcast.products.advisory import Advisory, Front, Isotherm, Unseen, Upwelling, Vector, Zone
+
+SEEN = datetime(2021, 7, 15, 12, tzinfo=UTC)
+VESSEL = Position(42.5, -10.0)
+
+
+def southward(longitude, north=44.0, south=41.2, sway=0.12):
+    """A winding line with the open Atlantic, which is the warm side, on its right."""
+    latitude = np.linspace(north, south, 80)
+    return shapely.LineString(np.c_[longitude + sway * np.sin(5 * latitude), latitude])
+
+
+def galicia(**changes):
+    edge = southward(-9.55, 42.9, 41.3, sway=0.06)
+    advisory = Advisory(
+        Area(-12, 41, -8, 44.5),
+        SEEN,
+        resolution_km=2.0,
+        unseen_share=0.12,
+        upwelling_verdict="found",
+        zones=(
+            Zone(Position(42.25, -9.2), "sardine", 1, 14.2, ("upwelled", "rich-water")),
+            Zone(Position(43.1, -10.75), "albacore", 1, 18.4, ("warm-side", "temperature")),
+            Zone(Position(41.6, -9.1), "sardine", 2, 14.6, ("upwelled",)),
+            Zone(Position(41.9, -10.9), "albacore", 2, 18.1, ("temperature",)),
+        ),
+        upwellings=(
+            Upwelling(shapely.Polygon([*edge.coords, (-8.6, 41.3), (-8.6, 42.9)]), 15.0, 3.1, advance_km=9),
+        ),
+        fronts=(
+            Front(southward(-11.5, 42.5), "weak", 0.05, 18.5, 19.0),
+            Front(southward(-10.4), "strong", 0.2, 16.2, 18.0, "open-sea", 3, -0.1, -0.1),
+        ),
+        vectors=tuple(Vector(Position(41.5 + n / 2, -10.2), 0.0, -0.2) for n in range(5)),
+        isotherms=tuple(Isotherm(southward(-9.8 - 0.2 * n), 15.5 + n / 2) for n in range(7)),
+        unseen=(Unseen(shapely.box(-12, 43.4, -11.1, 44.5)),),
+    )
+    return replace(advisory, **changes)
+
+
+def moved(advisory, east, north):
+    """The same features on another part of the Earth."""
+    old = advisory.area
+    area = Area(old.west + east, old.south + north, old.east + east, old.north + north)
+
+    def shift(item):
+        if hasattr(item, "position"):
+            return replace(
+                item, position=Position(item.position.latitude + north, item.position.longitude + east)
+            )
+        field = "line" if hasattr(item, "line") else "polygon"
+        return replace(item, **{field: translate(getattr(item, field), area.west - old.west, north)})
+
+    kinds = ("zones", "upwellings", "fronts", "vectors", "isotherms", "unseen")
+    return replace(
+        advisory, area=area, **{kind: tuple(map(shift, getattr(advisory, kind))) for kind in kinds}
+    )
+
+
+def order(format="text", **changes):
+    return Order(format, **{"issued_at": SEEN + timedelta(hours=20), "title": "Galicia"} | changes)
