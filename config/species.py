@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import pydantic
-from anyascii import anyascii
 
 from .errors import InputError, SettingsError, suggest
 from .model import Table, read_toml, shipped_toml
+from .spelling import folded
 
 _SeaCelsius = Annotated[float, pydantic.Field(ge=-2, le=40)]
 
@@ -85,13 +85,9 @@ def _changed(species: Species, changes: dict[str, Any]) -> dict[str, Any]:
 
 def find_species(catalogue: Catalogue, spelling: str) -> Species:
     """The species that a person means by "Sardiña", "bonito del norte" or "ALB"."""
-    wanted = _folded(spelling)
-    by_key = (s for s in catalogue.values() if _folded(s.name) == wanted)
-    by_name = (s for s in catalogue.values() if wanted in map(_folded, (*s.names.values(), *s.aliases)))
+    wanted = folded(spelling)
+    by_key = (s for s in catalogue.values() if folded(s.name) == wanted)
+    by_name = (s for s in catalogue.values() if wanted in map(folded, (*s.names.values(), *s.aliases)))
     if species := next(by_key, None) or next(by_name, None):
         return species
     raise InputError(f"There is no species '{spelling}'. {suggest(spelling, catalogue)}")
-
-
-def _folded(spelling: str) -> str:
-    return "".join(filter(str.isalnum, anyascii(spelling).lower()))

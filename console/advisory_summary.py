@@ -1,0 +1,36 @@
+"""An advisory in a few lines, for the terminal."""
+
+from ..products.advisory import Advisory, Upwelling
+
+
+def summarise(advisory: Advisory) -> str:
+    strong = sum(front.strength == "strong" for front in advisory.fronts)
+    levels = [isotherm.temperature_c for isotherm in advisory.isotherms]
+    rows = {
+        "Observed": f"{advisory.observed_at:%Y-%m-%d %H:%M} UTC, {advisory.source.name or 'unnamed source'}",
+        "Area": f"{advisory.area}, {advisory.unseen_share or 0:.0%} of its sea not seen",
+        "Isotherms": f"{len(levels)}" + (f", from {min(levels):g} to {max(levels):g} C" if levels else ""),
+        "Fronts": f"{strong} strong, {len(advisory.fronts) - strong} weak",
+        "Drift": f"{len(advisory.vectors)} vectors",
+        "Upwelling": _upwelling(advisory),
+        "Zones": f"{len(advisory.zones)} for {len({zone.species for zone in advisory.zones})} species",
+    }
+    return "\n".join(f"{label:<11}{text}" for label, text in rows.items())
+
+
+def _upwelling(advisory: Advisory) -> str:
+    if not advisory.upwellings:
+        return "too cloudy to tell" if advisory.upwelling_verdict == "too-cloudy" else "none"
+    largest, *others = advisory.upwellings
+    return _measures(largest) + (f"; and {len(others)} smaller" if others else "")
+
+
+def _measures(upwelling: Upwelling) -> str:
+    phrases = (
+        ("{:.0f} km2", upwelling.area_km2),
+        ("{:.0f} km wide", upwelling.width_km),
+        ("{:.1f} C colder than offshore", upwelling.index_c),
+        ("edge moved {:+.0f} km offshore", upwelling.advance_km),
+        ("Ekman transport {:+.2f} m2/s", upwelling.ekman_m2_s),
+    )
+    return ", ".join(phrase.format(value) for phrase, value in phrases if value is not None)

@@ -1,0 +1,172 @@
+"""`frontcast analyse` and `frontcast profile`."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...config import InputError
+from ..options import BboxOption, DateOption, OutputOption
+from ..station_options import SatelliteOption, StationOption, TleOption, YearOption, station_settings
+
+if TYPE_CHECKING:
+    from ...config.analysis import AnalysisSettings
+    from ...config.station import StationSettings
+    from ...products.scene import Scene
+
+app = typer.Typer()
+log = logging.getLogger(__name__)
+
+_PARALLELS = 5  # as in the paper
+
+
+def _text(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help)
+
+
+def _file(flag: str, help: str) -> Any:
+    return typer.Option(flag, metavar="FILE", help=help, exists=True, dir_okay=False)
+
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Sea temperature files or raw passes.")]
+Variable = Annotated[str | None, _text("--variable", "NAME", "The variable that holds the temperature.")]
+Units = Annotated[str | None, _text("--units", "UNITS", "celsius, kelvin or fahrenheit, if not stated.")]
+Scale = Annotated[float | None, _text("--scale", "FACTOR", "What to multiply the stored values by, as 0.01.")]
+
+
+@app.command()
+def analyse(
+    files: Files,
+    output: OutputOption,
+    bbox: BboxOption = None,
+    day: DateOption = None,
+    step: Annotated[
+        str | None, _text("--step", "C", "The step between isotherms. Chosen if not given.")
+    ] = None,
+    fronts: Annotated[str | None, _text("--fronts", "METHOD", "second-derivative or cluster-shade.")] = None,
+    motion: Annotated[str | None, _text("--motion", "PRESET", "standard or papers.")] = None,
+    fill_days: Annotated[
+        float | None, _text("--fill-days", "DAYS", "The oldest fill for cloud gaps.")
+    ] = None,
+    settings_file: Annotated[
+        Path | None, _file("--settings", "A TOML file with an [analysis] table.")
+    ] = None,
+    chlorophyll: Annotated[Path | None, _file("--chlorophyll", "Chlorophyll, for the zones.")] = None,
+    depth: Annotated[Path | None, _file("--depth", "Bathymetry, for the zones and depth contours.")] = None,
+    wind: Annotated[Path | None, _file("--wind", "Wind, for the Ekman transport.")] = None,
+    closed: Annotated[Path | None, _file("--closed", "Areas closed to fishing, as GeoJSON.")] = None,
+    species: Annotated[Path | None, _file("--species", "Your own species, as TOML.")] = None,
+    variable: Variable = None,
+    units: Units = None,
+    scale: Scale = None,
+    tle: TleOption = None,
+    year: YearOption = None,
+    satellite: SatelliteOption = None,
+    station: StationOption = None,
+) -> None:
+    """Find the isotherms, fronts, drift, upwelling and zones of the newest scene, or of --date."""
+    from ...config.files import write_whole
+    from ...products import analysis, geojson
+    from ...products.surroundings import read_surroundings
+    from ..advisory_summary import summarise
+
+    _refuse_to_overwrite(output, [*files, settings_file, chlorophyll, depth, wind, closed, species])
+    settings = _settings(settings_file, step, fronts, motion, fill_days)
+    receiver = station_settings(station, tle=tle, year=year, satellite=satellite)
+    scenes = _read(files, bbox, day, variable, units, scale, receiver, history_days=7)
+    area, near = scenes[-1].grid.area, scenes[-1].observed_at
+    surroundings = read_surroundings(
+        area, near, chlorophyll=chlorophyll, depth=depth, wind=wind, closed=closed, species=species
+    )
+    advisory = analysis.analyse(scenes, settings, surroundings)
+    write_whole(output, geojson.to_bytes(advisory))
+    for warning in advisory.warnings:
+        log.warning("%s", warning)
+    typer.echo(summarise(advisory))
+
+
+@app.command()
+def profile(
+    files: Files,
+    latitudes: Annotated[
+        list[str] | None,
+        _text("--latitude", "LAT", "A parallel, as 43 or 42°30'N. Repeat it for more. Five if not given."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The CSV file to write.")
+    ] = None,
+    bbox: BboxOption = None,
+    day: DateOption = None,
+    variable: Variable = None,
+    units: Units = None,
+    scale: Scale = None,
+    tle: TleOption = None,
+    year: YearOption = None,
+    satellite: SatelliteOption = None,
+    station: StationOption = None,
+) -> None:
+    """Print the temperature along parallels, with its derivative and the fronts it crosses, as CSV."""
+    from ...config.analysis import FrontSettings
+    from ...config.files import write_whole
+    from ...geo.notation import parse_latitude
+    from ...products.screening import screen_cloud
+    from ...products.upwelling.profile import profile_along, to_csv
+
+    parallels = [parse_latitude(text) for text in latitudes or ()]
+    receiver = station_settings(station, tle=tle, year=year, satellite=satellite)
+    scene = screen_cloud(_read(files, bbox, day, variable, units, scale, receiver, history_days=0)[-1])
+    south, north = scene.grid.area.south, scene.grid.area.north
+    parallels = parallels or [north - (north - south) * (n + 0.5) / _PARALLELS for n in range(_PARALLELS)]
+    table = to_csv([profile_along(scene, latitude, FrontSettings()) for latitude in parallels])
+    if output:
+        _refuse_to_overwrite(output, [*files])
+        write_whole(output, table.encode())
+    else:
+        typer.echo(table, nl=False)
+
+
+def _refuse_to_overwrite(output: Path, inputs: list[Path | None]) -> None:
+    if any(path and path.resolve() == output.resolve() for path in inputs):
+        raise InputError(f"{output} is one of the files to be read. Give another name after -o.")
+
+
+def _settings(
+    file: Path | None, step: str | None, fronts: str | None, motion: str | None, fill_days: float | None
+) -> "AnalysisSettings":
+    """The settings in a file, if any, changed by each flag that was given."""
+    from ...config.analysis import AnalysisSettings
+    from ...config.model import read_toml
+    from ...config.spelling import parse_number
+
+    tables = read_toml(file) if file else {}
+    values = AnalysisSettings.checked(tables.get("analysis", tables), file).model_dump()
+    for flag, table, key, value in (
+        ("--step", values, "step_c", parse_number(step) if step else None),
+        ("--fronts", values["fronts"], "method", fronts),
+        ("--motion", values["motion"], "preset", motion),
+        ("--fill-days", values, "fill_days", fill_days),
+    ):
+        if value is not None:
+            table[key] = value
+            AnalysisSettings.checked(values, flag)
+    return AnalysisSettings.model_validate(values)
+
+
+def _read(
+    files: list[Path],
+    bbox: str | None,
+    day: str | None,
+    variable: str | None,
+    units: str | None,
+    scale: float | None,
+    station: "StationSettings",
+    *,
+    history_days: int,
+) -> list["Scene"]:
+    from ...config.dates import parse_day
+    from ...geo import Area
+    from ...products.readers import ReadOptions, read_scenes
+
+    options = ReadOptions(variable, units, parse_day(day) if day else None, scale, station)
+    return read_scenes(files, Area.parse(bbox) if bbox else None, options, history_days=history_days)

@@ -1,0 +1,75 @@
+"""From a region's scenes to its advisory."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..config import InputError
+from ..config.analysis import AnalysisSettings
+from .advisory import Advisory
+from .cautions import cautions
+from .composite import fill_gaps
+from .depths import depth_contours
+from .fronts import find_fronts, with_history, with_settings
+from .isotherms import find_isotherms
+from .motion import choose_earlier, track
+from .scene import Scene
+from .screening import screen_cloud
+from .surroundings import Surroundings
+from .unseen import find_unseen
+from .upwelling import find_upwelling
+from .zones import find_zones
+
+
+def analyse(
+    scenes: Sequence[Scene],
+    settings: AnalysisSettings | None = None,
+    surroundings: Surroundings | None = None,
+) -> Advisory:
+    """The advisory for the last of some scenes that share a grid, oldest first.
+
+    Earlier scenes fill its gaps and give drift, growth and persistence. Those three are measured
+    between observations only, never from the fill.
+    """
+    settings, surroundings = settings or AnalysisSettings(), surroundings or Surroundings()
+    area = scenes[-1].grid.area
+    if scenes[-1].land.all():
+        raise InputError(f"The area {area} is all land. Give west,south,east,north around some sea.")
+    observed = [screen_cloud(scene) for scene in scenes]
+    scene = fill_gaps(observed, settings.fill_days)
+    partner = choose_earlier(observed)
+    earlier = partner or _last_seen(observed[:-1])
+
+    verdict, upwellings = find_upwelling(scene, settings.upwelling, earlier=earlier, wind=surroundings.wind)
+    fronts = with_settings(find_fronts(scene, settings.fronts), scene, upwellings, settings.fronts)
+    if scene.source.span_days <= 1:
+        daily = (past for past in reversed(observed[:-1]) if past.source.span_days <= 1)
+        fronts = with_history(fronts, scene, daily, settings.fronts, partner.observed_at if partner else None)
+
+    filled = scene.filled & scene.seen
+    advisory = Advisory(
+        area,
+        scene.observed_at,
+        scene.source,
+        resolution_km=scene.grid.pixel_km,
+        unseen_share=scene.unseen_share,
+        filled_share=np.count_nonzero(filled) / np.count_nonzero(~scene.land),
+        oldest_days=0.0 if scene.age_days is None else float(scene.age_days[filled].max(initial=0)),
+        earlier_at=earlier.observed_at if earlier else None,
+        upwelling_verdict=verdict,
+        zones=find_zones(scene, fronts, upwellings, surroundings, settings),
+        upwellings=upwellings,
+        fronts=fronts,
+        vectors=track(partner, observed[-1], settings.motion) if partner else (),
+        isotherms=find_isotherms(scene, settings.step_c),
+        unseen=find_unseen(scene),
+        depths=depth_contours(surroundings.depth, settings.depths_m, area) if surroundings.depth else (),
+        closed=tuple(replace(c, polygon=part) for c in surroundings.closed for part in area.clip(c.polygon)),
+    )
+    return replace(advisory, warnings=cautions(advisory, surroundings, had_earlier=partner is not None))
+
+
+def _last_seen(scenes: Sequence[Scene]) -> Scene | None:
+    """Growth needs no pattern to be recognised, so a scene too old or too blurred for drift will do."""
+    return next((scene for scene in reversed(scenes) if scene.seen.any()), None)

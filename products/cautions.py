@@ -1,0 +1,73 @@
+"""What the coordinator should know before trusting an advisory."""
+
+from collections.abc import Iterator
+
+from .advisory import Advisory
+from .surroundings import Surroundings
+
+_COARSE_KM = 15.0
+_STALE_DAYS = {"chlorophyll": 31.0, "wind": 2.0}
+
+
+def cautions(advisory: Advisory, surroundings: Surroundings, *, had_earlier: bool) -> tuple[str, ...]:
+    """Sentences in English, the gravest first."""
+    if advisory.unseen_share == 1:
+        return ("The sea was not seen: cloud or missing data covers the whole area.",)
+    return (
+        *_about_cover(advisory),
+        *_about_source(advisory),
+        *_about_drift(advisory, had_earlier),
+        *_about_surroundings(advisory, surroundings),
+    )
+
+
+def _about_cover(advisory: Advisory) -> Iterator[str]:
+    unseen, filled = advisory.unseen_share or 0, advisory.filled_share
+    if unseen + filled > 0.9999:
+        yield f"The sea was not seen on {advisory.observed_at:%Y-%m-%d}. All that is shown is filled in."
+    if unseen >= 0.3:
+        yield f"{min(unseen, 0.99):.0%} of the sea was not seen. There may be fronts and upwelling there."
+    if filled >= 0.01 and advisory.oldest_days:
+        hours = advisory.oldest_days * 24
+        yield f"{filled:.0%} of the sea is filled in from scenes up to {hours:.0f} hours older."
+    elif filled >= 0.01:
+        yield f"{filled:.0%} of the sea is estimated from a geostationary image, and shows no fronts."
+
+
+def _about_source(advisory: Advisory) -> Iterator[str]:
+    source = advisory.source
+    if source.kind == "simulated":
+        yield "This sea is SIMULATED. Do not fish by it."
+    elif source.kind == "modelled":
+        yield "The source is a model, not an observation."
+    elif source.kind == "gap-filled":
+        yield "The source is gap-filled: under cloud it shows interpolation, and its fronts are softened."
+    if source.span_days > 1:
+        yield f"The source is a mean over {source.span_days:.0f} days, so its fronts are blurred."
+    if (advisory.resolution_km or 0) >= _COARSE_KM:
+        yield f"Pixels of {advisory.resolution_km:.0f} km are too coarse to place a front near the coast."
+
+
+def _about_drift(advisory: Advisory, had_earlier: bool) -> Iterator[str]:
+    if advisory.vectors:
+        if advisory.source.kind == "gap-filled":
+            yield "Gap-filled sources understate motion: the patterns may have drifted faster than shown."
+    elif advisory.source.span_days > 1:
+        yield "No pattern drift is shown, because it cannot be measured from a mean over several days."
+    elif had_earlier:
+        yield "No pattern drift is shown, because no pattern could be followed from the earlier scene."
+    else:
+        yield "No pattern drift is shown, because there is no usable scene from the 72 hours before."
+
+
+def _about_surroundings(advisory: Advisory, surroundings: Surroundings) -> Iterator[str]:
+    layers = {"chlorophyll": surroundings.chlorophyll, "wind": surroundings.wind and surroundings.wind[0]}
+    for name, layer in layers.items():
+        if layer and layer.observed_at:
+            days = abs((layer.observed_at - advisory.observed_at).total_seconds()) / 86_400
+            if days > max(_STALE_DAYS[name], advisory.source.span_days):
+                yield f"The {name} is from {layer.observed_at:%Y-%m-%d}, {days:.0f} days from the scene."
+    if any((upwelling.ekman_m2_s or 0) < 0 for upwelling in advisory.upwellings):
+        yield "The wind drives water toward a cold coast: that upwelling is fading, or has another cause."
+    if surroundings.closed and not advisory.closed:
+        yield "None of the closed areas lies in this area. Check that their longitudes come first."

@@ -1,0 +1,139 @@
+"""Contour lines and outlines of a grid, as shapes in longitude and latitude."""
+
+import functools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import contourpy
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ..geo import land_polygons
+from .sampling import Indices, Points, Values, km_per_degree, to_points
+from .scene import Field, Grid, Mask
+
+_TOLERANCE_PIXELS = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Many lines in one array, so that numpy can work on all of them at once."""
+
+    pixels: Points
+    owner: Indices
+    """The line that each vertex belongs to, counting up from 0. A line has two vertices or more."""
+
+    @functools.cached_property
+    def first(self) -> Indices:
+        """The first vertex of each line."""
+        return np.flatnonzero(np.diff(self.owner, prepend=-1))
+
+    @functools.cached_property
+    def last(self) -> Indices:
+        return np.flatnonzero(np.diff(self.owner, append=-1))
+
+    def keep(self, wanted: Mask) -> tuple[Self, Indices]:
+        """The runs of wanted vertices as lines, and the index that each vertex had before."""
+        order = self._opened_at(~wanted)
+        wanted = wanted[order]
+        joined = np.zeros(len(order) + 1, bool)
+        joined[1:-1] = wanted[:-1] & wanted[1:] & (self.owner[:-1] == self.owner[1:])
+        kept = joined[:-1] | joined[1:]
+        return type(self)(self.pixels[order[kept]], np.cumsum(~joined[:-1][kept]) - 1), order[kept]
+
+    def _opened_at(self, gaps: Mask) -> Indices:
+        """An order of vertices in which each ring starts at a gap, so that no run is cut at its start."""
+        order = np.arange(len(self.owner))
+        rings = (self.pixels[self.first] == self.pixels[self.last]).all(axis=1) & (self.total(gaps) > 0)
+        for first, last in zip(self.first[rings], self.last[rings], strict=True):
+            shift = gaps[first : last + 1].argmax()
+            order[first : last + 1] = first + (np.arange(last + 1 - first) + shift) % (last - first)
+        return order
+
+    def total(self, values: NDArray[Any]) -> Values:
+        """The sum over each line's vertices."""
+        return np.bincount(self.owner, values, len(self.first)).astype(np.float64)
+
+    def mean(self, values: NDArray[Any]) -> Values:
+        return self.total(values) / (self.last - self.first + 1)
+
+    def running_mean(self, values: NDArray[Any], reach: int, *, centred: bool = False) -> Values:
+        """The mean over `reach` vertices each way. Near an end, a centred window shrinks on both sides."""
+        index = np.arange(len(self.owner))
+        back = np.minimum(reach, index - self.first[self.owner])
+        ahead = np.minimum(reach, self.last[self.owner] - index)
+        if centred:
+            back = ahead = np.minimum(back, ahead)
+        sums = np.concatenate([[0], np.cumsum(values, dtype=np.float64)])
+        return np.asarray((sums[index + ahead + 1] - sums[index - back]) / (back + ahead + 1))
+
+    def headings_km(self, grid: Grid) -> Points:
+        """The stretch of line, east and north, that each vertex stands for."""
+        steps = np.zeros((len(self.owner) + 1, 2))
+        steps[1:-1] = np.diff(self.pixels, axis=0)
+        steps[self.first] = 0
+        scale = km_per_degree(to_points(grid, self.pixels)) * grid.step_deg[::-1]
+        return np.asarray((steps[:-1] + steps[1:]) / 2 * scale)
+
+    def lengths_km(self, grid: Grid) -> Values:
+        return self.total(np.hypot(*self.headings_km(grid).T))
+
+    def shapes(self, grid: Grid) -> list[shapely.LineString]:
+        if not len(self.owner):
+            return []
+        lines = shapely.linestrings(to_points(grid, self.pixels), indices=self.owner)
+        return list(shapely.simplify(lines, _TOLERANCE_PIXELS * min(grid.step_deg), preserve_topology=False))
+
+
+def trace(field: Field, levels: Iterable[float]) -> Iterator[Lines]:
+    """The contours at each level, with higher values on their left. They keep out of NaN pixels."""
+    generator = contourpy.contour_generator(
+        z=np.ma.masked_invalid(field, copy=False), line_type="ChunkCombinedOffset", corner_mask=True
+    )
+    for level in levels:
+        (pixels,), (offsets,) = generator.lines(level)
+        if pixels is None or offsets is None:
+            yield Lines(np.empty((0, 2)), np.empty(0, np.intp))
+        else:
+            yield Lines(np.asarray(pixels), np.repeat(np.arange(len(offsets) - 1), np.diff(offsets)))
+
+
+def outline(field: Field, grid: Grid) -> list[shapely.Polygon]:
+    """Valid polygons around the positive values of a field with no NaN, out to the grid's edges."""
+    area = grid.area
+    longitude = np.concatenate([[area.west - 1e-7], grid.longitude, [area.east + 1e-7]])
+    latitude = np.concatenate([[area.south - 1e-7], grid.latitude, [area.north + 1e-7]])
+    # A value equal to the level would make rings that touch themselves.
+    padded = np.pad(np.where(np.abs(field) < 1e-3, -1e-3, field), 1, mode="edge")
+    generator = contourpy.contour_generator(longitude, latitude, padded, fill_type="OuterOffset")
+    polygons: list[shapely.Polygon] = []
+    for points, offsets in zip(*generator.filled(0, np.inf), strict=True):
+        shell, *holes = np.split(points, offsets[1:-1])
+        exact = shapely.Polygon(shell, holes)
+        simple = exact.simplify(_TOLERANCE_PIXELS * min(grid.step_deg), preserve_topology=False)
+        whole = simple if isinstance(simple, shapely.Polygon) and not simple.is_empty else exact
+        polygons += area.clip(whole) if area.east - area.west < 360 else [whole]
+    return polygons
+
+
+def at_sea(lines: list[shapely.LineString], grid: Grid) -> list[tuple[int, shapely.LineString]]:
+    """The pieces of lines that are off the land, each with its line's index, in the same direction.
+
+    A grid's own land mask misses the capes and islands that lie between its pixel centres.
+    """
+    land = np.array(land_polygons(grid.area), object)
+    near: dict[int, list[int]] = {}
+    if lines and len(land):
+        for shore, index in shapely.STRtree(lines).query(land, "intersects").T:
+            near.setdefault(index, []).append(shore)
+    pieces = []
+    for index, line in enumerate(lines):
+        if index not in near:
+            pieces.append((index, line))
+            continue
+        rest = functools.reduce(shapely.difference, land[near[index]], line)
+        parts = shapely.get_parts(shapely.line_merge(rest, directed=True))
+        pieces += [(index, part) for part in parts if part.length > min(grid.step_deg)]
+    return pieces

@@ -1,0 +1,54 @@
+"""Lines of equal temperature."""
+
+import math
+
+import numpy as np
+
+from .advisory import Isotherm
+from .contours import at_sea, trace
+from .scene import Field, Scene
+from .smoothing import fit_surface, noise_c
+
+_STEPS_C = (0.1, 0.2, 0.5, 1.0, 2.0)
+_MOST_LEVELS = 14
+_SMOOTHING_KM = 1.5
+_NOISE_LEFT_C = 0.03
+_SHORTEST_PIXELS = 3
+_SHORTEST_RING_PIXELS = 10
+_NUDGE_C = 1e-4  # off the values of a source that rounds, where a contour would have no one place
+
+
+def find_isotherms(scene: Scene, step_c: float | None = None) -> tuple[Isotherm, ...]:
+    """Isotherms at multiples of a step, with warm water on their right, ending at cloud and land."""
+    if not scene.seen.any():
+        return ()
+    noise = noise_c(scene.sst_c)
+    step_c = step_c or _automatic_step(scene.sst_c[scene.seen], noise)
+    field = _lightly_smoothed(scene, noise)
+    multiples = range(math.ceil(np.nanmin(field) / step_c), math.floor(np.nanmax(field) / step_c) + 1)
+    levels = [round(multiple * step_c, 6) for multiple in multiples]
+    shapes, temperatures = [], []
+    for level, lines in zip(levels, trace(-field, (_NUDGE_C - level for level in levels)), strict=True):
+        ring = (lines.pixels[lines.first] == lines.pixels[lines.last]).all(axis=1)
+        shortest_km = np.where(ring, _SHORTEST_RING_PIXELS, _SHORTEST_PIXELS) * scene.grid.pixel_km
+        kept, _ = lines.keep((lines.lengths_km(scene.grid) >= shortest_km)[lines.owner])
+        shapes += kept.shapes(scene.grid)
+        temperatures += [level] * len(kept.first)
+    return tuple(Isotherm(line, temperatures[index]) for index, line in at_sea(shapes, scene.grid))
+
+
+def _automatic_step(temperatures: Field, noise: float) -> float:
+    """The finest round step that gives a readable number of levels and stands clear of the noise."""
+    low, high = np.percentile(temperatures[:: max(1, len(temperatures) // 100_000)], [1, 99])
+    needed = max((high - low) / _MOST_LEVELS, 3 * noise)
+    return next((step for step in _STEPS_C if step >= needed), _STEPS_C[-1])
+
+
+def _lightly_smoothed(scene: Scene, noise: float) -> Field:
+    """Just enough to quiet the noise. A clean, coarse product is contoured as it is."""
+    pixel_km = scene.grid.pixel_km
+    for_noise = min(noise / (2 * math.sqrt(math.pi) * _NOISE_LEFT_C), 1.5) * pixel_km
+    sigma_km = max(_SMOOTHING_KM, for_noise if pixel_km < 10 else 0)
+    if sigma_km < pixel_km / 2:
+        return scene.sst_c
+    return np.where(scene.seen, fit_surface(scene.sst_c, scene.grid, sigma_km).values, np.float32(np.nan))
