@@ -1,5 +1,6 @@
 """Any text, turned into what a link can carry."""
 
+import functools
 import re
 import textwrap
 import unicodedata
@@ -41,11 +42,8 @@ def carriable(text: str, link: Link | None) -> str:
 
     The result is ASCII with line feeds, whatever the link. With no link it suits a 7-bit terminal.
     """
-    lines = [_defused(_spelled(line, link), link) for line in text.splitlines()]
-    columns = line_length(link)
-    if columns is None:
-        return _defused(" ".join(" ".join(lines).split()), link)
-    return "\n".join(piece for line in lines for piece in _wrapped(line, columns))
+    lines = [_carriable_line(line, link) for line in text.splitlines()]
+    return "\n".join(lines) if line_length(link) else _defused(" ".join(" ".join(lines).split()), link)
 
 
 def line_length(link: Link | None) -> int | None:
@@ -53,6 +51,12 @@ def line_length(link: Link | None) -> int | None:
     if link is None:
         return _TELEX_COLUMNS
     return link.line_length or (None if link.alphabet == "messenger" else _TELEX_COLUMNS)
+
+
+@functools.lru_cache(maxsize=1024)  # the drafts of one bulletin share most of their lines
+def _carriable_line(line: str, link: Link | None) -> str:
+    line, columns = _defused(_spelled(line, link), link), line_length(link)
+    return "\n".join(_wrapped(line, columns)) if columns else line
 
 
 def _spelled(line: str, link: Link | None) -> str:

@@ -1,6 +1,5 @@
 """What a bulletin could say, in the order in which it is worth its characters."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike, NDArray
 from shapely import LineString
 
 from ...geo import KM_PER_NM, Plane, Position
@@ -23,16 +23,19 @@ Feature = Zone | Upwelling | Front | Isotherm | Unseen | Vector
 _Item = TypeVar("_Item")
 
 # The nth item of a kind is worth its weight over n. These weights open a bulletin with a zone, the
-# upwelling edge, a front and a second zone, and bring in the first isotherm after the fourth zone.
+# upwelling edge, a front and a second zone, and bring in the first isotherm after the third zone.
 _WEIGHTS: dict[Kind, float] = {
     "zone": 10,
     "upwelling": 7,
     "front": 6,
-    "isotherm": 2.4,
+    "isotherm": 3.1,
     "unseen": 2.2,
     "vector": 1,
 }
 _WEAK_FRONT = 0.35
+_SHARED_ZONE = 0.55
+_NEIGHBOUR_NM = 5.0
+_MOST_COMPARED = 30
 _NEAR_KM = 100.0
 """A line this far from the vessel counts for half."""
 _BAD_STRAY_KM = 10 * KM_PER_NM
@@ -42,39 +45,32 @@ _MOST_VECTORS = 12
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Item:
-    """One entry of a bulletin. `line` is what is plotted of a feature that is not a point."""
+    """One entry of a bulletin."""
 
     kind: Kind
-    feature: Feature
+    features: tuple[Feature, ...]
+    """One, except where the zones of several species share a position."""
     worth: float
     line: LineString | None = None
+    """What is plotted of a feature that is not a point."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Step:
-    """Adding an item, or, after its first step, drawing it more closely."""
+    """Adding an item, or, after its first step, saying more of it."""
 
     item: Item
     worth: float
+    features: tuple[Feature, ...]
     sketch: Sketch | None = None
     first: bool = True
 
 
 def steps(advisory: Advisory, order: Order, cloud: CloudCover, most_items: int) -> list[Step]:
     """The worthiest first."""
-    plane = Plane.of(advisory.area)
-    items = sorted(_Ranking(advisory, order).items(cloud), key=lambda item: -item.worth)
-    found = []
-    for item in items[:most_items]:
-        if item.line is None:
-            found.append(Step(item, item.worth))
-            continue
-        worth = item.worth
-        for index, sketch in enumerate(sketches(item.line, plane)):
-            found.append(Step(item, worth, sketch, first=index == 0))
-            # Detail is worth more the further the line strays, and less the longer the list is already.
-            need = min(1.0, sketch.stray_km / _BAD_STRAY_KM) * 3 / len(sketch.waypoints.coords)
-            worth = min(worth, item.worth * min(need, 0.7))
+    ranking = _Ranking(advisory, order)
+    items = sorted(ranking.items(cloud), key=lambda item: -item.worth)[:most_items]
+    found = [step for item in items for step in ranking.steps(item)]
     return sorted(found, key=lambda step: -step.worth)
 
 
@@ -82,70 +78,99 @@ class _Ranking:
     def __init__(self, advisory: Advisory, order: Order) -> None:
         self._advisory, self._plane = advisory, Plane.of(advisory.area)
         self._vessel = own_position(order)
+        best = min(advisory.zones, key=lambda zone: zone.rank, default=None)
+        self._focus = self._flat(self._vessel or (best.position if best else advisory.area.centre))
+
+    def steps(self, item: Item) -> Iterable[Step]:
+        if item.line is None:
+            for count in range(1, len(item.features) + 1):
+                worth = item.worth * (1 if count == 1 else _SHARED_ZONE / (count - 1))
+                yield Step(item, worth, item.features[:count], first=count == 1)
+            return
+        worth, focus = item.worth, None if item.kind == "unseen" else self._focus
+        for index, sketch in enumerate(sketches(item.line, self._plane, focus)):
+            yield Step(item, worth, item.features, sketch, first=index == 0)
+            # More is wanted of a line that strays or stops short, and less of a list that is long already.
+            need = 1.0 if sketch.part else min(1.0, sketch.stray_km / _BAD_STRAY_KM)
+            worth = min(worth, item.worth * need * 1.6 / len(sketch.waypoints.coords))
 
     def items(self, cloud: CloudCover) -> Iterable[Item]:
         advisory = self._advisory
-        zones = sorted(advisory.zones, key=lambda zone: (zone.rank, self._distance_km(zone.position)))
-        yield from _ranked("zone", [(zone, None) for zone in _in_turn(zones, lambda zone: zone.species)])
+        for number, zones in enumerate(self._spots(), 1):
+            yield Item("zone", zones, _WEIGHTS["zone"] / number)
 
         edges = [(u, edge) for u in advisory.upwellings for edge in seaward_edges(u.polygon, advisory)]
-        yield from _ranked("upwelling", sorted(edges, key=lambda pair: -self._reach(pair[1])), falling=1.6)
+        yield from _ranked("upwelling", self._by_reach(edges), falling=1.6)
 
-        fronts = sorted(advisory.fronts, key=lambda front: (front.strength != "strong", -self._pull(front)))
+        lines = self._by_reach([(f, f.line) for f in advisory.fronts], [_step_c(f) for f in advisory.fronts])
+        fronts = sorted((front for front, _ in lines), key=lambda front: front.strength != "strong")
         for number, front in enumerate(fronts, 1):
             weight = _WEIGHTS["front"] * (1 if front.strength == "strong" or number == 1 else _WEAK_FRONT)
-            yield Item("front", front, weight / number, front.line)
+            yield Item("front", (front,), weight / number, front.line)
 
-        isotherms = sorted(advisory.isotherms, key=lambda isotherm: -self._key(isotherm))
-        yield from _ranked("isotherm", [(i, i.line) for i in _in_turn(isotherms, lambda i: i.temperature_c)])
+        whole_degrees = [1.5 if isotherm.temperature_c % 1 == 0 else 1 for isotherm in advisory.isotherms]
+        isotherms = self._by_reach([(i, i.line) for i in advisory.isotherms], whole_degrees)
+        yield from _ranked("isotherm", _in_turn(isotherms, lambda pair: pair[0].temperature_c))
 
         gaps = sorted(zip(cloud.shares, advisory.unseen, strict=True), key=lambda pair: -pair[0])
         patches = [gap for share, gap in gaps if share >= _LEAST_CLOUD and _is_solid(gap.polygon)]
         yield from _ranked("unseen", [(gap, LineString(gap.polygon.exterior)) for gap in patches])
         yield from _ranked("vector", [(vector, None) for vector in self._spread(advisory.vectors)])
 
-    def _distance_km(self, position: Position) -> float:
-        return 0.0 if self._vessel is None else self._vessel.distance_km(position)
+    def _flat(self, position: Position) -> shapely.Point:
+        point = shapely.Point(self._advisory.area.unwrap(position.longitude), position.latitude)
+        return self._plane.project(point)
 
-    def _reach(self, line: LineString) -> float:
+    def _spots(self) -> list[tuple[Zone, ...]]:
+        """Zones grouped by position. A spot next to a better one adds little, and goes to the back."""
+        vessel = self._vessel
+        zones = sorted(
+            self._advisory.zones, key=lambda z: (z.rank, vessel.distance_km(z.position) if vessel else 0)
+        )
+        spots: dict[Position, tuple[Zone, ...]] = {}
+        for zone in _in_turn(zones, lambda zone: zone.species):
+            spots[zone.position] = (*spots.get(zone.position, ()), zone)
+        apart: list[Position] = []
+        for spot in spots:
+            if all(spot.distance_nm(other) > _NEIGHBOUR_NM for other in apart[:_MOST_COMPARED]):
+                apart.append(spot)
+        return [spots.pop(spot) for spot in apart] + list(spots.values())
+
+    def _reaches(self, lines: list[LineString]) -> NDArray[np.float64]:
         """Long lines near the vessel score most. The root keeps a long far line from beating a near one."""
-        flat = self._plane.project(line)
-        if self._vessel is None:
-            return math.sqrt(flat.length)
-        vessel = shapely.Point(self._advisory.area.unwrap(self._vessel.longitude), self._vessel.latitude)
-        return math.sqrt(flat.length) / (1 + flat.distance(self._plane.project(vessel)) / _NEAR_KM)
+        flat = shapely.transform(np.array(lines, object), self._plane.to_km)
+        away_km = shapely.distance(flat, self._focus) if self._vessel else 0.0
+        return np.asarray(np.sqrt(shapely.length(flat)) / (1 + away_km / _NEAR_KM))
 
-    def _pull(self, front: Front) -> float:
-        step_c = 1.0 if front.cold_c is None or front.warm_c is None else abs(front.warm_c - front.cold_c)
-        return self._reach(front.line) * step_c
-
-    def _key(self, isotherm: Isotherm) -> float:
-        return self._reach(isotherm.line) * (1.5 if isotherm.temperature_c % 1 == 0 else 1)
+    def _by_reach(
+        self, pairs: list[tuple[_Item, LineString]], weights: ArrayLike = 1
+    ) -> list[tuple[_Item, LineString]]:
+        scores = self._reaches([line for _, line in pairs]) * np.asarray(weights)
+        return [pairs[index] for index in np.argsort(-scores, kind="stable")]
 
     def _spread(self, vectors: tuple[Vector, ...]) -> list[Vector]:
-        """The vector nearest the vessel, then each time the one furthest from those already taken."""
-        if not vectors:
-            return []
-        middle = self._vessel or self._advisory.area.centre
-        taken = [min(vectors, key=lambda vector: middle.distance_km(vector.position))]
-        unwrap = self._advisory.area.unwrap
-        points = self._plane.to_km(
-            np.array([(unwrap(v.position.longitude), v.position.latitude) for v in vectors])
-        )
-        gaps, index = np.full(len(vectors), np.inf), vectors.index(taken[0])
-        while len(taken) < min(len(vectors), _MOST_VECTORS):
+        """The vector nearest the focus, then each time the one furthest from those already taken."""
+        unwrap, taken = self._advisory.area.unwrap, []
+        lon_lat = np.array([(unwrap(v.position.longitude), v.position.latitude) for v in vectors])
+        points = self._plane.to_km(lon_lat.reshape(-1, 2))
+        gaps = np.full(len(vectors), np.inf)
+        for turn in range(min(len(vectors), _MOST_VECTORS)):
+            index = gaps.argmax() if turn else np.hypot(*(points - (self._focus.x, self._focus.y)).T).argmin()
+            taken.append(vectors[index])
             gaps = np.minimum(gaps, np.hypot(*(points - points[index]).T))
             gaps[index] = -1
-            index = int(gaps.argmax())
-            taken.append(vectors[index])
         return taken
+
+
+def _step_c(front: Front) -> float:
+    return 1.0 if front.cold_c is None or front.warm_c is None else abs(front.warm_c - front.cold_c)
 
 
 def _ranked(
     kind: Kind, best_first: Iterable[tuple[Feature, LineString | None]], falling: float = 1
 ) -> list[Item]:
     return [
-        Item(kind, feature, _WEIGHTS[kind] / number**falling, line)
+        Item(kind, (feature,), _WEIGHTS[kind] / number**falling, line)
         for number, (feature, line) in enumerate(best_first, 1)
     ]
 

@@ -62,13 +62,17 @@ def water_inside(edge: LineString, area: Area) -> Polygon | None:
     shore = next((found for each in shores if not (found := each.intersection(left)).is_empty), shores[1])
     points = shapely.get_coordinates(edge.segmentize(edge.length / 20))
     landfalls = shapely.get_coordinates(shapely.shortest_line(shore, shapely.points(points)))[::2]
-    return largest_polygon(np.concatenate([shapely.get_coordinates(edge), landfalls[::-1]]))
+    swept = largest_polygon(np.concatenate([shapely.get_coordinates(edge), landfalls[::-1]]))
+    return swept and (_largest(swept.difference(shores[0])) or swept)
 
 
 def largest_polygon(outline: NDArray[np.float64]) -> Polygon | None:
     """A valid polygon from an outline that simplifying may have tangled or flattened."""
     if len(outline) < 4:
         return None
-    mended = shapely.make_valid(Polygon(outline), method="structure", keep_collapsed=False)
-    pieces = [piece for piece in shapely.get_parts(mended) if piece.area > 0]
+    return _largest(shapely.make_valid(Polygon(outline), method="structure", keep_collapsed=False))
+
+
+def _largest(geometry: shapely.Geometry) -> Polygon | None:
+    pieces: list[Polygon] = [piece for piece in shapely.get_parts(geometry) if piece.area > 0]
     return max(pieces, key=lambda piece: piece.area, default=None)

@@ -27,7 +27,7 @@ _TAGS = {
     "cloud": "CLOUD PATCH",
     "drift": "DRIFT AT",
 }
-_ZONE = rf"(?P<zone>\bZ(?P<rank>\d{{1,6}}) (?P<species>.{{1,160}}?) (?={POSITION}))"
+_ZONE = rf"(?P<zone>\bZ\d{{1,6}} .{{1,400}}?) (?={POSITION})"
 
 
 class Entries:
@@ -50,7 +50,7 @@ class Entries:
             points = np.array([(area.unwrap(spot.longitude), spot.latitude) for spot in spots])
             words = re.split(POSITION, text, maxsplit=1, flags=re.IGNORECASE)[0]
             if tag["zone"] and spots:
-                found["zones"].append(self._zone(tag, text, spots[0]))
+                found["zones"] += self._zones(tag["zone"], text, spots[0])
             elif tag["drift"] and spots and (velocity := self._drift(text)):
                 found["vectors"].append(Vector(spots[0], *velocity))
             elif len(set(spots)) < 2:
@@ -65,8 +65,9 @@ class Entries:
                 found["unseen"].append(Unseen(patch))
         return {field: tuple(features) for field, features in found.items()}
 
-    def _zone(self, tag: re.Match[str], text: str, position: Position) -> Zone:
-        language, name = self._language, tag["species"]
+    def _zones(self, names: str, text: str, position: Position) -> list[Zone]:
+        """From names such as "Z1 Tuna/Bigeye/Z2 Albacore", in which a rank holds until the next."""
+        language = self._language
         reasons = {
             said.start(): reason
             for reason, english in REASONS.items()
@@ -75,13 +76,13 @@ class Entries:
                 or find(SHORT_REASONS[reason], text, language)
             )
         }
-        return Zone(
-            position,
-            _species_keys(language).get(name.upper(), name.lower()),
-            int(tag["rank"]),
-            next(iter(temperatures(text)), None),
-            tuple(reasons[place] for place in sorted(reasons)),
-        )
+        why = tuple(reasons[place] for place in sorted(reasons))
+        zones, rank, celsius = [], 0, next(iter(temperatures(text)), None)
+        for number, name in re.findall(r"(?:^|/) ?(?:[Zz](\d{1,6}) )?([^/]+)", names):
+            rank = int(number or rank)
+            species = _species_keys(language).get(name.upper().replace(" ", ""), name.lower())
+            zones.append(Zone(position, species, rank, celsius, why))
+        return zones
 
     def _front(self, line: LineString, words: str, *, strong: bool) -> Front:
         sides = temperatures(words)
@@ -117,4 +118,8 @@ class Entries:
 
 @functools.cache
 def _species_keys(language: Language) -> dict[str, str]:
-    return {carriable(species.title(language), None).upper(): key for key, species in load_species().items()}
+    """By their names without spaces, since a long run of names may have been wrapped anywhere."""
+    return {
+        carriable(species.title(language), None).upper().replace(" ", ""): key
+        for key, species in load_species().items()
+    }

@@ -50,12 +50,13 @@ def decode_bulletin(text: str) -> Advisory:
         observed_at = datetime.strptime(start[1], "%Y-%m-%d %H%M").replace(tzinfo=UTC)
     except (InputError, ValueError) as error:
         raise MessageError(f"The bulletin is garbled: a date or position is impossible. {_AGAIN}") from error
+    left_out = find("Left out:", body, language) if stated else int(end["count"])
     said = (verdict for verdict, english in _VERDICTS.items() if find(english, body, language))
     return Advisory(
         area,
         observed_at,
         note=note,
-        abridged=bool(find("Left out:", body, language) if stated else int(end["count"])),
+        abridged=bool(left_out or re.search(rf"\({pattern('part', language)}", body, re.IGNORECASE)),
         upwelling_verdict="found" if "upwellings" in features else next(said, None),
         **_cautions(entries.heading, language),
         **features,

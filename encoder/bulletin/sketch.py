@@ -5,55 +5,80 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from shapely import LineString
+from numpy.typing import NDArray
+from shapely import LineString, Point
 
 from ...geo import KM_PER_NM, Plane
 from ..wording import compass
 
-_MOST_WAYPOINTS = 16
-_FIRST_WAYPOINTS = 4
+_MOST_WAYPOINTS = 20
+_FIRST_WAYPOINTS = 3
 _FINEST_KM = 0.6 * KM_PER_NM  # positions are printed to the minute
+_ROUGHEST_KM = 8 * KM_PER_NM  # beyond this, a skipper would steam to the pencil line and find nothing
 
 
 @dataclass(frozen=True, slots=True)
 class Sketch:
-    """Straight legs between points of a line, in degrees. The line strays up to `stray_km` from them."""
+    """Straight legs between points of a line."""
 
     waypoints: LineString
+    """In degrees."""
     stray_km: float
+    """The furthest that the line lies from its legs."""
+    mean_km: float
+    length_km: float
+    part: bool
+    """It follows only a stretch of the line."""
 
 
-def sketches(line: LineString, plane: Plane) -> list[Sketch]:
-    """Ever closer versions of a line, from the roughest worth sending. One too small to plot has none."""
+def sketches(line: LineString, plane: Plane, focus: Point | None) -> list[Sketch]:
+    """Ever fuller versions of a line, from the shortest worth sending. One too small to plot has none.
+
+    A long line is not made rougher to fit. It starts as the stretch nearest `focus` (on the plane),
+    grows until it is whole, and only then gains detail. With no focus it is always whole.
+    """
     whole = plane.project(line).simplify(_FINEST_KM / 4, preserve_topology=False)
     west, south, east, north = whole.bounds
     extent_km = math.hypot(east - west, north - south)
-    found: list[Sketch] = []
-    closing = 2 * line.is_closed  # a ring needs a third corner, and repeats its first
-    count, tolerance_km = 1 + closing, max(extent_km / 2, _FINEST_KM)
-    while extent_km >= 2 * KM_PER_NM and tolerance_km >= _FINEST_KM:
-        legs = whole.simplify(tolerance_km, preserve_topology=False)
-        tolerance_km /= 1.3
-        if len(legs.coords) <= count:
-            continue
-        count = len(legs.coords)
-        if found and count > _MOST_WAYPOINTS:
-            break
-        if found and count <= _FIRST_WAYPOINTS + closing and found[0].stray_km > extent_km / 10:
-            found.clear()
-        found.append(Sketch(LineString(plane.unproject(legs)), whole.hausdorff_distance(legs)))
-    return found
+    if extent_km < 2 * KM_PER_NM:
+        return []
+    points = shapely.get_coordinates(whole)
+    tolerance_km = max(min(extent_km / 7, _ROUGHEST_KM) if focus else extent_km / 10, _FINEST_KM)
+    corners = _corners(points, tolerance_km)
+    versions = (
+        _stretches(points, corners, focus) if focus and not (line.is_closed and len(corners) < 8) else []
+    )
+    while tolerance_km >= _FINEST_KM and len(corners) <= _MOST_WAYPOINTS:
+        if len(corners) > (len(versions[-1]) if versions else 1 + 2 * line.is_closed):
+            versions.append(corners)
+        tolerance_km /= 1.4
+        corners = _corners(points, tolerance_km)
+    return [_sketch(points, version, plane) for version in versions]
 
 
-def mean_error_km(pairs: list[tuple[LineString, Sketch]], plane: Plane) -> float | None:
-    """The mean distance from each line to its sketch, along the whole length of them all."""
-    lengths, errors = [], []
-    for line, sketch in pairs:
-        whole = plane.project(line)
-        samples = shapely.line_interpolate_point(whole, np.linspace(0, 1, 40), normalized=True)
-        lengths.append(whole.length)
-        errors.append(shapely.distance(samples, plane.project(sketch.waypoints)).mean())
-    return float(np.average(errors, weights=lengths)) if pairs else None
+def _corners(points: NDArray[np.float64], tolerance_km: float) -> NDArray[np.intp]:
+    """Which points Douglas-Peucker keeps. Each carries its index through as a height."""
+    numbered = LineString(np.c_[points, np.arange(len(points))])
+    kept = numbered.simplify(tolerance_km, preserve_topology=False)
+    return shapely.get_coordinates(kept, include_z=True)[:, 2].astype(np.intp)
+
+
+def _stretches(
+    points: NDArray[np.float64], corners: NDArray[np.intp], focus: Point
+) -> list[NDArray[np.intp]]:
+    """Growing runs of corners, short of them all, around the one nearest the focus."""
+    nearest = int(np.hypot(*(points[corners] - (focus.x, focus.y)).T).argmin())
+    counts = range(_FIRST_WAYPOINTS, min(len(corners) - 1, _MOST_WAYPOINTS + 1), 2)
+    starts = [min(max(nearest - count // 2, 0), len(corners) - count) for count in counts]
+    return [corners[start : start + count] for start, count in zip(starts, counts, strict=True)]
+
+
+def _sketch(points: NDArray[np.float64], corners: NDArray[np.intp], plane: Plane) -> Sketch:
+    followed, legs = points[corners[0] : corners[-1] + 1], LineString(points[corners])
+    strays, steps = shapely.distance(shapely.points(followed), legs), np.hypot(*np.diff(followed, axis=0).T)
+    mean_km = np.average((strays[1:] + strays[:-1]) / 2, weights=steps)
+    part = len(followed) < len(points)
+    return Sketch(plane.unproject(legs), float(strays.max()), float(mean_km), float(steps.sum()), part)
 
 
 def right_side(sketch: Sketch, plane: Plane) -> str:

@@ -55,8 +55,6 @@ class Describer:
         lists: dict[str, list[Values]] = {name: [] for name in _LISTS.values()}
         for step in chosen:
             lists[_LISTS[step.item.kind]].append(self._entry(step))
-        species = [zone["species"] for zone in lists["zones"]]
-        lists["zones"].sort(key=lambda zone: species.index(zone["species"]))
         lists["isotherms"].sort(key=lambda isotherm: isotherm["celsius"])
         return self._heading | lists
 
@@ -84,10 +82,10 @@ class Describer:
         }
 
     def _describe(self, step: Step) -> Values:
-        feature, line = step.item.feature, self._line(step.sketch) if step.sketch else {}
+        feature, line = step.features[0], self._line(step.sketch) if step.sketch else {}
         match feature:
             case Zone():
-                return self._zone(feature)
+                return self._spot([zone for zone in step.features if isinstance(zone, Zone)])
             case Vector():
                 return {"position": _position(feature.position)} | _drift(feature.east_m_s, feature.north_m_s)
             case Front():
@@ -103,24 +101,32 @@ class Describer:
         return {
             "waypoints": [_position(Position(y, x)) for x, y in sketch.waypoints.coords],
             "stray_nm": round(sketch.stray_km / KM_PER_NM),
+            "part": sketch.part,
             "warm_side": right_side(sketch, Plane.of(self._advisory.area)),
         }
 
-    def _zone(self, zone: Zone) -> Values:
+    def _spot(self, zones: list[Zone]) -> Values:
+        zone = zones[0]
+        shared = [reason for reason in zone.reasons if all(reason in other.reasons for other in zones)]
+        # The temperature is printed anyway, so it is given as a reason only where it is the only one.
+        reasons = [reason for reason in shared if reason != "temperature"] or shared
         place = None if self._origin else landmark(zone.position, self._advisory, self._order)
         origin = place.position if place else self._origin
         translate = translations("bulletin", self._order.language).gettext
         return {
-            "rank": zone.rank,
-            "species": _name(self._words.species(zone.species)) or "?",
+            "species": [{"rank": z.rank, "name": self._species(z.species)} for z in zones],
             "position": _position(zone.position),
             "temperature": self._temperature(zone.temperature_c),
             "bearing": f"{round(origin.bearing_deg(zone.position)) % 360:03d}" if origin else "",
             "distance_nm": round(origin.distance_nm(zone.position)) if origin else None,
             "place": _name(place.name) if place else "",
-            "reasons": [self._words.reason(reason) for reason in zone.reasons],
-            "short_reason": translate(SHORT_REASONS[zone.reasons[0]]) if zone.reasons else "",
+            "reasons": [self._words.reason(reason) for reason in reasons],
+            "short_reason": translate(SHORT_REASONS[reasons[0]]) if reasons else "",
         }
+
+    def _species(self, key: str) -> str:
+        """Without the stroke that parts one species from the next."""
+        return _name(self._words.species(key)).replace("/", "-") or "?"
 
     def _front(self, front: Front) -> Values:
         cold, warm = self._temperature(front.cold_c), self._temperature(front.warm_c)

@@ -5,12 +5,12 @@ import textwrap
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import fmean
 
 import jinja2
 
 from ...config import BudgetError, SettingsError
 from ...config.errors import suggest
-from ...geo import Plane
 from ...products.advisory import Advisory
 from ...templates import LANGUAGES
 from .. import templating
@@ -19,7 +19,6 @@ from ..plaintext import POSITION, carriable, line_length
 from .choice import Item, Step, steps
 from .cloud import CloudCover
 from .sample import sample_orders
-from .sketch import mean_error_km
 from .values import Describer
 
 _FORMS = {"full": 600, "brief": 200, "line": 0}
@@ -48,10 +47,9 @@ def encode_bulletin(advisory: Advisory, order: Order) -> Message:
     draft, chosen = _opening(drafts or [_Draft(advisory, order, describer, _template("line", order))], wanted)
     draft = _with_note(draft, chosen, room)
     chosen = _filled(draft, chosen, [step for step in wanted if step not in chosen.values()])
-    lines = [(item.line, step.sketch) for item, step in chosen.items() if item.line and step.sketch]
-    return Message(
-        (draft.text(chosen),), draft.left_out(chosen), mean_error_km(lines, Plane.of(advisory.area))
-    )
+    lines = [step.sketch for step in chosen.values() if step.sketch]
+    error_km = fmean([line.mean_km for line in lines], [line.length_km for line in lines]) if lines else None
+    return Message((draft.text(chosen),), draft.left_out(chosen), error_km)
 
 
 def check_templates(folder: Path) -> None:
@@ -122,7 +120,8 @@ class _Draft:
             note=self.note != self.whole_note,
         )
         # An upwelling may have several edges, and counts once.
-        sent = Counter(kind for kind, _ in {(item.kind, id(item.feature)) for item in chosen})
+        features = {id(feature): str(item.kind) for item, step in chosen.items() for feature in step.features}
+        sent = Counter(features.values())
         return {kind: int(count) for kind, count in (there - sent).items()}
 
 

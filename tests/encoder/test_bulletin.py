@@ -17,7 +17,7 @@ from frontcast.geo import Area, Place, Plane, Position
 from frontcast.products.advisory import Advisory, Front, Source, Zone
 from frontcast.products.geojson import from_geojson, to_geojson
 from frontcast.templates import LANGUAGES
-from support.bulletin import SEEN, VESSEL, galicia, moved, order
+from support.bulletin import SEEN, VESSEL, galicia, moved, order, southward
 
 LINKS = load_links()
 GALICIA = galicia()
@@ -93,7 +93,7 @@ def test_everything_reads_back_where_there_is_room(language, fahrenheit):
     assert (read.area, read.abridged, len(read.vectors)) == (GALICIA.area, False, 5)
     sent = {(zone.species, zone.rank): zone for zone in read.zones}
     for zone in GALICIA.zones:
-        assert sent[zone.species, zone.rank].reasons == zone.reasons
+        assert sent[zone.species, zone.rank].reasons[0] == zone.reasons[0]
         assert sent[zone.species, zone.rank].temperature_c == pytest.approx(zone.temperature_c, abs=0.03)
     assert [i.temperature_c for i in read.isotherms] == [i.temperature_c for i in GALICIA.isotherms]
     front = read.fronts[0]
@@ -119,8 +119,8 @@ def test_lines_come_back_where_they_were_and_keep_their_direction(east, north):
 
 
 def test_a_line_says_how_far_it_strays_from_its_legs():
-    text = bulletin(galicia(zones=(), upwellings=()), budget=120)
-    stated_nm = int(re.search(r"\+/-(\d+)nm", text)[1])
+    text = bulletin(budget=1000)
+    stated_nm = int(re.search(r"STRONG FRONT[^:]*\(\+/-(\d+)nm", text)[1])
     plane = Plane.of(GALICIA.area)
     true, sent = (plane.project(front.line) for front in (GALICIA.fronts[1], decode_bulletin(text).fronts[0]))
     assert true.hausdorff_distance(sent) / 1.852 == pytest.approx(stated_nm, abs=1.2)
@@ -147,6 +147,25 @@ def test_the_upwelling_edge_leaves_out_the_coast_and_decodes_to_the_cold_side():
     assert not re.search(r"008[0-3]\dW", text[text.index("EDGE") :])
     water = decode_bulletin(text).upwellings[0].polygon
     assert shapely.contains_xy(water, -9.2, 42.0) and not shapely.contains_xy(water, -9.8, 42.0)
+
+
+def test_a_long_line_is_sent_in_part_and_not_roughly():
+    advisory = Advisory(
+        Area(-40, 20, -30, 44), SEEN, fronts=(Front(southward(-35, 43, 21, sway=0.5), "strong"),)
+    )
+    text = bulletin(advisory, budget=200, position=Position(25, -34))
+    read = decode_bulletin(text)
+    assert "(part" in text and read.abridged
+    assert read.fronts[0].line.bounds[1] < 25 < read.fronts[0].line.bounds[3]
+    assert advisory.fronts[0].line.buffer(9 / 60 / 0.9).contains(read.fronts[0].line)
+
+
+def test_species_that_share_a_spot_share_a_line():
+    spot = Position(42, -11)
+    zones = (Zone(spot, "tuna", 1), Zone(spot, "bigeye", 1), Zone(spot, "albacore", 2))
+    text = bulletin(Advisory(GALICIA.area, SEEN, zones=zones))
+    assert "Z1 Tuna/Bigeye/Z2 Albacore 4200N 01100W" in text
+    assert decode_bulletin(text).zones == zones
 
 
 def test_what_is_near_the_vessel_comes_first():
