@@ -1,0 +1,57 @@
+"""The top of the page: what the chart is, for whom, and what to know before trusting it."""
+
+from ...products.advisory import Advisory
+from ..order import Order
+from .lettering import Face
+from .pen import WHITE, Box, Pen
+from .rows import Row
+from .style import STYLES
+from .voice import Voice
+
+_TITLE = Face(17, bold=True)
+_SUBTITLE = Face(9)
+_WARNING = Face(10, bold=True)
+_REMARK = Face(8.5, bold=True)
+
+_MILD = ("gap-filled", "filled", "no-position", "old-position", "outside-region")
+
+
+def banner(advisory: Advisory, order: Order, voice: Voice, width: float) -> Row:
+    _, style = voice.gettext, STYLES[order.style]
+    subject, day = _("Sea temperature and fronts"), voice.day(advisory.observed_at)
+    title = _TITLE.wrap(voice.name(order.title) or subject, width - _TITLE.width(day) - 20)
+    vessel = voice.name(order.vessel)
+    about = [subject if voice.name(order.title) else "", vessel and _("For {vessel}").format(vessel=vessel)]
+    subtitle = _SUBTITLE.wrap(" · ".join(filter(None, about)), width)
+
+    cautions = voice.words.cautions(advisory, order)
+    grave = _WARNING.wrap("  ".join(c.text for c in cautions if c.kind not in _MILD), width - 14)
+    mild = [caution.text for caution in cautions if caution.kind in _MILD]
+    if advisory.abridged:
+        mild.append(_("ABRIDGED to fit a short message: empty sea may hold more."))
+    remarks = _REMARK.wrap("  ".join(mild), width)
+
+    heights = [
+        len(title) * _TITLE.leading,
+        len(subtitle) * (_SUBTITLE.leading + 1),
+        len(grave) * _WARNING.leading + 10 if grave else 0,
+        len(remarks) * _REMARK.leading + 2 if remarks else 0,
+    ]
+
+    def draw(pen: Pen, x: float, top: float) -> None:
+        def write(
+            lines: list[str], x: float, top: float, face: Face, colour: tuple[float, float, float]
+        ) -> None:
+            for number, line in enumerate(lines):
+                pen.text(line, (x, top - 0.8 * face.size - number * face.leading), face, colour)
+
+        write(title, x, top, _TITLE, style.accent)
+        pen.text(day, (x + width, top - 0.8 * _TITLE.size), _TITLE, style.accent, align=1)
+        write(subtitle, x, top - heights[0], _SUBTITLE, style.quiet)
+        top -= sum(heights[:2])
+        if grave:
+            pen.fill([Box(x, top - heights[2] + 2, x + width, top - 1).ring], style.alarm)
+            write(grave, x + 7, top - 6, _WARNING, WHITE)
+        write(remarks, x, top - heights[2] - 2, _REMARK, style.alarm)
+
+    return Row(sum(heights) + 8, draw)

@@ -1,0 +1,161 @@
+"""An advisory's features on the page, and the choice of them that one level of detail draws."""
+
+import functools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import shapely
+from shapely import LineString, Polygon
+
+from ...geo import Position, land_polygons
+from ...products.advisory import Advisory, Front, Strength, Vector
+from ..wording import drift
+from .bands import Bands, Level
+from .detail import Detail
+from .frame import Frame
+from .pen import Point, Points
+from .shapes import outlines, rounded, simplified
+
+_Shape = TypeVar("_Shape", LineString, Polygon)
+
+_COAST_KM = 1.0  # the land mask's cell
+_VISIBLE_CELL = 2.5  # points, above which a grid's corners show
+_ARROW_POINTS = 22
+_SHORTEST_ARROW = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Arrow:
+    tail: Point
+    tip: Point
+
+
+@dataclass(frozen=True, slots=True)
+class Drawn:
+    """Simplified lines and rings, in points."""
+
+    levels: list[Level]
+    untold: list[Points]
+    land: list[Points]
+    unseen: list[Points]
+    upwellings: list[Points]
+    upwelling_edges: list[Points]
+    closed: list[list[Points]]
+    """The rings of each area apart, since areas may overlap."""
+    fronts: dict[Strength, list[Points]]
+    depths: list[tuple[float, Points]]
+    arrows: list[Arrow]
+
+
+class Features:
+    """Does once what every attempt to fit the link needs."""
+
+    def __init__(self, advisory: Advisory, frame: Frame, vessel: Position | None) -> None:
+        self.advisory, self.frame = advisory, frame
+        self._cell = (advisory.resolution_km or _COAST_KM) * frame.points_per_km
+        self.bands = Bands(advisory, frame)
+        coast = land_polygons(advisory.area, max(_COAST_KM, round(1 / frame.points_per_km)))
+        self.land = self._on_page(coast, _COAST_KM * frame.points_per_km)
+        self.unseen = _merged(self._on_page((gap.polygon for gap in advisory.unseen), self._cell))
+        self.upwellings = _merged(self._on_page((u.polygon for u in advisory.upwellings), self._cell))
+        self.closed = self._on_page((closed.polygon for closed in advisory.closed), 0)
+        self._depths = self._on_page((contour.line for contour in advisory.depths), self._cell)
+        lines = self._on_page((front.line for front in advisory.fronts), self._cell)
+        near = None if vessel is None else shapely.Point(frame.point(vessel))
+        self._fronts = sorted(zip(advisory.fronts, lines, strict=True), key=lambda f: self._rank(*f, near))
+
+    def drawn(self, detail: Detail) -> Drawn:
+        shortest = 2 * detail.speck
+        fronts = [
+            (front, line)
+            for front, line in self._fronts
+            if line.length >= shortest or front.strength == "strong"
+        ][: detail.fronts]
+        depths = [
+            (contour.depth_m, line)
+            for contour, line in zip(self.advisory.depths, self._depths, strict=True)
+            if line.length >= 4 * shortest
+        ]
+        depth_lines = simplified([line for _, line in depths], 2 * detail.tolerance)
+        return Drawn(
+            levels=self.bands.levels(detail),
+            untold=outlines(self.bands.untold, detail),
+            land=outlines(self.land, detail, smallest=detail.speck / 3),
+            unseen=outlines(self.unseen, detail, smallest=detail.speck / 2),
+            upwellings=outlines(self.upwellings, detail, smallest=0),
+            upwelling_edges=simplified(
+                [e for e in self._upwelling_edges if e.length >= shortest], detail.tolerance
+            ),
+            closed=[outlines([polygon], detail, smallest=0) for polygon in self.closed],
+            fronts={
+                strength: simplified([line for f, line in fronts if f.strength == strength], detail.tolerance)
+                for strength in ("weak", "strong")
+            },
+            depths=[(depth, line) for (depth, _), line in zip(depths, depth_lines, strict=True)],
+            arrows=_thinned(self._arrows, detail.spacing),
+        )
+
+    @functools.cached_property
+    def _arrows(self) -> list[Arrow]:
+        """The best matched first."""
+        vectors = sorted(self.advisory.vectors, key=lambda vector: -(vector.correlation or 0))
+        if not vectors:
+            return []
+        knots, points = arrow_scale(vectors)
+        lon_lat = [(self.advisory.area.unwrap(v.position.longitude), v.position.latitude) for v in vectors]
+        arrows = []
+        for vector, (x, y) in zip(vectors, self.frame.project(np.array(lon_lat)).tolist(), strict=True):
+            bearing, speed = drift(vector.east_m_s, vector.north_m_s)
+            length, heading = speed / knots * points, math.radians(bearing)
+            if length >= _SHORTEST_ARROW:
+                arrows.append(Arrow((x, y), (x + length * math.sin(heading), y + length * math.cos(heading))))
+        return arrows
+
+    @functools.cached_property
+    def _upwelling_edges(self) -> list[LineString]:
+        """Where upwelled water meets other water, and not land, cloud or the frame."""
+        if not self.upwellings:
+            return []
+        walls = shapely.STRtree([*self.land, *self.unseen, LineString(self.frame.box.ring)])
+        edges = []
+        for ring in shapely.get_rings(self.upwellings):
+            points = shapely.get_coordinates(ring.segmentize(4))
+            walled = walls.query(shapely.points(points), "dwithin", 1.5 * self._cell + 1)[0]
+            stretches = np.split(points, np.unique(walled))
+            edges += [LineString(stretch[1:]) for stretch in stretches if len(stretch) > 2]
+        return edges
+
+    def _on_page(self, shapes: Iterable[_Shape], cell: float) -> list[_Shape]:
+        projected = list(shapely.transform(np.array(list(shapes), object), self.frame.project))
+        return [rounded(shape, cell / 2) for shape in projected] if cell > _VISIBLE_CELL else projected
+
+    def _rank(self, front: Front, line: LineString, vessel: shapely.Point | None) -> tuple[bool, float]:
+        """Strong fronts first, and then the long, steep and near."""
+        away = 0 if vessel is None else line.distance(vessel) / self.frame.box.width
+        return front.strength == "weak", -line.length * (front.gradient_c_per_km or 0.05) / (1 + 3 * away)
+
+
+def arrow_scale(vectors: Iterable[Vector]) -> tuple[float, float]:
+    """A round speed in knots, near that of the faster vectors, and the length of its arrow in points."""
+    fast = max(0.05, float(np.quantile([drift(v.east_m_s, v.north_m_s)[1] for v in vectors], 0.9)))
+    knots = min((0.05, 0.1, 0.2, 0.5, 1, 2, 5), key=lambda speed: abs(math.log(speed / fast)))
+    return knots, min(30, _ARROW_POINTS * knots / fast)
+
+
+def _merged(polygons: list[Polygon]) -> list[Polygon]:
+    """Without overlaps, which the even-odd rule would leave unpainted."""
+    union = shapely.union_all(shapely.make_valid(np.array(polygons, object), method="structure"))
+    return [part for part in shapely.get_parts(union) if isinstance(part, Polygon) and not part.is_empty]
+
+
+def _thinned(arrows: list[Arrow], spacing: float) -> list[Arrow]:
+    tails = np.array([complex(*arrow.tail) for arrow in arrows])
+    free, kept = np.ones(len(arrows), bool), []
+    while free.any():
+        first = int(free.argmax())
+        kept.append(arrows[first])
+        free &= np.abs(tails - tails[first]) >= spacing
+    return kept

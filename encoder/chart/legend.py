@@ -1,0 +1,94 @@
+"""The key to the signs that a chart uses, and to its temperature bands."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from ...products.advisory import Advisory, Strength
+from . import symbols
+from .features import arrow_scale
+from .frame import FIGURES
+from .lettering import Face
+from .pen import BLACK, Box, Ink, Pen, Point
+from .rows import Row, write_lines
+from .style import Style, Wash, band_colours
+from .voice import Voice
+
+_SIGN_WIDTH = 30
+_INDENT = 37
+_MEANING = Face(7.5)
+
+_Sign = Callable[[Pen, float, float], None]
+"""Draws a sign, given its left end and its middle height."""
+
+
+def legend(advisory: Advisory, style: Style, voice: Voice, width: float, *, vessel: bool) -> list[Row]:
+    def row(sign: _Sign, meaning: str) -> Row:
+        lines = _MEANING.wrap(meaning, width - _INDENT)
+
+        def draw(pen: Pen, x: float, top: float) -> None:
+            sign(pen, x, top - height / 2)
+            write_lines(pen, lines, x + _INDENT, top - (height - len(lines) * _MEANING.leading) / 2, _MEANING)
+
+        height = max(13, len(lines) * _MEANING.leading + 2)
+        return Row(height, draw)
+
+    return [row(*entry) for entry in _entries(advisory, style, voice, vessel)]
+
+
+def _entries(advisory: Advisory, style: Style, voice: Voice, vessel: bool) -> Iterator[tuple[_Sign, str]]:
+    _ = voice.gettext
+
+    def line(ink: Ink) -> _Sign:
+        return lambda pen, x, y: pen.stroke([[(x, y), (x + _SIGN_WIDTH, y)]], ink)
+
+    def front(strength: Strength) -> _Sign:
+        ends = np.array([(_SIGN_WIDTH, -1), (1, -1)])
+        return lambda pen, x, y: symbols.fronts(pen, [np.add(ends, (x, y))], strength, style, 15)
+
+    def patch(wash: Wash) -> _Sign:
+        return lambda pen, x, y: symbols.area(pen, [Box(x, y - 4, x + _SIGN_WIDTH, y + 5).ring], wash)
+
+    strengths = {front.strength for front in advisory.fronts}
+    if "strong" in strengths:
+        yield front("strong"), _("Strong front, bumps on the warm side")
+    if "weak" in strengths:
+        yield front("weak"), _("Weak front, bumps on the warm side")
+    if advisory.isotherms:
+        yield line(style.main_isotherm), _("Isotherm, °{unit}").format(unit=voice.words.unit)
+    if advisory.vectors:
+        knots, length = arrow_scale(advisory.vectors)
+        yield (
+            lambda pen, x, y: symbols.arrows(pen, [((x, y), (x + length, y))], style.drift),
+            _("{speed} kn drift of the pattern, not a current").format(speed=f"{knots:g}"),
+        )
+    if advisory.upwellings:
+        yield patch(style.upwelling), _("Upwelling")
+    if advisory.unseen:
+        yield patch(style.unseen), _("Not seen: cloud or no data")
+    if style.banded and (advisory.unseen or not advisory.isotherms):
+        yield patch(Wash(style.sea, style.isotherm)), _("Sea with no isotherm to go by")
+    if advisory.closed:
+        yield patch(style.closed), _("Closed to fishing")
+    if advisory.depths:
+        yield line(style.depth), _("Depth, metres")
+    if vessel:
+        yield lambda pen, x, y: symbols.vessel(pen, (x + _SIGN_WIDTH / 2, y)), _("Your last known position")
+
+
+def colour_bar(pen: Pen, levels: Sequence[float], right: Point, longest: float, voice: Voice) -> None:
+    """The bands from cold to warm, ending at `right`, with the isotherms' values between them."""
+    colours = band_colours(len(levels) + 1)
+    cell = min(30, longest // len(colours))
+    left, y = right[0] - cell * len(colours), right[1]
+    for index, colour in enumerate(colours):
+        pen.fill([Box(left + index * cell, y - 1, right[0], y + 7).ring], colour)
+    pen.stroke([Box(left, y - 1, right[0], y + 7).ring], Ink(BLACK, 0.6))
+    figures = [voice.level(level) for level in levels]
+    every = math.ceil((max(map(FIGURES.width, figures)) + 4) / cell)
+    first = next((index for index in range(every) if "." not in figures[index]), 0)
+    for index in range(first, len(figures), every):
+        pen.text(figures[index], (left + (index + 1) * cell, y - 9), FIGURES, align=0.5)
+    caption = voice.gettext("Sea surface temperature")
+    pen.text(f"{caption}, °{voice.words.unit}", (right[0], y + 11), FIGURES, align=1)

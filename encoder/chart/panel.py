@@ -1,0 +1,124 @@
+"""The side panel: the coordinator's note, what changed, the zones, the legend and where the data came from."""
+
+from collections.abc import Sequence
+
+from ...geo import Position
+from ...products.advisory import Advisory
+from ..order import Order
+from ..wording import data_age, landmark, own_position, percent, valid_until
+from . import symbols
+from .legend import legend
+from .pen import Pen
+from .rows import BODY, BOLD, SMALL, Row, heading, paragraphs, write_lines
+from .spots import Spot
+from .style import STYLES
+from .summary import summary
+from .voice import Voice
+
+_ZONE_INDENT = 17
+
+
+class Panel:
+    def __init__(self, advisory: Advisory, order: Order, voice: Voice) -> None:
+        self._advisory, self._order, self._voice = advisory, order, voice
+        self._style = STYLES[order.style]
+        self._several_species = len({zone.species for zone in advisory.zones}) > 1
+        self._summary = voice.paragraphs(summary(advisory, order, voice))
+
+    def rows(self, width: float, spots: Sequence[Spot]) -> list[Row]:
+        advisory, order, voice = self._advisory, self._order, self._voice
+        _ = voice.gettext
+        aboard = order.position is not None and advisory.area.contains(order.position)
+        sections = {
+            _("Note"): paragraphs(voice.paragraphs(order.note or advisory.note), width, BOLD),
+            _("What changed") if advisory.earlier_at else _("In short"): paragraphs(self._summary, width),
+            _("Zones"): self._zones(width, spots),
+            _("Legend"): legend(advisory, self._style, voice, width, vessel=aboard),
+            _("Data"): self._facts(width),
+        }
+        return [
+            row
+            for title, rows in sections.items()
+            if rows
+            for row in (heading(title, width, self._style.accent), *rows)
+        ]
+
+    def _zones(self, width: float, spots: Sequence[Spot]) -> list[Row]:
+        _, order = self._voice.gettext, self._order
+        remarks = []
+        if spots and order.position is not None:
+            remarks.append(_("True bearings from your last known position."))
+        elif spots and order.port is not None:
+            remarks.append(_("True bearings from {place}.").format(place=self._voice.name(order.port.name)))
+        if self._several_species:
+            remarks.append(_("In brackets, the rank for that species."))
+        if more := len(self._advisory.zones) - sum(len(spot.zones) for spot in spots):
+            remarks.append(_("Lesser zones left out: {count}.").format(count=more))
+        rows = [self._spot(spot, width) for spot in spots]
+        return rows + paragraphs(" ".join(remarks), width, SMALL, self._style.quiet)
+
+    def _spot(self, spot: Spot, width: float) -> Row:
+        voice, words, best = self._voice, self._voice.words, spot.zones[0]
+        position, course = voice.position(spot.position), self._course(spot.position)
+        species = ", ".join(
+            voice.name(words.species(zone.species)) + (f"\xa0({zone.rank})" if self._several_species else "")
+            for zone in spot.zones
+        )
+        facts = [] if best.temperature_c is None else [voice.temperature(best.temperature_c)]
+        # Every zone has the right temperature, so that reason is given only for want of another.
+        facts += map(words.reason, sorted(best.reasons, key=lambda reason: reason == "temperature")[:1])
+        about = ": ".join(filter(None, [species[:1].upper() + species[1:], ", ".join(facts)]))
+        room = width - _ZONE_INDENT
+        beside = BOLD.width(position) + 5 + SMALL.width(course) <= room
+        lines = SMALL.wrap(about if beside else f"{course}\n{about}", room)
+
+        def draw(pen: Pen, x: float, top: float) -> None:
+            symbols.zone(pen, (x + symbols.ZONE_RADIUS, top - 8), str(spot.number), self._style)
+            pen.text(position, (x + _ZONE_INDENT, top - 7), BOLD)
+            if course and beside:
+                pen.text(course, (x + width, top - 7), SMALL, align=1)
+            write_lines(pen, lines, x + _ZONE_INDENT, top - 9, SMALL)
+
+        return Row(12 + SMALL.leading * max(1, len(lines)), draw)
+
+    def _course(self, to: Position) -> str:
+        """From the vessel or its port, or else from the nearest named place."""
+        _ = self._voice.gettext
+        origin = own_position(self._order)
+        place = None if origin else landmark(to, self._advisory, self._order)
+        origin = place.position if place else origin
+        if origin is None:
+            return ""
+        course = f"{round(origin.bearing_deg(to)) % 360:03d}° " + _("{miles} nm").format(
+            miles=round(origin.distance_nm(to))
+        )
+        return (
+            _("{course} from {place}").format(course=course, place=self._voice.name(place.name))
+            if place
+            else course
+        )
+
+    def _facts(self, width: float) -> list[Row]:
+        advisory, voice = self._advisory, self._voice
+        _ = voice.gettext
+        grid = f"{advisory.resolution_km:.2g} km" if advisory.resolution_km else ""
+        facts = {
+            _("Source"): ", ".join(filter(None, [voice.name(advisory.source.name), grid])) or _("not stated"),
+            _("Observed"): voice.moment(advisory.observed_at),
+            _("Age when issued"): voice.words.age(data_age(advisory, self._order)),
+            _("Valid until"): voice.moment(valid_until(advisory)),
+        }
+        if advisory.unseen_share:
+            facts[_("Not seen")] = _("{share}% of the sea").format(share=percent(advisory.unseen_share))
+        indent = round(max(map(SMALL.width, facts))) + 6
+
+        def row(name: str, value: str) -> Row:
+            lines = BODY.wrap(value, width - indent)
+
+            def draw(pen: Pen, x: float, top: float) -> None:
+                pen.text(name, (x, top - 7), SMALL, self._style.quiet)
+                write_lines(pen, lines, x + indent, top, BODY)
+
+            return Row(len(lines) * BODY.leading, draw)
+
+        return [row(*fact) for fact in facts.items()]

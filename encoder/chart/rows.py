@@ -1,0 +1,67 @@
+"""The strips of which the side panel is made, and their flow into columns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from .lettering import Face
+from .pen import BLACK, Colour, Ink, Pen
+
+BODY = Face(8)
+BOLD = Face(8, bold=True)
+SMALL = Face(7)
+
+_SECTION_GAP = 9
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    height: float
+    draw: Callable[[Pen, float, float], None]
+    """Given the row's top left corner."""
+    gap: float = 0
+    """Above it, unless it is first in a column."""
+    leads: bool = False
+    """It must not be last in a column."""
+
+
+def heading(text: str, width: float, colour: Colour) -> Row:
+    def draw(pen: Pen, x: float, top: float) -> None:
+        pen.text(text.upper(), (x, top - 6), Face(7.5, bold=True), colour)
+        pen.stroke([[(x, top - 9), (x + width, top - 9)]], Ink(colour, 0.6))
+
+    return Row(13, draw, _SECTION_GAP, leads=True)
+
+
+def paragraphs(text: str, width: float, face: Face = BODY, colour: Colour = BLACK) -> list[Row]:
+    def row(line: str, gap: float) -> Row:
+        return Row(face.leading, lambda pen, x, top: pen.text(line, (x, top - 7), face, colour), gap)
+
+    return [
+        row(line, 3 if paragraph and not number else 0)
+        for paragraph, words in enumerate(text.splitlines())
+        for number, line in enumerate(face.wrap(words, width))
+    ]
+
+
+def write_lines(
+    pen: Pen, lines: Sequence[str], x: float, top: float, face: Face, colour: Colour = BLACK
+) -> None:
+    for number, line in enumerate(lines):
+        pen.text(line, (x, top - 7 - number * face.leading), face, colour)
+
+
+def flow(rows: Sequence[Row], height: float) -> list[list[tuple[float, Row]]]:
+    """Columns no taller than `height`, of rows with their depth below the top."""
+    columns: list[list[tuple[float, Row]]] = [[]]
+    depth = 0.0
+    for index, row in enumerate(rows):
+        needed = row.height
+        while rows[index].leads and index + 1 < len(rows):
+            index += 1
+            needed += rows[index].gap + rows[index].height
+        if columns[-1] and depth + row.gap + needed > height:
+            columns.append([])
+        depth = depth + row.gap if columns[-1] else 0
+        columns[-1].append((depth, row))
+        depth += row.height
+    return columns

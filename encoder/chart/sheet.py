@@ -1,0 +1,151 @@
+"""One chart, laid out once and drawn at any level of detail."""
+
+from datetime import UTC
+
+from ...config import InputError
+from ...geo import Place
+from ...geo.notation import format_latitude
+from ...geo.places import known_places
+from ...products.advisory import Advisory
+from ..order import Message, Order
+from ..wording import Words
+from . import symbols
+from .banner import banner
+from .detail import LADDER, Detail
+from .features import Drawn, Features
+from .frame import Frame, aspect
+from .labels import Labeller
+from .layout import MARGIN, choose_layout
+from .legend import colour_bar
+from .panel import Panel
+from .pen import Pen
+from .rows import BOLD, SMALL, flow
+from .spots import spots
+from .style import STYLES, Wash, band_colours
+from .voice import Voice
+
+_ENOUGH_PLACES = 8
+_SAME_PLACE_KM = 8
+
+
+class Sheet:
+    def __init__(self, advisory: Advisory, order: Order, *, embed: bool) -> None:
+        self.embeds_font = False
+        """Whether any drawing so far has needed the embedded font."""
+        self._advisory, self._order, self._style = advisory, order, STYLES[order.style]
+        self._voice = voice = Voice(Words(order.language, order.fahrenheit), embed)
+        self._panel = Panel(advisory, order, voice)
+        self._zones = spots(advisory)[: LADDER[0].zones]
+        layout = choose_layout(
+            order.paper,
+            aspect(advisory.area),
+            lambda width: banner(advisory, order, voice, width),
+            lambda width: self._panel.rows(width, self._zones),
+        )
+        if layout is None:
+            raise InputError(
+                "The note, the names and the summary leave no room for a map on one page. Shorten the note."
+            )
+        self._layout, self._frame = layout, Frame(advisory.area, layout.map)
+        self._features = Features(advisory, self._frame, order.position)
+        self._places = _places(advisory, order)
+
+    def draw(self, detail: Detail) -> Message:
+        advisory, order, layout = self._advisory, self._order, self._layout
+        pen = Pen(layout.page, detail.unit, order.language)
+        drawn, zones = self._features.drawn(detail), self._zones[: detail.zones]
+        banner(advisory, order, self._voice, layout.page[0] - 2 * MARGIN).draw(
+            pen, MARGIN, layout.page[1] - MARGIN
+        )
+        self._draw_sea(pen, drawn, detail)
+        self._frame.draw_border(pen)
+        arrows = self._draw_labels(pen, drawn, detail)
+        self._draw_keys(pen, drawn)
+        for number, column in enumerate(
+            flow(self._panel.rows(layout.column_width, zones), layout.panel.height)
+        ):
+            for depth, row in column:
+                row.draw(pen, layout.column_left(number), layout.panel.top - depth)
+        self._draw_foot(pen, simplified=detail != LADDER[0])
+        self.embeds_font |= pen.embeds_font
+
+        levels = {level.celsius for level in drawn.levels}
+        dropped = {
+            "isotherm": sum(isotherm.temperature_c not in levels for isotherm in advisory.isotherms),
+            "front": len(advisory.fronts) - sum(map(len, drawn.fronts.values())),
+            "vector": len(advisory.vectors) - arrows,
+            "zone": len(advisory.zones) - sum(len(spot.zones) for spot in zones),
+        }
+        title = f"{self._voice.name(order.title) or 'Frontcast'} {advisory.observed_at:%Y-%m-%d}"
+        pdf = pen.finish(title, (order.issued_at or advisory.observed_at).astimezone(UTC))
+        return Message((pdf,), {kind: count for kind, count in dropped.items() if count})
+
+    def _draw_sea(self, pen: Pen, drawn: Drawn, detail: Detail) -> None:
+        style, colours = self._style, band_colours(len(drawn.levels) + 1)
+        with pen.clipped([self._frame.box.ring], colours[0] if style.banded and drawn.levels else style.sea):
+            for level, colour in zip(drawn.levels, colours[1:], strict=True):
+                if style.banded:
+                    pen.fill(level.rings, colour)
+                # Straight after its band, a line repeats the band's words and costs almost nothing.
+                pen.stroke(level.lines, style.main_isotherm if level.main else style.isotherm)
+            if style.banded:
+                pen.fill(drawn.untold, style.sea)
+            symbols.area(pen, drawn.upwellings, Wash(None, None, style.upwelling.rulings))
+            if style.upwelling.outline:
+                pen.stroke(drawn.upwelling_edges, style.upwelling.outline)
+            symbols.area(pen, drawn.unseen, style.unseen)
+            pen.stroke([line for _, line in drawn.depths], style.depth)
+            for rings in drawn.closed:
+                symbols.area(pen, rings, style.closed)
+            symbols.area(pen, drawn.land, style.land)
+            self._frame.draw_graticule(pen, style.graticule)
+            for strength, lines in drawn.fronts.items():
+                symbols.fronts(pen, lines, strength, style, 0.8 * detail.spacing)
+
+    def _draw_labels(self, pen: Pen, drawn: Drawn, detail: Detail) -> int:
+        """Returns how many arrows found room."""
+        labels = Labeller(pen, self._features, drawn, detail, self._style, self._voice)
+        position = self._order.position
+        vessel = self._frame.point(position) if position and self._advisory.area.contains(position) else None
+        if vessel:
+            labels.vessel(vessel)
+        labels.zones(self._zones[: detail.zones])
+        if vessel:
+            labels.vessel_name(vessel, self._voice.name(self._order.vessel))
+        labels.places(self._places)
+        labels.areas()
+        labels.isotherms()
+        labels.depths()
+        return len(labels.arrows())
+
+    def _draw_keys(self, pen: Pen, drawn: Drawn) -> None:
+        keys, y = self._layout.keys, self._layout.keys.bottom + 10
+        caption = self._voice.gettext("Nautical miles at {latitude}").format(
+            latitude=format_latitude(self._advisory.area.centre.latitude, style="symbols")
+        )
+        self._frame.draw_scale(pen, (keys.left, y), min(170, 0.36 * keys.width), caption)
+        if self._style.banded and drawn.levels:
+            levels = [level.celsius for level in drawn.levels]
+            colour_bar(pen, levels, (keys.right, y), 0.57 * keys.width, self._voice)
+
+    def _draw_foot(self, pen: Pen, *, simplified: bool) -> None:
+        _ = self._voice.gettext
+        pen.text(_("NOT FOR NAVIGATION"), (MARGIN, MARGIN), BOLD, self._style.alarm)
+        credits = [_("Simplified to fit the link")] if simplified else []
+        credits += ["Mercator, WGS 84", "Frontcast"]
+        pen.text(
+            " · ".join(credits), (self._layout.page[0] - MARGIN, MARGIN), SMALL, self._style.quiet, align=1
+        )
+
+
+def _places(advisory: Advisory, order: Order) -> list[Place]:
+    """The vessel's port, the order's places and, if those are few, the shipped ones that are not among them."""
+    given = [order.port, *order.places] if order.port else order.places
+    own = [place for place in dict.fromkeys(given) if advisory.area.contains(place.position)]
+    if len(own) >= _ENOUGH_PLACES:
+        return own
+    return own + [
+        known
+        for known in known_places(advisory.area)
+        if all(known.name != p.name and known.position.distance_km(p.position) > _SAME_PLACE_KM for p in own)
+    ]

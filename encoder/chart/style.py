@@ -1,0 +1,115 @@
+"""The two looks of a chart. The black-and-white one has no grey, which a fax would drop or blacken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .pen import BLACK, WHITE, Colour, Ink
+
+# Lightness rises steadily from cold to warm, so the order survives colour blindness and a grey printer.
+_COLD_TO_WARM: tuple[Colour, ...] = (
+    (0.33, 0.49, 0.78),
+    (0.35, 0.64, 0.83),
+    (0.45, 0.77, 0.82),
+    (0.64, 0.86, 0.76),
+    (0.85, 0.92, 0.68),
+    (1.00, 0.95, 0.66),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    """Parallel lines that mark an area. Dashed and staggered, they make a stipple."""
+
+    ink: Ink
+    spacing: float
+    slope: int = 0
+    stagger: float = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Wash:
+    """How one kind of area is shown."""
+
+    colour: Colour | None
+    outline: Ink | None
+    rulings: tuple[Ruling, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    banded: bool
+    sea: Colour
+    """Where no band is known."""
+    land: Wash
+    unseen: Wash
+    upwelling: Wash
+    closed: Wash
+    isotherm: Ink
+    main_isotherm: Ink
+    strong_front: Ink
+    weak_front: Ink
+    drift: Ink
+    depth: Ink
+    graticule: Ink
+    zone: Colour
+    accent: Colour
+    """Of titles and headings."""
+    quiet: Colour
+    """Of text that matters less."""
+    alarm: Colour
+
+
+def band_colours(count: int) -> list[Colour]:
+    """Evenly spaced from cold to warm. A few bands keep to the middle, lest a small step look large."""
+    reach = min(0.5, 0.09 * (count - 1))
+    along = np.linspace(0.5 - reach, 0.5 + reach, count) * (len(_COLD_TO_WARM) - 1)
+    red, green, blue = (np.interp(along, range(len(part)), part) for part in zip(*_COLD_TO_WARM, strict=True))
+    return list(zip(red.tolist(), green.tolist(), blue.tolist(), strict=True))
+
+
+_NAVY: Colour = (0.05, 0.17, 0.33)
+_RED: Colour = (0.75, 0.09, 0.13)
+_GREY: Colour = (0.5, 0.53, 0.57)
+_MAGENTA: Colour = (0.6, 0.05, 0.55)
+
+STYLES = {
+    "colour": Style(
+        banded=True,
+        sea=(0.89, 0.93, 0.96),
+        land=Wash((0.84, 0.8, 0.73), Ink((0.27, 0.24, 0.2), 0.6)),
+        unseen=Wash(WHITE, Ink(_GREY, 0.5), (Ruling(Ink(_GREY, 1, (0.1, 5.9)), 4, stagger=3),)),
+        upwelling=Wash(None, Ink(_NAVY, 1, (3, 2.5)), (Ruling(Ink(_NAVY, 0.4), 5, 1),)),
+        closed=Wash(None, Ink(_MAGENTA, 1.2), tuple(Ruling(Ink(_MAGENTA, 0.4), 7, s) for s in (1, -1))),
+        isotherm=Ink((0.2, 0.33, 0.42), 0.3),
+        main_isotherm=Ink((0.15, 0.27, 0.37), 0.6),
+        strong_front=Ink(_RED, 2),
+        weak_front=Ink(_RED, 0.9, (3.5, 2.5)),
+        drift=Ink(BLACK, 0.8),
+        depth=Ink((0.35, 0.27, 0.2), 0.8, (0.1, 2.2)),
+        graticule=Ink((0.35, 0.4, 0.45), 0.2),
+        zone=_MAGENTA,
+        accent=_NAVY,
+        quiet=(0.3, 0.33, 0.37),
+        alarm=_RED,
+    ),
+    "mono": Style(
+        banded=False,
+        sea=WHITE,
+        land=Wash(WHITE, Ink(BLACK, 1.3), (Ruling(Ink(BLACK, 0.9, (0.1, 2.9)), 2, stagger=1.5),)),
+        unseen=Wash(WHITE, Ink(BLACK, 0.9, (0.1, 2)), (Ruling(Ink(BLACK, 0.6, (3, 9)), 6, stagger=6),)),
+        upwelling=Wash(None, Ink(BLACK, 1.1, (6, 2.5, 0.1, 2.5)), (Ruling(Ink(BLACK, 0.5), 6, 1),)),
+        closed=Wash(None, Ink(BLACK, 1.4), tuple(Ruling(Ink(BLACK, 0.5), 7, s) for s in (1, -1))),
+        isotherm=Ink(BLACK, 0.5),
+        main_isotherm=Ink(BLACK, 0.8),
+        strong_front=Ink(BLACK, 2.5),
+        weak_front=Ink(BLACK, 1.5, (3, 3.5)),
+        drift=Ink(BLACK, 1),
+        depth=Ink(BLACK, 0.6, (1.5, 3)),
+        graticule=Ink(BLACK, 0.5, (0.3, 4)),
+        zone=BLACK,
+        accent=BLACK,
+        quiet=BLACK,
+        alarm=BLACK,
+    ),
+}

@@ -1,0 +1,88 @@
+"""The chart's signs, drawn by the same code on the map and in the legend."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...products.advisory import Strength
+from .lettering import Face
+from .pen import BLACK, WHITE, Box, Colour, Ink, Path, Pen, Point, Points
+from .shapes import stations
+from .style import Style, Wash
+
+ZONE_RADIUS = 6.5
+VESSEL_RADIUS = 8
+PLACE_RADIUS = 2.2
+
+_ZONE_NUMBER = Face(8, bold=True)
+_HALF_DISC = [(math.cos(turn), -math.sin(turn)) for turn in np.linspace(0, math.pi, 7)]
+_ARROWHEAD = [(0.0, 0.0), (-4.6, 1.9), (-3.6, 0.0), (-4.6, -1.9)]
+_CAPE = [(-2.5, -1.7), (2.5, -1.7), (0.0, 2.7)]
+_HULL = [(-5.5, -0.5), (-4.0, -3.5), (3.5, -3.5), (6.0, 0.0), (1.5, -0.5), (1.0, 2.0), (-0.5, 2.0), (-0.5, 5.0), (-1.5, 5.0), (-1.5, 2.0), (-3.0, 2.0), (-3.0, -0.5)]  # fmt: skip
+
+
+def area(pen: Pen, rings: Sequence[Path], wash: Wash) -> None:
+    if not rings:
+        return
+    if not wash.rulings:
+        pen.fill(rings, wash.colour, wash.outline)
+        return
+    points = np.vstack(rings)
+    with pen.clipped(rings, wash.colour, wash.outline):
+        for ruling in wash.rulings:
+            box = Box(*points.min(axis=0), *points.max(axis=0))
+            pen.rule(box, ruling.ink, ruling.spacing, ruling.slope, ruling.stagger)
+
+
+def fronts(pen: Pen, lines: Sequence[Points], strength: Strength, style: Style, spacing: float) -> None:
+    """Lines with half discs on their right, which is the warm side."""
+    ink = style.strong_front if strength == "strong" else style.weak_front
+    radius = ink.width / 2 + (2.8 if strength == "strong" else 2.1)
+    mark = [(radius * x, radius * y) for x, y in _HALF_DISC]
+    pen.stroke(lines, ink)
+    for line in lines:
+        points, headings, _ = stations(line, spacing, 2 * radius)
+        for (x, y), heading in zip(points, headings, strict=True):
+            # Sixteen headings are enough for so small a mark, and compress well.
+            pen.stamp(mark, (x, y), ink.colour, angle=round(heading * 8 / math.pi) * math.pi / 8)
+
+
+def arrows(pen: Pen, shafts: Sequence[tuple[Point, Point]], ink: Ink) -> None:
+    """From each first point to each second."""
+    headings = [math.atan2(tip[1] - tail[1], tip[0] - tail[0]) for tail, tip in shafts]
+    necks = [
+        (x - 3 * math.cos(h), y - 3 * math.sin(h)) for (_, (x, y)), h in zip(shafts, headings, strict=True)
+    ]
+    pen.stroke([[tail, neck] for (tail, _), neck in zip(shafts, necks, strict=True)], ink)
+    for (_, tip), heading in zip(shafts, headings, strict=True):
+        pen.stamp(_ARROWHEAD, tip, ink.colour, angle=round(heading * 18 / math.pi) * math.pi / 18)
+
+
+def zone(pen: Pen, at: Point, number: str, style: Style) -> None:
+    at = (round(at[0]), round(at[1]))  # or the disc and its number may be rounded apart
+    pen.disc(at, ZONE_RADIUS, style.zone, Ink(WHITE, 1))
+    pen.centred(number, at, _ZONE_NUMBER, WHITE)
+
+
+def vessel(pen: Pen, at: Point) -> None:
+    pen.disc(at, VESSEL_RADIUS, WHITE, Ink(BLACK, 1.3))
+    pen.stamp(_HULL, at, BLACK)
+
+
+def place(pen: Pen, at: Point, kind: str) -> None:
+    if kind == "cape":
+        pen.stamp(_CAPE, at, BLACK, Ink(WHITE, 0.6))
+    else:
+        pen.disc(at, PLACE_RADIUS, BLACK, Ink(WHITE, 0.6))
+
+
+def label(
+    pen: Pen, text: str, at: Point, face: Face, colour: Colour, ground: Colour | None, angle: float = 0
+) -> None:
+    """Centred text, on a patch of `ground` that clears the lines beneath it."""
+    if ground is not None:
+        reach = max(face.width(text) / 2 - face.size / 4, 0.5)
+        dx, dy = reach * math.cos(angle), reach * math.sin(angle)
+        pen.stroke([[(at[0] - dx, at[1] - dy), (at[0] + dx, at[1] + dy)]], Ink(ground, face.size + 1))
+    pen.centred(text, at, face, colour, angle)
