@@ -21,7 +21,7 @@ _END = re.compile(
     | (begin\ |inicio\ d\w+\ )?(original\ message|forwarded\ message|mensa[jxg]em?\ (ori[gx]inal|reenviad))
     | sent\ (from|via|with)\b | enviad[oa]\ (desde|dende|do|de)\b
     | ((best|kind)\ )?regards\b | (un\ )?(saludos?|saudos?)\W*$ | cumprimentos\b | atentamente\b
-    | frontcast\b | fc\ [a-z0-9]{{{TOKEN_LENGTH}}}\b  # how our own messages start
+    | frontcast\b | fc\ (\d{{4}}-|[a-z0-9]{{{TOKEN_LENGTH}}}\b)  # how our own messages start
     """,
     re.VERBOSE,
 )

@@ -1,6 +1,7 @@
 """A vessel as a row of text cells, and back. Lists, the command line and forms all pass through here."""
 
 import dataclasses
+import functools
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -32,14 +33,22 @@ _SAME_PLACE_KM = 0.02  # a spreadsheet may round a position to four decimals
 _BLANK = Vessel("", ())
 
 
-@dataclass(frozen=True, slots=True)
 class Choices:
-    """What this home's vessels can choose from."""
+    """What this home's vessels can choose from. Regions of None accept any name."""
 
-    links: Links
-    regions: Collection[str] | None
-    """None accepts any name."""
-    species: Mapping[str, Species]
+    def __init__(self, links: Links, regions: Collection[str] | None, species: Mapping[str, Species]) -> None:
+        self.links = links
+        self.regions = regions
+        self.species = species
+        # A long list repeats a few spellings, and looking each up anew is most of the work of an import.
+        self.link = functools.lru_cache(functools.partial(find_link, links))
+        self.species_name = functools.lru_cache(self._species_name)
+
+    def _species_name(self, spelling: str) -> str | None:
+        try:
+            return find_species(self.species, spelling).name
+        except InputError:
+            return None
 
 
 class CellError(InputError):
@@ -86,10 +95,10 @@ def from_cells(cells: Mapping[str, str], choices: Choices, base: Vessel = _BLANK
     if "name" in row.text or not base.name:
         values["name"] = row.read("name", _name)
     if values.get("species"):
-        values["species"] = _species(values["species"], choices.species)
+        values["species"] = _species(values["species"], choices)
     if values.get("region"):
         values["region"] = row.read("region", lambda text: _region(text, choices.regions))
-    values["contacts"] = _contacts(row, base, choices.links)
+    values["contacts"] = _contacts(row, base, choices)
     values |= _position(row, base)
     if row.faults:
         raise CellError(row.faults)
@@ -136,7 +145,7 @@ class _Row:
             return None
 
 
-def _contacts(row: _Row, base: Vessel, links: Links) -> tuple[Contact, ...]:
+def _contacts(row: _Row, base: Vessel, choices: Choices) -> tuple[Contact, ...]:
     contacts = []
     for rank, columns in enumerate(CONTACT_COLUMNS):
         kept = base.contacts[rank : rank + 1]
@@ -146,12 +155,12 @@ def _contacts(row: _Row, base: Vessel, links: Links) -> tuple[Contact, ...]:
         if kept:
             row.text = dict(zip(columns, (kept[0].link, kept[0].address), strict=True)) | row.text
         if rank == 0 or any(map(row.text.get, columns)):
-            contacts += _contact(row, *columns, links)
+            contacts += _contact(row, *columns, choices)
     return tuple(dict.fromkeys(contacts))
 
 
-def _contact(row: _Row, link_column: str, address_column: str, links: Links) -> list[Contact]:
-    link = row.read(link_column, lambda text: links.get(text) or find_link(links, text))
+def _contact(row: _Row, link_column: str, address_column: str, choices: Choices) -> list[Contact]:
+    link = row.read(link_column, choices.link)
     address = link and row.read(address_column, lambda text: identifiers.checked_address(text, link))
     return [Contact(link.name, address)] if address else []
 
@@ -195,21 +204,17 @@ def _region(text: str, regions: Collection[str] | None) -> str:
     raise InputError(f"There is no region '{text}'. {suggest(text, regions)} Or leave the cell empty.")
 
 
-def _species(spellings: tuple[str, ...], catalogue: Mapping[str, Species]) -> tuple[str, ...]:
+def _species(spellings: tuple[str, ...], choices: Choices) -> tuple[str, ...]:
     """The catalogue's names. An unknown one is kept as written, since it may be added later."""
-
-    def known(spelling: str) -> str | None:
-        try:
-            return spelling if spelling in catalogue else find_species(catalogue, spelling).name
-        except InputError:
-            return None
 
     names = []
     for spelling in spellings:
-        if name := known(spelling):
+        if name := choices.species_name(spelling):
             names.append(name)
         else:
-            several = [known(word) for word in re.split(r" (?:and|y|e) | ?[/+&] ?| ", spelling)]
+            several = [
+                choices.species_name(word) for word in re.split(r" (?:and|y|e) | ?[/+&] ?| ", spelling)
+            ]
             names += filter(None, several) if all(several) else [spelling]
     return tuple(dict.fromkeys(names))
 

@@ -10,6 +10,7 @@ from .mime import ADDRESS, Letter
 from .reasons import REFUSAL, finding, status_in
 
 log = logging.getLogger(__name__)
+logging.getLogger("flufl.bounce").addHandler(logging.NullHandler())  # or it prints its tracebacks
 
 _LONGEST_PROSE = 20_000
 _MAX_RECIPIENTS = 100
@@ -85,16 +86,15 @@ def _outcome(
             return "relayed"
         if phrases.DELIVERED.search(words):
             return None if phrases.DOUBT.search(f"{subject} {words}") else "delivered"
+    says_so, returns_mail = failing or coded or waiting, has_copy or bool(letter.enclosed)
     if daemon:
-        reports = (
-            titled or failing or coded or waiting or (names_someone and (has_copy or bool(letter.enclosed)))
-        )
+        reports = titled or says_so or (names_someone and returns_mail)
+    elif automatic and not titled:  # "I cannot be reached, write to my mate" is no bounce
+        reports = failing and names_someone and (coded or returns_mail)
     elif automatic:
-        reports = (titled and (failing or coded or waiting or names_someone)) or (failing and names_someone)
+        reports = says_so or names_someone
     else:
-        reports = (
-            titled and (failing or coded or waiting) and names_someone and not phrases.ANSWER.match(subject)
-        )
+        reports = titled and says_so and names_someone and not phrases.ANSWER.match(subject)
     return ("delayed" if waiting else "failed") if reports else None
 
 
@@ -152,7 +152,8 @@ def _second_opinion(letter: Letter) -> list[Finding]:
     from flufl.bounce import all_failures
 
     message = Message()
-    for name in ("from", "subject", "x-mailer"):
+    message["from"] = letter.sender or "mailer-daemon"
+    for name in ("subject", "x-mailer"):
         message[name] = letter.header(name).encode("ascii", "replace").decode()
     lines = letter.text.encode("ascii", "replace").decode().splitlines()
     message.set_payload("\n".join(line[:200] for line in lines[:100]))

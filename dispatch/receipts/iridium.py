@@ -33,8 +33,8 @@ def gateway_findings(letter: Letter) -> list[Finding]:
     place = re.search(r"number \d{1,3} in the queue", letter.text)
     numbers = re.findall(r"MTMSN(?: is|:) {0,3}(\d{1,5})\b", letter.text)[:50]
     return [
-        Finding("queued", imei, detail=place[0] if place else "", mtmsn=mtmsn)
-        for mtmsn in [*map(int, numbers)] or [None]
+        Finding("queued", imei, detail=place[0] if place else "", mtmsn=int(number) or None)
+        for number in numbers or ["0"]
     ]
 
 

@@ -19,6 +19,7 @@ MAX_MAIL_BYTES = 10 * MEGABYTE
 MAX_LINES = 200_000
 MAX_PARTS = 200
 MAX_DEPTH = 12
+MAX_TEXT_BYTES = MEGABYTE
 
 _LONGEST_HEADER = 2000  # the standard library's header parsers take quadratic time
 _LONGEST_TEXT = 200_000
@@ -82,6 +83,8 @@ def open_mail(raw: bytes) -> Letter:
         raise _over(f"is larger than {MAX_MAIL_BYTES // MEGABYTE} MB")
     if raw.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # saved from an editor
         raw = decode_text(raw).encode()
+    if b"\n" not in raw:  # old Mac line ends, which quoted-printable does not know
+        raw = raw.replace(b"\r", b"\n")
     if raw.count(b"\n") + raw.count(b"\r") - raw.count(b"\r\n") > MAX_LINES:
         raise _over(f"has more than {MAX_LINES:,} lines")
     made = itertools.count()
@@ -92,7 +95,10 @@ def open_mail(raw: bytes) -> Letter:
         return _Part(**options)
 
     try:
-        letter = _letter(BytesParser(new_part).parsebytes(raw.lstrip()))
+        message = BytesParser(new_part).parsebytes(raw.lstrip())
+        if sum(map(_text_size, message.walk())) > MAX_TEXT_BYTES:
+            raise _over(f"has more than {MAX_TEXT_BYTES // MEGABYTE} MB of headers and text")
+        letter = _letter(message)
     except (ValueError, TypeError, LookupError) as error:  # from malformed RFC 2231 parameters
         raise InputError("The mail's MIME headers are damaged. Open it in a mail program instead.") from error
     if letter.headers.keys().isdisjoint(("from", "to", "subject", "date", "received", "content-type")):
@@ -100,8 +106,21 @@ def open_mail(raw: bytes) -> Letter:
     return letter
 
 
+def _text_size(part: Message) -> int:
+    """How much of a part would be decoded and searched."""
+    size = sum(len(name) + len(value) for name, value in part.raw_items())
+    return size + (min(len(_bytes(part)), _LONGEST_TEXT) if _is_text(part) else 0)
+
+
+def _is_text(part: Message) -> bool:
+    """A multipart without parts has a broken boundary, and is still worth reading."""
+    return part.get_content_maintype() in ("text", "multipart") and not part.is_multipart()
+
+
 def _letter(message: Message) -> Letter:
-    texts, fields, attachments, enclosed = [], [], [], []
+    texts: list[str] = []
+    enclosed: list[Letter] = []
+    fields, attachments = [], []
     for part in _leaves(message):
         kind, name = part.get_content_type(), _decoded_header(part.get_filename() or "")
         if part.is_multipart():
@@ -114,8 +133,7 @@ def _letter(message: Message) -> Letter:
         else:
             if name:
                 attachments.append((name, _bytes(part)))
-            # A multipart that is a leaf has a broken boundary, and is still worth reading.
-            if kind.startswith(("text/", "multipart/")) and not (name and texts):
+            if _is_text(part) and not (name and texts):
                 texts.append(_from_html(_text(part)) if kind == "text/html" else _text(part))
     text, report = ("\n\n".join(parts)[:_LONGEST_TEXT] for parts in (texts, fields))
     return Letter(_headers(message), _sender(message), text, report, attachments, enclosed)

@@ -9,7 +9,10 @@ _LONGEST_DETAIL = 300
 
 # Not part of an IP address or of a longer version number.
 _STATUS = re.compile(r"(?<![\w.])[245]\.[0-7]\.\d{1,3}(?!\w|\.\d)")
-REFUSAL = re.compile(r"(?<![\w.:/+=-])[45][0-7]\d(?=[ :,-] ?[^\d\s]|[ -]#?[45]\.\d)")
+REFUSAL = re.compile(
+    r"(?<![\w.:/+=-])(?:421|4[3-5][0-5]|50[0-4]|5[2-7]\d)(?! (?i:bytes|char|kg))"
+    r"(?=[ :,-] ?[^\d\s]|[ -]#?[45]\.\d)"
+)
 """An SMTP reply code that refuses."""
 
 _FULL = re.compile(r"(mail ?box|folder)\b.{0,20}\bfull|over ?quota|quota exceeded|exceed.{0,20}quota", re.I)
