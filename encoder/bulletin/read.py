@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from ...config import InputError, MessageError
 from ...geo import Area
-from ...products.advisory import Advisory, Source, UpwellingVerdict, WholeRegion
+from ...products.advisory import Advisory, Source, SourceKind, UpwellingVerdict, WholeRegion
 from ...templates import LANGUAGES, Language
 from ..plaintext import POSITION
 from ..wording import CAUTIONS
@@ -110,11 +110,11 @@ def _cautions(heading: str, language: Language) -> dict[str, Any]:
         for kind, (text, short) in CAUTIONS.items()
         if (said := find(text, heading, language, "wording") or find(short, heading, language, "wording"))
     }
-    kind = next((kind for kind in numbers if kind in ("simulated", "modelled", "gap-filled")), "observed")
+    source: Any = next((kind for kind in numbers if kind in get_args(SourceKind)), "observed")
     filled, *days = numbers.get("filled", [0])
     cloud = find("cloud %(cloud)s", heading, language)
     return {
-        "source": Source(kind=kind, span_days=numbers.get("mean", [1])[0]),
+        "source": Source(kind=source, span_days=numbers.get("mean", [1])[0]),
         "unseen_share": min(int(re.split(r"\D", cloud[1])[0]) / 100, 1.0) if cloud else None,
         "filled_share": min(filled / 100, 1.0),
         "oldest_days": float(days[0] if days else filled > 0),

@@ -75,7 +75,8 @@ def _stretches(
 
 def _sketch(points: NDArray[np.float64], corners: NDArray[np.intp], plane: Plane) -> Sketch:
     followed, legs = points[corners[0] : corners[-1] + 1], LineString(points[corners])
-    strays, steps = shapely.distance(shapely.points(followed), legs), np.hypot(*np.diff(followed, axis=0).T)
+    strays = np.asarray(shapely.distance(shapely.points(followed), legs))
+    steps = np.hypot(*np.diff(followed, axis=0).T)
     mean_km = np.average((strays[1:] + strays[:-1]) / 2, weights=steps)
     part = len(followed) < len(points)
     return Sketch(plane.unproject(legs), float(strays.max()), float(mean_km), float(steps.sum()), part)

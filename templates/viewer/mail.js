@@ -21,7 +21,9 @@ const Mail = (function () {
 
   function transferDecoded(body, encoding) {
     if (/quoted-printable/i.test(encoding)) {
-      return body.replace(/=[ \t]*\r?\n|=([0-9a-f]{2})/gi, (_, code) => (code ? String.fromCharCode(parseInt(code, 16)) : ""));
+      return body.replace(/=[ \t]*\r?\n|=([0-9a-f]{2})/gi, (_, code) =>
+        code ? String.fromCharCode(parseInt(code, 16)) : "",
+      );
     }
     if (!/base64/i.test(encoding)) return body;
     const digits = body.split("=")[0].replace(/[^A-Za-z0-9+/]/g, "");
@@ -33,7 +35,9 @@ const Mail = (function () {
     return html
       .replace(/<(br|\/p|\/div)\b[^<>]*>/gi, "\n")
       .replace(/<[^<>]*>/g, "")
-      .replace(/&(?:#(\d+)|(\w+));/g, (all, code, name) => (code ? String.fromCharCode(code) : entities[name] || all));
+      .replace(/&(?:#(\d+)|(\w+));/g, (all, code, name) =>
+        code ? String.fromCharCode(code) : entities[name] || all,
+      );
   }
 
   /** The decoded bodies and attachments of a MIME entity, as byte strings. */
@@ -43,12 +47,16 @@ const Mail = (function () {
     const head = entity.slice(0, gap.index).replace(/\r?\n[ \t]+/g, " ");
     const header = (name) => (new RegExp(`^${name}:(.*)$`, "im").exec(head) || ["", ""])[1];
     const type = header("content-type");
-    const body = transferDecoded(entity.slice(gap.index + gap[0].length), header("content-transfer-encoding"));
+    const body = transferDecoded(
+      entity.slice(gap.index + gap[0].length),
+      header("content-transfer-encoding"),
+    );
     const boundary = /boundary\s*=\s*(?:"([^"]+)"|([^\s;]+))/i.exec(type);
     if (boundary) {
       const sections = `\n${body}`.split(`\n--${boundary[1] || boundary[2]}`).slice(1);
       const inner = sections.filter((section) => !section.startsWith("--"));
-      const trimmed = (section) => (/^[ \t]*\r/.test(section) ? section.replace(/\r$/, "") : section).replace(/^[ \t]*\r?\n/, "");
+      const trimmed = (section) =>
+        (/^[ \t]*\r/.test(section) ? section.replace(/\r$/, "") : section).replace(/^[ \t]*\r?\n/, "");
       return inner.flatMap((section) => leaves(trimmed(section), depth + 1));
     }
     if (/message\/rfc822/i.test(type)) return leaves(body, depth + 1);

@@ -3,14 +3,24 @@ const Plotting = (function () {
   "use strict";
 
   const RADIANS = Math.PI / 180;
-  const HEMISPHERES = { N: /^N(ORTH|ORTE)?$/, S: /^S(OUTH|UR|UL)?$/, E: /^(E|L|EAST|L?ESTE)$/, W: /^(W|O|WEST|OESTE)$/ };
+  const HEMISPHERES = {
+    N: /^N(ORTH|ORTE)?$/,
+    S: /^S(OUTH|UR|UL)?$/,
+    E: /^(E|L|EAST|L?ESTE)$/,
+    W: /^(W|O|WEST|OESTE)$/,
+  };
 
   function tokens(text) {
-    let tidy = text.toUpperCase().replace(/[−–—]/g, "-").replace(/\b(LAT|LON)[A-Z]*\.?/g, " ");
+    let tidy = text
+      .toUpperCase()
+      .replace(/[−–—]/g, "-")
+      .replace(/\b(LAT|LON)[A-Z]*\.?/g, " ");
     tidy = tidy.replace(/(\d)['′’´]([.,]\d)/g, "$1$2").replace(/(\d)-(?=\d)/g, "$1 ");
     if (!/\d\.\d/.test(tidy)) tidy = tidy.replace(/(\d),(?=\d)/g, "$1.");
     const letter = (word) => Object.keys(HEMISPHERES).find((key) => HEMISPHERES[key].test(word)) || "?";
-    return (tidy.match(/[A-Z]+|[-+]?(\d+\.\d+|\.?\d+)/g) || []).map((token) => (/\d/.test(token) ? token : letter(token)));
+    return (tidy.match(/[A-Z]+|[-+]?(\d+\.\d+|\.?\d+)/g) || []).map((token) =>
+      /\d/.test(token) ? token : letter(token),
+    );
   }
 
   /** Degrees, or NaN. */
@@ -20,8 +30,12 @@ const Plotting = (function () {
     const letter = (match[1] || match[4] || "").trim();
     const negative = letter ? letter === letters[1] : match[2] === "-";
     if (!letters.includes(letter) || match[2] === (negative ? "+" : "-")) return NaN;
-    const packed = letter && new RegExp(`^(?:(\\d{${digits}})(\\d\\d)|(\\d{2,${digits}}))(\\d\\d(?:\\.\\d+)?)$`).exec(match[3]);
-    const [degrees, minutes = 0, seconds = 0] = (packed ? packed.slice(1).filter(Boolean) : match[3].split(" ")).map(Number);
+    const packed =
+      letter &&
+      new RegExp(`^(?:(\\d{${digits}})(\\d\\d)|(\\d{2,${digits}}))(\\d\\d(?:\\.\\d+)?)$`).exec(match[3]);
+    const [degrees, minutes = 0, seconds = 0] = (
+      packed ? packed.slice(1).filter(Boolean) : match[3].split(" ")
+    ).map(Number);
     const size = degrees + minutes / 60 + seconds / 3600;
     return minutes < 60 && seconds < 60 && size <= limit ? (negative ? -size : size) : NaN;
   }
@@ -35,23 +49,30 @@ const Plotting = (function () {
       const halves = [words.slice(0, cut), words.slice(cut)];
       if (/[EW]/.test(halves[0].join())) halves.reverse();
       const [latitude, longitude] = [angle(halves[0], "NS", 2, 90), angle(halves[1], "EW", 3, 180)];
-      if (form(halves[0]) === form(halves[1]) && !isNaN(latitude + longitude)) readings.push({ latitude, longitude });
+      if (form(halves[0]) === form(halves[1]) && !isNaN(latitude + longitude))
+        readings.push({ latitude, longitude });
     }
     return readings.length === 1 ? readings[0] : null;
   }
 
   /** The true bearing and the nautical miles along a great circle. */
   function course(from, to) {
-    const [a, b, turn] = [from.latitude, to.latitude, to.longitude - from.longitude].map((value) => value * RADIANS);
+    const [a, b, turn] = [from.latitude, to.latitude, to.longitude - from.longitude].map(
+      (value) => value * RADIANS,
+    );
     const east = Math.cos(b) * Math.sin(turn);
     const north = Math.cos(a) * Math.sin(b) - Math.sin(a) * Math.cos(b) * Math.cos(turn);
-    const arc = Math.atan2(Math.hypot(east, north), Math.sin(a) * Math.sin(b) + Math.cos(a) * Math.cos(b) * Math.cos(turn));
+    const arc = Math.atan2(
+      Math.hypot(east, north),
+      Math.sin(a) * Math.sin(b) + Math.cos(a) * Math.cos(b) * Math.cos(turn),
+    );
     return { bearing: (Math.atan2(east, north) / RADIANS + 360) % 360, miles: (arc * 6371.009) / 1.852 };
   }
 
   /** Zones as waypoints, and a track for each line or ring, since plotters join the segments of one track. */
   function toGpx(advisory, nameOf) {
-    const escaped = (text) => text.replace(/[\0-\x1f]/g, " ").replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+    const escaped = (text) =>
+      text.replace(/[\0-\x1f]/g, " ").replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
     const at = ([x, y]) => `lat="${y.toFixed(5)}" lon="${(((+x.toFixed(5) + 540) % 360) - 180).toFixed(5)}"`;
     const [waypoints, tracks] = [[], []];
     for (const feature of advisory.features) {
@@ -59,7 +80,9 @@ const Plotting = (function () {
       const name = `<name>${escaped(nameOf(feature))}</name>`;
       if (feature.properties.kind === "zone") waypoints.push(`<wpt ${at(coordinates)}>${name}</wpt>`);
       for (const line of { LineString: [coordinates], Polygon: coordinates }[type] || []) {
-        tracks.push(`<trk>${name}<trkseg>${line.map((point) => `<trkpt ${at(point)}/>`).join("")}</trkseg></trk>`);
+        tracks.push(
+          `<trk>${name}<trkseg>${line.map((point) => `<trkpt ${at(point)}/>`).join("")}</trkseg></trk>`,
+        );
       }
     }
     return [

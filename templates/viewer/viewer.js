@@ -1,4 +1,4 @@
-/* The on-board viewer's page. `t("...")` and elements marked data-t are translated from viewer.po. */
+/* The on-board viewer's page. Elements marked data-t are translated from viewer.po. */
 (function () {
   "use strict";
 
@@ -6,10 +6,16 @@
   const $ = (id) => document.getElementById(id);
   const data = JSON.parse($("data").textContent);
   const LARGEST_FILE = 20e6;
-  const HOUR = 3600e3;
   const STORE = `frontcast ${data.area}`;
 
-  const kept = { language: data.language, night: false, fahrenheit: false, position: "", parts: [], ...recall() };
+  const kept = {
+    language: data.language,
+    night: false,
+    fahrenheit: false,
+    position: "",
+    parts: [],
+    ...recall(),
+  };
   let advisory = null;
   let own = null;
   let selected = null;
@@ -33,24 +39,18 @@
     }
   }
 
-  const words = () => data.words[kept.language];
-  const lookUp = (table, key) => (Object.prototype.hasOwnProperty.call(table, key) ? table[key] : key);
-  const fill = (text, values) => text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
-  const t = (english, values) => fill(lookUp(words().page, english), values);
-  const species = (key) => lookUp(words().species, key);
-  const known = (value) => value !== undefined && value !== null;
-  const percent = (share) => (share > 0 && share < 1 ? Math.min(99, Math.max(1, Math.round(100 * share))) : 100 * share);
-  const utc = (time) => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
-  const degrees = (celsius) => (kept.fahrenheit ? celsius * 1.8 + 32 : celsius);
-  const temperature = (celsius) => (known(celsius) ? `${degrees(celsius).toFixed(1)} °${kept.fahrenheit ? "F" : "C"}` : "");
-  const pointOf = ({ geometry }) => ({ latitude: geometry.coordinates[1], longitude: geometry.coordinates[0] });
-  const bearing = (value) => `${String(Math.round(value + 360) % 360).padStart(3, "0")}°`;
+  const wording = createWording(data, kept);
+  const { t, species, bearing, describe } = wording;
+  const pointOf = ({ geometry }) => ({
+    latitude: geometry.coordinates[1],
+    longitude: geometry.coordinates[0],
+  });
 
   const map = FrontcastMap.create($("map"), {
     text: t,
     species,
-    temperature: (celsius) => `${+degrees(celsius).toFixed(kept.fahrenheit ? 1 : 2)}°`,
-    onPointer: showCursor,
+    temperature: wording.level,
+    onPointer: (position) => ($("cursor").textContent = whereIs(position)),
     onSelect(item, position) {
       const feature = item && item.geometry ? item : null;
       select(feature, feature && feature.geometry.type === "Point" ? pointOf(feature) : position);
@@ -63,9 +63,7 @@
     return `${bearing(course.bearing)} ${course.miles.toFixed(course.miles < 10 ? 1 : 0)} ${t("nm")}`;
   }
 
-  function showCursor(position) {
-    $("cursor").textContent = [formatPosition(position), courseTo(position)].filter(Boolean).join(" · ");
-  }
+  const whereIs = (position) => [formatPosition(position), courseTo(position)].filter(Boolean).join(" · ");
 
   function select(feature, position) {
     selected = { feature, position };
@@ -73,60 +71,11 @@
   }
 
   function showSelected() {
-    $("selected").textContent = selected && selected.feature ? describe(selected.feature).join(" · ") : "";
-    map.setRuler(own, selected && selected.position);
-    if (selected) showCursor(selected.position);
-  }
-
-  function drift(east, north) {
-    if (!known(east) || !known(north)) return "";
-    const knots = ((Math.hypot(east, north) * 3.6) / 1.852).toFixed(1);
-    return t("drifting {knots} kt towards {bearing}", { knots, bearing: bearing((Math.atan2(east, north) * 180) / Math.PI) });
-  }
-
-  /** A feature's name, then what else is known of it. */
-  function describe({ properties: p }) {
-    const phrases = {
-      zone: () => [`Z${p.rank} ${species(p.species)}`, temperature(p.temperature_c), ...(p.reasons || []).map((r) => words().reasons[r])],
-      front: () => [
-        p.strength === "strong" ? t("Strong front") : t("Weak front"),
-        [p.cold_c, p.warm_c].filter(known).map(temperature).join(" / "),
-        drift(p.drift_east_m_s, p.drift_north_m_s),
-        p.days_persisted > 1 && t("seen for {n} days", { n: p.days_persisted }),
-        p.age_days > 0 && t("from an image {n} d older", { n: Math.ceil(p.age_days) }),
-      ],
-      upwelling: () => [t("Upwelling"), known(p.boundary_c) && t("edge at {temperature}", { temperature: temperature(p.boundary_c) })],
-      isotherm: () => [temperature(p.temperature_c)],
-      vector: () => [drift(p.east_m_s, p.north_m_s)],
-      unseen: () => [t("Cloud: not seen")],
-      depth: () => [`${p.depth_m} m`],
-      closed: () => [t("Closed area"), p.name],
-    };
-    return phrases[p.kind]().filter(Boolean);
-  }
-
-  /** As encoder/wording.py chooses them, but against this device's clock. */
-  function cautions(header, hours) {
-    const source = header.source || {};
-    const found = {
-      [source.kind]: {},
-      stale: hours > data.validHours && { n: Math.round(hours / 24) },
-      cloudy: header.unseen_share > data.mostlyUnseen && { n: percent(header.unseen_share) },
-      mean: source.span_days >= 1.5 && { n: Math.round(source.span_days) },
-      filled: header.filled_share > 0 && { n: percent(header.filled_share), days: Math.max(1, Math.round(header.oldest_days || 0)) },
-      [header.whole_region]: {},
-    };
-    const texts = words().cautions.filter(([kind]) => found[kind]).map(([kind, text]) => fill(text, found[kind]));
-    if (hours < -24) texts.unshift(t("This device's clock is wrong, so the data's age is not known."));
-    if (!coastCovers(advisory.bbox)) texts.push(t("This viewer lacks the coast of part of this area."));
-    return texts;
-  }
-
-  function coastCovers([west, south, east, north]) {
-    const [coastWest, coastSouth, coastEast, coastNorth] = data.coastBox;
-    const span = (from, to) => (to > from ? to - from : to - from + 360);
-    const [start, room] = [(west - coastWest + 360.01) % 360, span(coastWest, coastEast)];
-    return south >= coastSouth - 0.01 && north <= coastNorth + 0.01 && (room >= 360 || start + span(west, east) <= room + 0.02);
+    const { feature, position } = selected || {};
+    const lines = [feature && describe(feature).join(" · "), position && whereIs(position)];
+    $("selected").textContent = lines.filter(Boolean).join("\n");
+    $("cursor").textContent = "";
+    map.setRuler(own, position);
   }
 
   function replaceList(list, items) {
@@ -136,38 +85,36 @@
 
   function showHeader() {
     const header = advisory.advisory;
-    const observed = Date.parse(header.observed_at);
-    const hours = (Date.now() - observed) / HOUR;
-    const age = hours > data.validHours ? `${Math.round(hours / 24)} d` : `${Math.max(0, Math.round(hours))} h`;
-    $("observed").textContent = [
-      utc(observed),
-      hours >= -24 && t("age {age}", { age }),
-      known(header.unseen_share) ? t("cloud {n}%", { n: percent(header.unseen_share) }) : t("cloud unknown"),
-      hours <= data.validHours && t("valid to {time}", { time: utc(observed + data.validHours * HOUR) }),
-    ].filter(Boolean).join(" · ");
-    replaceList($("cautions"), cautions(header, hours).map((text) => element("li", "", text)));
-    const remarks = [
-      header.note && `${t("Note:")} ${header.note}`,
-      header.upwelling_verdict === "too-cloudy" && t("Upwelling: unknown, too cloudy."),
-      header.abridged && t("Some features were left out to fit the message. Empty sea may not be empty."),
-      t("Parts opened: {n}", { n: kept.parts.length }),
-    ];
-    replaceList($("remarks"), remarks.filter(Boolean).map((text) => element("li", "", text)));
+    const items = (texts) => texts.map((text) => element("li", "", text));
+    $("observed").textContent = wording.observed(header);
+    $("note").textContent = header.note ? `${t("Note:")} ${header.note}` : "";
+    replaceList($("cautions"), items(wording.cautions(advisory)));
+    replaceList($("remarks"), items(wording.remarks(header)));
   }
 
-  function zoneRow(zone) {
-    const [name, ...details] = describe(zone);
-    const [row, position] = [element("li"), pointOf(zone)];
+  /** A row for each position, naming every species that has a zone there. */
+  function zoneRows() {
+    const zones = advisory ? advisory.features.filter((feature) => feature.properties.kind === "zone") : [];
+    const spots = new Map();
+    for (const zone of zones.sort((a, b) => a.properties.rank - b.properties.rank)) {
+      const key = String(zone.geometry.coordinates);
+      spots.set(key, [...(spots.get(key) || []), zone]);
+    }
+    return [...spots.values()].map(zoneRow);
+  }
+
+  function zoneRow(zones) {
+    const [row, position] = [element("li"), pointOf(zones[0])];
     const button = row.appendChild(element("button"));
     button.append(
-      element("b", "", name),
-      element("b", "course", courseTo(position)),
+      element("b", "", zones.map((zone) => describe(zone)[0]).join(", ")),
       element("span", "", formatPosition(position)),
-      element("small", "", details.join(", ")),
+      element("strong", "", courseTo(position)),
+      element("small", "", describe(zones[0]).slice(1).join(", ")),
     );
     button.onclick = () => {
       map.centre(position);
-      select(zone, position);
+      select(zones[0], position);
       $("map").scrollIntoView({ block: "nearest" });
     };
     return row;
@@ -181,25 +128,22 @@
     own = Plotting.parsePosition(kept.position);
     const wrong = kept.position.trim() && !own;
     $("position").setAttribute("aria-invalid", Boolean(wrong));
-    $("position-read").textContent = own ? formatPosition(own) : wrong ? t("Write it as 42 30N 010 15W.") : "";
-    $("refusal").textContent = refusal ? refusal() + (advisory ? ` ${t("The chart shown is the earlier one.")}` : "") : "";
+    $("position-read").textContent = own
+      ? formatPosition(own)
+      : wrong
+        ? t("Write it as 42 30N 010 15W.")
+        : "";
+    $("refusal").textContent = refusal
+      ? refusal() + (advisory ? ` ${t("The chart shown is the earlier one.")}` : "")
+      : "";
     $("gpx").disabled = !advisory;
     map.setMarkers(own ? [{ name: t("You"), ...own }] : []);
     map.legend($("legend"));
     showSelected();
-    const zones = advisory ? advisory.features.filter((feature) => feature.properties.kind === "zone") : [];
-    replaceList($("zones"), zones.sort((a, b) => a.properties.rank - b.properties.rank).map(zoneRow));
+    replaceList($("zones"), zoneRows());
     if (advisory) showHeader();
   }
 
-  const REFUSALS = {
-    damaged: () => t("This message is damaged or cut short, so it is not drawn. Ask for it again."),
-    foreign: () => t("There is no Frontcast chart in this. Open the file or the mail that came from the shore."),
-    newer: () => t("This message needs a newer viewer. Ask the coordinator for one, or for text bulletins."),
-    mixed: () => t("These parts belong to different charts. Open one day's parts at a time."),
-    bulletin: () => t("This is a text bulletin. Read it as it is: it needs no viewer."),
-    unreadable: () => t("The file could not be read. Save it to this device, and open it from there."),
-  };
   const refuse = (code) => Object.assign(new Error(code), { code });
 
   /** New parts join those already open, unless they belong to another chart, which they then replace. */
@@ -227,7 +171,7 @@
       addParts(parts);
       refusal = null;
     } catch (error) {
-      refusal = REFUSALS[error.code] || REFUSALS.damaged;
+      refusal = wording.refusals[error.code] || wording.refusals.damaged;
     }
     show();
     if (refusal) $("refusal").scrollIntoView({ block: "nearest" });
@@ -237,7 +181,7 @@
     const read = async (file) => new Uint8Array(file.size > LARGEST_FILE ? 0 : await file.arrayBuffer());
     const contents = await Promise.all([...files].map(read)).catch(() => null);
     if (contents) return open(contents);
-    refusal = REFUSALS.unreadable;
+    refusal = wording.refusals.unreadable;
     show();
   }
 
@@ -266,7 +210,12 @@
     return { type: "MultiPolygon", coordinates: data.coast.map((polygon) => polygon.map(ring)) };
   }
 
-  for (const [id, field] of [["language", "value"], ["position", "value"], ["night", "checked"], ["fahrenheit", "checked"]]) {
+  for (const [id, field] of [
+    ["language", "value"],
+    ["position", "value"],
+    ["night", "checked"],
+    ["fahrenheit", "checked"],
+  ]) {
     $(id)[field] = kept[id];
     $(id).oninput = () => {
       keep({ [id]: $(id)[field] });

@@ -3,6 +3,7 @@ import re
 import textwrap
 from dataclasses import replace
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 import shapely
@@ -119,8 +120,8 @@ def test_lines_come_back_where_they_were_and_keep_their_direction(east, north):
 
 
 def test_a_line_says_how_far_it_strays_from_its_legs():
-    text = bulletin(budget=1000)
-    stated_nm = int(re.search(r"STRONG FRONT[^:]*\(\+/-(\d+)nm", text)[1])
+    text = bulletin(budget=1500)
+    stated_nm = int(re.search(r"STRONG FRONT[^:]*\(\+/-(\d+)nm", words(text))[1])
     plane = Plane.of(GALICIA.area)
     true, sent = (plane.project(front.line) for front in (GALICIA.fronts[1], decode_bulletin(text).fronts[0]))
     assert true.hausdorff_distance(sent) / 1.852 == pytest.approx(stated_nm, abs=1.2)
@@ -308,3 +309,12 @@ def test_a_broken_template_is_reported_with_its_place(own, name, source, fault):
     (own / name).write_text(source)
     with pytest.raises(SettingsError, match=fault):
         check_templates(own.parent)
+
+
+def test_the_manual_shows_what_is_written_and_its_template_works(own):
+    manual = (Path(__file__).parents[2] / "docs" / "bulletin.md").read_text(encoding="utf-8")
+    for link in ("inmarsat-c", "iridium-sbd", "messenger"):
+        assert bulletin(link=LINKS[link], position=VESSEL) in manual
+    (own / "full.j2").write_text(re.search(r"```jinja\n(.*?)```", manual, re.DOTALL)[1])
+    check_templates(own.parent)
+    assert "Sardine: 4215N 00912W 14.2C" in bulletin(templates=own.parent)

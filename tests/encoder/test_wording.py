@@ -45,7 +45,7 @@ USED = {
     "wording": {*REASONS.values(), *(form for forms in CAUTIONS.values() for form in forms)},
     "bulletin": {*SHORT_REASONS.values(), *_in_files(r'_\("(.+?)"', "bulletin/*.j2")},
     "viewer": _in_files(
-        r'(?:\b[t_]\(\s*|\.text\(|data-t=|\["[^"]+", )"([A-Za-z][^"]+)"', "viewer/*", "static/map.js"
+        r'(?:\b[t_]\(\s*|\.text\(|data-t=|\["[^"]+", )"([A-Za-z][^"]+)"', "viewer/*", "static/map*.js"
     )
     - {"value", "checked", "unseen"},
 }

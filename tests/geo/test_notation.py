@@ -7,35 +7,7 @@ from hypothesis import strategies as st
 from frontcast.config import InputError
 from frontcast.geo import Position
 from frontcast.geo.notation import format_position, parse_latitude, parse_longitude, parse_position
-
-OFF_VIGO = [
-    "42.5, -10.25",
-    "42.5,-10.25",
-    "42,5 -10,25",
-    "42,5;-10,25",
-    "42,5, −10,25",
-    "42,5,-10,25",
-    "(42.5 / -10.25)",
-    "42 30N 010 15W",
-    "42 30 n 10 15 o",
-    "42 30N,10 15W.",
-    "N42 30 W10 15",
-    "N 42°30.0' W 010°15.0'",
-    "42º30´N 10º15´O",
-    "42°30′00″N, 10°15′00″W",
-    "42°30'.0N 010°15'.0W",
-    "42:30:00N 10:15:00W",
-    "42-30N 010-15W",
-    "4230N01015W",
-    "4230.0N 1015.0W",
-    "423000N 0101500W",
-    "42 30 -10 15",
-    "10 15W 42 30N",
-    "42.5N -10.25W",
-    "Lat: 42,5 Lon: -10,25",
-    "42 30 norte 10 15 oeste",
-    "42\u00a030N\t010 15W\n",
-]
+from support.bulletin import OFF_VIGO
 
 
 @pytest.mark.parametrize("text", OFF_VIGO)

@@ -1,0 +1,188 @@
+/* What keeps its size on a chart's screen: graticule, scale, ticks, arrows, symbols and labels. See map.js. */
+(function () {
+  "use strict";
+
+  const { RADIANS, wrap, formatAngle, draw } = FrontcastMap.parts;
+  const GRID_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800, 3600];
+  const SCALE_MILES = [2000, 1000, 500, 200, 100, 50, 20, 10, 5, 2, 1];
+  const KNOTS = 3.6 / 1.852;
+  const PIXELS_PER_KNOT = 60; // as the legend's arrow shows
+  const ZONE_RADIUS = 10;
+
+  const gauge = document.createElement("canvas").getContext("2d");
+  gauge.font = "600 12px system-ui, sans-serif";
+  const widthOf = (text) => gauge.measureText(text).width;
+
+  function beside(text, [x, y], gap) {
+    const width = widthOf(text);
+    return [
+      [x + gap, y],
+      [x - gap - width, y],
+      [x - width / 2, y - gap - 7],
+      [x - width / 2, y + gap + 7],
+    ];
+  }
+
+  /** Points every `gap` pixels along a line, each with the line's direction there. */
+  function* along(points, gap, inView) {
+    let next = gap / 3;
+    for (let i = 1; i < points.length; i++) {
+      const [[x0, y0], [x1, y1]] = [points[i - 1], points[i]];
+      const length = Math.hypot(x1 - x0, y1 - y0);
+      const [dx, dy] = [(x1 - x0) / length, (y1 - y0) / length];
+      for (; next < length; next += gap) {
+        if (inView(x0 + dx * next, y0 + dy * next)) yield [x0 + dx * next, y0 + dy * next, dx, dy];
+      }
+      next -= length;
+    }
+  }
+
+  /** One frame's marks. A label that would cover an earlier mark is left out, so call in order of importance. */
+  FrontcastMap.parts.Marks = class {
+    /** `items` learns which feature or marker each clickable group stands for. */
+    constructor(layer, view, items) {
+      layer.textContent = "";
+      Object.assign(this, { layer, view, items, taken: [[view.width - 56, 0, view.width, 140]] }); // the buttons
+      this.inView = (x, y) => x > 0 && y > 0 && x < view.width && y < view.height;
+    }
+
+    line(shape) {
+      return shape.rings[0].map((point) => this.view.toScreen(point));
+    }
+
+    /** Write a text at the first of some spots where it covers nothing else. */
+    label(text, spots, className) {
+      for (const [x, y] of spots) {
+        const box = [x - 2, y - 8, x + widthOf(text) + 2, y + 8];
+        if (!this.inView(box[0], box[1]) || !this.inView(box[2], box[3])) continue;
+        if (this.taken.some((b) => b[0] < box[2] && box[0] < b[2] && b[1] < box[3] && box[1] < b[3]))
+          continue;
+        this.taken.push(box);
+        return draw(this.layer, "text", { x, y: y + 4, class: `fc-label ${className}` }, text);
+      }
+      return null;
+    }
+
+    graticule() {
+      const { view } = this;
+      const [topLeft, bottomRight] = [view.positionAt([0, 0]), view.positionAt([view.width, view.height])];
+      const step = (GRID_MINUTES.find((minutes) => (minutes / 60) * view.pixelsPerDegree > 95) || 3600) / 60;
+      const grid = draw(this.layer, "path", { class: "fc-grid" });
+      let d = "";
+      for (let i = Math.ceil(topLeft.longitude / step); i * step < bottomRight.longitude; i++) {
+        const x = (i * step - topLeft.longitude) * view.pixelsPerDegree;
+        d += `M${x} 0V${view.height}`;
+        this.label(formatAngle(wrap(i * step), "EW", 3, 0), [[x + 3, 10]], "fc-degrees");
+      }
+      for (let i = Math.ceil(bottomRight.latitude / step); i * step < Math.min(85, topLeft.latitude); i++) {
+        const [, y] = view.locate({ latitude: i * step, longitude: 0 });
+        d += `M0 ${y}H${view.width}`;
+        this.label(formatAngle(i * step, "NS", 2, 0), [[4, y - 8]], "fc-degrees");
+      }
+      grid.setAttribute("d", d);
+    }
+
+    scale(unit) {
+      const { width, height, pixelsPerDegree } = this.view;
+      const perMile =
+        pixelsPerDegree / 60 / Math.cos(this.view.positionAt([0, height / 2]).latitude * RADIANS);
+      const miles = SCALE_MILES.find((n) => n * perMile < 140) || 0.5;
+      const [x, y] = [width - 14 - miles * perMile, height - 12];
+      draw(this.layer, "path", { class: "fc-scale", d: `M${x} ${y - 5}v5h${miles * perMile}v-5` });
+      draw(this.layer, "text", { x: x + 6, y: y - 5, class: "fc-label" }, `${miles} ${unit}`);
+      this.taken.push([x, y - 20, width, height]);
+    }
+
+    /** On a front's right, which is its warm side. */
+    ticks(front) {
+      const size = front.variant === "fc-strong" ? 7 : 5;
+      const ticks = [...along(this.line(front), 30, this.inView)].map(
+        ([x, y, dx, dy]) =>
+          `M${x - 4 * dx} ${y - 4 * dy}L${x - size * dy} ${y + size * dx}L${x + 4 * dx} ${y + 4 * dy}z`,
+      );
+      draw(this.layer, "path", { d: ticks.join(""), class: `fc-ticks ${front.variant}` });
+    }
+
+    /** At most one arrow to a cell of the chart, so that a dense field thins out as the view widens. */
+    arrows(shapes) {
+      const cells = new Set();
+      for (const { feature, rings } of shapes.filter((shape) => this.inView(...this.line(shape)[0]))) {
+        const cell = rings[0][0].map((value) => Math.floor((value * this.view.scale) / 30)).join();
+        if (cells.has(cell)) continue;
+        cells.add(cell);
+        const { east_m_s, north_m_s } = feature.properties;
+        const length = Math.hypot(east_m_s, north_m_s) * KNOTS * PIXELS_PER_KNOT;
+        const transform = `translate(${this.view.toScreen(rings[0][0])}) rotate(${Math.atan2(-north_m_s, east_m_s) / RADIANS})`;
+        const group = draw(this.layer, "g", { transform });
+        draw(group, "path", {
+          class: "fc-vector",
+          d: length < 2 ? "M0 0h.1" : `M0 0H${length}l-5-3m5 3l-5 3`,
+        });
+        draw(group, "path", { class: "fc-reach", d: `M0 0H${length}` });
+        this.items.set(group, feature);
+      }
+    }
+
+    ruler(ends) {
+      draw(this.layer, "path", {
+        class: "fc-ruler",
+        d: `M${ends.map((end) => this.view.locate(end)).join("L")}`,
+      });
+    }
+
+    symbol(item, [x, y], radius, className, title) {
+      const group = draw(this.layer, "g", { transform: `translate(${x} ${y})`, class: "fc-point" });
+      draw(group, "title", {}, title);
+      draw(group, "circle", { r: radius, class: className });
+      this.items.set(group, item);
+      this.taken.push([x - radius, y - radius, x + radius, y + radius]);
+      return group;
+    }
+
+    /** A zone that a better one would cover is counted in that one's label until the view is closer. */
+    points(zones, markers, species) {
+      const spots = [];
+      for (const zone of [...zones].sort((a, b) => a.feature.properties.rank - b.feature.properties.rank)) {
+        const [[x, y]] = this.line(zone);
+        const better = spots.find(({ at }) => Math.hypot(at[0] - x, at[1] - y) < 1.7 * ZONE_RADIUS);
+        const name = species(zone.feature.properties.species);
+        if (better) better.names.push(name);
+        else spots.push({ at: [x, y], feature: zone.feature, names: [name] });
+      }
+      for (const { at, feature, names } of spots) {
+        const group = this.symbol(feature, at, ZONE_RADIUS, "fc-zone", names.join(", "));
+        draw(group, "text", { y: 4, class: "fc-rank" }, String(feature.properties.rank));
+      }
+      for (const marker of markers) {
+        this.symbol(
+          marker,
+          this.view.locate(marker),
+          6,
+          `fc-marker fc-state-${marker.state || "none"}`,
+          marker.name,
+        );
+      }
+      for (const marker of markers)
+        this.label(marker.name, beside(marker.name, this.view.locate(marker), 10), "fc-name");
+      for (const { at, names } of spots) {
+        const text = names.length > 1 ? `${names[0]} +${names.length - 1}` : names[0];
+        this.label(text, beside(text, at, ZONE_RADIUS + 4), "fc-name");
+      }
+    }
+
+    place(place) {
+      const [cx, cy] = this.view.locate(place);
+      if (!this.label(place.name, beside(place.name, [cx, cy], 6), "fc-place")) return;
+      draw(this.layer, "circle", { cx, cy, r: 2.5, class: "fc-dot" });
+    }
+
+    /** The value of an isotherm or a depth contour, repeated along it. */
+    level(shape, text) {
+      let passed = Infinity; // spots since the last label
+      for (const [x, y] of along(this.line(shape), 120, this.inView)) {
+        if (++passed > 3 && this.label(text, [[x - widthOf(text) / 2, y]], `fc-level ${shape.variant}`))
+          passed = 0;
+      }
+    }
+  };
+})();

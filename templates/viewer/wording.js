@@ -1,0 +1,133 @@
+/* The viewer's sentences and numbers. `t("...")` translates from viewer.po.
+ * `data` is what encoder/viewer.py put in the page, and `kept` holds the language and the scale in use. */
+function createWording(data, kept) {
+  "use strict";
+
+  const HOUR = 3600e3;
+
+  const words = () => data.words[kept.language];
+  const lookUp = (table, key) => (Object.prototype.hasOwnProperty.call(table, key) ? table[key] : key);
+  const fill = (text, values) => text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  const t = (english, values) => fill(lookUp(words().page, english), values);
+  const species = (key) => lookUp(words().species, key);
+  const known = (value) => value !== undefined && value !== null;
+  const percent = (share) =>
+    share > 0 && share < 1 ? Math.min(99, Math.max(1, Math.round(100 * share))) : 100 * share;
+  const utc = (time) => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+  const degrees = (celsius) => (kept.fahrenheit ? celsius * 1.8 + 32 : celsius);
+  const temperature = (celsius) =>
+    known(celsius) ? `${degrees(celsius).toFixed(1)} °${kept.fahrenheit ? "F" : "C"}` : "";
+  const bearing = (value) => `${String(Math.round(value + 360) % 360).padStart(3, "0")}°`;
+
+  function drift(east, north) {
+    if (!known(east) || !known(north)) return "";
+    const knots = ((Math.hypot(east, north) * 3.6) / 1.852).toFixed(1);
+    return t("drifting {knots} kt towards {bearing}", {
+      knots,
+      bearing: bearing((Math.atan2(east, north) * 180) / Math.PI),
+    });
+  }
+
+  /** A feature's name, then what else is known of it. */
+  function describe({ properties: p }) {
+    const phrases = {
+      zone: () => [
+        `Z${p.rank} ${species(p.species)}`,
+        temperature(p.temperature_c),
+        ...(p.reasons || []).map((r) => words().reasons[r]),
+      ],
+      front: () => [
+        p.strength === "strong" ? t("Strong front") : t("Weak front"),
+        [p.cold_c, p.warm_c].filter(known).map(temperature).join(" / "),
+        drift(p.drift_east_m_s, p.drift_north_m_s),
+        p.days_persisted > 1 && t("seen for {n} days", { n: p.days_persisted }),
+        p.age_days > 0 && t("from an image {n} d older", { n: Math.ceil(p.age_days) }),
+      ],
+      upwelling: () => [
+        t("Upwelling"),
+        known(p.boundary_c) && t("edge at {temperature}", { temperature: temperature(p.boundary_c) }),
+      ],
+      isotherm: () => [temperature(p.temperature_c)],
+      vector: () => [drift(p.east_m_s, p.north_m_s)],
+      unseen: () => [t("Cloud: not seen")],
+      depth: () => [`${p.depth_m} m`],
+      closed: () => [t("Closed area"), p.name],
+    };
+    return phrases[p.kind]().filter(Boolean);
+  }
+
+  /** As encoder/wording.py chooses them, but against this device's clock. */
+  function cautions({ advisory: header, bbox }) {
+    const hours = ageHours(header);
+    const source = header.source || {};
+    const found = {
+      [source.kind]: {},
+      stale: hours > data.validHours && { n: Math.round(hours / 24) },
+      cloudy: header.unseen_share > data.mostlyUnseen && { n: percent(header.unseen_share) },
+      mean: source.span_days >= 1.5 && { n: Math.round(source.span_days) },
+      filled: header.filled_share > 0 && {
+        n: percent(header.filled_share),
+        days: Math.max(1, Math.round(header.oldest_days || 0)),
+      },
+      [header.whole_region]: {},
+    };
+    const texts = words()
+      .cautions.filter(([kind]) => found[kind])
+      .map(([kind, text]) => fill(text, found[kind]));
+    if (hours < -24) texts.unshift(t("This device's clock is wrong, so the data's age is not known."));
+    if (!coastCovers(bbox)) texts.push(t("This viewer lacks the coast of part of this area."));
+    return texts;
+  }
+
+  function coastCovers([west, south, east, north]) {
+    const [coastWest, coastSouth, coastEast, coastNorth] = data.coastBox;
+    const span = (from, to) => (to > from ? to - from : to - from + 360);
+    const [start, room] = [(west - coastWest + 360.01) % 360, span(coastWest, coastEast)];
+    return (
+      south >= coastSouth - 0.01 &&
+      north <= coastNorth + 0.01 &&
+      (room >= 360 || start + span(west, east) <= room + 0.02)
+    );
+  }
+
+  const ageHours = (header) => (Date.now() - Date.parse(header.observed_at)) / HOUR;
+
+  function observed(header) {
+    const [time, hours] = [Date.parse(header.observed_at), ageHours(header)];
+    const age =
+      hours > data.validHours ? `${Math.round(hours / 24)} d` : `${Math.max(0, Math.round(hours))} h`;
+    return [
+      utc(time),
+      hours >= -24 && t("age {age}", { age }),
+      known(header.unseen_share) ? t("cloud {n}%", { n: percent(header.unseen_share) }) : t("cloud unknown"),
+      hours <= data.validHours && t("valid to {time}", { time: utc(time + data.validHours * HOUR) }),
+    ]
+      .filter(Boolean)
+      .join(" · ");
+  }
+
+  function remarks(header) {
+    const missing = (header.warnings || []).map((text) => /^Part (\d+) of (\d+)/.exec(text)).filter(Boolean);
+    return [
+      ...missing.map(([, n, total]) =>
+        t("Part {n} of {total} is missing. Open it to add more.", { n, total }),
+      ),
+      header.upwelling_verdict === "too-cloudy" && t("Upwelling: unknown, too cloudy."),
+      header.abridged && t("Some features were left out to fit the message. Empty sea may not be empty."),
+    ].filter(Boolean);
+  }
+
+  const level = (celsius) => `${+degrees(celsius).toFixed(kept.fahrenheit ? 1 : 2)}°`;
+
+  const refusals = {
+    damaged: () => t("This message is damaged or cut short, so it is not drawn. Ask for it again."),
+    foreign: () =>
+      t("There is no Frontcast chart in this. Open the file or the mail that came from the shore."),
+    newer: () => t("This message needs a newer viewer. Ask the coordinator for one, or for text bulletins."),
+    mixed: () => t("These parts belong to different charts. Open one day's parts at a time."),
+    bulletin: () => t("This is a text bulletin. Read it as it is: it needs no viewer."),
+    unreadable: () => t("The file could not be read. Save it to this device, and open it from there."),
+  };
+
+  return { t, species, level, bearing, describe, cautions, observed, remarks, refusals };
+}
