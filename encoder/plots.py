@@ -1,5 +1,6 @@
 """Small plots of points, lines and bars, as reportlab drawings that go into a PDF or an SVG."""
 
+import io
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,20 +10,21 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 from reportlab.graphics import renderPDF, renderSVG
 from reportlab.graphics.shapes import Circle, Drawing, Group, Line, PolyLine, Rect, String
 from reportlab.lib.colors import Color, HexColor, white
-from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from ..config import InputError
 from ..config.files import write_whole
+from .chart.lettering import Face, printable
 
 _Numbers = NDArray[np.float64]
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = [HexColor(code) for code in ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")]
 _INK, _RULE = HexColor("#222222"), HexColor("#DDDDDD")
-_FONT, _TEXT_SIZE = "Helvetica", 9
+_TEXT_SIZE = 9
 _LEFT, _RIGHT, _BOTTOM, _ROW = 56, 28, 42, 14  # points
 
 
@@ -107,6 +109,16 @@ def save_plot(drawing: Drawing, path: Path) -> None:
         raise InputError(f"{path} cannot hold a plot. End its name with .pdf or .svg.")
 
 
+def grey_png(values: NDArray[np.float32]) -> bytes:
+    """An array pixel for pixel, from black for low values to white for high ones. NaN is black."""
+    known = values[np.isfinite(values)]
+    low, high = np.percentile(known, [1, 99]) if known.size else (0, 1)
+    grey = np.nan_to_num(np.clip((values - low) / ((high - low) or 1), 0, 1))
+    file = io.BytesIO()
+    Image.fromarray((255 * grey).astype(np.uint8)).save(file, "PNG")
+    return file.getvalue()
+
+
 def _heading(drawing: Drawing, series: Sequence[Series], title: str, note: str) -> float:
     """Draw the title, the note and the key, and give the height that is left for the plot."""
     level, room = drawing.height - 6, drawing.width - _LEFT - 6
@@ -119,7 +131,7 @@ def _heading(drawing: Drawing, series: Sequence[Series], title: str, note: str) 
         if not each.label:
             continue
         label, colour = _cut(each.label, room - 32), _COLOURS[index % len(_COLOURS)]
-        length = 32 + stringWidth(label, _FONT, _TEXT_SIZE)
+        length = 32 + Face(_TEXT_SIZE).width(label)
         if left + length > _LEFT + room:
             left, level = _LEFT, level - _ROW
         ends = np.array([left + 8] if each.style == "points" else [left, left + 16])
@@ -201,11 +213,14 @@ def _text(
     anchor: Literal["start", "middle", "end"] = "start",
     size: float = _TEXT_SIZE,
 ) -> String:
-    return String(x, y, text, fontName=_FONT, fontSize=size, fillColor=_INK, textAnchor=anchor)
+    text = printable(text, embed=True)
+    return String(
+        x, y, text, fontName=Face(size).font(text), fontSize=size, fillColor=_INK, textAnchor=anchor
+    )
 
 
 def _cut(text: str, room: float, size: float = _TEXT_SIZE) -> str:
-    text = " ".join(text.split())[:200]
-    while len(text) > 1 and stringWidth(text, _FONT, size) > room:
+    text = printable(" ".join(text.split())[:200], embed=True)
+    while len(text) > 1 and Face(size).width(text) > room:
         text = text[:-2] + "…"
     return text

@@ -1,6 +1,7 @@
 """The receiving station: from a radiometer's counts or brightness temperatures to a Scene.
 
-The readers ask `is_pass` about every file, so importing this package loads none of the chain.
+The readers call these two functions, and the station opens files through the readers. Hence the
+imports inside them, which also keep the chain unloaded until a pass turns up.
 """
 
 from pathlib import Path
@@ -8,13 +9,14 @@ from pathlib import Path
 from ...config.station import StationSettings
 from ...geo import Area
 from ..scene import Scene
-from .formats import pass_format
 
 __all__ = ["is_pass", "read_pass"]
 
 
 def is_pass(path: Path) -> bool:
-    """Whether a file holds raw frames, level 1b, or brightness temperatures with no SST beside them."""
+    """Whether an unpacked file holds raw frames, level 1b, or brightness temperatures and no SST."""
+    from .formats import pass_format
+
     return pass_format(path) is not None
 
 

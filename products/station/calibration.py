@@ -31,11 +31,13 @@ class Channels:
     kelvin: dict[int, Field]
     """Brightness temperatures under the AVHRR's channel numbers: always 4, and maybe 3 and 5."""
     albedo: Field | None = None
-    """Channel 2 in %, not corrected for the sun's height."""
+    """Channel 2 in %."""
+    sun_corrected: bool = False
+    """Whether the albedo has been divided by the cosine of the sun's zenith angle."""
 
     def cut(self, window: tuple[slice, slice]) -> "Channels":
         kelvin = {channel: image[window] for channel, image in self.kelvin.items()}
-        return Channels(kelvin, None if self.albedo is None else self.albedo[window])
+        return Channels(kelvin, None if self.albedo is None else self.albedo[window], self.sun_corrected)
 
 
 def calibrate(counts: Counts, satellite: Satellite, settings: StationSettings) -> Channels:
@@ -61,7 +63,7 @@ def calibrate(counts: Counts, satellite: Satellite, settings: StationSettings) -
             )
     if 4 not in kelvin:
         raise InputError(
-            "channel 4 cannot be calibrated: its views of space and the black body, or the thermometers, "
+            "Channel 4 cannot be calibrated: its views of space and the black body, or the thermometers, "
             "hold no sound values. Use another pass."
         )
     albedo = _albedo(counts.earth[2], satellite.channel_2)

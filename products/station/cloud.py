@@ -45,7 +45,7 @@ def clear_sea(channels: Channels, sun_zenith: Field, land: Mask) -> Mask:
     lit = np.zeros_like(sea)
     if channels.albedo is not None:
         lit = (sun_zenith < _LIT_BELOW_DEG) & np.isfinite(channels.albedo + channels.kelvin[4])
-        albedo = channels.albedo[lit] / np.cos(np.radians(sun_zenith[lit]))
+        albedo = channels.albedo[lit] / (1 if channels.sun_corrected else np.cos(np.radians(sun_zenith[lit])))
         cloud[lit] |= ~sea_class(albedo, channels.kelvin[4][lit])
     cloud |= ~lit & _colder_than_around(kelvin)
     return np.asarray(np.isfinite(kelvin) & ~_grown(cloud & sea, _FRINGE_PIXELS))

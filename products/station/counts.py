@@ -76,7 +76,7 @@ def place_lines(
     between = coded[after] - coded[before] == after - before
     outside = np.maximum(believed[0] - records, records - believed[-1])
     repeated = plausible & np.isin(coded, coded[believed])
-    placed = np.where(outside > 0, (outside <= _MOST_LINES_GUESSED) & ~repeated, between)
+    placed = np.where(outside > 0, outside <= _MOST_LINES_GUESSED, between) & ~repeated
     placed[believed] = True
 
     repairs.time_mended += int(placed.sum()) - len(believed)

@@ -3,12 +3,12 @@
 import math
 from typing import Any, Literal
 
-import netCDF4
 import numpy as np
 import pyproj
 from numpy.typing import NDArray
 
 from ...config import InputError
+from ..readers.netcdf import LIBRARY_LOCK, netCDF4
 from ..sampling import sample, sample_mask, to_pixels
 from ..scene import Axis, Grid, Scene
 
@@ -31,13 +31,22 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
 
 def grid_bytes(scene: Scene, projection: Projection = "rectangular", comment: str = "") -> bytes:
     """The file's content. Mercator and UTM grids are interpolated from the scene's, at its pixel size."""
+    with LIBRARY_LOCK:
+        dataset = netCDF4.Dataset("scene", "w", memory=0)
+        try:
+            _add_scene(dataset, scene, projection, comment)
+        finally:
+            content = dataset.close()
+    return bytes(content)
+
+
+def _add_scene(dataset: netCDF4.Dataset, scene: Scene, projection: Projection, comment: str) -> None:
     fields = {
         "sea_surface_temperature": scene.sst_c,
         "tracer_k": scene.tracer_k,
         "estimated": scene.estimated,
     }
     images: dict[str, NDArray[Any]] = {name: image for name, image in fields.items() if image is not None}
-    dataset = netCDF4.Dataset("scene", "w", memory=0)
     dataset.setncatts(
         {
             "Conventions": "CF-1.8",
@@ -61,7 +70,6 @@ def grid_bytes(scene: Scene, projection: Projection = "rectangular", comment: st
         }
     for name, image in images.items():
         _add_image(dataset, name, image, ("time", *list(dataset.dimensions)[1:]), _ATTRIBUTES[name] | placing)
-    return bytes(dataset.close())
 
 
 def _crs(grid: Grid, projection: Projection) -> pyproj.CRS:

@@ -62,14 +62,14 @@ def read_hrpt(path: Path) -> Recording:
     frames = _sound_frames(read_bytes(path, limit_bytes=_LARGEST_BYTES), repairs)
     if len(frames) < _FEWEST_FRAMES:
         raise InputError(
-            f"{path} holds {len(frames)} sound HRPT frames, and calibration needs {_FEWEST_FRAMES}. "
+            f"The file holds {len(frames)} sound HRPT frames, and calibration needs {_FEWEST_FRAMES}. "
             "Check that the recording is whole, with each ten-bit word stored in 16 bits."
         )
     day, seconds = _times(frames["time"])
     lines, start_s = place_lines(seconds, LINE_SECONDS, _LONGEST_PASS_S, repairs)
     if not 1 <= day <= 366 or repairs.received - repairs.masked - repairs.repeated < _FEWEST_FRAMES:
         raise InputError(
-            f"{path} has no usable time codes, so its lines cannot be located. Use another pass."
+            "The file has no usable time codes, so its lines cannot be located. Use another pass."
         )
     records = Counts(
         earth={channel: frames["earth"][..., channel - 1] for channel in (2, 3, 4, 5)},

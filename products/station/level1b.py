@@ -44,7 +44,7 @@ def read_level_1b(path: Path) -> Level1b:
             times, (longitude, latitude), records = reader.get_times(), reader.get_lonlat(), _records(reader)
     except (ValueError, LookupError, OverflowError, EOFError, OSError, zlib.error) as error:
         raise InputError(
-            f"{path} cannot be read as level 1b ({error}). Check that it is whole, and packed in ten bits."
+            f"The file cannot be read as level 1b ({error}). Check that it is whole, and packed in ten bits."
         ) from error
 
     repairs = Repairs(received=len(times))
@@ -55,7 +55,7 @@ def read_level_1b(path: Path) -> Level1b:
     located &= np.ptp(latitude, axis=1) + np.ptp(longitude, axis=1) > 0  # unlocated lines hold zeros
     if located.sum() < _FEWEST_LINES:
         raise InputError(
-            f"{path} has {located.sum()} sound and located lines, and {_FEWEST_LINES} are needed. "
+            f"The file has {located.sum()} sound and located lines, and {_FEWEST_LINES} are needed. "
             "Check that it is whole."
         )
     navigation = Navigation.through(

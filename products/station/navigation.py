@@ -90,7 +90,7 @@ class Navigation:
     def from_orbit(cls, elements: Elements, start: datetime, line_count: int) -> Self:
         """For a full-resolution scan from a level satellite, by pyorbital's SGP4 and scan geometry."""
         try:
-            from pyorbital import geoloc, orbital
+            from pyorbital import astronomy, geoloc, orbital
         except ImportError as error:
             raise MissingExtraError("Locating raw frames", "station") from error
         lines = np.arange(-2, line_count // _TIE_LINES + 4) * float(_TIE_LINES)
@@ -105,11 +105,13 @@ class Navigation:
             ground = geoloc.compute_pixels(orbit, scan, times, nadir_convention="geodetic")
         except Exception as error:  # it raises a bare Exception for an orbit that has decayed
             raise InputError(
-                f"the elements of {elements.epoch:%Y-%m-%d} give no orbit ({error}). Use another set."
+                f"The elements of {elements.epoch:%Y-%m-%d} give no orbit ({error}). Use another set."
             ) from error
-        longitude, latitude, _ = geoloc.get_lonlatalt(ground, times)
-        normals = unit_vectors(latitude, longitude).reshape(3, len(lines), len(columns))
-        return cls(lines, columns, normals, FULL_WIDTH, start)
+        # From the stars' frame to the turning Earth's, and from a point on the ellipsoid to its vertical.
+        equatorial = (ground[0] + 1j * ground[1]) * np.exp(-1j * astronomy.gmst(times))
+        normals = np.stack([equatorial.real, equatorial.imag, ground[2] * (geoloc.A / geoloc.B) ** 2])
+        normals /= np.linalg.norm(normals, axis=0)
+        return cls(lines, columns, normals.reshape(3, len(lines), len(columns)), FULL_WIDTH, start)
 
     @property
     def line_seconds(self) -> float:

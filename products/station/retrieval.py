@@ -19,7 +19,6 @@ from .cloud import DARK_ABOVE_DEG, local_mean
 _log = logging.getLogger(__name__)
 
 _BLEND_DEG = 10.0  # of the sun's zenith angle: over 1,100 km
-_SEA_C = (-2.5, 38.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,14 +36,14 @@ def choose_method(channels: Channels, satellite: Satellite | None, settings: Sta
     if settings.algorithm == "split-window" or (settings.algorithm == "auto" and has_5):
         if not has_5:
             raise InputError(
-                f"{satellite.title if satellite else 'the pass'} has no channel 5, which split-window SST needs. "
-                "Use the dual-window algorithm, which works at night."
+                f"{satellite.title if satellite else 'The pass'} has no channel 5, which split-window SST "
+                "needs. Use the dual-window algorithm, which works at night."
             )
         equations = _equations(satellite, settings)
         return Method("split-window", equations.day, equations.night or equations.day, equations.source)
     if 3 not in channels.kelvin:
         remedy = "Use split-window." if has_5 else "For a single channel, see `frontcast station cross-fit`."
-        raise InputError(f"there is no 3.7 um channel, which dual-window SST needs beside 11 um. {remedy}")
+        raise InputError(f"There is no 3.7 um channel, which dual-window SST needs beside 11 um. {remedy}")
     papers = shipped_equations()["papers"]
     own = _equations(satellite, settings) if has_5 or settings.equations else papers
     nightly = own if own.dual else papers
@@ -72,11 +71,7 @@ def sea_temperature(
         by_day = apply_equation(method.day, t4, split, zenith)
         darkness = np.clip((sun_zenith - DARK_ABOVE_DEG) / _BLEND_DEG, 0, 1)
         sst_c = np.where(darkness > 0, by_day + darkness * (sst_c - by_day), by_day)
-    return only_sea_temperatures(sst_c)
-
-
-def only_sea_temperatures(sst_c: Field) -> Field:
-    return np.where((sst_c > _SEA_C[0]) & (sst_c < _SEA_C[1]), sst_c, np.nan)
+    return sst_c
 
 
 def apply_equation(equation: Equation, t4: Field, difference: Field, zenith: Field) -> Field:
@@ -112,6 +107,6 @@ def _equations(satellite: Satellite | None, settings: StationSettings) -> Equati
             )
             return equations
     raise InputError(
-        "its satellite is not one that we have SST equations for. Name it with --satellite, or set "
+        "The satellite is not one that we have SST equations for. Name it with --satellite, or set "
         "`equations` to a file that `frontcast station fit-sst` made."
     )

@@ -19,6 +19,7 @@ from ...geo import Position
 from ...geo.notation import parse_latitude, parse_longitude
 from ..sampling import to_pixels
 from ..scene import Scene
+from .planck import KELVIN_AT_0_C
 
 FEWEST_FOR_BIAS = 3
 
@@ -32,7 +33,7 @@ _HEADERS = {
 }
 _MISSING = ("", "nan", "na", "n/a", "mm", "null", "-", "--")
 _SEA_C = (-3.0, 40.0)
-_KELVIN_AT_0_C = 273.15
+
 _CLOCK = re.compile(
     r"(?:^|[T\s])(\d?\d:\d\d(?::\d\d)?)(?:[.,]\d+)?\s*([AP]M)?\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$", re.I
 )
@@ -153,7 +154,7 @@ def _observation(row: Row) -> Observation | None:
     reading = parse_number(text + "0" if re.search(r"[.,]\d{3}$", text) else text)
     if abs(reading) in (99, 99.9, 99.99, 999, 999.9, 9999, 32767, 32768):  # what loggers write for no reading
         return None
-    celsius = reading - _KELVIN_AT_0_C if reading > 200 else reading
+    celsius = reading - KELVIN_AT_0_C if reading > 200 else reading
     if not _SEA_C[0] <= celsius <= _SEA_C[1]:
         raise InputError(
             f"{text} is not a sea temperature. Give it in Celsius or kelvin, or leave the cell empty."

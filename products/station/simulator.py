@@ -22,7 +22,7 @@ from .elements import Elements, checksum
 from .formats import HRPT_SYNC
 from .hrpt import FRAME, SIMULATED
 from .land import land_under
-from .navigation import Geometry, Navigation, Shift, unit_vectors
+from .navigation import Geometry, Navigation, Shift
 from .planck import radiance
 from .retrieval import extra_path
 
@@ -104,7 +104,8 @@ def orbit_over(place: Position, time: datetime, satellite: Satellite) -> Element
 
     def elements(node: float, anomaly: float) -> Elements:
         first = f"1 {satellite.norad}U 09005A   {time:%y}{day:012.8f}  .00000000  00000+0  65091-4 0  999"
-        second = f"2 {satellite.norad}  99.1688 {node % 360:8.4f} 0013414   0.0000 {anomaly % 360:8.4f} 14.12516400    1"
+        angles = f"{node % 360:8.4f} 0013414   0.0000 {anomaly % 360:8.4f}"
+        second = f"2 {satellite.norad}  99.1688 {angles} 14.12516400    1"
         return Elements(satellite.norad, time, (f"{first}{checksum(first)}", f"{second}{checksum(second)}"))
 
     def under(node: float, anomaly: float) -> list[float]:

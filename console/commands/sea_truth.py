@@ -1,0 +1,88 @@
+"""`frontcast sea-truth`: scenes against temperatures taken at sea."""
+
+import json
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...config import InputError
+from ..options import BboxOption, DateOption, JsonOption
+from ..station_options import PlotOption, StationOption, TleOption, check_outputs, station_settings
+
+app = typer.Typer()
+
+
+@app.command()
+def sea_truth(
+    table: Annotated[
+        Path,
+        typer.Argument(metavar="TABLE", help="CSV or xlsx with time, latitude, longitude and temperature."),
+    ],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="SST files or passes.")],
+    bbox: BboxOption = None,
+    day: DateOption = None,
+    box: Annotated[
+        str, typer.Option(metavar="N|ROWSxCOLUMNS", help="The pixels averaged around each observation.")
+    ] = "3",
+    max_hours: Annotated[
+        float, typer.Option(min=0, max=240, help="How far in time an observation may be from a scene.")
+    ] = 12.0,
+    plot: PlotOption = None,
+    corrected: Annotated[
+        Path | None,
+        typer.Option(
+            "--remove-bias", metavar="FILE", help="Write the newest scene, less the bias, as netCDF."
+        ),
+    ] = None,
+    tle: TleOption = None,
+    settings_file: StationOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare scenes with buoy or ship temperatures: bias (satellite minus sea), spread and correlation."""
+    from ...config.dates import parse_day, stamp
+    from ...config.files import write_whole
+    from ...encoder.plots import save_plot
+    from ...geo import Area
+    from ...products.readers import ReadOptions, read_scenes
+    from ...products.screening import screen_cloud
+    from ...products.station.grid_file import grid_bytes
+    from ...products.station.sea_truth import agreement, match_scene, read_observations, remove_bias
+    from ..station_reports import agreement_report, sea_truth_plot
+
+    check_outputs([table, *files], plot, corrected)
+    size, observations = _box(box), read_observations(table)
+    options = ReadOptions(
+        day=parse_day(day) if day else None, station=station_settings(settings_file, tle=tle)
+    )
+    read = read_scenes(files, Area.parse(bbox) if bbox else None, options, history_days=0 if day else 36_500)
+    scenes = [screen_cloud(scene) for scene in read]
+    matches = [
+        match for scene in scenes for match in match_scene(scene, observations, box=size, max_hours=max_hours)
+    ]
+    found = agreement(matches)
+    if found is None:
+        times = [observation.observed_at for observation in observations]
+        raise InputError(
+            f"No observation lies on clear sea within {max_hours:g} hours of a scene. The table runs from "
+            f"{stamp(min(times))} to {stamp(max(times))}; the newest scene is of "
+            f"{stamp(scenes[-1].observed_at)} and covers {scenes[-1].grid.area}. "
+            "Check the positions, or raise --max-hours."
+        )
+    report = f"Satellite minus sea: {agreement_report(found)}"
+    if corrected:
+        write_whole(
+            corrected, grid_bytes(remove_bias(scenes[-1], found), comment=f"The bias is removed. {report}")
+        )
+    if plot:
+        save_plot(sea_truth_plot(matches, found), plot)
+    typer.echo(json.dumps(asdict(found)) if as_json else report)
+
+
+def _box(text: str) -> tuple[int, int]:
+    sides = re.fullmatch(r"(\d?[13579])(?:\s*[x×]\s*(\d?[13579]))?", text.strip().lower())
+    if sides is None:
+        raise InputError(f"--box {text} is not a box of pixels. Give odd numbers, as 3 or 5x3.")
+    return int(sides[1]), int(sides[2] or sides[1])

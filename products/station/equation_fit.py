@@ -1,0 +1,67 @@
+"""Fitting a split-window equation to a swath that holds its producer's SST beside the two channels."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...config import InputError
+from ...config.satellites import Equation
+from ..readers.formats import open_dataset
+from ..readers.options import ReadOptions
+from ..readers.quality import rejected
+from ..readers.temperature import find_sst
+from ..readers.window import find_window
+from ..scene import Field
+from .brightness import read_kelvin, satellite_zenith, thermal_images
+from .planck import KELVIN_AT_0_C
+from .retrieval import apply_equation, extra_path
+from .sea_truth import Agreement
+
+_FEWEST_PIXELS = 200
+_STRETCHES = 16
+
+
+@dataclass(frozen=True, slots=True)
+class EquationFit:
+    equation: Equation
+    fitted_pixels: int
+    held_out: Agreement
+    """The equation minus the producer's SST, on the pixels that it was not fitted to."""
+    range_c: tuple[float, float]
+    range_zenith_deg: tuple[float, float]
+
+
+def fit_file(path: Path, max_zenith_deg: float) -> EquationFit:
+    """From the clear pixels of a GHRSST level 2 file, as far off nadir as the equation will be used."""
+    with open_dataset(path) as dataset:
+        sst, images = find_sst(dataset, ReadOptions()), thermal_images(dataset)
+        if 5 not in images:
+            raise InputError("The file has no brightness temperature near 12 um. Use one with both channels.")
+        window = find_window(dataset, sst, None)
+        sst_c = np.where(rejected(dataset, sst, window, {}), np.nan, read_kelvin(sst, window) - KELVIN_AT_0_C)
+        t4, t5 = (read_kelvin(images[channel], window) for channel in (4, 5))
+        zenith = satellite_zenith(dataset, window)
+        return fit_equation(t4, t5, zenith, np.where(zenith <= max_zenith_deg, sst_c, np.nan))
+
+
+def fit_equation(t4: Field, t5: Field, zenith: Field, sst_c: Field) -> EquationFit:
+    """Least squares on half of the pixels, judged on the other half.
+
+    The halves are alternate stretches of the swath. Neighbouring pixels are nearly copies of each
+    other, so a random half would test the fit on what it had seen.
+    """
+    clear = np.isfinite(t4 + t5 + zenith + sst_c)
+    if clear.sum() < _FEWEST_PIXELS:
+        raise InputError(
+            f"Only {clear.sum()} pixels are clear, and a fit needs {_FEWEST_PIXELS}. Use another pass."
+        )
+    t4, difference, zenith, sst_c = t4[clear], (t4 - t5)[clear], zenith[clear], sst_c[clear]
+    fitted = np.arange(len(t4)) * _STRETCHES // len(t4) % 2 == 0
+    terms = np.column_stack([t4, difference, difference * extra_path(zenith), np.ones(len(t4))])
+    a, b, c, d = np.linalg.lstsq(terms[fitted], sst_c[fitted])[0].round(6).tolist()
+    equation = Equation(a=a, b=b, c=c, d=d)
+    predicted = apply_equation(equation, t4, difference, zenith)
+    held_out = Agreement.between(predicted[~fitted], sst_c[~fitted])
+    ranges = ((float(each.min()), float(each.max())) for each in (sst_c, zenith))
+    return EquationFit(equation, int(fitted.sum()), held_out, *ranges)

@@ -1,0 +1,92 @@
+"""A pass's images on their way to the grid: first as scanned, then with a position for each pixel."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from ...config.satellites import Satellite
+from ...geo import Area, land_mask
+from ..advisory import Source
+from ..regrid import OutsideError, extent, regrid_swath
+from ..scene import Field, Scene
+from .calibration import Channels
+from .counts import Repairs
+from .navigation import Geometry, Navigation
+
+_WARMEST_C = 38.0
+# A floor under upwelling and winter shelf seas: 10 C up to 20 degrees, falling to below freezing at 35.
+_COLDEST_C, _COLDEST_C_PER_DEG, _FREEZING_LATITUDE = (-2.5, 10.0), 5 / 6, 32.0
+
+_SURVEY_STEP = 8
+_MARGIN_PIXELS = 80  # so that the cloud tests see around the area as they would in the whole pass
+_MARGIN_DEG = 0.5  # more than the survey's points lie apart
+
+
+@dataclass(frozen=True, eq=False)
+class Swath:
+    channels: Channels
+    geometry: Geometry
+    observed_at: datetime
+    satellite: Satellite | None
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Whole AVHRR scan lines, whose navigation can still be corrected."""
+
+    channels: Channels
+    navigation: Navigation
+    satellite: Satellite
+    repairs: Repairs | None = None
+    simulated: bool = False
+
+    def swath(self, area: Area | None) -> Swath:
+        """The part that shows an area, timed at its middle line."""
+        lines, columns = (np.arange(size) for size in self.channels.kelvin[4].shape)
+        window = (slice(None), slice(None))
+        if area is not None:
+            latitude, longitude = self.navigation.positions(lines[::_SURVEY_STEP], columns[::_SURVEY_STEP])
+            across = np.abs(area.unwrap(longitude.astype(float)) - (area.west + area.east) / 2)
+            outside = (across - (area.east - area.west) / 2) * np.cos(np.radians(latitude))
+            near = np.max([outside, area.south - latitude, latitude - area.north], axis=0) < _MARGIN_DEG
+            if not near.any():
+                covered = extent(latitude.ravel(), longitude.ravel())
+                raise OutsideError(
+                    f"The area {area} lies outside the pass, which is in {covered}. Check --bbox."
+                )
+            rows, across_scan = (
+                slice(
+                    max(0, found.min() * _SURVEY_STEP - _MARGIN_PIXELS),
+                    found.max() * _SURVEY_STEP + _MARGIN_PIXELS,
+                )
+                for found in np.nonzero(near)
+            )
+            window = (rows, across_scan)
+        lines, columns = lines[window[0]], columns[window[1]]
+        middle = self.navigation.time(lines.mean()).replace(microsecond=0)
+        return Swath(
+            self.channels.cut(window), self.navigation.geometry(lines, columns), middle, self.satellite
+        )
+
+
+def gridded(
+    latitude: Field,
+    longitude: Field,
+    sst_c: Field,
+    tracer_k: Field,
+    *,
+    observed_at: datetime,
+    source: Source,
+    area: Area | None,
+    pixel_km: float | None,
+) -> Scene:
+    """A swath's temperatures as a Scene. Those that no sea has at their latitude are cloud."""
+    coldest_c = np.clip(_COLDEST_C_PER_DEG * (_FREEZING_LATITUDE - np.abs(latitude)), *_COLDEST_C)
+    possible = (sst_c > coldest_c) & (sst_c < _WARMEST_C)
+    images = [np.where(possible, image, np.nan) for image in (sst_c, tracer_k)]
+    grid, fields = regrid_swath(latitude, longitude, images, area, pixel_km)
+    land = land_mask(grid.latitude, grid.longitude)
+    for field in fields:
+        field[land] = np.nan
+    return Scene(grid, fields[0], land, observed_at, source, tracer_k=fields[1])
