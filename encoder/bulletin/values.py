@@ -12,6 +12,7 @@ from ...geo.notation import format_position
 from ...products.advisory import Advisory, Front, Isotherm, Reason, Upwelling, Vector, Zone
 from ...templates import translations
 from ..order import Order
+from ..plaintext import carriable
 from ..wording import Words, compass, data_age, drift, landmark, own_position, percent, valid_until
 from .choice import Kind, Step
 from .sketch import Sketch, right_side
@@ -99,7 +100,7 @@ class Describer:
 
     def _line(self, sketch: Sketch) -> Values:
         return {
-            "waypoints": [_position(Position(y, x)) for x, y in sketch.waypoints.coords],
+            "waypoints": [_position(Position(round(y, 9), x)) for x, y in sketch.waypoints.coords],
             "stray_nm": round(sketch.stray_km / KM_PER_NM),
             "part": sketch.part,
             "warm_side": right_side(sketch, Plane.of(self._advisory.area)),
@@ -158,7 +159,9 @@ def _time(time: datetime) -> str:
 
 
 def _name(text: str) -> str:
-    return re.sub(r"\s+", " ", text).strip()[:_LONGEST_NAME]
+    """Short, on one line, and with nothing in it that could pass for the time of the observation."""
+    spelled = " ".join(carriable(text, None).split())
+    return re.sub(r"(?<=\d{4})(?=[Zz])", " ", spelled)[:_LONGEST_NAME].rstrip()
 
 
 def _corners(area: Area) -> tuple[Position, Position]:
