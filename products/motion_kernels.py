@@ -1,4 +1,8 @@
-"""The compiled inner loops of `motion_match`."""
+"""The compiled inner loops of pattern matching.
+
+Indices in the innermost loops are unsigned. Numba then leaves out its test for negative ones, which
+would keep the loop from being vectorised.
+"""
 
 import math
 
@@ -12,6 +16,33 @@ NO_SCORE = -2.0
 """Below every correlation. It marks a shift at which a window is flat or too hidden."""
 
 _FLAT = 1e-4  # a variance below this share of the mean square is lost in float32's rounding
+_ZERO, _ONE = np.float32(0), np.float32(1)
+
+# These two freedoms let sums be vectorised. Unlike the rest of `fastmath`, they keep NaN's meaning.
+_summing_kernel = kernel(error_model="numpy", fastmath={"reassoc", "contract"})
+
+
+@kernel()
+def local_median(values: Field) -> Field:
+    """The median of the seen pixels among each 3 x 3, or the higher of the middle two. NaN stays NaN."""
+    rows, columns = values.shape
+    medians, ranked = np.empty((rows, columns), np.float32), np.empty(9, np.float32)
+    for row in range(rows):
+        for column in range(columns):
+            if math.isnan(values[row, column]):
+                medians[row, column] = math.nan
+                continue
+            count = 0
+            for y in range(max(row - 1, 0), min(row + 2, rows)):
+                for x in range(max(column - 1, 0), min(column + 2, columns)):
+                    value = values[y, x]
+                    if not math.isnan(value):
+                        for i in range(count):
+                            ranked[i], value = min(ranked[i], value), max(ranked[i], value)
+                        ranked[count] = value
+                        count += 1
+            medians[row, column] = ranked[count // 2]
+    return medians
 
 
 @kernel(error_model="numpy")
@@ -19,16 +50,23 @@ def bin_pixels(values: Field, weights: Field, size: int) -> tuple[Field, Field]:
     """The weighted mean and the mean weight of each square of pixels."""
     rows, columns = values.shape[0] // size, values.shape[1] // size
     means, shares = np.empty((rows, columns), np.float32), np.empty((rows, columns), np.float32)
+    totals, sums = np.empty(columns * size, np.float32), np.empty(columns * size, np.float32)
     for row in range(rows):
+        for x in range(len(sums)):
+            totals[x] = sums[x] = 0
+        for y in range(row * size, (row + 1) * size):
+            for x in range(len(sums)):
+                value, weight = values[y, x], weights[y, x]
+                seen = abs(value) < math.inf
+                totals[x] += weight if seen else _ZERO
+                sums[x] += weight * value if seen else _ZERO
         for column in range(columns):
-            total, weight = 0.0, 0.0
-            for y in range(row * size, (row + 1) * size):
-                for x in range(column * size, (column + 1) * size):
-                    if math.isfinite(values[y, x]):
-                        total += weights[y, x] * values[y, x]
-                        weight += weights[y, x]
-            means[row, column] = total / weight
-            shares[row, column] = weight / size**2
+            total = weighted = _ZERO
+            for x in range(np.uint64(column * size), np.uint64((column + 1) * size)):
+                total += totals[x]
+                weighted += sums[x]
+            means[row, column] = weighted / total
+            shares[row, column] = total / np.float32(size**2)
     return means, shares
 
 
@@ -45,13 +83,13 @@ def score_shifts(
     min_overlap: float,
     scores: Field,
 ) -> None:
-    """Set `scores[n, y, x]` to the correlation of the window at `corners[n]` with that at `starts[n] + (y, x)`.
+    """Correlate the window at `corners[n]` with that at `starts[n] + (y, x)`, into `scores[n, y, x]`.
 
     For each x, a strip of the second image as wide as the window is laid out row after row. Every y is
     then one unbroken run of it, so that the sums are a single long loop that the processor vectorises.
     """
     count, rows, columns = scores.shape
-    size, least = height * width, min_overlap * height * width
+    size, least = height * width, max(min_overlap * height * width, 3.0)
     f, f_weight = np.empty(size, np.float32), np.empty(size, np.float32)
     tall, wide = height + rows - 1, width + columns - 1
     patch, patch_weight = np.empty(tall * wide, np.float32), np.empty(tall * wide, np.float32)
@@ -64,48 +102,52 @@ def score_shifts(
         for x in range(columns):
             for row in range(tall):
                 source, target = np.uint64(row * wide + x), np.uint64(row * width)
-                for i in range(np.uint64(width)):  # unsigned, which spares a test for negative indices
+                for i in range(np.uint64(width)):
                     g[target + i] = patch[source + i]
                     g_weight[target + i] = patch_weight[source + i]
             for y in range(rows):
                 scores[n, y, x] = _pearson(f, f_weight, g, g_weight, y * width, least)
 
 
-@kernel(error_model="numpy")
-def _cut(
-    image: Field, weight: Field, top: int, left: int, width: int, out: Field, out_weight: Field
-) -> float:
-    """Copy a patch row after row, less its mean, and give its total weight. What is unseen becomes 0."""
+@_summing_kernel
+def _cut(image: Field, weight: Field, top: int, left: int, width: int, out: Field, out_weight: Field) -> int:
+    """Copy a patch row after row, less its mean, and count the pixels that have weight."""
     for i in range(len(out)):
         out[i] = out_weight[i] = 0
-    total, weighted = 0.0, 0.0
+    start, end = max(left, 0), min(left + width, image.shape[1])
     for y in range(max(top, 0), min(top + len(out) // width, image.shape[0])):
-        for x in range(max(left, 0), min(left + width, image.shape[1])):
-            if math.isfinite(image[y, x]):
-                i = (y - top) * width + x - left
-                out[i], out_weight[i] = image[y, x], weight[y, x]
-                total += weight[y, x]
-                weighted += np.float64(weight[y, x]) * image[y, x]
-    mean = np.float32(weighted / total)  # float32 sums of raw kelvin would drown the pattern
+        source, target = np.uint64(start), np.uint64((y - top) * width + start - left)
+        for i in range(np.uint64(max(end - start, 0))):
+            value, share = image[y, source + i], weight[y, source + i]
+            seen = abs(value) < math.inf
+            out[target + i] = value if seen else _ZERO
+            out_weight[target + i] = share if seen else _ZERO
+    pixels, total, weighted = 0, _ZERO, _ZERO
     for i in range(len(out)):
-        out[i] -= mean
-    return total
+        pixels += out_weight[i] > 0
+        total += out_weight[i]
+        weighted += out_weight[i] * out[i]
+    mean = weighted / total if total else _ZERO
+    for i in range(len(out)):
+        out[i] -= mean  # float32 sums of raw kelvin would drown the pattern
+    return pixels
 
 
-@kernel(error_model="numpy", fastmath={"reassoc", "contract"})  # no NaN gets this far
+@_summing_kernel
 def _pearson(f: Field, f_weight: Field, g: Field, g_weight: Field, start: int, least: float) -> float:
-    total = sum_f = sum_g = sum_ff = sum_gg = sum_fg = np.float32(0)
+    pairs = total = sum_f = sum_g = sum_ff = sum_gg = sum_fg = _ZERO
     for i in range(np.uint64(len(f))):
         j = np.uint64(start) + i
         weight = f_weight[i] * g_weight[j]
         weighted_f, weighted_g = weight * f[i], weight * g[j]
+        pairs += _ONE if weight > 0 else _ZERO
         total += weight
         sum_f += weighted_f
         sum_g += weighted_g
         sum_ff += weighted_f * f[i]
         sum_gg += weighted_g * g[j]
         sum_fg += weighted_f * g[j]
-    if total < least or total == 0:
+    if pairs < least:
         return NO_SCORE
     mean_f, mean_g = np.float64(sum_f) / total, np.float64(sum_g) / total
     spread_f, spread_g = sum_ff - mean_f * sum_f, sum_gg - mean_g * sum_g

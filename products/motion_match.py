@@ -26,6 +26,9 @@ Pair = tuple[int, int]
 _BATCH = 256  # windows in one thread's task; their scores then stay in the processor's cache
 _CANDIDATES = 3
 _CANDIDATE_MARGIN = 0.15  # a binned peak this far below the best is not worth climbing
+# The search goes on where less is seen than a match needs. Otherwise a true peak that is
+# slightly too hidden would lose to a false one in the clear.
+_SEARCH_OVERLAP = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +71,12 @@ def match_windows(
     if any(image.shape != first.shape for image in (second, *trust)):
         raise ValueError("the images and their weights differ in shape")
     arrays = (np.require(image, np.float32, ["C", "W"]) for image in (first, trust[0], second, trust[1]))
-    full = _Level(tuple(arrays), window, min_overlap)
+    full = _Level(tuple(arrays), window, min_overlap * _SEARCH_OVERLAP)
     binned = full.binned(_bin_size(window, reach))
 
     def match(start: int) -> NDArray[np.float64]:
-        return _match_batch(full, binned, corners[start : start + _BATCH].astype(np.int64), np.array(reach))
+        batch = corners[start : start + _BATCH].astype(np.int64, order="C")
+        return _match_batch(full, binned, batch, np.array(reach), min_overlap)
 
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         found = np.concatenate([np.empty((0, 4)), *pool.map(match, range(0, len(corners), _BATCH))])
@@ -103,11 +107,11 @@ class _Level(NamedTuple):
         arrays = (*bin_pixels(first, first_weight, size), *bin_pixels(second, second_weight, size))
         return _Level(arrays, (self.window[0] // size, self.window[1] // size), self.min_overlap, size)
 
-    def scores(self, corners: Pixels, around: Pixels, reach: Pair, min_overlap: float) -> Field:
+    def scores(self, corners: Pixels, around: Pixels, reach: Pair) -> Field:
         """Each window's correlation at every shift within `reach` of its row of `around`."""
         scores = np.full((len(corners), 2 * reach[0] + 1, 2 * reach[1] + 1), NO_SCORE, np.float32)
-        starts = np.ascontiguousarray(corners + around - reach)
-        score_shifts(*self.arrays, np.ascontiguousarray(corners), starts, *self.window, min_overlap, scores)
+        starts = corners + around - reach
+        score_shifts(*self.arrays, corners, starts, *self.window, self.min_overlap, scores)
         return scores
 
 
@@ -116,20 +120,25 @@ def _bin_size(window: Pair, reach: Pair) -> int:
     return 1 if min(window) < 16 or max(reach) <= 4 else max(2, min(window) // 14)
 
 
-def _match_batch(full: _Level, binned: _Level, corners: Pixels, reach: Pixels) -> NDArray[np.float64]:
+def _match_batch(
+    full: _Level, binned: _Level, corners: Pixels, reach: Pixels, min_overlap: float
+) -> NDArray[np.float64]:
     """Rows of (row shift, column shift, correlation, sharpness)."""
     rows, columns = -(-reach // binned.bin)
-    scores = binned.scores(corners // binned.bin, 0 * corners, (rows, columns), 0.8 * full.min_overlap)
+    scores = binned.scores(corners // binned.bin, 0 * corners, (rows, columns))
     owners, peaks = _candidates(scores)
     shifts, blocks = _climb(full, corners[owners], (peaks - (rows, columns)) * binned.bin, reach)
 
     by_height = np.argsort(-blocks[:, 1, 1], kind="stable")
     best = by_height[np.unique(owners[by_height], return_index=True)[1]]
-    offsets, sharpness = _summits(blocks[best].astype(np.float64))
-    found = np.column_stack([shifts[best] + offsets, blocks[best, 1, 1], sharpness])
-    closed = (blocks[best] > NO_SCORE).all(axis=(1, 2)) & (np.abs(shifts[best]) <= reach).all(axis=1)
+    owners, shifts, blocks = owners[best], shifts[best], blocks[best]
+    correlation = full._replace(min_overlap=min_overlap).scores(corners[owners], shifts, (0, 0))[:, 0, 0]
+    closed = (blocks > NO_SCORE).all(axis=(1, 2)) & (np.abs(shifts) <= reach).all(axis=1)
+    kept = closed & (correlation > NO_SCORE)
+
+    offsets, sharpness = _summits(blocks.astype(np.float64))
     matches = np.full((len(corners), 4), np.nan)
-    matches[owners[best][closed]] = found[closed]
+    matches[owners[kept]] = np.column_stack([shifts + offsets, correlation, sharpness])[kept]
     return matches
 
 
@@ -152,7 +161,7 @@ def _climb(level: _Level, corners: Pixels, shifts: Pixels, reach: Pixels) -> tup
     blocks = np.empty((len(shifts), 3, 3), np.float32)
     climbing = np.arange(len(shifts))
     while len(climbing):
-        blocks[climbing] = level.scores(corners[climbing], shifts[climbing], (1, 1), level.min_overlap)
+        blocks[climbing] = level.scores(corners[climbing], shifts[climbing], (1, 1))
         around = blocks[climbing].reshape(-1, 9)
         rising = around.max(axis=1) > around[:, 4] + 1e-6  # more than rounding, so that the climb ends
         climbing = climbing[rising]

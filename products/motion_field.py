@@ -1,0 +1,181 @@
+"""A field of checked shifts between two temperature images, in pixels.
+
+1. Each window is matched by maximum cross-correlation, and kept as an anchor if the match leads
+   back to its start (Barton 2002) and agrees with its neighbours (Westerweel and Scarano 2005).
+2. A smooth flow is fitted through the anchors and refined on the pixels.
+3. The flow is undone and each window matched again. It must now correlate well where it stands.
+
+Tolerances are shares of the window's side, so they follow its size in kilometres.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from .motion_fit import Mesh, fit_flow
+from .motion_match import Matches, Pair, Pixels, match_windows, tile
+from .motion_tracer import Tracer
+from .scene import Field, Mask
+
+_Array = NDArray[np.float64]
+
+_WORKING_WINDOW_PX = 24  # finer images are binned towards this, which costs no accuracy
+
+_NOISE = 0.03  # finer than this is smoothed away
+_WARMING = 0.35  # broader than this is left out of a correlation
+_NEAR = 0.55  # the reach of the first search
+_RETURN = 0.08  # how far from its start the match back may end
+_JITTER = 0.02  # the scatter among neighbours that the median test takes for granted
+_REFINEMENT = 0.15  # how far the fit may move an anchor that is to vouch for it
+_LEFT_OVER = 0.12  # the shift that may remain once the flow is undone
+_LOOSEST = 0.22  # the largest estimated error
+
+_MEDIAN_LIMIT = 2.0
+_SMALLEST_GROUP = 6  # windows overlap, so one chance likeness can give a few anchors that agree
+_FAR_CORRELATION = 0.8  # a wide search meets many chance likenesses, so it needs stronger evidence
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """What to look for, in pixels."""
+
+    window: Pair
+    reach: Pair
+    min_clear_share: float
+    min_correlation: float
+
+    def px(self, share: float) -> float:
+        """A share of the window's side, and no less than can be told from the pixels."""
+        return max(share * math.sqrt(self.window[0] * self.window[1]), 0.6)
+
+    def match(self, first: Tracer, second: Tracer, corners: Pixels, reach: Pair) -> Matches:
+        weights = first.weights, second.weights
+        return match_windows(
+            first.values,
+            second.values,
+            corners,
+            self.window,
+            reach,
+            weights=weights,
+            min_overlap=self.min_clear_share,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Shifts:
+    """One entry for each window of a lattice, shaped (rows, columns, ...)."""
+
+    centres: _Array
+    """Each window's middle in the first image, as (row, column)."""
+    shift: _Array
+    """Rows and columns that the pattern there moved. NaN where that is not known."""
+    correlation: _Array
+
+
+def follow(first: Field, second: Field, search: Search) -> Shifts:
+    """How the patterns of one image moved into the next. Both are in C or K, with NaN where unseen."""
+    size = max(1, min(search.window) // _WORKING_WINDOW_PX)
+    binned = replace(
+        search,
+        window=(search.window[0] // size, search.window[1] // size),
+        reach=(math.ceil(search.reach[0] / size), math.ceil(search.reach[1] / size)),
+    )
+    found = _follow(Tracer.of(first).binned(size), Tracer.of(second).binned(size), binned)
+    return Shifts(found.centres * size + (size - 1) / 2, found.shift * size, found.correlation)
+
+
+def _follow(first: Tracer, second: Tracer, search: Search) -> Shifts:
+    height, width = search.window
+    step = height // 3, width // 3
+    rows, columns = first.values.shape
+    # The outermost windows hang over the edge by a step, so that vectors reach nearer to it.
+    corners = tile((rows + 2 * step[0], columns + 2 * step[1]), search.window, step) - step
+    centres = corners + np.subtract(search.window, 1) / 2
+    anchors = _anchors(first, second, corners, search)
+    if np.isnan(anchors).all():
+        return Shifts(centres, anchors, anchors[..., 0])
+
+    mesh = Mesh(first.values.shape, (max(3, height // 6), max(3, width // 6)))
+    nodes = np.stack(np.meshgrid(mesh.rows, mesh.columns, indexing="ij"), axis=-1)
+    rough = [_sample(part, (nodes - centres[0, 0]) / step) for part in _filled(anchors)]
+    flow = fit_flow(first, second, mesh, np.array(rough, np.float32), search.px(_NOISE))
+    shift = np.stack([_sample(part, centres / mesh.spacing) for part in flow.shift], axis=-1)
+
+    here, there = first.within(flow.undone), flow.undone.within(first)
+    left_over = math.ceil(search.px(_LEFT_OVER))
+    again = search.match(
+        _texture(here, search), _texture(there, search), corners.reshape(-1, 2), (left_over,) * 2
+    )
+    correlation = again.correlation.reshape(shift.shape[:2])
+    vouching = _length(shift - anchors) <= search.px(_REFINEMENT)
+    sound = (
+        ndimage.binary_dilation(vouching, np.ones((3, 3)))
+        & (correlation >= search.min_correlation)
+        & (_length(again.shift).reshape(correlation.shape) <= search.px(_LEFT_OVER))
+        & (_sample(flow.error_px, centres / mesh.spacing) <= search.px(_LOOSEST))
+        & (np.abs(shift) <= search.reach).all(axis=-1)
+    )
+    shift[~sound] = np.nan
+    shift[~agrees_with_neighbours(shift, search.px(_JITTER))] = np.nan
+    return Shifts(centres, shift, correlation)
+
+
+def _anchors(first: Tracer, second: Tracer, lattice: Pixels, search: Search) -> _Array:
+    """The shifts that plain matching can vouch for. A far match must clearly beat a near one."""
+    first, second = _texture(first, search), _texture(second, search)
+    corners = lattice.reshape(-1, 2)
+    shift = np.full(corners.shape, np.nan)
+    needed = np.full(len(corners), search.min_correlation)
+    rows, columns = np.minimum(search.reach, np.ceil(_NEAR * np.array(search.window))).astype(int)
+    for reach in sorted({(rows, columns), search.reach}):
+        there = search.match(first, second, corners, reach)
+        good = np.flatnonzero(there.correlation >= needed)
+        back = search.match(second, first, corners[good] + there.shift[good].round().astype(int), reach)
+        good = good[_length(there.shift[good] + back.shift) <= search.px(_RETURN)]
+        shift[good] = there.shift[good]
+        needed = np.fmax(np.maximum(needed, _FAR_CORRELATION), (1 + there.correlation) / 2)
+
+    shift = shift.reshape(lattice.shape)
+    groups, _ = ndimage.label(agrees_with_neighbours(shift, search.px(_JITTER)), np.ones((3, 3)))
+    shift[(groups == 0) | (np.bincount(groups.ravel(), minlength=1)[groups] < _SMALLEST_GROUP)] = np.nan
+    return shift
+
+
+def agrees_with_neighbours(shift: _Array, jitter: float) -> Mask:
+    """The normalised median test on a lattice of shifts. One with under two neighbours fails it."""
+    rows, columns, _ = shift.shape
+    padded = np.pad(shift, ((1, 1), (1, 1), (0, 0)), constant_values=np.nan)
+    around = np.stack(
+        [padded[y : y + rows, x : x + columns] for y, x in np.ndindex(3, 3) if (y, x) != (1, 1)]
+    )
+    agrees: Mask = np.isfinite(shift[..., 0]) & (np.isfinite(around[..., 0]).sum(axis=0) >= 2)
+    if agrees.any():
+        median = np.nanmedian(around[:, agrees], axis=0)
+        scatter = np.nanmedian(_length(around[:, agrees] - median), axis=0)
+        agrees[agrees] = _length(shift[agrees] - median) <= _MEDIAN_LIMIT * (scatter + jitter)
+    return agrees
+
+
+def _texture(tracer: Tracer, search: Search) -> Tracer:
+    return tracer.band(search.px(_NOISE), search.px(_WARMING))
+
+
+def _filled(anchors: _Array) -> list[_Array]:
+    """Each component on the whole lattice: from the nearest anchor, and smoothed."""
+    nearest = ndimage.distance_transform_edt(
+        np.isnan(anchors[..., 0]), return_distances=False, return_indices=True
+    )
+    return [ndimage.gaussian_filter(anchors[*nearest, axis], 0.8, mode="nearest") for axis in (0, 1)]
+
+
+def _sample(values: _Array | Field, places: _Array) -> _Array:
+    return np.asarray(
+        ndimage.map_coordinates(values, np.moveaxis(places, -1, 0), float, order=1, mode="nearest")
+    )
+
+
+def _length(vectors: _Array) -> _Array:
+    return np.asarray(np.linalg.norm(vectors, axis=-1))
