@@ -6,6 +6,7 @@ own contours are the isotherms again, and no value passes a level where no line 
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,13 +29,22 @@ _INLET_PIXELS = 3  # an inlet whose mouth is narrower than a pixel still belongs
 
 
 @dataclass(frozen=True, eq=False)
-class Rebuilt:
-    """Temperatures that run on under land and cloud, so that their contours close."""
+class Survey:
+    """A grid of nearly square pixels over an advisory's area, and where on it no isotherm can be."""
 
     grid: Grid
+    land: Mask
+    unseen: Mask
+
+    @property
+    def hidden(self) -> Mask:
+        return self.land | self.unseen
+
+
+@dataclass(frozen=True, eq=False)
+class Rebuilt:
     celsius: Field
-    hidden: Mask
-    """Land, and sea that was not seen."""
+    """It runs on under land and cloud, so that its contours close."""
     untold: Mask
     """Sea that no isotherm reaches, such as a small hole in the cloud."""
 
@@ -55,21 +65,37 @@ def temperature_field(advisory: Advisory, pixels_across: int = 256) -> Layer | N
 
     `pixels_across` counts along the longer side. None where there are no isotherms.
     """
-    rebuilt = rebuild(advisory, pixels_across)
+    ground = survey(advisory, pixels_across)
+    rebuilt = rebuild(advisory, ground)
     if rebuilt is None:
         return None
-    values = np.where(rebuilt.hidden | rebuilt.untold, np.float32(np.nan), rebuilt.celsius)
-    return Layer(rebuilt.grid, values, advisory.observed_at)
+    values = np.where(ground.hidden | rebuilt.untold, np.float32(np.nan), rebuilt.celsius)
+    return Layer(ground.grid, values, advisory.observed_at)
 
 
-def rebuild(advisory: Advisory, pixels_across: int) -> Rebuilt | None:
-    """The field before land and cloud are cut out of it."""
+def survey(advisory: Advisory, pixels_across: int) -> Survey:
     grid = _grid(advisory.area, pixels_across)
+    unseen = inside((gap.polygon for gap in advisory.unseen), grid.longitude, grid.latitude)
+    return Survey(grid, land_mask(grid.latitude, grid.longitude), unseen)
+
+
+def inside(polygons: Iterable[shapely.Polygon], x: _Floats, y: _Floats) -> Mask:
+    """Which points of a grid with ascending axes lie in any of some polygons."""
+    found = np.zeros((len(y), len(x)), bool)
+    for polygon in polygons:
+        left, bottom, right, top = polygon.bounds
+        rows, columns = slice(*np.searchsorted(y, (bottom, top))), slice(*np.searchsorted(x, (left, right)))
+        found[rows, columns] |= shapely.contains_xy(polygon, x[None, columns], y[rows, None])
+    return found
+
+
+def rebuild(advisory: Advisory, ground: Survey) -> Rebuilt | None:
+    """The field before land and cloud are cut out of it."""
+    grid, hidden = ground.grid, ground.hidden
     levels = np.unique([isotherm.temperature_c for isotherm in advisory.isotherms])
     samples = _sample(advisory, levels, grid)
     if samples is None:
         return None
-    hidden = land_mask(grid.latitude, grid.longitude) | _unseen(advisory, grid)
     samples = replace(samples, right=samples.right * _warm_sides(samples, hidden)[samples.line, None])
     nearest = _nearest_samples(samples, grid.shape)
     beside = nearest >= 0
@@ -82,7 +108,7 @@ def rebuild(advisory: Advisory, pixels_across: int) -> Rebuilt | None:
     waters, _ = ndimage.label(~hidden)
     told = np.isin(waters, waters[beside & ~hidden])
     untold = ~hidden & ~ndimage.maximum_filter(told, 2 * _INLET_PIXELS + 1)
-    return Rebuilt(grid, _interpolate(band, levels, samples), hidden, untold)
+    return Rebuilt(_interpolate(band, levels, samples), untold)
 
 
 def _grid(area: Area, pixels_across: int) -> Grid:
@@ -114,18 +140,6 @@ def _sample(advisory: Advisory, levels: _Floats, grid: Grid) -> _Samples | None:
     level = np.searchsorted(levels, [isotherm.temperature_c for isotherm in advisory.isotherms])
     right = steps[segment, ::-1] * (1, -1) / lengths[segment, None]
     return _Samples(points[inside], right, line[segment], level[line[segment]])
-
-
-def _unseen(advisory: Advisory, grid: Grid) -> Mask:
-    unseen = np.zeros(grid.shape, bool)
-    for gap in advisory.unseen:
-        west, south, east, north = gap.polygon.bounds
-        rows = slice(*np.searchsorted(grid.latitude, (south, north)))
-        columns = slice(*np.searchsorted(grid.longitude, (west, east)))
-        unseen[rows, columns] |= shapely.contains_xy(
-            gap.polygon, grid.longitude[None, columns], grid.latitude[rows, None]
-        )
-    return unseen
 
 
 def _warm_sides(samples: _Samples, hidden: Mask) -> _Floats:

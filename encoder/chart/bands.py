@@ -7,24 +7,26 @@ mostly under land and cloud. Fill and line so share their points, and cannot dis
 
 import itertools
 from dataclasses import dataclass
+from typing import cast
 
-import contourpy
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.spatial import KDTree
 from shapely import LineString, Polygon
 
 from ...products.advisory import Advisory
-from ..field import Rebuilt, rebuild
+from ...products.scene import Mask
+from ..field import rebuild
 from .detail import Detail
 from .frame import Frame
 from .pen import Points
-from .shapes import simplified
+from .raster import PIXEL, Raster
+from .shapes import densified, simplified
 
-_PIXEL = 2.0  # points
-_OVERRUN = 10  # rings close this far outside the frame
-_MOST_LEVELS = 18
+_FEWEST_LEVELS, _MOST_LEVELS = 4, 18
+_CLOSING_SLACK = 1.5  # points more that a ring may stray where it is no isotherm
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,63 +48,65 @@ class Level:
 
 
 class Bands:
-    def __init__(self, advisory: Advisory, frame: Frame) -> None:
-        self._frame = frame
-        self._rings: dict[float, list[_Ring]] = {}
-        self._isotherms: dict[float, list[LineString]] = {}
+    def __init__(self, advisory: Advisory, frame: Frame, raster: Raster) -> None:
         self.untold: list[Polygon] = []
         """Sea whose band no isotherm tells."""
-        self._field = rebuild(advisory, round(max(frame.box.width, frame.box.height) / _PIXEL))
+        self._raster = raster
+        self._rings: dict[float, list[_Ring]] = {}
+        self._isotherms: dict[float, list[LineString]] = {}
+        hidden = raster.survey.hidden
+        # A sliver of sea gets more than its share of lines, or it would get none.
+        self._room = frame.box.width * frame.box.height * max(0.4, 1 - hidden.mean())
+        self._field = rebuild(advisory, raster.survey)
         if self._field is None:
             return
         lines = shapely.transform([isotherm.line for isotherm in advisory.isotherms], frame.project)
         for isotherm, line in zip(advisory.isotherms, lines, strict=True):
             self._isotherms.setdefault(isotherm.temperature_c, []).append(line)
-        self._x, self._y = frame.axes(self._field.grid.longitude, self._field.grid.latitude)
-        self._contours = self._generator(self._field.celsius, outside=-1e4)
-        self.untold = self._untold(self._field)
+        self._contours = raster.contours(self._field.celsius)
+        if self._field.untold.any():
+            # It is spread under the land and cloud around it, which are drawn later and give it its edge.
+            spread = ndimage.maximum_filter(self._field.untold, 5) & (self._field.untold | hidden)
+            self.untold = raster.areas(spread.astype(float))
 
     def levels(self, detail: Detail) -> list[Level]:
-        """From cold to warm."""
-        return [self._level(celsius, main, detail) for celsius, main in self._chosen(detail)]
-
-    def celsius_at(self, x: float, y: float) -> float | None:
-        if self._field is None:
-            return None
-        pixel = np.abs(self._y - y).argmin(), np.abs(self._x - x).argmin()
-        return None if self._field.untold[pixel] else float(self._field.celsius[pixel])
-
-    def _chosen(self, detail: Detail) -> list[tuple[float, bool]]:
-        """Every level, or every second, fourth and so on: as many as leave room between the lines."""
-        if self._field is None:
-            return []
+        """From cold to warm: all, or every second, fourth and so on, to leave room between the lines."""
         levels = np.array(sorted(self._isotherms))
-        lengths = np.array([shapely.length(self._isotherms[level]).sum() for level in levels])
-        sea = self._frame.box.width * self._frame.box.height * (1 - self._field.hidden.mean())
-        room = max(sea, 0.3 * self._frame.box.width * self._frame.box.height)
-        step = np.diff(levels).min() if len(levels) > 1 else 1.0
-        regular = np.allclose(levels / step, np.rint(levels / step), atol=0.01, rtol=0)
-        number = np.rint(levels / step) if regular else np.arange(len(levels))
-        strides = (
-            (1, 2, 5, 10, 20, 50, 100) if round(1 / step) % 5 == 0 and step < 1 else (1, 2, 4, 8, 16, 32, 64)
-        )
+        if not len(levels):
+            return []
+        lengths = [shapely.length(self._isotherms[level]) for level in levels]
+        inked = np.array([each[each > 3 * detail.speck].sum() for each in lengths])
+        number, strides = _numbered(levels)
         stride = 1
-        for wider in strides[1:]:
+        for wider in strides:
             kept = number % stride == 0
-            roomy = kept.sum() <= _MOST_LEVELS and lengths[kept].sum() * detail.crowding <= room
-            if roomy or np.count_nonzero(number % wider == 0) < 3:
+            roomy = kept.sum() <= _MOST_LEVELS and inked[kept].sum() * detail.crowding <= self._room
+            if roomy or np.count_nonzero(number % wider == 0) < _FEWEST_LEVELS:
                 break
             stride = wider
         main = next((wider for wider in strides if wider > stride and wider % stride == 0), stride)
+        chosen = number % stride == 0
         return [
-            (float(level), n % main == 0) for level, n in zip(levels, number, strict=True) if n % stride == 0
+            self._level(celsius, n % main == 0, detail)
+            for celsius, n in zip(levels[chosen].tolist(), number[chosen].tolist(), strict=True)
         ]
+
+    def extreme(self, *, warm: bool) -> Points:
+        """Points in the warmest or coldest eighth of the sea, from the most extreme on."""
+        if self._field is None:
+            return np.empty((0, 2))
+        sea = ~(self._raster.survey.hidden | self._field.untold)
+        ranking = np.argsort(
+            self._field.celsius[::4, ::4][sea[::4, ::4]] * (-1 if warm else 1), kind="stable"
+        )
+        return self._raster.centres(sea, every=4)[ranking[: len(ranking) // 8]]
 
     def _level(self, celsius: float, main: bool, detail: Detail) -> Level:
         if celsius not in self._rings:
             self._rings[celsius] = self._trace(celsius)
         kept = [ring for ring in self._rings[celsius] if ring.span >= detail.speck]
-        simple = iter(simplified([s for ring in kept for s in ring.stretches], detail.tolerance))
+        tolerances = [detail.tolerance + _CLOSING_SLACK * (not on) for ring in kept for on in ring.charted]
+        simple = iter(simplified([stretch for ring in kept for stretch in ring.stretches], tolerances))
         rings, lines = [], []
         for ring in kept:
             stretches = list(itertools.islice(simple, len(ring.stretches)))
@@ -113,40 +117,34 @@ class Bands:
         return Level(celsius, main, rings, lines)
 
     def _trace(self, celsius: float) -> list[_Ring]:
-        isotherms = shapely.get_coordinates(
-            shapely.segmentize(self._isotherms[celsius], _PIXEL / 2), return_index=True
-        )
-        outer = self._frame.box.grown(_OVERRUN)
-        contours = self._contours.lines(celsius)
+        contours = cast(list[Points], self._contours.lines(celsius))
         if not contours:
             return []
-        points = np.vstack(contours).clip((outer.left, outer.bottom), (outer.right, outer.top))
-        points, charted = _snapped(points, *isotherms)
+        points, charted = _snapped(np.vstack(contours), self._isotherms[celsius])
         ends = np.cumsum([len(contour) for contour in contours])[:-1]
-        return list(map(_ring, np.split(points, ends), np.split(charted, ends)))
-
-    def _generator(self, values: np.ndarray, outside: float) -> contourpy.ContourGenerator:
-        """Of a grid carried on beyond the frame and then walled in, so that every contour closes."""
-        outer = self._frame.box.grown(_OVERRUN)
-        x = np.concatenate([[outer.left - 1, outer.left], self._x, [outer.right, outer.right + 1]])
-        y = np.concatenate([[outer.bottom - 1, outer.bottom], self._y, [outer.top, outer.top + 1]])
-        walled = np.pad(np.pad(values, 1, "edge"), 1, constant_values=outside)
-        return contourpy.contour_generator(x, y, walled, line_type="Separate", fill_type="OuterOffset")
-
-    def _untold(self, field: Rebuilt) -> list[Polygon]:
-        if not field.untold.any():
-            return []
-        # It is spread under the land and cloud around it, which are drawn later and give it their edge.
-        spread = ndimage.maximum_filter(field.untold, 5) & (field.untold | field.hidden)
-        areas = zip(*self._generator(spread.astype(float), outside=0).filled(0.5, 2), strict=True)
-        return [Polygon(points[: ends[1]], np.split(points, ends[1:-1])[1:]) for points, ends in areas]
+        rings = map(_ring, np.split(points, ends), np.split(charted, ends))
+        # A ring that follows no isotherm is kept only if it is too large to be a pixel's noise.
+        return [ring for ring in rings if any(ring.charted) or ring.span > 5 * PIXEL]
 
 
-def _snapped(points: Points, vertices: Points, line: np.ndarray) -> tuple[Points, np.ndarray]:
+def _numbered(levels: Points) -> tuple[NDArray[np.float64], tuple[int, ...]]:
+    """Each level as a multiple of the step, and the strides through those that keep the round figures."""
+    step = np.diff(levels).min() if len(levels) > 1 else 1.0
+    number = np.rint(levels / step)
+    if not np.allclose(levels / step, number, atol=0.01, rtol=0):
+        number = np.arange(float(len(levels)))
+    decimal = round(1 / step) in (5, 10, 20)
+    return number, (2, 5, 10, 20, 50, 100, 200) if decimal else (2, 4, 8, 16, 32, 64, 128)
+
+
+def _snapped(points: Points, lines: list[LineString]) -> tuple[Points, Mask]:
     """Points moved onto the lines that pass within a pixel, and which points those are."""
+    vertices, line = densified(lines, PIXEL / 2)
     joined = line[1:] == line[:-1]
     starts, steps = vertices[:-1][joined], np.diff(vertices, axis=0)[joined]
-    distance, segment = KDTree(starts + steps / 2).query(points, distance_upper_bound=1.1 * _PIXEL)
+    distance, segment = KDTree(starts + steps / 2, balanced_tree=False).query(
+        points, distance_upper_bound=1.1 * PIXEL
+    )
     near = np.isfinite(distance)
     start, step = starts[segment[near]], steps[segment[near]]
     along = ((points[near] - start) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-12)
@@ -154,7 +152,7 @@ def _snapped(points: Points, vertices: Points, line: np.ndarray) -> tuple[Points
     return points, near
 
 
-def _ring(points: Points, charted: np.ndarray) -> _Ring:
+def _ring(points: Points, charted: Mask) -> _Ring:
     on_line = charted[:-1] & charted[1:]
     cuts = [0, *(np.flatnonzero(np.diff(on_line)) + 1), len(on_line)]
     stretches = [shapely.linestrings(points[start : end + 1]) for start, end in itertools.pairwise(cuts)]

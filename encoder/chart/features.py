@@ -3,28 +3,31 @@
 import functools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 import shapely
+from scipy import ndimage
 from shapely import LineString, Polygon
 
-from ...geo import Position, land_polygons
+from ...geo import KM_PER_DEGREE, Position, land_polygons
 from ...products.advisory import Advisory, Front, Strength, Vector
 from ..wording import drift
 from .bands import Bands, Level
 from .detail import Detail
 from .frame import Frame
 from .pen import Point, Points
-from .shapes import outlines, rounded, simplified
+from .raster import PIXEL, Raster
+from .shapes import densified, outlines, rounded, simplified
 
 _Shape = TypeVar("_Shape", LineString, Polygon)
 
 _COAST_KM = 1.0  # the land mask's cell
-_VISIBLE_CELL = 2.5  # points, above which a grid's corners show
+_VISIBLE_CELL = 3.5  # points, above which a grid's corners show
+_SHORTEST_FRONT: dict[Strength, float] = {"strong": 7, "weak": 15}
 _ARROW_POINTS = 22
-_SHORTEST_ARROW = 5
+_SHORTEST_ARROW = 4.5  # its head alone
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,11 +59,12 @@ class Features:
     def __init__(self, advisory: Advisory, frame: Frame, vessel: Position | None) -> None:
         self.advisory, self.frame = advisory, frame
         self._cell = (advisory.resolution_km or _COAST_KM) * frame.points_per_km
-        self.bands = Bands(advisory, frame)
+        self.raster = Raster(advisory, frame)
+        self.bands = Bands(self._with_round_isotherms(), frame, self.raster)
         coast = land_polygons(advisory.area, max(_COAST_KM, round(1 / frame.points_per_km)))
         self.land = self._on_page(coast, _COAST_KM * frame.points_per_km)
-        self.unseen = _merged(self._on_page((gap.polygon for gap in advisory.unseen), self._cell))
         self.upwellings = _merged(self._on_page((u.polygon for u in advisory.upwellings), self._cell))
+        self.upwelled = self.raster.mask(self.upwellings)
         self.closed = self._on_page((closed.polygon for closed in advisory.closed), 0)
         self._depths = self._on_page((contour.line for contour in advisory.depths), self._cell)
         lines = self._on_page((front.line for front in advisory.fronts), self._cell)
@@ -68,35 +72,40 @@ class Features:
         self._fronts = sorted(zip(advisory.fronts, lines, strict=True), key=lambda f: self._rank(*f, near))
 
     def drawn(self, detail: Detail) -> Drawn:
-        shortest = 2 * detail.speck
+        tolerance = detail.tolerance
         fronts = [
             (front, line)
             for front, line in self._fronts
-            if line.length >= shortest or front.strength == "strong"
-        ][: detail.fronts]
+            if line.length >= _SHORTEST_FRONT[front.strength]
+        ]
+        fronts = (fronts or self._fronts)[: detail.fronts]
         depths = [
             (contour.depth_m, line)
             for contour, line in zip(self.advisory.depths, self._depths, strict=True)
-            if line.length >= 4 * shortest
+            if line.length >= 10 * detail.speck
         ]
-        depth_lines = simplified([line for _, line in depths], 2 * detail.tolerance)
+        depth_lines = simplified([line for _, line in depths], 2 * tolerance)
+        edges = [edge for edge in self._upwelling_edges if edge.length >= 8 + detail.speck]
+        cloud = self.raster.cloud(detail.speck / 3) if detail.speck > 2 * PIXEL else self._unseen
         return Drawn(
             levels=self.bands.levels(detail),
-            untold=outlines(self.bands.untold, detail),
-            land=outlines(self.land, detail, smallest=detail.speck / 3),
-            unseen=outlines(self.unseen, detail, smallest=detail.speck / 2),
-            upwellings=outlines(self.upwellings, detail, smallest=0),
-            upwelling_edges=simplified(
-                [e for e in self._upwelling_edges if e.length >= shortest], detail.tolerance
-            ),
-            closed=[outlines([polygon], detail, smallest=0) for polygon in self.closed],
+            untold=outlines(self.bands.untold, 2 * tolerance, detail.speck),
+            land=outlines(self.land, tolerance, detail.speck / 3),
+            unseen=outlines(cloud, 1.5 * tolerance, detail.speck),
+            upwellings=outlines(self.upwellings, 2 * tolerance, detail.speck / 2),
+            upwelling_edges=simplified(edges, tolerance),
+            closed=[outlines([polygon], tolerance / 2) for polygon in self.closed],
             fronts={
-                strength: simplified([line for f, line in fronts if f.strength == strength], detail.tolerance)
+                strength: simplified([line for f, line in fronts if f.strength == strength], tolerance)
                 for strength in ("weak", "strong")
             },
             depths=[(depth, line) for (depth, _), line in zip(depths, depth_lines, strict=True)],
             arrows=_thinned(self._arrows, detail.spacing),
         )
+
+    @functools.cached_property
+    def _unseen(self) -> list[Polygon]:
+        return _merged(self._on_page((gap.polygon for gap in self.advisory.unseen), self._cell))
 
     @functools.cached_property
     def _arrows(self) -> list[Arrow]:
@@ -110,7 +119,8 @@ class Features:
         for vector, (x, y) in zip(vectors, self.frame.project(np.array(lon_lat)).tolist(), strict=True):
             bearing, speed = drift(vector.east_m_s, vector.north_m_s)
             length, heading = speed / knots * points, math.radians(bearing)
-            if length >= _SHORTEST_ARROW:
+            if length >= _SHORTEST_ARROW / 3:  # any slower has no direction worth showing
+                length = max(length, _SHORTEST_ARROW)
                 arrows.append(Arrow((x, y), (x + length * math.sin(heading), y + length * math.cos(heading))))
         return arrows
 
@@ -119,14 +129,22 @@ class Features:
         """Where upwelled water meets other water, and not land, cloud or the frame."""
         if not self.upwellings:
             return []
-        walls = shapely.STRtree([*self.land, *self.unseen, LineString(self.frame.box.ring)])
+        hidden = np.pad(self.raster.survey.hidden[1:-1, 1:-1], 1, constant_values=True)
+        walls = ndimage.maximum_filter(hidden, 2 * math.ceil(self._cell / PIXEL) + 1)
         edges = []
         for ring in shapely.get_rings(self.upwellings):
-            points = shapely.get_coordinates(ring.segmentize(4))
-            walled = walls.query(shapely.points(points), "dwithin", 1.5 * self._cell + 1)[0]
-            stretches = np.split(points, np.unique(walled))
+            points, _ = densified([ring], 3)
+            stretches = np.split(points, np.flatnonzero(self.raster.at(walls, points)))
             edges += [LineString(stretch[1:]) for stretch in stretches if len(stretch) > 2]
         return edges
+
+    def _with_round_isotherms(self) -> Advisory:
+        """They are rounded before the bands are rebuilt from them, so that the two still agree."""
+        if self._cell <= _VISIBLE_CELL:
+            return self.advisory
+        reach_deg = self._cell / self.frame.points_per_km / KM_PER_DEGREE
+        isotherms = tuple(replace(i, line=rounded(i.line, reach_deg)) for i in self.advisory.isotherms)
+        return replace(self.advisory, isotherms=isotherms)
 
     def _on_page(self, shapes: Iterable[_Shape], cell: float) -> list[_Shape]:
         projected = list(shapely.transform(np.array(list(shapes), object), self.frame.project))

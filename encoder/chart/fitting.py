@@ -1,5 +1,6 @@
 """Finding the most detailed chart that an order's link will carry."""
 
+import math
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -9,9 +10,12 @@ from ..order import Message, Order
 from .detail import FONT_WORTHY, LADDER
 from .sheet import Sheet
 
+_USUAL_BYTES = 33_000  # of a chart in full detail
+_SHRINK = 0.9  # from one step to the next
+
 
 def encode_chart(advisory: Advisory, order: Order) -> Message:
-    """A one-page PDF, simplified as far as the order's limit demands and no further."""
+    """A one-page PDF, simplified as far as the order's limit demands."""
     order = replace(order, issued_at=order.issued_at or datetime.now(UTC))
     sheet = Sheet(advisory, order, embed=True)
     step, message = _fit(sheet, order)
@@ -26,11 +30,27 @@ def encode_chart(advisory: Advisory, order: Order) -> Message:
 
 
 def _fit(sheet: Sheet, order: Order) -> tuple[int, Message]:
-    """The first step of the ladder that fits, and its chart. If none does: one past the last, and the last."""
+    """A step of the ladder that fits, and its chart. If none does: one past the last, and the last's chart.
+
+    Each step sheds about the same share of the bytes, so one drawing tells which step to try next.
+    """
+    limit = math.inf if order.limit is None else max(order.limit, 1)
     drawn: dict[int, Message] = {}
-    low, high, step = 0, len(LADDER), 0
+    low, high = 0, len(LADDER)
+    step = _steps_between(_USUAL_BYTES, limit)
     while low < high:
+        step = min(max(step, low), high - 1)
         drawn[step] = sheet.draw(LADDER[step])
-        low, high = (low, step) if order.fits(drawn[step].parts[0]) else (step + 1, high)
-        step = (low + high) // 2
+        size = order.measure(drawn[step].parts[0])
+        if not order.fits(drawn[step].parts[0]):
+            low = step + 1
+        elif size > limit * _SHRINK:
+            low = high = step
+        else:
+            high = step
+        step += _steps_between(size, limit)
     return low, drawn[min(low, len(LADDER) - 1)]
+
+
+def _steps_between(size: float, limit: float) -> int:
+    return math.ceil(max(-len(LADDER), math.log(limit / size, _SHRINK)))

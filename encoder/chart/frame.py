@@ -144,9 +144,10 @@ class Frame:
 
     @staticmethod
     def _figure(angle: str) -> str:
-        """Without the zeros that pad its degrees."""
+        """Without the zeros that pad its degrees, or a hemisphere where there is none."""
         degrees, rest = angle.split("°")
-        return f"{int(degrees)}°{rest}"
+        between = int(degrees) in (0, 180) and rest.startswith("00")
+        return f"{int(degrees)}°{rest[:-1] if between else rest}"
 
 
 def _zigzag(stops: list[float], low: float, high: float) -> Points:

@@ -5,12 +5,10 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-import shapely
-from shapely import Polygon
 
 from ...geo import Place
+from ...products.scene import Mask
 from . import symbols
-from .bands import Level
 from .detail import Detail
 from .features import Arrow, Drawn, Features
 from .lettering import Face
@@ -25,11 +23,14 @@ _PORT = Face(8, bold=True)
 _CAPE = Face(7.5, italic=True)
 _VESSEL = Face(8, bold=True)
 _AREA = Face(7.5, bold=True)
+_EXTREME = Face(10, bold=True)
 _ISOTHERM = Face(7.5)
 _DEPTH = Face(6.5, italic=True)
 
 _PLACES_APART = 26
-_LONGEST_NAME = 150
+_REPEATS_APART = 190
+_ASIDE = np.outer([16, 22, 30, 42, 60], np.exp(1j * np.arange(12) * math.pi / 6)).ravel()
+_PROBES = np.array([(x, y) for x in (-0.5, -0.25, 0, 0.25, 0.5) for y in (-0.5, 0.5)])
 
 
 class Labeller:
@@ -44,68 +45,81 @@ class Labeller:
         self._space.discourage(drawn.upwelling_edges, 2)
         self._space.discourage(drawn.land, 4)
         self._space.discourage([*drawn.fronts["weak"], *drawn.fronts["strong"]], 12)
-        self._land = shapely.MultiPolygon(features.land)
-        self._unseen = shapely.MultiPolygon(features.unseen)
+        self._raster, self._survey = features.raster, features.raster.survey
+        self._discs: list[Point] = []
 
     def vessel(self, at: Point) -> None:
         self._space.take(at, (2 * symbols.VESSEL_RADIUS - 2,) * 2)
+        self._discs.append(at)
         symbols.vessel(self._pen, at)
 
     def vessel_name(self, at: Point, name: str) -> None:
         self._beside(at, name, _VESSEL, symbols.VESSEL_RADIUS + 4)
 
-    def zones(self, zones: Sequence[Spot]) -> None:
-        """A number whose own spot is taken stands aside, on a line that leads to the spot."""
-        size = (2 * symbols.ZONE_RADIUS - 1,) * 2
-        spots = [self._frame.point(zone.position) for zone in zones]
-        discs = [self._space.claim(np.array([spot]), size) for spot in spots]
-        rings = np.outer([17, 24, 32, 44, 60], np.exp(1j * np.arange(12) * math.pi / 6)).ravel()
-        for index, spot in enumerate(spots):
+    def zones(self, spots: Sequence[Spot]) -> None:
+        """A number whose own point is taken stands aside, on a line that leads to the point."""
+        size = (2 * symbols.ZONE_RADIUS - 2,) * 2
+        points = [self._frame.point(spot.position) for spot in spots]
+        discs = [self._space.claim(np.array([point]), size) for point in points]
+        for point in itertools.compress(points, [disc is None for disc in discs]):
+            self._space.take(point, (1, 1))
+        for index, point in enumerate(points):
             if discs[index] is None:
-                aside = spot + np.column_stack([rings.real, rings.imag])
-                disc = discs[index] = self._space.claim(aside, size, 30 * np.abs(rings)) or spot
-                self._pen.stroke([[spot, disc]], Ink(self._style.zone, 0.9))
-                self._pen.disc(spot, 1.6, self._style.zone)
-        for zone, spot, at in zip(zones, spots, discs, strict=True):
-            symbols.zone(self._pen, at or spot, str(zone.number), self._style)
+                aside = point + np.column_stack([_ASIDE.real, _ASIDE.imag])
+                disc = discs[index] = self._space.claim(aside, size, 30 * np.abs(_ASIDE)) or point
+                self._pen.stroke([[point, disc]], Ink(self._style.zone, 0.9))
+                self._pen.disc(point, 1.6, self._style.zone)
+        for spot, at in zip(spots, filter(None, discs), strict=True):
+            self._discs.append(at)
+            symbols.zone(self._pen, at, str(spot.number), self._style)
 
     def places(self, places: Iterable[Place]) -> None:
+        """A place under a zone or the vessel gets its name, but no sign of its own."""
         named: list[Point] = []
         for place in places:
-            at, size = self._frame.point(place.position), (1.0, 1.0)
-            if len(named) == self._detail.places or any(math.dist(at, p) < _PLACES_APART for p in named):
+            if len(named) == self._detail.places:
+                break
+            at = self._frame.point(place.position)
+            if any(math.dist(at, other) < _PLACES_APART for other in named):
                 continue
-            free = np.isfinite(self._space.costs(np.array([at]), (5, 5))[0])
-            face = _CAPE if place.kind == "cape" else _PORT
-            if self._beside(at, self._voice.name(place.name), face, 5 if free else 12):
+            covered = any(math.dist(at, disc) < symbols.VESSEL_RADIUS for disc in self._discs)
+            if not (covered or np.isfinite(self._space.costs(np.array([at]), (1, 1))[0])):
+                continue
+            if self._beside(at, self._voice.name(place.name), _CAPE if place.kind == "cape" else _PORT, 4.5):
                 named.append(at)
-                if free:
-                    self._space.take(at, size)
+                if not covered:
+                    self._space.take(at, (1, 1))
                     symbols.place(self._pen, at, place.kind)
 
     def areas(self) -> None:
         _, style = self._voice.gettext, self._style
         for closed, polygon in zip(self._features.advisory.closed, self._features.closed, strict=True):
             text = ": ".join(filter(None, [_("CLOSED"), self._voice.name(closed.name)]))
-            if not self._within(polygon, text, style.zone, 1):
-                spot = polygon.point_on_surface()
-                self._beside((spot.x, spot.y), text, _AREA, min(20, math.sqrt(polygon.area) / 2), style.zone)
-        for polygon in sorted(self._features.unseen, key=lambda polygon: -polygon.area)[:5]:
-            self._within(polygon, _("NOT SEEN"), style.quiet, 1 + int(polygon.area / 200**2))
-        for polygon in sorted(self._features.upwellings, key=lambda polygon: -polygon.area)[:2]:
-            self._within(polygon, _("UPWELLING"), style.accent, 1)
+            if not self._within(self._raster.mask([polygon]), text, style.zone, most=1):
+                point = polygon.point_on_surface()
+                self._beside(
+                    (point.x, point.y), text, _AREA, min(20, math.sqrt(polygon.area) / 2), style.zone
+                )
+        self._within(self._survey.unseen, _("NOT SEEN"), style.quiet, most=5)
+        self._within(self._features.upwelled, _("UPWELLING"), style.accent, most=2)
+
+    def extremes(self) -> None:
+        """Where no colour shows which way it gets warmer, two words do."""
+        _ = self._voice.gettext
+        for text, warm in ((_("WARM"), True), (_("COLD"), False)):
+            centres, size = self._features.bands.extreme(warm=warm), _size(text, _EXTREME)
+            centres = centres[self._share(self._survey.hidden, centres, size) == 0]
+            if centre := self._space.claim(centres, size, np.linspace(0, 30, len(centres))):
+                symbols.label(self._pen, text, centre, _EXTREME, BLACK, WHITE)
 
     def arrows(self) -> list[Arrow]:
         """Draws those that find room, and returns them."""
         kept = []
         for arrow in self._drawn.arrows:
-            dx, dy = np.subtract(arrow.tip, arrow.tail)
-            middle, size, angle = (
-                np.mean([arrow.tail, arrow.tip], axis=0),
-                (math.hypot(dx, dy), 1),
-                math.atan2(dy, dx),
-            )
-            if np.isfinite(self._space.costs(middle[None], size, np.array([angle]))[0]):
+            (x, y), (tip_x, tip_y) = arrow.tail, arrow.tip
+            middle, angle = ((x + tip_x) / 2, (y + tip_y) / 2), math.atan2(tip_y - y, tip_x - x)
+            size = (math.dist(arrow.tail, arrow.tip), 1)
+            if np.isfinite(self._space.costs(np.array([middle]), size, np.array([angle]))[0]):
                 self._space.take(middle, size, angle)
                 kept.append(arrow)
         symbols.arrows(self._pen, [(arrow.tail, arrow.tip) for arrow in kept], self._style.drift)
@@ -113,9 +127,9 @@ class Labeller:
 
     def isotherms(self) -> None:
         levels, colours = self._drawn.levels, band_colours(len(self._drawn.levels) + 1)
-        apart = self._detail.spacing * (7 if self._style.banded else 5)
+        apart = self._detail.spacing * (5.5 if self._style.banded else 4.5)
         for index in sorted(range(len(levels)), key=lambda index: not levels[index].main):
-            level: Level = levels[index]
+            level = levels[index]
             red, green, blue = np.mean(colours[index : index + 2], axis=0)
             ground = (red, green, blue) if self._style.banded else WHITE
             text = f"{self._voice.level(level.celsius)}°"
@@ -123,45 +137,48 @@ class Labeller:
                 symbols.label(self._pen, text, at, _ISOTHERM, BLACK, ground, angle)
 
     def depths(self) -> None:
-        for depth, group in itertools.groupby(sorted(self._drawn.depths, key=lambda d: d[0]), lambda d: d[0]):
-            text = f"{depth:g} m"
-            for at, angle in self._along(
-                [line for _, line in group], _size(text, _DEPTH), 12 * self._detail.spacing
-            ):
+        for depth in sorted({depth for depth, _ in self._drawn.depths}):
+            text, lines = f"{depth:g} m", [line for each, line in self._drawn.depths if each == depth]
+            for at, angle in self._along(lines, _size(text, _DEPTH), 12 * self._detail.spacing):
                 symbols.label(self._pen, text, at, _DEPTH, self._style.depth.colour, WHITE, angle)
 
     def _beside(self, at: Point, text: str, face: Face, gap: float, colour: Colour = BLACK) -> bool:
         """Write a name next to a point, over land if it can be, where it hides nothing."""
         size = _size(text, face)
-        if not text or size[0] > _LONGEST_NAME:
+        if not text or size[0] > self._frame.box.width:
             return False
-        centres = around(at, size, gap)
-        ashore = _share_inside(self._land, centres, size)
-        centre = self._space.claim(centres, size, 60 * (1 - ashore) + 2 * np.arange(len(centres)))
+        centres = np.vstack([around(at, size, gap), around(at, size, gap + 6)])
+        ashore = self._share(self._survey.land, centres, size)
+        handicaps = 60 * (1 - ashore) + np.r_[0:16:2, 90:106:2]
+        centre = self._space.claim(centres, size, handicaps)
         if centre is not None:
-            plain = self._style.banded and _share_inside(self._land, np.array([centre]), size)[0] > 0.7
+            plain = self._style.banded and self._share(self._survey.land, np.array([centre]), size)[0] > 0.7
             symbols.label(self._pen, text, centre, face, colour, None if plain else WHITE)
         return centre is not None
 
-    def _within(self, polygon: Polygon, text: str, colour: Colour, most: int) -> bool:
+    def _within(self, area: Mask, text: str, colour: Colour, *, most: int) -> bool:
         """Write in the widest open parts of an area's sea."""
-        size, (left, bottom, right, top) = _size(text, _AREA), polygon.bounds
-        step = max(5, math.sqrt((right - left) * (top - bottom)) / 20)
-        centres = np.mgrid[left:right:step, bottom:top:step].reshape(2, -1).T
-        centres = centres[shapely.contains_xy(polygon, centres)]
-        centres = centres[_share_inside(polygon, centres, size) == 1]
-        centres = centres[_share_inside(self._land, centres, size) == 0]
-        wide = (size[0] + 40, size[1] + 40)
-        cramped = 1 - _share_inside(polygon, centres, wide) + _share_inside(self._land, centres, wide)
-        off_centre = np.hypot(*(centres - polygon.centroid.coords[0]).T)
+        size, sea = _size(text, _AREA), area & ~self._survey.land
+        centres = self._raster.centres(sea, every=3)
+        centres = centres[:: 1 + len(centres) // 500]
+        centres = centres[self._share(sea, centres, size) == 1]
+        box = self._frame.box
+        cramped = sum(100 * (1 - self._share(sea, centres, (size[0] + m, size[1] + m))) for m in (15, 40, 80))
+        handicaps = (
+            cramped + np.hypot(*(centres - (box.left + box.width / 2, box.bottom + box.height / 2)).T) / 20
+        )
         for written in range(most):
-            centre = self._space.claim(centres, size, 100 * cramped + off_centre / 20)
+            centre = self._space.claim(centres, size, handicaps)
             if centre is None:
                 return written > 0
             symbols.label(self._pen, text, centre, _AREA, colour, WHITE)
-            far = np.hypot(*(centres - centre).T) > 170
-            centres, cramped, off_centre = centres[far], cramped[far], off_centre[far]
+            far = np.hypot(*(centres - centre).T) > _REPEATS_APART
+            centres, handicaps = centres[far], handicaps[far]
         return True
+
+    def _share(self, mask: Mask, centres: Points, size: Size) -> Points:
+        """How much of a box about each centre lies in a mask, judged at ten points."""
+        return np.asarray(self._raster.at(mask, centres[:, None] + _PROBES * size).mean(axis=1))
 
     def _along(self, lines: Sequence[Points], size: Size, apart: float) -> list[tuple[Point, float]]:
         """Take spots on the straightest, clearest stretches of some lines, for labels that read upright."""
@@ -175,11 +192,7 @@ class Labeller:
         centres, headings, bows = map(np.concatenate, zip(*sites, strict=True))
         angles = np.round((headings + math.pi / 2) % math.pi - math.pi / 2, 1)
         costs = self._space.costs(centres, size, angles) + 10 * bows + 6 * np.abs(angles)
-        costs[
-            (bows > 2.5)
-            | shapely.contains_xy(self._land, centres)
-            | shapely.contains_xy(self._unseen, centres)
-        ] = np.inf
+        costs[(bows > 2.5) | self._raster.at(self._survey.hidden, centres)] = np.inf
         spots: list[tuple[Point, float]] = []
         # Each level gets one label wherever it can, and more only where they cover little.
         while costs.min(initial=np.inf) < (size[0] * 3 if spots else size[0] * 7):
@@ -193,10 +206,3 @@ class Labeller:
 
 def _size(text: str, face: Face) -> Size:
     return face.width(text) + 2, face.size
-
-
-def _share_inside(shape: shapely.Geometry, centres: Points, size: Size) -> Points:
-    """Of a box about each centre, judged at ten points."""
-    offsets = np.array([(x, y) for x in (-0.5, -0.25, 0, 0.25, 0.5) for y in (-0.5, 0.5)]) * size
-    points = centres[:, None] + offsets
-    return np.asarray(shapely.contains_xy(shape, points[..., 0], points[..., 1]).mean(axis=1))

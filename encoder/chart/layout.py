@@ -19,7 +19,7 @@ _GUTTER = 14
 _NARROWEST, _WIDEST = 172, 250
 _LEAST_KEYS_WIDTH = 300
 _SMALLEST_MAP = 220
-_BESIDE_BONUS = 1.12  # a panel beside the map is worth a slightly smaller map
+_BONUS = 1.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +30,7 @@ class Layout:
     panel: Box
     column_width: float
     beside: bool
+    """The panel is one column beside the map."""
 
     def column_left(self, column: int) -> float:
         return self.panel.left + column * (self.column_width + _GUTTER)
@@ -45,7 +46,13 @@ def choose_layout(
         body = Box(MARGIN, MARGIN + FOOT, page[0] - MARGIN, top)
         options += [*_beside(page, body, aspect, panel), *_below(page, body, aspect, panel)]
     roomy = [option for option in options if max(option.map.width, option.map.height) >= _SMALLEST_MAP]
-    return max(roomy, key=lambda o: o.map.width * (_BESIDE_BONUS if o.beside else 1), default=None)
+    return max(roomy, key=_merit, default=None)
+
+
+def _merit(layout: Layout) -> float:
+    """The map's size. A side panel, and paper that lies as the map does, are each worth a little of it."""
+    aligned = (layout.page[0] > layout.page[1]) == (layout.map.width > 0.9 * layout.map.height)
+    return layout.map.width * _BONUS ** (layout.beside + aligned)
 
 
 def _beside(page: Point, body: Box, aspect: float, panel: Callable[[float], list[Row]]) -> Iterator[Layout]:
@@ -58,7 +65,7 @@ def _beside(page: Point, body: Box, aspect: float, panel: Callable[[float], list
         if len(flow(panel(width), body.height)) <= columns:
             left = body.right - columns * (width + _GUTTER) + _GUTTER
             chart, keys = _map_within(Box(body.left, body.bottom, left - _GUTTER - 3, body.top), aspect)
-            yield Layout(page, chart, keys, Box(left, body.bottom, body.right, body.top + 2), width, True)
+            yield Layout(page, chart, keys, Box(left, body.bottom, body.right, body.top + 2), width, columns == 1)
             return
 
 

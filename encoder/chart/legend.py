@@ -23,21 +23,27 @@ _Sign = Callable[[Pen, float, float], None]
 """Draws a sign, given its left end and its middle height."""
 
 
-def legend(advisory: Advisory, style: Style, voice: Voice, width: float, *, vessel: bool) -> list[Row]:
-    def row(sign: _Sign, meaning: str) -> Row:
+def legend(
+    advisory: Advisory, style: Style, voice: Voice, width: float, *, vessel: bool, untold: bool
+) -> list[Row]:
+    def row(sign: _Sign, meaning: str, least_height: int = 13) -> Row:
         lines = _MEANING.wrap(meaning, width - _INDENT)
 
         def draw(pen: Pen, x: float, top: float) -> None:
             sign(pen, x, top - height / 2)
             write_lines(pen, lines, x + _INDENT, top - (height - len(lines) * _MEANING.leading) / 2, _MEANING)
 
-        height = max(13, len(lines) * _MEANING.leading + 2)
+        height = max(least_height, len(lines) * _MEANING.leading + 2)
         return Row(height, draw)
 
-    return [row(*entry) for entry in _entries(advisory, style, voice, vessel)]
+    rows = [row(*entry) for entry in _entries(advisory, style, voice, untold)]
+    if vessel:
+        meaning = voice.gettext("Your last known position")
+        rows.append(row(lambda pen, x, y: symbols.vessel(pen, (x + _SIGN_WIDTH / 2, y)), meaning, 20))
+    return rows
 
 
-def _entries(advisory: Advisory, style: Style, voice: Voice, vessel: bool) -> Iterator[tuple[_Sign, str]]:
+def _entries(advisory: Advisory, style: Style, voice: Voice, untold: bool) -> Iterator[tuple[_Sign, str]]:
     _ = voice.gettext
 
     def line(ink: Ink) -> _Sign:
@@ -67,14 +73,12 @@ def _entries(advisory: Advisory, style: Style, voice: Voice, vessel: bool) -> It
         yield patch(style.upwelling), _("Upwelling")
     if advisory.unseen:
         yield patch(style.unseen), _("Not seen: cloud or no data")
-    if style.banded and (advisory.unseen or not advisory.isotherms):
+    if style.banded and untold:
         yield patch(Wash(style.sea, style.isotherm)), _("Sea with no isotherm to go by")
     if advisory.closed:
         yield patch(style.closed), _("Closed to fishing")
     if advisory.depths:
         yield line(style.depth), _("Depth, metres")
-    if vessel:
-        yield lambda pen, x, y: symbols.vessel(pen, (x + _SIGN_WIDTH / 2, y)), _("Your last known position")
 
 
 def colour_bar(pen: Pen, levels: Sequence[float], right: Point, longest: float, voice: Voice) -> None:

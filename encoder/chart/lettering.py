@@ -5,6 +5,7 @@ with any other is set in Arimo, which has the same widths, and of which only the
 """
 
 import functools
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,6 +16,9 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
 EMBEDDED = "Frontcast-Arimo"
+
+# A space, unless it parts a figure from its unit, a latitude from its longitude or a name from its rank.
+_BREAK = re.compile(r"(?<!'[NS]) (?!(?:kn|nm|mn|km)\b|\(\d)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +44,7 @@ class Face:
         lines: list[str] = []
         for paragraph in text.splitlines():
             line = ""
-            for word in (piece for word in paragraph.split(" ") for piece in self._pieces(word, width)):
+            for word in (piece for word in _BREAK.split(paragraph) for piece in self._pieces(word, width)):
                 if line and self.width(f"{line} {word}") > width:
                     lines.append(line)
                     line = ""
@@ -58,6 +62,7 @@ class Face:
         yield word[start:]
 
 
+@functools.lru_cache(maxsize=1024)
 def printable(text: str, *, embed: bool) -> str:
     """The text as typed, but for controls, and for letters that no font at hand has: those are respelt."""
     lines = (" ".join(line.split()) for line in unicodedata.normalize("NFC", text).splitlines())

@@ -1,5 +1,6 @@
-"""The side panel: the coordinator's note, what changed, the zones, the legend and where the data came from."""
+"""The side panel: the note, what changed, the zones, the legend and where the data came from."""
 
+import functools
 from collections.abc import Sequence
 
 from ...geo import Position
@@ -9,7 +10,7 @@ from ..wording import data_age, landmark, own_position, percent, valid_until
 from . import symbols
 from .legend import legend
 from .pen import Pen
-from .rows import BODY, BOLD, SMALL, Row, heading, paragraphs, write_lines
+from .rows import BODY, BOLD, SMALL, Row, heading, paragraphs, unbroken, write_lines
 from .spots import Spot
 from .style import STYLES
 from .summary import summary
@@ -23,9 +24,11 @@ class Panel:
         self._advisory, self._order, self._voice = advisory, order, voice
         self._style = STYLES[order.style]
         self._several_species = len({zone.species for zone in advisory.zones}) > 1
+        self._course = functools.cache(self._find_course)
         self._summary = voice.paragraphs(summary(advisory, order, voice))
 
-    def rows(self, width: float, spots: Sequence[Spot]) -> list[Row]:
+    def rows(self, width: float, spots: Sequence[Spot], *, untold: bool = True) -> list[Row]:
+        """`untold` says that the map may show sea without a band."""
         advisory, order, voice = self._advisory, self._order, self._voice
         _ = voice.gettext
         aboard = order.position is not None and advisory.area.contains(order.position)
@@ -33,8 +36,8 @@ class Panel:
             _("Note"): paragraphs(voice.paragraphs(order.note or advisory.note), width, BOLD),
             _("What changed") if advisory.earlier_at else _("In short"): paragraphs(self._summary, width),
             _("Zones"): self._zones(width, spots),
-            _("Legend"): legend(advisory, self._style, voice, width, vessel=aboard),
-            _("Data"): self._facts(width),
+            _("Legend"): unbroken(legend(advisory, self._style, voice, width, vessel=aboard, untold=untold)),
+            _("Data"): unbroken(self._facts(width)),
         }
         return [
             row
@@ -55,13 +58,14 @@ class Panel:
         if more := len(self._advisory.zones) - sum(len(spot.zones) for spot in spots):
             remarks.append(_("Lesser zones left out: {count}.").format(count=more))
         rows = [self._spot(spot, width) for spot in spots]
-        return rows + paragraphs(" ".join(remarks), width, SMALL, self._style.quiet)
+        small_print = paragraphs(" ".join(remarks), width, SMALL, self._style.quiet)
+        return unbroken(rows[:2]) + rows[2:-1] + unbroken(rows[2:][-1:] + small_print)
 
     def _spot(self, spot: Spot, width: float) -> Row:
         voice, words, best = self._voice, self._voice.words, spot.zones[0]
         position, course = voice.position(spot.position), self._course(spot.position)
         species = ", ".join(
-            voice.name(words.species(zone.species)) + (f"\xa0({zone.rank})" if self._several_species else "")
+            voice.name(words.species(zone.species)) + (f" ({zone.rank})" if self._several_species else "")
             for zone in spot.zones
         )
         facts = [] if best.temperature_c is None else [voice.temperature(best.temperature_c)]
@@ -81,7 +85,7 @@ class Panel:
 
         return Row(12 + SMALL.leading * max(1, len(lines)), draw)
 
-    def _course(self, to: Position) -> str:
+    def _find_course(self, to: Position) -> str:
         """From the vessel or its port, or else from the nearest named place."""
         _ = self._voice.gettext
         origin = own_position(self._order)

@@ -1,7 +1,7 @@
 """The strips of which the side panel is made, and their flow into columns."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .lettering import Face
 from .pen import BLACK, Colour, Ink, Pen
@@ -41,6 +41,11 @@ def paragraphs(text: str, width: float, face: Face = BODY, colour: Colour = BLAC
         for paragraph, words in enumerate(text.splitlines())
         for number, line in enumerate(face.wrap(words, width))
     ]
+
+
+def unbroken(rows: Sequence[Row]) -> list[Row]:
+    """Rows that stay in one column."""
+    return [*(replace(row, leads=True) for row in rows[:-1]), *rows[-1:]]
 
 
 def write_lines(

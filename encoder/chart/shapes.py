@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import LineString, Polygon
 
-from .detail import Detail
 from .pen import Points
 
 _Shape = TypeVar("_Shape", LineString, Polygon)
@@ -32,34 +32,33 @@ def _cut_corners(points: Points, reach: float) -> Points:
     return points
 
 
-def simplified(lines: Sequence[shapely.Geometry], tolerance: float) -> list[Points]:
+def simplified(lines: Sequence[shapely.Geometry], tolerance: float | Sequence[float]) -> list[Points]:
     if not len(lines):
         return []
     simple = shapely.simplify(lines, tolerance, preserve_topology=False)
     return np.split(shapely.get_coordinates(simple), np.cumsum(shapely.get_num_coordinates(simple))[:-1])
 
 
-def outlines(polygons: Sequence[Polygon], detail: Detail, smallest: float | None = None) -> list[Points]:
-    """The simplified rings of some areas, without those narrower than `smallest`, or else than a speck."""
-    least_area = (detail.speck if smallest is None else smallest) ** 2 / 2
+def outlines(polygons: Sequence[Polygon], tolerance: float, smallest: float = 0) -> list[Points]:
+    """The simplified rings of some areas, without those much narrower than `smallest`."""
     rings = shapely.get_rings(np.array(polygons, object))
-    rings = rings[shapely.area(shapely.polygons(rings)) >= least_area] if len(rings) else rings
-    lines = [LineString(ring) for ring in rings]
-    # A thin strip collapses under the tolerance, and is then drawn as it came.
+    if not len(rings):
+        return []
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    lines = shapely.linestrings(points, indices=ring)[
+        shapely.area(shapely.polygons(rings)) >= smallest**2 / 2
+    ]
+    # A thin strip would collapse, so it is simplified in the slower way that keeps it open.
     return [
-        simple if len(simple) > 3 else shapely.get_coordinates(line.simplify(detail.tolerance))
-        for line, simple in zip(lines, simplified(lines, detail.tolerance), strict=True)
+        simple if len(simple) > 3 else shapely.get_coordinates(line.simplify(tolerance))
+        for line, simple in zip(lines, simplified(lines, tolerance), strict=True)
     ]
 
 
-def distances(line: Points) -> Points:
-    """From the start to each point, along the line."""
-    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
-
-
-def points_along(line: Points, at: Points) -> Points:
-    along = distances(line)
-    return np.column_stack([np.interp(at, along, line[:, 0]), np.interp(at, along, line[:, 1])])
+def densified(lines: Sequence[shapely.Geometry], step: float) -> tuple[Points, NDArray[np.intp]]:
+    """Points at most `step` apart along some lines, and which line each is on."""
+    long_enough = np.array(lines, object)[shapely.length(lines) > 0]  # GEOS refuses the others
+    return shapely.get_coordinates(shapely.segmentize(long_enough, step), return_index=True)
 
 
 def stations(line: Points, spacing: float, chord: float, end: float = 0) -> tuple[Points, Points, Points]:
@@ -67,11 +66,10 @@ def stations(line: Points, spacing: float, chord: float, end: float = 0) -> tupl
 
     With them come the heading of a chord about each, in radians, and how far the line bows from that chord.
     """
-    usable = distances(line)[-1] - 2 * end
+    along = np.concatenate([[0], np.cumsum(np.hypot(*(line[1:] - line[:-1]).T))])
+    usable = along[-1] - 2 * end
     count = max(1, round(usable / spacing)) if usable > 0 else 0
-    at = end + (np.arange(count) + 0.5) * usable / max(count, 1)
-    behind, middle, ahead = np.split(
-        points_along(line, np.concatenate([at - chord / 2, at, at + chord / 2])), 3
-    )
+    at = end + (np.arange(count) + 0.5) * usable / max(count, 1) + [[-chord / 2], [0], [chord / 2]]
+    behind, middle, ahead = np.stack([np.interp(at, along, axis) for axis in line.T], axis=-1)
     east, north = (ahead - behind).T
     return middle, np.arctan2(north, east), np.hypot(*((ahead + behind) / 2 - middle).T)

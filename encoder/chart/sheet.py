@@ -20,7 +20,7 @@ from .legend import colour_bar
 from .panel import Panel
 from .pen import Pen
 from .rows import BOLD, SMALL, flow
-from .spots import spots
+from .spots import Spot, spots
 from .style import STYLES, Wash, band_colours
 from .voice import Voice
 
@@ -35,12 +35,12 @@ class Sheet:
         self._advisory, self._order, self._style = advisory, order, STYLES[order.style]
         self._voice = voice = Voice(Words(order.language, order.fahrenheit), embed)
         self._panel = Panel(advisory, order, voice)
-        self._zones = spots(advisory)[: LADDER[0].zones]
+        most_spots = spots(advisory, LADDER[0].zones)
         layout = choose_layout(
             order.paper,
             aspect(advisory.area),
             lambda width: banner(advisory, order, voice, width),
-            lambda width: self._panel.rows(width, self._zones),
+            lambda width: self._panel.rows(width, most_spots),
         )
         if layout is None:
             raise InputError(
@@ -53,17 +53,15 @@ class Sheet:
     def draw(self, detail: Detail) -> Message:
         advisory, order, layout = self._advisory, self._order, self._layout
         pen = Pen(layout.page, detail.unit, order.language)
-        drawn, zones = self._features.drawn(detail), self._zones[: detail.zones]
-        banner(advisory, order, self._voice, layout.page[0] - 2 * MARGIN).draw(
-            pen, MARGIN, layout.page[1] - MARGIN
-        )
+        drawn, zones = self._features.drawn(detail), spots(advisory, detail.zones)
+        width, height = layout.page
+        banner(advisory, order, self._voice, width - 2 * MARGIN).draw(pen, MARGIN, height - MARGIN)
         self._draw_sea(pen, drawn, detail)
         self._frame.draw_border(pen)
-        arrows = self._draw_labels(pen, drawn, detail)
+        arrows = self._draw_labels(pen, drawn, detail, zones)
         self._draw_keys(pen, drawn)
-        for number, column in enumerate(
-            flow(self._panel.rows(layout.column_width, zones), layout.panel.height)
-        ):
+        rows = self._panel.rows(layout.column_width, zones, untold=bool(drawn.untold or not drawn.levels))
+        for number, column in enumerate(flow(rows, layout.panel.height)):
             for depth, row in column:
                 row.draw(pen, layout.column_left(number), layout.panel.top - depth)
         self._draw_foot(pen, simplified=detail != LADDER[0])
@@ -102,18 +100,20 @@ class Sheet:
             for strength, lines in drawn.fronts.items():
                 symbols.fronts(pen, lines, strength, style, 0.8 * detail.spacing)
 
-    def _draw_labels(self, pen: Pen, drawn: Drawn, detail: Detail) -> int:
+    def _draw_labels(self, pen: Pen, drawn: Drawn, detail: Detail, zones: list[Spot]) -> int:
         """Returns how many arrows found room."""
         labels = Labeller(pen, self._features, drawn, detail, self._style, self._voice)
         position = self._order.position
         vessel = self._frame.point(position) if position and self._advisory.area.contains(position) else None
         if vessel:
             labels.vessel(vessel)
-        labels.zones(self._zones[: detail.zones])
+        labels.zones(zones)
         if vessel:
             labels.vessel_name(vessel, self._voice.name(self._order.vessel))
         labels.places(self._places)
         labels.areas()
+        if not self._style.banded:
+            labels.extremes()
         labels.isotherms()
         labels.depths()
         return len(labels.arrows())
@@ -139,7 +139,7 @@ class Sheet:
 
 
 def _places(advisory: Advisory, order: Order) -> list[Place]:
-    """The vessel's port, the order's places and, if those are few, the shipped ones that are not among them."""
+    """The vessel's port, the order's places and, if those are few, other shipped ones."""
     given = [order.port, *order.places] if order.port else order.places
     own = [place for place in dict.fromkeys(given) if advisory.area.contains(place.position)]
     if len(own) >= _ENOUGH_PLACES:

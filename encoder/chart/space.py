@@ -2,13 +2,14 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from .pen import Box, Point, Points
-from .shapes import distances, points_along
+from .shapes import densified
 
 _CELL = 2.0
 _CLEARANCE = 2.0
@@ -25,11 +26,12 @@ class Space:
         self._cost = np.full((math.ceil(box.width / _CELL), math.ceil(box.height / _CELL)), np.inf)
         self._cost[1:-2, 1:-2] = 0
 
-    def discourage(self, lines: Iterable[Points], cost: float) -> None:
+    def discourage(self, lines: Sequence[Points], cost: float) -> None:
         """Make it cost something to cover lines."""
-        points = [points_along(line, np.arange(0, distances(line)[-1], _CELL)) for line in lines]
-        if points:
-            self._cost[self._cells(np.vstack(points))] += cost
+        if lines:
+            owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+            points, _ = densified(shapely.linestrings(np.vstack(lines), indices=owners), _CELL)
+            self._cost[self._cells(points)] += cost
 
     def costs(self, centres: Points, size: Size, angles: Points | None = None) -> Points:
         """What a label would cover, at each of some places."""

@@ -14,14 +14,17 @@ class Spot:
     """The best first."""
 
 
-def spots(advisory: Advisory) -> list[Spot]:
+def spots(advisory: Advisory, most: int) -> list[Spot]:
     """Every species' best before any second best. For one species a number is the rank, as in a bulletin."""
     shared: dict[Position, list[Zone]] = {}
+    last_rank = None
     for zone in sorted(advisory.zones, key=lambda zone: zone.rank):
-        shared.setdefault(zone.position, []).append(zone)
-    by_rank = len({zone.species for zone in advisory.zones}) == 1 and len(shared) == len(
-        {zone.rank for zone in advisory.zones}
-    )
+        if zone.position not in shared and len(shared) == most:
+            last_rank = last_rank or zone.rank
+        elif last_rank in (None, zone.rank):
+            shared.setdefault(zone.position, []).append(zone)
+    species, ranks = {zone.species for zone in advisory.zones}, {zones[0].rank for zones in shared.values()}
+    by_rank = len(species) == 1 and len(ranks) == len(shared)
     return [
         Spot(zones[0].rank if by_rank else number, position, tuple(zones))
         for number, (position, zones) in enumerate(shared.items(), start=1)
