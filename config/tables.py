@@ -40,6 +40,8 @@ class Row:
 @dataclass(frozen=True, slots=True)
 class Sheet:
     rows: list[Row]
+    headers: dict[str, str]
+    """Each column's header as the file has it."""
     ignored: list[str]
     """The headers that match no column of ours."""
     faults: list[tuple[int, str]]
@@ -143,7 +145,7 @@ def _without_twins(header: list[str], columns: list[str | None], origin: str) ->
 
 def _sheet(header: list[str], columns: list[str | None], lines: _Lines, origin: str) -> Sheet:
     ignored = [cell for cell, name in zip(header, columns, strict=True) if cell and not name]
-    sheet = Sheet([], ignored, [])
+    sheet = Sheet([], {name: cell for cell, name in zip(header, columns, strict=True) if name}, ignored, [])
     for count, (line, cells) in enumerate(lines):
         if count == MAX_ROWS:
             raise InputError(f"{origin} has more than {MAX_ROWS:,} rows, the limit. Split it into parts.")

@@ -14,7 +14,7 @@ from ..config.errors import suggest
 from ..config.links import Links, find_link
 from ..config.species import Species, find_species
 from ..config.spelling import folded, parse_number, parse_size
-from ..geo import Area, Position
+from ..geo import KM_PER_NM, Area, Position
 from ..geo.notation import parse_latitude, parse_longitude, parse_position
 from . import identifiers, words
 from .vessel import Contact, Vessel
@@ -146,7 +146,7 @@ class _Row:
 
 
 def _contacts(row: _Row, base: Vessel, choices: Choices) -> tuple[Contact, ...]:
-    contacts = []
+    contacts: list[Contact] = []
     for rank, columns in enumerate(CONTACT_COLUMNS):
         kept = base.contacts[rank : rank + 1]
         if row.text.keys().isdisjoint(columns) and (kept or rank):
@@ -169,6 +169,9 @@ def _position(row: _Row, base: Vessel) -> dict[str, Any]:
     if row.text.get("position"):
         position = row.read("position", parse_position)
     elif row.text.get("latitude") or row.text.get("longitude"):
+        for column in ("latitude", "longitude"):
+            if re.fullmatch(r"\([\d.,]+\)", row.text.get(column, "")):
+                row.faults[column] = "Brackets may stand for a minus sign. Write the sign, or N, S, E or W."
         angles = row.read("latitude", parse_latitude), row.read("longitude", parse_longitude)
         position = None if None in angles else Position(*angles)
     else:
@@ -228,7 +231,9 @@ def _formats(text: str) -> tuple[str, ...]:
 
 
 def _range(text: str) -> float:
-    miles = parse_number(re.sub(r"(?i) ?(nmi?|mn|miles|millas|milhas)$", "", text))
+    miles = parse_number(re.sub(r"(?i) ?(nmi?|mn|miles|millas|milhas|km)$", "", text))
+    if text.lower().endswith("km"):
+        miles = round(miles / KM_PER_NM, 1)
     if not 1 <= miles <= 5000:
         raise InputError(f"'{text}' is not a range. Give 1 to 5000 nautical miles, or leave it empty.")
     return miles

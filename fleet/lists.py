@@ -1,8 +1,9 @@
 """Importing and exporting the fleet list."""
 
 import dataclasses
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 
@@ -15,6 +16,10 @@ from .database import transaction
 from .registry import Registry
 from .vessel import Status, Vessel
 from .words import HEADERS, STATUSES
+
+_HEADER_UNITS = {"latitude": "s|south|sur|sul", "longitude": "w|o|west|oeste", "range_nm": "km", "size": "kb"}
+# The signs by which a row is matched to a vessel, surest first.
+_NAME_AND_IDENTIFIER, _IDENTIFIER, _NAME_AND_ADDRESS, _NAME = range(4)
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,7 +132,7 @@ def _angles(position: Position | None) -> tuple[float | None, float | None]:
 def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
     plan = ImportPlan(origin, sheet, faults=[Remark(line, "", reason) for line, reason in sheet.faults])
     rows, listed = [], []
-    for row in sheet.rows:
+    for row in _with_units(sheet):
         try:
             listed.append(from_cells(row.cells, registry.choices))
             rows.append(row)
@@ -143,12 +148,9 @@ def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
     }
     for row, vessel, old in zip(rows, listed, _matches(listed, known), strict=True):
         listing = Listing(STATUSES.get(row.cells.get("status", "")), vessel.position)
-        new, notes = vessel, []
-        if old is not None:
-            new, notes = _merged(registry, row, old, listing, last_listings.get(old.id, Listing()))
-        if new.position_at and new.position_at > max(
-            filter(None, (registry.clock(), old and old.position_at))
-        ):
+        new, notes = _merged(registry, row, old, listing, last_listings) if old else (vessel, [])
+        newly_dated = old is None or new.position_at != old.position_at
+        if newly_dated and new.position_at and new.position_at > registry.clock():
             new = dataclasses.replace(new, position_at=None)  # a future date would shut out every report
         plan.entries.append(Entry(row.line, old, new, listing))
         plan.warnings.extend(
@@ -157,6 +159,20 @@ def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
     plan.faults.extend(_clashing_rows(plan.entries, known))
     plan.faults.sort(key=attrgetter("line"))
     return plan
+
+
+def _with_units(sheet: Sheet) -> Iterator[Row]:
+    """Under a header such as "Longitud (O)" or "Range (km)", a bare number has that side or unit."""
+    units = {
+        column: unit[1]
+        for column, pattern in _HEADER_UNITS.items()
+        if (unit := re.search(rf"(?i)[(\[][ °º]*({pattern}) *[)\]]", sheet.headers.get(column, "")))
+    }
+    for row in sheet.rows:
+        bare = (column for column in units if re.fullmatch(r"\d[^A-Za-z]*", row.cells[column]))
+        yield Row(
+            row.line, {**row.cells, **{column: f"{row.cells[column]} {units[column]}" for column in bare}}
+        )
 
 
 def _matches(listed: Sequence[Vessel], known: Sequence[Vessel]) -> list[Vessel | None]:
@@ -177,9 +193,6 @@ def _matches(listed: Sequence[Vessel], known: Sequence[Vessel]) -> list[Vessel |
     return matches
 
 
-_NAME_AND_IDENTIFIER, _IDENTIFIER, _NAME_AND_ADDRESS, _NAME = range(4)
-
-
 def _signs(vessel: Vessel) -> list[tuple[int, *tuple[str, ...]]]:
     name, identifiers = name_key(vessel.name), identity(vessel).items()
     return [
@@ -197,10 +210,11 @@ def _fits(listed: Vessel, candidate: Vessel, sign: tuple[object, ...]) -> bool:
 
 
 def _merged(
-    registry: Registry, row: Row, old: Vessel, listing: Listing, last: Listing
+    registry: Registry, row: Row, old: Vessel, listing: Listing, last_listings: Mapping[int | None, Listing]
 ) -> tuple[Vessel, list[str]]:
     """The vessel after its row, with warnings. What the list merely repeats does not undo news from sea."""
     new, notes = from_cells(row.cells, registry.choices, old), []
+    last = last_listings.get(old.id, Listing())
     if listing.status == last.status and new.status != old.status:
         new = dataclasses.replace(new, status=old.status)
         notes.append(f"It stays {old.status}, as set since the last import. Edit the vessel to change that.")

@@ -37,7 +37,8 @@ def _vessel(joined: Iterator[dict[str, Any]]) -> Vessel:
     rows = list(joined)
     row = rows[0]
     placed = row["position_at"] is not None
-    fields = {column: row[column] for column in _PLAIN} | {column: _array(row[column]) for column in _LISTS}
+    fields = {column: row[column] for column in _PLAIN}
+    fields.update((column, _array(row[column])) for column in _LISTS)
     return Vessel(
         id=row["id"],
         contacts=tuple(Contact(contact["link"], contact["address"]) for contact in rows),

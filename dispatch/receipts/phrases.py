@@ -44,7 +44,8 @@ FAILURE = _any_of(
     r"mailbox (is )?(full|unavailable)|over quota|was (automatically )?(rejected|blocked|refused)",
     r'did not receive this message|"bouncetype"',
     r"no se (ha podido|pudo|puede) entregar|non se puido entregar|nao (foi|pode ser) (possivel )?entreg",
-    r"nicht zugestellt|pas (pu )?etre (remis|distribue)|не может быть доставлено|できませんでした|失敗しました",
+    r"nicht zugestellt|pas (pu )?etre (remis|distribue)",
+    r"не может быть доставлено|できませんでした|失敗しました",
 )
 GIVEN_UP = _any_of(
     r"given up|not going to try again|no (further|more) (delivery )?attempts|failed permanently",

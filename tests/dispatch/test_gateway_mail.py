@@ -42,7 +42,8 @@ def test_only_a_good_session_proves_pickup(status, picked_up, placed, payload):
 
 
 def test_queued_is_not_delivered():
-    body = f"IMEI: {IMEI}\nAttachment Filename: T0KEN.sbd\n\nThe MTMSN is 12, and the message is number 2 in the queue"
+    body = f"IMEI: {IMEI}\nAttachment Filename: T0KEN.sbd\n\n"
+    body += "The MTMSN is 12, and the message is number 2 in the queue"
     read = read_mail(
         mail(body, sender=IRIDIUM, subject=f"SBD Mobile Terminated Message Queued for Unit: {IMEI}")
     )

@@ -87,7 +87,7 @@ def test_an_address_that_could_misdirect_is_refused(link, address):
 
 def test_every_wrong_cell_is_reported_at_once():
     wrong = {
-        "name": "A\x1b[2J", "imo": "9074728", "latitude": "95", "range_nm": "0", "region": "peru",
+        "name": "A\x1b[2J", "imo": "9074728", "latitude": "(9.5)", "range_nm": "0", "region": "peru",
         "monthly_budget": "1.500", "pin": "12", "link2": "pigeon", "langauge": "es", "size": "9" * 25,
     }  # fmt: skip
     with pytest.raises(CellError) as refusal:

@@ -144,3 +144,16 @@ def test_a_namesake_is_added_and_a_corrected_mmsi_is_not(registry):
 def test_a_list_without_vessels_is_refused(registry):
     with pytest.raises(InputError, match="no vessels"):
         imported(registry, "name,link,address\n")
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "position", "range_nm"),
+    [
+        ("Latitud (S);Longitud (°O);Alcance (km)", "12,5;78 15;185,2", Position(-12.5, -78.25), 100),
+        ("Lat (N/S);Lon (E/W);Range (nm)", "12,5;78,25;100", Position(12.5, 78.25), 100),
+        ("Lat;Lon (W);Range (km)", "12,5;-78,25;50 nm", Position(12.5, -78.25), 50),
+    ],
+)
+def test_a_unit_in_the_header_applies_to_bare_numbers(registry, headers, cells, position, range_nm):
+    imported(registry, f"name;link;address;{headers}\nAna;mail;a@example.org;{cells}")
+    assert (registry.get(1).position, registry.get(1).range_nm) == (position, range_nm)
