@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ...config import InputError
-from ..options import JsonOption
+from ..options import HomeOption, JsonOption
 
 app = typer.Typer()
 receipts = typer.Typer(help="Read delivery reports, bounces and gateway notices.", no_args_is_help=True)
@@ -47,3 +47,50 @@ def read(
     if session := mail.session:
         result = "succeeded" if session.succeeded else "failed"
         print(f"Iridium session with {session.imei}: {result}, {len(session.payload)} bytes from the modem.")
+
+
+@receipts.command()
+def fetch(home: HomeOption = None) -> None:
+    """Read the home's mailbox and act on what is there. Nothing is sent."""
+    from ...dispatch.home import Home
+    from ..reports import exchange_and_tell
+
+    with Home.open(home) as opened:
+        exchange_and_tell(opened, opened.now(), send=False)
+
+
+@receipts.command()
+def add(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE.eml...", help="Saved mails.")],
+    home: HomeOption = None,
+) -> None:
+    """Archive saved mails and act on them, as if they had come to the mailbox. Nothing is sent."""
+    from ...config.files import read_bytes
+    from ...dispatch.home import Home
+    from ...dispatch.mailboxes import store_mail
+    from ...dispatch.receipts import MAX_MAIL_BYTES
+    from ..reports import exchange_and_tell
+
+    with Home.open(home) as opened:
+        since = opened.now()
+        with opened.transaction():
+            for file in files:
+                store_mail(opened, read_bytes(file, limit_bytes=MAX_MAIL_BYTES), rehearsal=opened.rehearsal)
+        exchange_and_tell(opened, since, send=False)
+
+
+@receipts.command()
+def unread(as_json: JsonOption = False, home: HomeOption = None) -> None:
+    """List the mail that waits for a person: unmatched receipts, and words that are not commands."""
+    from ...dispatch.home import Home
+    from ..terminal import table
+
+    with Home.open(home) as opened:
+        sql = (
+            "SELECT id, received_at, kind, sender, subject, detail FROM mails WHERE needs_reading ORDER BY id"
+        )
+        mails = list(opened.db.query(sql))
+    if as_json:
+        print(json.dumps(mails, indent=2))
+    else:
+        print(table([list(map(str, mail.values())) for mail in mails]) if mails else "No mail waits.")

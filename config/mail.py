@@ -1,0 +1,119 @@
+"""How a home reaches its mail servers. Secrets are never settings: they come from the environment or a file."""
+
+import ipaddress
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from urllib.parse import unquote, urlsplit
+
+import pydantic
+
+from .model import Table
+
+_PORTS = {"smtp": 587, "smtps": 465, "imap": 143, "imaps": 993}
+
+
+def _mail_address(text: str) -> str:
+    if not re.fullmatch(r"[\w.!#$%&'*+/=?^`{|}~-]+@[A-Za-z0-9.-]+", text, re.ASCII):
+        raise ValueError(f"{text!r} is not a mail address. Write it as name@example.org")
+    return text
+
+
+MailAddress = Annotated[str, pydantic.AfterValidator(_mail_address)]
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@dataclass(frozen=True, slots=True)
+class Server:
+    """A mail server's URL, taken apart."""
+
+    scheme: str
+    host: str
+    port: int
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+
+    @classmethod
+    def parse(cls, url: str, protocol: Literal["smtp", "imap"]) -> Self:
+        """Raises ValueError, which never repeats the URL: it may hold a password."""
+        try:
+            parts = urlsplit(url.strip())
+            if parts.scheme in (protocol, f"{protocol}s") and parts.hostname:
+                username, password = (unquote(p) if p else None for p in (parts.username, parts.password))
+                return cls(
+                    parts.scheme, parts.hostname, parts.port or _PORTS[parts.scheme], username, password
+                )
+        except ValueError:
+            pass
+        raise ValueError(f"write the server as {protocol}://host:port or {protocol}s://host:port")
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.port}"
+
+    @property
+    def implicit_tls(self) -> bool:
+        return self.scheme.endswith("s")
+
+    @property
+    def loopback(self) -> bool:
+        return is_loopback(self.host)
+
+
+class OAuthSettings(Table):
+    """An OAuth2 login. With a refresh token it acts as a user, and without one as the application."""
+
+    token_url: str
+    client_id: str
+    scope: str = ""
+    client_secret_file: Path | None = None
+    """Or set FRONTCAST_OAUTH_CLIENT_SECRET."""
+    refresh_token_file: Path | None = None
+    """Rewritten when the provider issues a new token. Or set FRONTCAST_OAUTH_REFRESH_TOKEN."""
+
+    @pydantic.field_validator("token_url")
+    @classmethod
+    def _encrypted(cls, url: str) -> str:
+        parts = urlsplit(url)
+        if parts.scheme != "https" and not (parts.scheme == "http" and is_loopback(parts.hostname or "")):
+            raise ValueError("it must start with https://")
+        return url
+
+
+class MailSettings(Table):
+    smtp: str | None = None
+    """The server that sends, as smtp://host:587 or smtps://host:465. Unset, the home rehearses."""
+    imap: str | None = None
+    """The server that holds receipts and replies, as imaps://host."""
+    folder: str = "INBOX"
+    """The IMAP folder to read."""
+    maildir: Path | None = None
+    """A Maildir that holds receipts and replies."""
+    sender: MailAddress | None = None
+    """The address that messages come from, and that receipts and replies return to."""
+    username: str | None = None
+    password_file: Path | None = None
+    """A file that holds the password. Or set FRONTCAST_MAIL_PASSWORD."""
+    oauth: OAuthSettings | None = None
+    ca_file: Path | None = None
+    """Certificates to trust, for a server whose own is private."""
+    connections: int = pydantic.Field(default=2, ge=1, le=16)
+    """How many mails are sent at once."""
+    per_minute: float | None = pydantic.Field(default=None, gt=0)
+    """The most mails to send in a minute. Unset, it is 30, and unlimited to a server on this machine."""
+    timeout_seconds: float = pydantic.Field(default=60, gt=0, le=600)
+    retry_seconds: float = pydantic.Field(default=30, ge=0)
+    """The wait after a first temporary refusal. It doubles each time, up to an hour."""
+
+    @pydantic.field_validator("smtp", "imap")
+    @classmethod
+    def _server(cls, url: str | None, info: pydantic.ValidationInfo) -> str | None:
+        if url and Server.parse(url, "smtp" if info.field_name == "smtp" else "imap").password:
+            raise ValueError("keep the password out of the settings. Use password_file instead")
+        return url or None

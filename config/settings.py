@@ -1,0 +1,105 @@
+"""A home's settings: `frontcast.toml`, described in docs/settings.md."""
+
+import re
+from datetime import time
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import pydantic
+
+from .analysis import AnalysisSettings
+from .errors import InputError, suggest
+from .mail import MailAddress, MailSettings
+from .model import Table
+from .sources import SourceSettings
+from .station import StationSettings
+
+
+class Region(Table):
+    """A stretch of sea that is analysed once a day. Paths are relative to the home."""
+
+    title: str = ""
+    """The name on charts and bulletins."""
+    bbox: tuple[float, float, float, float] | None = None
+    """West, south, east and north. Unset, the region is whatever the files given to a run cover."""
+    at: tuple[time, ...] = ()
+    """The times of day, in UTC, at which the service runs it."""
+    sources: tuple[SourceSettings, ...] | None = None
+    """Where its temperatures come from, in order of preference. Unset, it is the shipped list."""
+    analysis: AnalysisSettings = AnalysisSettings()
+    places: Path | None = None
+    """A CSV of named ports and capes."""
+    chlorophyll: Path | None = None
+    depth: Path | None = None
+    wind: Path | None = None
+    closed: Path | None = None
+    """A GeoJSON file of areas closed to fishing."""
+
+    @pydantic.field_validator("at", mode="before")
+    @classmethod
+    def _times(cls, given: Any) -> Any:
+        times = given if isinstance(given, list | tuple) else [given]
+        return [re.sub(r"^(\d):", r"0\1:", t) if isinstance(t, str) else t for t in times]
+
+    @pydantic.field_validator("at")
+    @classmethod
+    def _in_utc(cls, times: tuple[time, ...]) -> tuple[time, ...]:
+        if any(t.utcoffset() for t in times):
+            raise ValueError('give the times in UTC, such as "06:00"')
+        return times
+
+    @pydantic.field_validator("bbox")
+    @classmethod
+    def _an_area(cls, bbox: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if bbox and not (-90 <= bbox[1] < bbox[3] <= 90 and 0 < abs(bbox[2] - bbox[0]) <= 360):
+            raise ValueError("give [west, south, east, north] in degrees, with south below north")
+        return bbox
+
+
+class RehearsalSettings(Table):
+    dead: tuple[str, ...] = ()
+    """Addresses, numbers and IMEIs that bounce in rehearsal, besides any address ending in `.invalid`."""
+
+
+class Settings(Table):
+    name: str = "Frontcast"
+    """The cooperative's name, for the console and statements."""
+    currency: str = "EUR"
+    """The currency of every price and budget."""
+    language: Literal["en", "es", "gl", "pt"] = "en"
+    """The console's language."""
+    paper: Literal["a4", "letter"] = "a4"
+    coordinator: MailAddress | None = None
+    """Who is told when a day's run or data is missing."""
+    approval: bool = False
+    """Hold each day's messages until the coordinator approves them."""
+    max_age_days: float = pydantic.Field(default=3, gt=0, le=36_500)
+    """Fetched data older than this is not sent."""
+    position_days: float = pydantic.Field(default=7, gt=0, le=36_500)
+    """A vessel whose position is older than this gets the whole region."""
+    position_km: float = pydantic.Field(default=20, gt=0)
+    """An Iridium modem's own location is used when its stated error is within this."""
+    range_nm: float = pydantic.Field(default=150, gt=0)
+    """How far a message reaches around a vessel that sets no range of its own."""
+    answers_per_day: int = pydantic.Field(default=4, ge=0)
+    """The most requests from one vessel that are answered in 24 hours."""
+    silent_days: float = pydantic.Field(default=4, gt=0, le=365)
+    """A vessel with no receipt and no reply for this long needs attention."""
+    mail: MailSettings = MailSettings()
+    rehearsal: RehearsalSettings = RehearsalSettings()
+    station: StationSettings = StationSettings()
+    regions: dict[str, Region] = pydantic.Field(min_length=1)
+
+    @pydantic.model_validator(mode="after")
+    def _plain_region_names(self) -> Self:
+        for name in self.regions:
+            if not re.fullmatch(r"[\w-]{1,40}", name):
+                raise ValueError(
+                    f"name the region '{name}' with letters, digits and dashes, and give it a title"
+                )
+        return self
+
+    def region(self, name: str) -> Region:
+        if name not in self.regions:
+            raise InputError(f"There is no region '{name}'. {suggest(name, self.regions)}")
+        return self.regions[name]

@@ -1,0 +1,163 @@
+"""`frontcast outbox`: the messages, and what the coordinator can decide about them."""
+
+import dataclasses
+import json
+import sys
+import typing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...config import InputError
+from ...config.errors import suggest
+from ..options import HomeOption, JsonOption, text_option
+
+if TYPE_CHECKING:
+    from ...dispatch.home import Home
+
+app = typer.Typer()
+outbox = typer.Typer()
+app.add_typer(outbox, name="outbox")
+
+_BY = "command line"
+_SHOWN = 50
+
+Id = Annotated[int, typer.Argument(metavar="ID", help="A delivery's number, from `frontcast outbox`.")]
+Ids = Annotated[list[int] | None, typer.Argument(metavar="[ID]...", help="Deliveries' numbers.")]
+
+
+@outbox.callback(invoke_without_command=True)
+def list_deliveries(
+    context: typer.Context,
+    state: Annotated[str | None, text_option("--state", "STATE", "Only those in this state.")] = None,
+    vessel: Annotated[str | None, text_option("--vessel", "VESSEL", "Only this vessel's.")] = None,
+    last: Annotated[
+        int | None, typer.Option(min=1, help=f"How many. By default {_SHOWN}, or all as JSON.")
+    ] = None,
+    as_json: JsonOption = False,
+    home: HomeOption = None,
+) -> None:
+    """List the messages and their states, or act on them."""
+    if context.invoked_subcommand:
+        context.default_map = {context.invoked_subcommand: {"home": home}}
+        return
+    from ...dispatch import deliveries, leases
+    from ...dispatch.home import Home
+    from ..terminal import delivery_table
+
+    if state is not None and state not in typing.get_args(deliveries.State):
+        raise InputError(f"There is no state '{state}'. {suggest(state, typing.get_args(deliveries.State))}")
+    with Home.open(home) as opened:
+        leases.recover(opened)
+        filters = {"state": state, "vessel_id": vessel and opened.registry.find(vessel).id}
+        given = {column: value for column, value in filters.items() if value}
+        where = " AND ".join(f"{column} = ?" for column in given) or "1"
+        limit = last or (-1 if as_json else _SHOWN)
+        found = deliveries.select(opened, where, *given.values(), order="id DESC", limit=limit)[::-1]
+        if as_json:
+            print(json.dumps([dataclasses.asdict(delivery) for delivery in found], indent=2))
+        else:
+            print(delivery_table(found, opened.settings.currency) if found else "There are no such messages.")
+            if any(delivery.rehearsal for delivery in found):
+                print(f"\n{sum(d.rehearsal for d in found)} of these were rehearsals, and cost nothing.")
+
+
+@outbox.command()
+def show(
+    delivery_id: Id,
+    mail: Annotated[bool, typer.Option("--mail", help="Write the mail's exact bytes instead.")] = False,
+    payload: Annotated[Path | None, text_option("--payload", "FILE", "Save what the vessel gets.")] = None,
+    home: HomeOption = None,
+) -> None:
+    """Show one message's history."""
+    from ...config.files import write_whole
+    from ...dispatch import deliveries
+    from ...dispatch.home import Home
+    from ..terminal import delivery_table, table
+
+    with Home.open(home) as opened:
+        delivery = deliveries.get(opened, delivery_id)
+        if payload:
+            write_whole(payload, deliveries.payload(opened, delivery.id))
+        if mail:
+            sys.stdout.buffer.write(deliveries.mail(opened, delivery.id))
+            return
+        sql = "SELECT at, state, reason, actor, detail FROM events WHERE delivery_id = ? ORDER BY id"
+        print(delivery_table([delivery], opened.settings.currency), end="\n\n")
+        print(table(opened.db.execute(sql, [delivery.id]).fetchall()))
+
+
+@outbox.command()
+def send(home: HomeOption = None) -> None:
+    """Send what is queued, without waiting for its next try, and read receipts."""
+    from ...dispatch.home import Home
+    from ...dispatch.sending import retry_now
+    from ..reports import exchange_and_tell
+
+    with Home.open(home) as opened:
+        retry_now(opened)
+        exchange_and_tell(opened, opened.now())
+
+
+@outbox.command()
+def release(ids: Ids = None, home: HomeOption = None) -> None:
+    """Send held messages: those named, or all that wait for approval."""
+    from ...dispatch import actions
+    from ...dispatch.home import Home
+    from ..reports import exchange_and_tell
+
+    with Home.open(home) as opened:
+        since = opened.now()
+        actions.release(opened, ids or _awaiting_approval(opened), by=_BY)
+        exchange_and_tell(opened, since)
+
+
+@outbox.command()
+def cancel(ids: Ids = None, home: HomeOption = None) -> None:
+    """Withdraw unsent messages: those named, or all that wait for approval."""
+    from ...dispatch import actions
+    from ...dispatch.home import Home
+
+    with Home.open(home) as opened:
+        cancelled = actions.cancel(opened, ids or _awaiting_approval(opened), by=_BY)
+    print(f"Withdrawn: {len(cancelled)}.")
+    if missed := set(ids or ()) - set(cancelled):
+        raise InputError(
+            f"Not withdrawn, as no longer held or queued: {', '.join(map(str, sorted(missed)))}."
+        )
+
+
+@outbox.command()
+def resend(delivery_id: Id, home: HomeOption = None) -> None:
+    """Send a message again, to the vessel's present address. A billed link bills again."""
+    from ...dispatch import actions
+    from ...dispatch.home import Home
+    from ..reports import exchange_and_tell
+
+    with Home.open(home) as opened:
+        since = opened.now()
+        if not actions.resend(opened, delivery_id, by=_BY):
+            raise InputError(
+                f"Delivery {delivery_id} has been remade already. See `frontcast outbox` for the new one."
+            )
+        exchange_and_tell(opened, since)
+
+
+@outbox.command()
+def dismiss(delivery_id: Id, home: HomeOption = None) -> None:
+    """Leave a failed or uncertain message as it is, and stop asking about it."""
+    from ...dispatch import actions
+    from ...dispatch.home import Home
+
+    with Home.open(home) as opened:
+        actions.dismiss(opened, delivery_id, by=_BY)
+
+
+def _awaiting_approval(home: "Home") -> list[int]:
+    from ...dispatch import deliveries
+
+    waiting = deliveries.select(
+        home, "state = 'held' AND rehearsal = ? AND reason = 'approval'", home.rehearsal
+    )
+    return [delivery.id for delivery in waiting]

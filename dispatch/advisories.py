@@ -1,0 +1,127 @@
+"""Advisories in the archive, each with what it was made from."""
+
+import dataclasses
+import functools
+import json
+from collections.abc import Collection
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+from ..config import InputError
+from ..config.dates import stamp
+from ..products import geojson
+from ..products.advisory import Advisory
+from .home import Home
+from .records import append, load_blob, sha256, store_blob
+
+
+@dataclass(frozen=True, slots=True)
+class Issue:
+    """An archived advisory."""
+
+    id: int
+    region: str
+    advisory: Advisory
+
+    @property
+    def key(self) -> str:
+        """The occasion on which it is sent. A second analysis of the same scene is not a second occasion."""
+        return f"advisory {self.region} {stamp(self.advisory.observed_at)}"
+
+
+def store(
+    home: Home,
+    region: str,
+    advisory: Advisory,
+    *,
+    fingerprint: str,
+    settings: str,
+    edited_from: int | None = None,
+) -> Issue:
+    """Archive an advisory, unless one with this fingerprint is there. What is sent is what is archived."""
+    data = geojson.to_bytes(advisory)
+    measured = advisory.upwelling_verdict in ("found", "none")
+    row = {
+        "region": region,
+        "observed_at": stamp(advisory.observed_at),
+        "created_at": stamp(home.now()),
+        "fingerprint": fingerprint,
+        "source_name": advisory.source.name,
+        "source_sha256": advisory.source.sha256,
+        "settings": settings,
+        "version": version("frontcast"),
+        "edited_from": edited_from,
+        "unseen_share": advisory.unseen_share,
+        "upwelling_verdict": advisory.upwelling_verdict,
+        "upwelling_index_c": max((u.index_c for u in advisory.upwellings if u.index_c), default=None),
+        "upwelling_area_km2": sum(u.area_km2 or 0 for u in advisory.upwellings) if measured else None,
+    }
+    with home.transaction():
+        advisory_id = find(home, region, fingerprint) or append(
+            home.db, "advisories", row | {"geojson_sha256": store_blob(home.db, data)}
+        )
+    return load(home, advisory_id)
+
+
+def find(home: Home, region: str, fingerprint: str) -> int | None:
+    sql = "SELECT id FROM advisories WHERE region = ? AND fingerprint = ?"
+    return next((row[0] for row in home.db.execute(sql, [region, fingerprint]).fetchall()), None)
+
+
+def load(home: Home, advisory_id: int) -> Issue:
+    row = _row(home, advisory_id)
+    return Issue(advisory_id, row["region"], _parse(load_blob(home.db, row["geojson_sha256"])))
+
+
+def as_last_edited(home: Home, advisory_id: int) -> Issue:
+    """An advisory without whatever the coordinator has since struck out of it."""
+    (edit,) = home.db.execute(
+        "SELECT max(id) FROM advisories WHERE edited_from = ?", [advisory_id]
+    ).fetchone()
+    return load(home, advisory_id) if edit is None else as_last_edited(home, edit)
+
+
+def newest(home: Home, region: str) -> Issue | None:
+    """The region's latest sea, as the coordinator last left it."""
+    sql = "SELECT id FROM advisories WHERE region = ? ORDER BY observed_at DESC, id DESC LIMIT 1"
+    row = home.db.execute(sql, [region]).fetchone()
+    return None if row is None else load(home, row[0])
+
+
+def strike_out(
+    home: Home, issue: Issue, *, zones: Collection[int], fronts: Collection[int], by: str
+) -> Issue:
+    """Archive a copy without the zones and fronts at these indexes. The original is kept."""
+    if not zones and not fronts:
+        return issue
+    kept = [zone for index, zone in enumerate(issue.advisory.zones) if index not in zones]
+    edited = dataclasses.replace(
+        issue.advisory,
+        zones=tuple(
+            dataclasses.replace(
+                zone, rank=1 + sum(z.species == zone.species and z.rank < zone.rank for z in kept)
+            )
+            for zone in kept
+        ),
+        fronts=tuple(front for index, front in enumerate(issue.advisory.fronts) if index not in fronts),
+    )
+    struck = f"advisory {issue.id}: zones {sorted(zones)}, fronts {sorted(fronts)}"
+    settings = _row(home, issue.id)["settings"]
+    with home.transaction():
+        home.audit(by, "strike out", struck)
+        fingerprint = sha256(struck.encode())
+        return store(
+            home, issue.region, edited, fingerprint=fingerprint, settings=settings, edited_from=issue.id
+        )
+
+
+def _row(home: Home, advisory_id: int) -> dict[str, Any]:
+    for row in list(home.db.query("SELECT * FROM advisories WHERE id = ?", [float(advisory_id)])):
+        return row
+    raise InputError(f"There is no advisory {advisory_id} in the archive.")
+
+
+@functools.lru_cache(maxsize=4)
+def _parse(data: bytes) -> Advisory:
+    return geojson.from_geojson(json.loads(data))

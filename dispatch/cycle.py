@@ -1,0 +1,186 @@
+"""The daily cycle: analyse, encode, send, read receipts. Every step is safe to repeat."""
+
+import dataclasses
+import json
+import logging
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from importlib.metadata import version
+from pathlib import Path
+from typing import Literal
+
+from ..config import FrontcastError, InputError, SettingsError
+from ..config.dates import stamp
+from ..config.sources import default_sources
+from ..products.analysis import analyse
+from ..products.readers import ReadOptions, read_scenes
+from ..products.scene import Scene
+from ..products.sources import gather
+from ..products.surroundings import Surroundings, read_surroundings
+from . import advisories
+from .advisories import Issue
+from .exchange import Exchange, exchange
+from .home import SETTINGS_FILE, Home
+from .orders import region_of
+from .planning import queue_advisory, served_today
+from .progress import Work
+from .records import append, sha256
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """What a run is asked to do."""
+
+    files: Sequence[Path] = ()
+    """Sent whatever their age. With none, each region's sources are asked."""
+    options: ReadOptions = field(default_factory=ReadOptions)
+    regions: Sequence[str] = ()
+    """Empty means all."""
+    note: str = ""
+    hold: bool = False
+    """Wait for approval, even where the settings do not."""
+    by: str = "command line"
+
+
+@dataclass(frozen=True, slots=True)
+class RegionRun:
+    region: str
+    outcome: Literal["done", "nothing-new", "stale", "failed"]
+    detail: str = ""
+    issue: Issue | None = None
+    queued: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Cycle:
+    regions: tuple[RegionRun, ...]
+    mail: Exchange
+
+    @property
+    def problems(self) -> list[str]:
+        """What kept the cycle from doing all its work."""
+        failed = [run for run in self.regions if run.outcome in ("stale", "failed")]
+        details = [f"{r.region}: {r.detail}" if len(self.regions) > 1 else r.detail for r in failed]
+        return details + self.mail.troubles
+
+
+def run_cycle(home: Home, request: Request | None = None, work: Work | None = None) -> Cycle:
+    """One whole cycle. A region or vessel that fails does not stop the others."""
+    request, work = request or Request(), work or Work()
+    for name in request.regions:
+        home.settings.region(name)
+    for vessel in home.registry.vessels():
+        if vessel.status == "at-sea" and region_of(home, vessel) is None:
+            log.warning(
+                "%s gets nothing: it has no region of this home. Give it one, or a position.", vessel.name
+            )
+    runs = tuple(run_region(home, name, request, work) for name in request.regions or home.settings.regions)
+    return Cycle(runs, exchange(home, work))
+
+
+def run_region(home: Home, region: str, request: Request, work: Work) -> RegionRun:
+    """Analyse one region and queue its messages, and record how that went."""
+    try:
+        run = _run_region(home, region, request, work)
+    except sqlite3.OperationalError:
+        raise
+    except FrontcastError as error:
+        run = RegionRun(region, "failed", str(error))
+    except Exception as error:
+        log.debug("The region %s failed", region, exc_info=True)
+        run = RegionRun(region, "failed", f"Frontcast's analysis failed ({error!r}). Please report this.")
+    if not work.stop.is_set():  # an interrupted run is still due
+        record_run(home, run, by=request.by)
+    return run
+
+
+def record_run(home: Home, run: RegionRun, *, by: str) -> None:
+    row = {"region": run.region, "at": stamp(home.now()), "actor": by, "outcome": run.outcome}
+    with home.transaction():
+        append(home.db, "runs", row | {"detail": run.detail, "advisory_id": run.issue and run.issue.id})
+
+
+def _run_region(home: Home, region: str, request: Request, work: Work) -> RegionRun:
+    if not (files := request.files):
+        work.report("fetching", 0, 0)
+        files = fetch(home, region, request.options.day)
+    work.report("analysing", 0, 0)
+    options = request.options
+    if options.station is None:
+        options = dataclasses.replace(options, station=home.settings.station.within(home.folder))
+    issue = issue_for(home, region, read_scenes(files, home.area(region), options))
+    age = home.now() - issue.advisory.observed_at
+    if not request.files and options.day is None and age > timedelta(home.settings.max_age_days):
+        detail = (
+            f"The newest data is of {issue.advisory.observed_at:%Y-%m-%d}, {age / timedelta(1):.1f} days old, so "
+            f"nothing was sent. Check the sources, or raise `max_age_days` in {SETTINGS_FILE}."
+        )
+        return RegionRun(region, "stale", detail, issue)
+    return send_issue(home, issue, request, work)
+
+
+def send_issue(home: Home, issue: Issue, request: Request, work: Work) -> RegionRun:
+    """Queue an advisory for the vessels of its region that are served today and do not have it."""
+    known = home.db.execute(
+        """SELECT 1 FROM runs JOIN advisories ON advisories.id = advisory_id
+           WHERE runs.region = ? AND outcome = 'done' AND observed_at = ?""",
+        [issue.region, stamp(issue.advisory.observed_at)],
+    ).fetchone()
+    hold = request.hold or home.settings.approval
+    vessels = served_today(home, issue.region)
+    queued = queue_advisory(home, issue, vessels, note=request.note, hold=hold, by=request.by, work=work)
+    return RegionRun(issue.region, "nothing-new" if known else "done", "", issue, tuple(queued))
+
+
+def fetch(home: Home, region: str, day: date | None = None) -> list[Path]:
+    """The files of a region's newest scenes, or those up to a day, from the best of its sources."""
+    area = home.area(region)
+    if area is None:
+        raise SettingsError(
+            f"The region '{region}' has no area to fetch. Name an SST file, or set its `bbox` in {SETTINGS_FILE}."
+        )
+    sources = home.settings.region(region).sources or default_sources()
+    return gather(
+        [s.within(home.folder) for s in sources],
+        area,
+        home.folder / "scenes" / region,
+        now=home.now(),
+        day=day,
+    )
+
+
+def issue_for(home: Home, region: str, scenes: Sequence[Scene]) -> Issue:
+    """The archived advisory of the last of these scenes, analysed now unless it has been with these inputs."""
+    settings, scene = home.settings.region(region), scenes[-1]
+    layers = {name: home.path(getattr(settings, name)) for name in ("chlorophyll", "depth", "wind", "closed")}
+    layers["species"] = home.own_file("species.toml")
+    recipe = settings.model_dump_json(exclude={"title", "at", "sources", "places"})
+    inputs = [
+        version("frontcast"),
+        recipe,
+        [(stamp(s.observed_at), sha256(s.sst_c.tobytes())) for s in scenes],
+        [(name, path.stat().st_mtime) for name, path in layers.items() if path and path.exists()],
+    ]
+    fingerprint = sha256(json.dumps(inputs).encode())
+    if advisory_id := advisories.find(home, region, fingerprint):
+        return advisories.as_last_edited(home, advisory_id)
+    surroundings, warnings = _surroundings(scene, layers)
+    advisory = analyse(scenes, settings.analysis, surroundings)
+    advisory = dataclasses.replace(advisory, warnings=(*advisory.warnings, *warnings))
+    return advisories.store(home, region, advisory, fingerprint=fingerprint, settings=recipe)
+
+
+def _surroundings(scene: Scene, layers: dict[str, Path | None]) -> tuple[Surroundings, list[str]]:
+    """Chlorophyll and wind files go out of date. The day's advisory is then made without them, and says so."""
+    warnings = []
+    for name in ("chlorophyll", "wind"):
+        try:
+            read_surroundings(scene.grid.area, scene.observed_at, **{name: layers[name]})
+        except InputError as error:
+            warnings.append(f"The {name} file was not used. {error}")
+            layers = layers | {name: None}
+    return read_surroundings(scene.grid.area, scene.observed_at, **layers), warnings

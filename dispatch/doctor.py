@@ -1,0 +1,169 @@
+"""Checking a home from end to end, sending nothing, and saying how to mend each fault."""
+
+import asyncio
+import shutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Literal
+
+from ..config import FrontcastError, SettingsError
+from ..config.links import load_links
+from ..config.notices import load_notices
+from ..encoder.formats import check_templates
+from ..geo.places import read_places
+from .home import SETTINGS_FILE, Home
+from .mailboxes import imap_session
+from .orders import region_of
+from .smtp import Connection, Route
+
+_LITTLE_SPACE_BYTES = 500_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    subject: str
+    verdict: Literal["ok", "warning", "fault"]
+    text: str
+
+
+Finding = tuple[Literal["ok", "warning", "fault"], str]
+
+
+def examine(home: Home, *, sources: bool = True) -> Iterator[Check]:
+    """Every check in turn. `sources` fetches each region's newest data, as a run would."""
+    yield _check("Settings", _settings, home)
+    yield _check("Fleet", _fleet, home)
+    yield _check("Links", _links, home)
+    yield _check("Disk", _disk, home)
+    for region in home.settings.regions if sources else ():
+        yield _check(f"Data for {region}", _data, home, region)
+    yield from examine_mail(home)
+
+
+def examine_mail(home: Home) -> Iterator[Check]:
+    yield _check("Sending", _sending, home)
+    yield _check("Receipts", _receipts, home)
+
+
+def _check(subject: str, look: Callable[..., Finding], *arguments: object) -> Check:
+    try:
+        return Check(subject, *look(*arguments))
+    except FrontcastError as error:
+        return Check(subject, "fault", str(error))
+
+
+def _settings(home: Home) -> Finding:
+    load_notices(home.own_file("notices.toml"))
+    if home.templates:
+        check_templates(home.templates)
+    for name, region in home.settings.regions.items():
+        for key in ("places", "chlorophyll", "depth", "wind", "closed"):
+            if (path := home.path(getattr(region, key))) and not path.is_file():
+                raise SettingsError(f"{path} does not exist. Correct `{key}` under [regions.{name}].")
+        if places := home.path(region.places):
+            read_places(places)
+    if not home.rehearsal and home.settings.coordinator is None:
+        return "warning", f"Nobody is told when a day's run fails. Set `coordinator` in {SETTINGS_FILE}."
+    return "ok", f"Regions: {', '.join(home.settings.regions)}. {len(home.species)} species are known."
+
+
+def _fleet(home: Home) -> Finding:
+    vessels = home.registry.vessels()
+    if not vessels:
+        return "warning", "There are no vessels. Add them with `frontcast fleet import`."
+    for vessel in vessels:
+        if region_of(home, vessel) is None:
+            return "fault", f"{vessel.name} has no region of this home. Give it one, or a position."
+        for contact in vessel.contacts:
+            if contact.link not in home.links:
+                return (
+                    "fault",
+                    f"{vessel.name} uses the link {contact.link}, which is gone. Put it in links.toml.",
+                )
+    if flags := home.registry.flags():
+        addresses = ", ".join(sorted(contact.address for _, contact in flags)[:5])
+        return (
+            "warning",
+            f"These addresses have failed: {addresses}. Correct them with `frontcast fleet edit`.",
+        )
+    return (
+        "ok",
+        f"{sum(vessel.status == 'at-sea' for vessel in vessels)} of {len(vessels)} vessels are at sea.",
+    )
+
+
+def _links(home: Home) -> Finding:
+    shipped = load_links()
+    used = {contact.link for vessel in home.registry.vessels() for contact in vessel.contacts}
+    guessed = sorted(
+        name
+        for name in used & shipped.keys()
+        if home.links[name] == shipped[name] and shipped[name].unit_price
+    )
+    if guessed:
+        return "warning", (
+            f"The prices and gateways of {', '.join(guessed)} are Frontcast's estimates. "
+            "Confirm them with your provider, and put yours in links.toml."
+        )
+    return "ok", "No billed link runs on estimated prices."
+
+
+def _disk(home: Home) -> Finding:
+    free = shutil.disk_usage(home.folder).free
+    if free < _LITTLE_SPACE_BYTES:
+        return "warning", f"Only {free / 1e6:.0f} MB are free in {home.folder}. Make room there."
+    return "ok", f"{free / 1e9:.1f} GB are free."
+
+
+def _data(home: Home, region: str) -> Finding:
+    from ..products.readers import ReadOptions, read_scenes
+    from .cycle import fetch
+
+    if home.area(region) is None:
+        return "warning", f"It has no `bbox` in {SETTINGS_FILE}, so it runs only on files that you name."
+    options = ReadOptions(station=home.settings.station.within(home.folder))
+    scene = read_scenes(fetch(home, region), home.area(region), options, history_days=0)[-1]
+    text = f"The newest scene is of {scene.observed_at:%Y-%m-%d}, from {scene.source.name or 'an unnamed source'}."
+    if home.now() - scene.observed_at > timedelta(home.settings.max_age_days):
+        return "fault", f"{text} That is too old to send. Add a source, or raise `max_age_days`."
+    if not home.settings.region(region).at:
+        return "warning", f'{text} The service never runs it: set `at = ["06:00"]` under [regions.{region}].'
+    return "ok", text
+
+
+def _sending(home: Home) -> Finding:
+    if home.smtp is None:
+        return (
+            "warning",
+            f"Rehearsal mode: no mail leaves. To go live, set `smtp` under [mail] in {SETTINGS_FILE}.",
+        )
+    sender, connection = home.sender, Connection(Route.of(home, home.smtp))
+
+    async def offers_reports() -> bool:
+        await connection.open()
+        offered = connection.offers_reports
+        await connection.close()
+        return offered
+
+    if not asyncio.run(offers_reports()):
+        return "warning", (
+            f"{home.smtp} takes mail from {sender}, but offers no delivery reports. Failures will still come "
+            "back; for proof of delivery use another server, or ask skippers to answer ACK."
+        )
+    return "ok", f"{home.smtp} takes mail from {sender}, and offers delivery reports."
+
+
+def _receipts(home: Home) -> Finding:
+    maildir = home.path(home.settings.mail.maildir)
+    if maildir is not None and not (maildir / "new").is_dir():
+        return "fault", f"{maildir} is not a Maildir: it has no `new` folder. Correct `maildir` under [mail]."
+    if home.imap is not None:
+        with imap_session(home, home.imap) as box:
+            return "ok", f"{home.imap} holds {len(box.uids('UNSEEN'))} unread mails."
+    if maildir is not None or home.rehearsal:
+        return "ok", f"They are read from {maildir or 'the rehearsal gateway'}."
+    return (
+        "warning",
+        f"Receipts and replies are not read. Set `imap` or `maildir` under [mail] in {SETTINGS_FILE}.",
+    )

@@ -1,0 +1,170 @@
+"""A home: the folder that holds one cooperative's settings and records."""
+
+import functools
+import os
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib import resources
+from pathlib import Path
+
+import tomlkit
+from sqlite_utils import Database
+
+from ..config import InputError, SettingsError
+from ..config.dates import stamp
+from ..config.files import read_text, write_whole
+from ..config.links import Links, load_links
+from ..config.mail import Server
+from ..config.model import read_toml
+from ..config.settings import Settings
+from ..config.species import Species, load_species
+from ..fleet.database import transaction
+from ..fleet.registry import Registry
+from ..geo import Area
+from .database import explain, open_database
+from .records import append, write_mark
+
+Clock = Callable[[], datetime]
+
+SETTINGS_FILE = "frontcast.toml"
+DATABASE_FILE = "frontcast.db"
+DEFAULT_FOLDER = Path.home() / "frontcast"
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+@dataclass
+class Home:
+    """An open home. It belongs to the thread that opened it; any number may be open on one folder."""
+
+    folder: Path
+    settings: Settings
+    links: Links
+    db: Database
+    smtp: Server | None
+    """The mail server, or None in rehearsal."""
+    now: Clock
+
+    @classmethod
+    @contextmanager
+    def open(cls, folder: Path | None, *, clock: Clock = utc_now, rehearse: bool = False) -> Iterator["Home"]:
+        """Open the home in a folder, or the default one. `rehearse` ignores any mail server."""
+        folder = folder or DEFAULT_FOLDER
+        if not (folder / SETTINGS_FILE).is_file():
+            raise InputError(
+                f"{folder} is not a Frontcast home. Make one with `frontcast init`, "
+                "or name yours with --home or FRONTCAST_HOME."
+            )
+        settings = Settings.checked(read_toml(folder / SETTINGS_FILE), folder / SETTINGS_FILE)
+        links = load_links(folder / "links.toml")
+        smtp = None if rehearse else _server("smtp", settings.mail.smtp)
+        try:
+            with open_database(folder / DATABASE_FILE) as db:
+                yield cls(folder, settings, links, db, smtp, clock)
+        except sqlite3.Error as error:
+            raise explain(error, folder / DATABASE_FILE) or error from None
+
+    @classmethod
+    def create(
+        cls, folder: Path | None, area: Area | None = None, *, region: str = "main", clock: Clock = utc_now
+    ) -> Path:
+        """Make a home with one region, in rehearsal mode, and return its folder."""
+        folder = folder or DEFAULT_FOLDER
+        if (folder / SETTINGS_FILE).exists():
+            raise InputError(f"{folder} is a home already. Edit its {SETTINGS_FILE}, or name another folder.")
+        document = tomlkit.parse(
+            resources.files("frontcast.config").joinpath("new-home.toml").read_text("utf-8")
+        )
+        document["regions"] = {region: {} if area is None else {"bbox": list(area.bbox), "at": ["06:00"]}}
+        Settings.checked(document.unwrap(), "The new home")
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)  # positions and catches are trade secrets
+        except OSError as error:
+            raise InputError(f"{folder} cannot be made: {error.strerror}. Choose another folder.") from error
+        write_whole(folder / SETTINGS_FILE, tomlkit.dumps(document).encode())
+        with cls.open(folder, clock=clock, rehearse=True) as home:
+            write_mark(home.db, "created", stamp(clock()))
+        return folder
+
+    @property
+    def rehearsal(self) -> bool:
+        return self.smtp is None
+
+    @property
+    def imap(self) -> Server | None:
+        return _server("imap", self.settings.mail.imap)
+
+    @property
+    def sender(self) -> str:
+        """The address that our mail comes from."""
+        mail = self.settings.mail
+        login = (self.smtp and self.smtp.username) or mail.username or ""
+        if mail.sender or "@" in login:
+            return mail.sender or login
+        if self.smtp is None or self.smtp.loopback:
+            return "frontcast@localhost"
+        raise SettingsError(
+            f"Mail needs an address to come from. Set `sender` under [mail] in {SETTINGS_FILE}."
+        )
+
+    @property
+    def templates(self) -> Path | None:
+        """The folder of the coordinator's own templates, if there is one."""
+        return self.folder / "templates" if (self.folder / "templates").is_dir() else None
+
+    @functools.cached_property
+    def species(self) -> Mapping[str, Species]:
+        return load_species(self.own_file("species.toml"))
+
+    @functools.cached_property
+    def registry(self) -> Registry:
+        return Registry(
+            self.db, self.links, regions=self.settings.regions, species=self.species, clock=self.now
+        )
+
+    def own_file(self, name: str) -> Path | None:
+        """An optional file of the home, if it exists."""
+        return self.folder / name if (self.folder / name).is_file() else None
+
+    def path(self, setting: Path | None) -> Path | None:
+        """Where a path in the settings leads."""
+        return None if setting is None else self.folder / setting.expanduser()
+
+    def area(self, region: str) -> Area | None:
+        bbox = self.settings.region(region).bbox
+        return None if bbox is None else Area(*bbox)
+
+    def transaction(self) -> AbstractContextManager[None]:
+        """All or nothing, under the write lock. Never wait on the network or encode inside one."""
+        return transaction(self.db)
+
+    def audit(self, by: str, action: str, detail: str = "") -> None:
+        """Log who did what."""
+        with self.transaction():
+            append(
+                self.db, "audit", {"at": stamp(self.now()), "actor": by, "action": action, "detail": detail}
+            )
+
+    @contextmanager
+    def editing_settings(self) -> Iterator[tomlkit.TOMLDocument]:
+        """Change the settings file, keeping its comments. Wrong settings are refused and not written."""
+        with self.transaction():  # the lock keeps two editors apart
+            document = tomlkit.parse(read_text(self.folder / SETTINGS_FILE))
+            yield document
+            settings = Settings.checked(document.unwrap(), "Settings")
+            write_whole(self.folder / SETTINGS_FILE, tomlkit.dumps(document).encode())
+        self.settings = settings
+
+
+def _server(protocol: str, setting: str | None) -> Server | None:
+    variable = f"FRONTCAST_{protocol.upper()}_URL"
+    url = os.environ.get(variable) or setting
+    try:
+        return Server.parse(url, "smtp" if protocol == "smtp" else "imap") if url else None
+    except ValueError as error:
+        raise SettingsError(f"{variable} is wrong: {error}.") from None

@@ -1,0 +1,161 @@
+"""A home with a clock that the test turns, a small advisory, and the mail that comes back."""
+
+import itertools
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
+
+import numpy as np
+import pytest
+import shapely
+
+from frontcast.dispatch import advisories, deliveries
+from frontcast.dispatch.exchange import exchange
+from frontcast.dispatch.home import Home
+from frontcast.dispatch.inbox import work_through
+from frontcast.dispatch.mailboxes import store_mail
+from frontcast.dispatch.planning import queue_advisory, served_today
+from frontcast.fleet.vessel import Contact, Vessel
+from frontcast.geo import Area, Position
+from frontcast.products.advisory import Advisory, Front, Isotherm, Zone
+from support.mail_server import smtp_server
+
+GALICIA = Area(-12, 41, -8, 44.5)
+START = datetime(2026, 6, 1, 7, tzinfo=UTC)
+IMEI = "300234010753370"
+SBD_GATEWAY = "sbdservice@sbd.iridium.com"
+
+
+@dataclass
+class Clock:
+    now: datetime = START
+
+    def __call__(self):
+        return self.now
+
+    def advance(self, **span):
+        self.now += timedelta(**span)
+
+
+def small_advisory(observed_at=START - timedelta(hours=4)):
+    latitude = np.linspace(44.4, 41.1, 40)
+
+    def meander(longitude):
+        return shapely.LineString(np.c_[longitude + 0.15 * np.sin(latitude * 6), latitude])
+
+    return Advisory(
+        GALICIA,
+        observed_at,
+        resolution_km=2,
+        isotherms=tuple(Isotherm(meander(-9.7 - 0.4 * n), 14.0 + n) for n in range(5)),
+        fronts=(
+            Front(meander(-9.9), "strong", 0.15, 14, 15.5),
+            Front(meander(-11.1), "weak", 0.05, 17, 17.5),
+        ),
+        zones=(Zone(Position(42.5, -9.6), "sardine", 1, 14), Zone(Position(43, -9.7), "sardine", 2, 14.2)),
+    )
+
+
+class Office:
+    """An open home beside the mail server that it sends through."""
+
+    def __init__(self, folder, server, stack):
+        self.folder, self.server, self.clock, self._stack = folder, server, Clock(), stack
+        self._mail_numbers = itertools.count()
+        Home.create(folder, GALICIA, clock=self.clock)
+        self.home = self.open()
+        if server:
+            self.configure(mail={"smtp": server.url, "sender": "frontcast@coop.test"})
+
+    def open(self):
+        return self._stack.enter_context(Home.open(self.folder, clock=self.clock))
+
+    def configure(self, **settings):
+        with self.home.editing_settings() as document:
+            for key, value in settings.items():
+                document[key] = document.unwrap().get(key, {}) | value if isinstance(value, dict) else value
+        self.home = self.open()
+
+    def vessel(self, name="Ana", *contacts, **fields):
+        """Contacts are (link, address). By default it takes text by plain mail."""
+        fields = fields if contacts else {"formats": ("text",)} | fields
+        contacts = contacts or [("email", f"{name.lower().replace(' ', '')}@sea.test")]
+        return self.home.registry.add(Vessel(name, tuple(Contact(*c) for c in contacts), **fields), by="test")
+
+    def issue(self):
+        """Archive an advisory observed four hours ago."""
+        advisory = small_advisory(self.clock.now - timedelta(hours=4))
+        return advisories.store(
+            self.home, "main", advisory, fingerprint=str(advisory.observed_at), settings="{}"
+        )
+
+    def queue(self, **options):
+        return queue_advisory(self.home, self.issue(), served_today(self.home, "main"), **options)
+
+    def send(self, **options):
+        self.queue(**options)
+        return self.exchange()
+
+    def exchange(self):
+        return exchange(self.home)
+
+    @property
+    def deliveries(self):
+        return deliveries.select(self.home)
+
+    @property
+    def states(self):
+        return [delivery.state for delivery in self.deliveries]
+
+    @property
+    def unread(self):
+        return self.home.db.execute("SELECT kind, detail FROM mails WHERE needs_reading").fetchall()
+
+    def receive(self, text):
+        """Take in one mail, with a date and an id of its own unless it has one, and send what follows."""
+        identity = (
+            ""
+            if "\nMessage-ID" in text.partition("\n\n")[0]
+            else f"Message-ID: <{next(self._mail_numbers)}@in.test>\n"
+        )
+        raw = f"Date: {format_datetime(self.clock.now)}\n{identity}{text}".encode()
+        store_mail(self.home, raw, rehearsal=self.home.rehearsal)
+        work_through(self.home)
+        self.exchange()
+
+    def reply(self, sender, body, subject="Re: advisory", headers=""):
+        self.receive(f"From: {sender}\n{headers}Subject: {subject}\n\n{body}\n")
+
+    def report(self, delivery, action, status="2.0.0"):
+        self.receive(
+            "From: MAILER-DAEMON@mail.test\nSubject: Report\n"
+            'Content-Type: multipart/report; report-type=delivery-status; boundary="b"\n\n'
+            "--b\nContent-Type: message/delivery-status\n\n"
+            f"Reporting-MTA: dns; mail.test\nOriginal-Envelope-Id: {delivery.token}\n\n"
+            f"Final-Recipient: rfc822; {delivery.recipient}\nAction: {action}\nStatus: {status}\n\n--b--\n"
+        )
+
+    def modem(self, words="", *, mtmsn=0, status="00 - Transfer OK", cep_km=4, sender=SBD_GATEWAY, imei=IMEI):
+        self.receive(
+            f"From: {sender}\nSubject: SBD Msg From Unit: {imei}\n"
+            'Content-Type: multipart/mixed; boundary="b"\n\n--b\nContent-Type: text/plain\n\n'
+            f"MOMSN: {next(self._mail_numbers)}\nMTMSN: {mtmsn}\nTime of Session (UTC): {self.clock.now.ctime()}\n"
+            f"Session Status: {status}\nMessage Size (bytes): {len(words)}\n\n"
+            f"Unit Location: Lat = 42.75 Long = -10.5\nCEPradius = {cep_km}\n\n"
+            f"--b\nContent-Type: application/x-zip-compressed\n"
+            f'Content-Disposition: attachment; filename="{imei}_000001.sbd"\n\n'
+            f"{words}\n--b--\n"
+        )
+
+
+@pytest.fixture
+def office(tmp_path):
+    with smtp_server() as server, ExitStack() as stack:
+        yield Office(tmp_path / "home", server, stack)
+
+
+@pytest.fixture
+def rehearsing(tmp_path):
+    with ExitStack() as stack:
+        yield Office(tmp_path / "home", None, stack)
