@@ -1,6 +1,5 @@
 """Moving values from a swath, or from another grid, onto an even grid of latitude and longitude."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..config import InputError
 from ..geo import KM_PER_DEGREE, Area
+from .footprints import spread
 from .scene import Axis, Field, Grid
 
 MOST_PIXELS = 30_000_000
@@ -18,8 +18,8 @@ MOST_PIXELS = 30_000_000
 
 _Floats = NDArray[np.floating[Any]]
 
-_NEIGHBOURS = 4
-_CELLS_AT_ONCE = 200_000
+_WGS84 = pyproj.Geod(ellps="WGS84")
+_SAMPLES = 5000
 _WIDEST_PIXEL = 6.0  # times the median: a scanner's edge pixels come near it, a jump between scans passes it
 _SNAP = 0.02  # of a pixel: more than float32 coordinates are off by
 
@@ -93,24 +93,20 @@ def regrid_swath(
 ) -> tuple[Grid, list[Field]]:
     """Fields with a position for each pixel, on a grid that covers the area, or else the swath.
 
-    A cell takes the Gaussian-weighted mean of the four nearest pixels that hold a value. It is NaN
-    unless it lies within one of them, so neither cloud nor the swath's edge is painted over.
-    `pixel_km` defaults to the swath's median spacing. NaN marks a missing position or value.
+    Values are interpolated between pixels. A cell is NaN unless it lies within a pixel that holds
+    a value, so neither cloud nor the swath's edge is painted over. `pixel_km` defaults to the
+    swath's median spacing. NaN marks a missing position or value.
     """
     located = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
-    points = _geocentric_km(np.where(located, latitude, np.nan), np.where(located, longitude, np.nan))
-    along, across = _spacing_km(points, 0), _spacing_km(points, 1)
-    measured = along * across > 0
-    if not measured.any():
-        raise InputError("The pixels have no usable positions. Check that this is the right file.")
-    spacing_km = float(np.median(np.sqrt(along * across)[measured]))
-    grid = _grid_over(latitude[located], longitude[located], area, pixel_km or spacing_km)
-
-    diagonal = np.where(measured, np.hypot(along, across), math.sqrt(2) * spacing_km)
-    reach_km = 0.53 * np.clip(diagonal, spacing_km, _WIDEST_PIXEL * spacing_km)
-    reach_km = np.maximum(reach_km, 0.5 * grid.pixel_km)
-    useful = located & np.any([np.isfinite(field) for field in fields], axis=0)
-    return grid, _gather(points[useful], reach_km[useful], [field[useful] for field in fields], grid)
+    north, east = (
+        np.where(located, axis, np.nan).astype(np.float32, "C", copy=False) for axis in (latitude, longitude)
+    )
+    along_km, across_km = _spacing_km(north, east), _spacing_km(north.T, east.T)
+    grid = _grid_over(north[located], east[located], area, pixel_km or math.sqrt(along_km * across_km))
+    longest_deg = _WIDEST_PIXEL * max(along_km, across_km) / KM_PER_DEGREE
+    return grid, [
+        spread(north, east, np.ascontiguousarray(field, np.float32), grid, longest_deg) for field in fields
+    ]
 
 
 def extent(latitude: _Floats, longitude: _Floats) -> Area:
@@ -139,50 +135,13 @@ def _grid_over(latitude: _Floats, longitude: _Floats, area: Area | None, pixel_k
     )
 
 
-def _gather(points: _Floats, reach_km: _Floats, fields: list[_Floats], grid: Grid) -> list[Field]:
-    from scipy.spatial import KDTree
-
-    results = [np.full(grid.shape, np.nan, np.float32) for _ in fields]
-    if not len(points):
-        return results
-    tree = KDTree(points, balanced_tree=False)
-    meridian = _geocentric_km(grid.latitude, np.zeros_like(grid.latitude))
-    cosine, sine = np.cos(np.radians(grid.longitude)), np.sin(np.radians(grid.longitude))
-    farthest_km = 2 * float(reach_km.max())
-    for start in range(0, math.prod(grid.shape), _CELLS_AT_ONCE):
-        cells = np.arange(start, min(start + _CELLS_AT_ONCE, math.prod(grid.shape)))
-        row, column = np.divmod(cells, grid.shape[1])
-        radius = meridian[row, 0]
-        centres = np.column_stack([radius * cosine[column], radius * sine[column], meridian[row, 2]])
-        distance, index = tree.query(centres, _NEIGHBOURS, distance_upper_bound=farthest_km)
-        near = np.isfinite(distance[:, 0])
-        index = np.minimum(index[near], len(points) - 1)  # a neighbour not found is infinitely far
-        reaches = distance[near] / reach_km[index]
-        closeness = np.exp(-1.5 * reaches**2)
-        for field, result in zip(fields, results, strict=True):
-            values = field[index]
-            known = np.isfinite(values)
-            inside = (known & (reaches <= 1)).any(axis=1)
-            weights = (closeness * known)[inside]
-            total = (weights * np.where(known, values, 0)[inside]).sum(axis=1)
-            result.flat[cells[near][inside]] = total / weights.sum(axis=1)
-    return results
-
-
-def _spacing_km(points: _Floats, axis: int) -> _Floats:
-    """The distance to the nearer neighbour along an axis, so that a jump on one side does not count."""
-    steps = np.linalg.norm(np.diff(points, axis=axis, prepend=np.nan, append=np.nan), axis=-1)
-    steps[steps < KM_PER_DEGREE * 1e-5] = np.nan  # a repeated position
-    steps = np.moveaxis(steps, axis, 0)
-    return np.moveaxis(np.fmin(steps[:-1], steps[1:]), 0, axis)
-
-
-def _geocentric_km(latitude: _Floats, longitude: _Floats) -> _Floats:
-    """Earth-centred coordinates, in which distances hold across the antimeridian and the poles."""
-    metres = np.stack(_to_geocentric().transform(longitude, latitude, np.zeros(latitude.shape)), axis=-1)
-    return np.where(np.isfinite(metres), metres / 1000, np.nan)
-
-
-@functools.cache
-def _to_geocentric() -> pyproj.Transformer:
-    return pyproj.Transformer.from_crs("EPSG:4979", "EPSG:4978", always_xy=True)
+def _spacing_km(latitude: Field, longitude: Field) -> float:
+    """The median distance from a pixel to the one in the next row."""
+    placed = np.isfinite(latitude)
+    pairs = np.flatnonzero(placed[:-1] & placed[1:])
+    rows, columns = np.divmod(pairs[:: len(pairs) // _SAMPLES + 1], latitude.shape[1])
+    ends = [axis[row, columns] for row in (rows, rows + 1) for axis in (longitude, latitude)]
+    metres = np.asarray(_WGS84.inv(*ends)[2] if len(pairs) > 1 else [])
+    if not (metres > 0).any():
+        raise InputError("The pixels have no usable positions. Check that this is the right file.")
+    return float(np.median(metres[metres > 0])) / 1000

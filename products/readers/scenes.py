@@ -20,9 +20,10 @@ from ..regrid import MOST_PIXELS, OutsideError, resample
 from ..scene import Field, Scene
 from .dataset import Dataset
 from .formats import open_dataset, open_plain, sha256, unpacked
+from .netcdf import LIBRARY_LOCK
 from .options import ReadOptions
 from .temperature import find_sst, read_scene, sst_candidates
-from .times import Step, find_steps, noon
+from .times import Step, find_steps, history_reach_days, noon
 
 log = logging.getLogger(__name__)
 
@@ -70,9 +71,14 @@ def read_scenes(
     return [*(earlier[time] for time in sorted(earlier)), last]
 
 
-def list_entries(path: Path, area: Area | None, options: ReadOptions) -> list[Entry]:
-    """The dated maps in one file. A gridded file's pixels are not read."""
-    return _catalogue([path], area, options)
+def steps_within(path: Path, area: Area, options: ReadOptions) -> list[Step]:
+    """The times in one file, or none if it lies outside the area. Its newest map is read as a check."""
+    try:
+        entries = _entries(path, area, options, undated=[])
+        _read_file(_wanted(entries, None)[:1], area, options, margin=0)
+    except OutsideError:
+        return []
+    return [entry.step for entry in entries]
 
 
 def _catalogue(paths: Sequence[Path], area: Area | None, options: ReadOptions) -> list[Entry]:
@@ -81,17 +87,7 @@ def _catalogue(paths: Sequence[Path], area: Area | None, options: ReadOptions) -
     outside: list[OutsideError] = []
     for path in paths:
         try:
-            with unpacked(path) as plain:
-                if scene := _raw_pass(plain, area, options):
-                    scene = replace(scene, source=replace(scene.source, sha256=sha256(path)))
-                    entries.append(Entry(path, scene.observed_at, Step(scene.observed_at), scene))
-                    continue
-                with open_plain(plain) as dataset:
-                    for step in find_steps(dataset, find_sst(dataset, options)):
-                        if step.time is None:
-                            undated.append(path)
-                        time = step.time or _supplied_time(dataset, step, area, options, undated)
-                        entries.append(Entry(path, time, replace(step, time=time)))
+            entries += _entries(path, area, options, undated)
         except OutsideError as error:
             outside.append(error)
     if not entries:
@@ -101,14 +97,26 @@ def _catalogue(paths: Sequence[Path], area: Area | None, options: ReadOptions) -
     return entries
 
 
-def _raw_pass(path: Path, area: Area | None, options: ReadOptions) -> Scene | None:
-    """The station's work on a file of counts or brightness temperatures. None for any other file."""
-    if options.variable is not None or not station.is_pass(path) or _holds_sst(path):
-        return None
+def _entries(path: Path, area: Area | None, options: ReadOptions, undated: list[Path]) -> list[Entry]:
+    """The maps in one file. If it has no date, it joins `undated`."""
+    with unpacked(path) as plain, LIBRARY_LOCK:
+        if options.variable is None and station.is_pass(plain) and not _holds_sst(plain):
+            return [_raw_pass(path, area, options)]
+        with open_plain(plain) as dataset:
+            steps = find_steps(dataset, find_sst(dataset, options))
+            if steps[0].time is None:
+                undated.append(path)
+                steps = [replace(steps[0], time=_supplied_time(dataset, steps[0], area, options, undated))]
+    return [Entry(path, step.time, step) for step in steps if step.time]
+
+
+def _raw_pass(path: Path, area: Area | None, options: ReadOptions) -> Entry:
     settings = options.station or StationSettings()
     if settings.year is None and options.day is not None:  # a recording's time code has no year
         settings = settings.model_copy(update={"year": options.day.year})
-    return station.read_pass(path, area, settings)
+    scene = station.read_pass(path, area, settings)
+    scene = replace(scene, source=replace(scene.source, sha256=sha256(path)))
+    return Entry(path, scene.observed_at, Step(scene.observed_at), scene)
 
 
 def _holds_sst(path: Path) -> bool:
@@ -152,12 +160,8 @@ def _wanted(entries: list[Entry], day: date | None) -> list[Entry]:
 
 
 def _history(entries: list[Entry], last: Entry, history_days: float) -> list[Entry]:
-    """The entries before the last, newest first. A mean reaches back to the mean before it."""
-    reach = (
-        max(history_days, last.step.span_days + 2)
-        if history_days and last.step.span_days > 1
-        else history_days
-    )
+    """The entries before the last, newest first."""
+    reach = history_reach_days(last.step, history_days)
     kept = [last]
     for entry in sorted(entries, key=lambda entry: entry.time, reverse=True):
         gap = kept[-1].time - entry.time

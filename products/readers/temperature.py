@@ -9,7 +9,7 @@ from ...config import InputError
 from ...config.errors import suggest
 from ...geo import Area, land_mask
 from ..advisory import Source
-from ..scene import Scene
+from ..scene import Field, Mask, Scene
 from .dataset import Dataset, Variable
 from .options import ReadOptions
 from .provenance import product_name, source_kind
@@ -109,8 +109,9 @@ def read_scene(
             fields[key] = np.where(np.isfinite(celsius), window.values(companion, step.at), np.nan)
     grid, gridded = window.on_grid(list(fields.values()))
     land = land_mask(grid.latitude, grid.longitude)
+    off_sea = land | _blended_with_land(gridded[0], land)
     at_sea = {
-        key: np.ascontiguousarray(np.where(land, np.nan, values))
+        key: np.ascontiguousarray(np.where(off_sea, np.nan, values))
         for key, values in zip(fields, gridded, strict=True)
         if key == "sst_c" or np.isfinite(values).any()
     }
@@ -123,6 +124,16 @@ def read_scene(
         estimated=at_sea["estimated"] > 0 if "estimated" in at_sea else None,
         tracer_k=at_sea.get("tracer_k"),
     )
+
+
+def _blended_with_land(celsius: Field, land: Mask) -> Mask:
+    """The shore of a weather model that has 0 C on land, and has interpolated between that and the sea."""
+    from scipy import ndimage
+
+    frozen = np.abs(celsius) < 0.01
+    if np.count_nonzero(frozen & land) <= np.count_nonzero(land) / 2:
+        return np.zeros_like(land)
+    return np.asarray(ndimage.maximum_filter(land | frozen, 3))
 
 
 def _delay(dataset: Dataset, window: Window, step: Step) -> timedelta:

@@ -45,6 +45,11 @@ class Step:
         return abs(noon(day) - self.time) / DAY <= self.span_days / 2 + slack
 
 
+def history_reach_days(last: Step, history_days: float) -> float:
+    """How far back earlier scenes are wanted. A mean reaches at least to the mean before it."""
+    return max(history_days, last.span_days + 2) if history_days and last.span_days > 1 else history_days
+
+
 def noon(day: date) -> datetime:
     return datetime(day.year, day.month, day.day, 12, tzinfo=UTC)
 

@@ -67,15 +67,16 @@ def find_window(dataset: Dataset, variable: Variable, area: Area | None, *, marg
     latitude, longitude = find_positions(dataset, variable)
     if len(wide_dimensions(latitude)) == 1:
         dimensions = wide_dimensions(latitude)[0], wide_dimensions(longitude)[0]
-        return _grid_window(
+        return grid_window(
             dimensions, latitude.coordinates().ravel(), longitude.coordinates().ravel(), area, margin
         )
     return _swath_window(latitude, longitude, area)
 
 
-def _grid_window(
+def grid_window(
     dimensions: tuple[str, str], latitude: Axis, longitude: Axis, area: Area | None, margin: int
 ) -> Window:
+    """As `find_window`, from a grid's axes in the file's order."""
     rows, north = _ascending(np.where(np.abs(latitude) <= 90 + _EDGE_DEG, latitude, np.nan))
     columns, east = _ascending(_without_seam(longitude))
     if min(len(rows), len(columns)) < 2:
@@ -190,9 +191,10 @@ def _cut(
             :: -1 if row_run[0] > row_run[-1] else 1, :: -1 if column_run[0] > column_run[-1] else 1
         ]
 
-    return np.block([[block(r, c) for c in _runs(columns)] for r in _runs(rows)])
+    return np.block([[block(r, c) for c in contiguous_runs(columns)] for r in contiguous_runs(rows)])
 
 
-def _runs(indices: Indices) -> list[Indices]:
+def contiguous_runs(indices: Indices) -> list[Indices]:
+    """The indices, split wherever they do not step by one."""
     ends = [0, *(np.flatnonzero(np.abs(np.diff(indices)) != 1) + 1), len(indices)]
     return [indices[start:end] for start, end in itertools.pairwise(ends)]

@@ -1,0 +1,57 @@
+"""Where temperatures come from: a dataset on an ERDDAP server, or a folder that files arrive in."""
+
+import re
+from pathlib import Path
+from typing import Self
+
+import pydantic
+
+from .model import Table, shipped_toml
+
+
+class SourceSettings(Table):
+    """Either `server`, `dataset` and `variable`, or `folder`."""
+
+    name: str = ""
+    """What messages call it. Unset, it is the dataset or the folder."""
+    server: str | None = None
+    """The server's address, up to and including /erddap."""
+    dataset: str | None = pydantic.Field(default=None, pattern=r"^[\w.-]+$")
+    variable: str | None = pydantic.Field(default=None, pattern=r"^\w+$")
+    folder: Path | None = None
+    """A folder, with its subfolders, that another program puts files in."""
+    max_age_days: float = pydantic.Field(default=3.0, gt=0, le=366)
+    """With nothing newer than this, the next source is tried."""
+    timeout_s: float = pydantic.Field(default=120.0, gt=0, le=3600)
+    """For one whole reply."""
+    tries: int = pydantic.Field(default=3, ge=1, le=10)
+    """For each request, while the fault looks temporary."""
+    pause_s: float = pydantic.Field(default=6.0, ge=0, le=600)
+    """Between requests, doubling with each retry. NOAA's servers refuse about twelve a minute."""
+
+    @pydantic.field_validator("server")
+    @classmethod
+    def _web_address(cls, address: str) -> str:
+        if not re.fullmatch(r"https?://[^\s/?#]+(/[^\s?#]*)?", address.strip(), re.IGNORECASE):
+            raise ValueError("give the server's address, such as https://coastwatch.noaa.gov/erddap")
+        return re.sub(r"(/(griddap(/.*)?|index\.html))?/*$", "", address.strip())  # as copied from a browser
+
+    @pydantic.model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        remote = (self.server, self.dataset, self.variable)
+        if any(remote) if self.folder is not None else not all(remote):
+            raise ValueError("a source needs either server, dataset and variable, or else only a folder")
+        return self
+
+    @property
+    def label(self) -> str:
+        return self.name or self.dataset or str(self.folder)
+
+    def within(self, home: Path) -> Self:
+        """With a relative folder taken as inside the home."""
+        return self.model_copy(update={"folder": home / self.folder.expanduser()}) if self.folder else self
+
+
+def default_sources() -> tuple[SourceSettings, ...]:
+    tables = shipped_toml("sources.toml")["sources"]
+    return tuple(SourceSettings.checked(table, "sources.toml") for table in tables)

@@ -1,0 +1,6 @@
+"""Getting the day's files from ERDDAP servers and watched folders, in order of preference."""
+
+from .preference import gather
+from .supply import SourceError
+
+__all__ = ["SourceError", "gather"]

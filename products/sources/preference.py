@@ -1,0 +1,123 @@
+"""Choosing the first source that has fresh data, and collecting that day and the days before."""
+
+import contextlib
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+from ...config.sources import SourceSettings
+from ...geo import Area
+from ..readers import ReadOptions
+from ..readers.times import DAY, Step, history_reach_days
+from .erddap import Erddap
+from .folder import WatchedFolder
+from .supply import SourceError, Supply
+
+log = logging.getLogger(__name__)
+
+_AHEAD = timedelta(hours=12)  # a daily product is stamped at noon; anything later than this is a forecast
+
+
+@dataclass(frozen=True, slots=True)
+class _Offer:
+    """What one source has, newest first."""
+
+    source: SourceSettings
+    supply: Supply
+    steps: list[tuple[datetime, Step]]
+
+
+def gather(
+    sources: Sequence[SourceSettings],
+    area: Area,
+    folder: Path,
+    *,
+    now: datetime,
+    day: date | None = None,
+    history_days: float = 7,
+    options: ReadOptions | None = None,
+) -> list[Path]:
+    """Files for `read_scenes`, oldest first and all from one source. Downloads are kept in `folder`.
+
+    The source is the first that has `day`, or without one the first whose newest data are within its
+    `max_age_days`. If none is that fresh, the newest data of any are returned, with a warning.
+    `options` are those that the files will be read with.
+    """
+    faults: dict[str, str] = {}
+    offers: list[_Offer] = []
+    with contextlib.ExitStack() as stack:
+        for source in sources:
+            supply: Supply
+            if source.folder is not None:
+                supply = WatchedFolder(source.folder, area, folder, options or ReadOptions())
+            else:
+                supply = stack.enter_context(contextlib.closing(Erddap(source, area, folder)))
+            try:
+                offer = _Offer(source, supply, _newest_first(supply.steps(), now))
+                wanted = _wanted(offer, now, day)
+                if not wanted:
+                    offers.append(offer)
+                    newest = offer.steps[0][0].date()
+                    raise SourceError(f"It has nothing for {day}." if day else f"Its newest day is {newest}.")
+                return _collect(offer, wanted, history_days)
+            except SourceError as error:
+                faults[source.label] = str(error)
+                log.warning("%s was passed over. %s", source.label, error)
+
+        for offer in sorted(offers if day is None else [], key=lambda offer: offer.steps[0][0], reverse=True):
+            try:
+                files = _collect(offer, offer.steps[:1], history_days)
+            except SourceError as error:
+                faults[offer.source.label] = str(error)
+                continue
+            log.warning(
+                "No source is up to date. Using %s of %s.", offer.source.label, offer.steps[0][0].date()
+            )
+            return files
+    causes = "".join(f"\n  {label}: {fault}" for label, fault in faults.items())
+    raise SourceError(f"No source has temperatures for {area}. Try again later, or give a file.{causes}")
+
+
+def _newest_first(steps: Sequence[Step], now: datetime) -> list[tuple[datetime, Step]]:
+    by_time = {step.time: step for step in steps if step.time is not None and step.time <= now + _AHEAD}
+    if not by_time:
+        raise SourceError("It has no data for this area up to today.")
+    return sorted(by_time.items(), reverse=True)
+
+
+def _wanted(offer: _Offer, now: datetime, day: date | None) -> list[tuple[datetime, Step]]:
+    """The steps that would do. A mean is as old as the end of its period."""
+    if day is not None:
+        return [(time, step) for time, step in offer.steps if step.covers(day)]
+    limit = offer.source.max_age_days
+    return [(time, step) for time, step in offer.steps if (now - time) / DAY - step.span_days // 2 <= limit]
+
+
+def _collect(offer: _Offer, wanted: list[tuple[datetime, Step]], history_days: float) -> list[Path]:
+    """The files of the newest wanted step that can be had, after those of the days before it."""
+    faults: list[SourceError] = []
+    for last, step in wanted:
+        try:
+            files = offer.supply.files(last)
+        except SourceError as error:
+            faults.append(error)
+            continue
+        if faults:
+            log.warning("%s: using %s. %s", offer.source.label, last.date(), faults[0])
+        return _with_history(offer, last, files, history_reach_days(step, history_days))
+    raise faults[0]
+
+
+def _with_history(offer: _Offer, last: datetime, files: list[Path], reach_days: float) -> list[Path]:
+    lost: list[SourceError] = []
+    for time, _ in offer.steps:
+        if reach_days and time < last and (last.date() - time.date()).days <= reach_days:
+            try:
+                files = offer.supply.files(time) + files
+            except SourceError as error:
+                lost.append(error)
+    if lost:
+        log.warning("%s: %d of the earlier days are missing. %s", offer.source.label, len(lost), lost[0])
+    return list(dict.fromkeys(files))
