@@ -9,6 +9,9 @@ import pydantic
 from .errors import InputError, suggest
 from .model import Table, shipped_toml
 
+HALF_SCAN_DEG = 55.37
+"""From the nadir to the last pixel, on all but one of the instruments."""
+
 
 class ThermalChannel(Table):
     """One infrared channel. Radiances are in mW/(m2 sr 1/cm)."""
@@ -40,6 +43,7 @@ class Satellite(Table):
     norad: int
     launch_year: int
     hrpt_address: int | None = None
+    half_scan_deg: float = HALF_SCAN_DEG
     thermometers: tuple[tuple[float, ...], ...] = pydantic.Field(min_length=4, max_length=4)
     channel_2: SolarChannel
     thermal: dict[int, ThermalChannel]

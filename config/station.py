@@ -38,7 +38,7 @@ class StationSettings(Table):
     """`auto` is split-window, or dual-window for a satellite without channel 5."""
     equations: str | None = None
     """The name of a shipped set of SST equations, or a .toml file of your own. Unset, the satellite's."""
-    max_zenith_deg: float = pydantic.Field(default=60.0, gt=0, le=75)
+    max_zenith_deg: float = pydantic.Field(default=60.0, ge=10, le=75)
     """Sea seen more obliquely than this is left out."""
     refine: bool = True
     """Whether to correct positions against the coastline."""

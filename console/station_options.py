@@ -1,12 +1,9 @@
 """The options of every command that can be given a raw pass."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-
-from ..config import InputError
 
 if TYPE_CHECKING:
     from ..config.station import StationSettings
@@ -31,15 +28,6 @@ StationOption = Annotated[
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw a plot, as .pdf or .svg.")
 ]
-
-
-def check_outputs(inputs: Iterable[Path | None], *outputs: Path | None) -> None:
-    """Refuse to write over an input: a raw pass is often the only copy there is."""
-    taken = {path.resolve() for path in inputs if path}
-    for output in filter(None, outputs):
-        if output.resolve() in taken:
-            raise InputError(f"{output} is named twice, and would be written over. Choose another output.")
-        taken.add(output.resolve())
 
 
 def station_settings(file: Path | None = None, **flags: object) -> "StationSettings":

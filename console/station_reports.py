@@ -1,18 +1,12 @@
-"""What the station's commands print and plot."""
-
-from collections.abc import Sequence
-
-import numpy as np
-from reportlab.graphics.shapes import Drawing
+"""What the station's commands print."""
 
 from ..config.dates import stamp
-from ..encoder.plots import Series, plot
 from ..products.scene import Scene
 from ..products.station.chain import Processed
 from ..products.station.counts import Repairs
-from ..products.station.cross_calibration import CrossFit, Form, Pairs
+from ..products.station.cross_calibration import CrossFit, Pairs
 from ..products.station.refinement import Fix
-from ..products.station.sea_truth import Agreement, Match
+from ..products.station.sea_truth import Agreement
 
 
 def scene_report(scene: Scene) -> str:
@@ -63,23 +57,6 @@ def agreement_report(found: Agreement) -> str:
     )
 
 
-def sea_truth_plot(matches: Sequence[Match], found: Agreement) -> Drawing:
-    sea = np.array([match.observation.temperature_c for match in matches])
-    ends = np.array([sea.min(), sea.max()])
-    series = [
-        Series("Matches", sea, [match.satellite_c for match in matches]),
-        Series("With the bias", ends, ends + found.bias_c, "line"),
-        Series("Equal", ends, ends, "dashes"),
-    ]
-    return plot(
-        series,
-        title="Sea truth",
-        note=agreement_report(found),
-        x_label="Taken at sea (°C)",
-        y_label="Satellite (°C)",
-    )
-
-
 def cross_fit_report(fit: CrossFit, pairs: Pairs) -> str:
     lines = [
         f"{fit.pairs} matching areas. The image lies {pairs.offset_km:.1f} km from the polar scene.",
@@ -92,26 +69,3 @@ def cross_fit_report(fit: CrossFit, pairs: Pairs) -> str:
                 f"RMS {line.rms_c:.2f} C{' (weak)' * line.weak}"
             )
     return "\n".join(lines)
-
-
-def cross_fit_plot(fit: CrossFit, pairs: Pairs) -> Drawing:
-    values = np.linspace(fit.lowest, fit.highest, 60, dtype=np.float32)
-    series = [Series("Matching areas", pairs.values, pairs.sst_c)]
-    forms: list[Form] = ["linear", "exponential"] if fit.exponential else ["linear"]
-    for form in forms:
-        label = f"{form.capitalize()}, R = {fit.line(form).correlation:.2f}"
-        series.append(
-            Series(
-                label,
-                values.tolist(),
-                fit.temperature_c(values, form).tolist(),
-                "line" if form == "linear" else "dashes",
-            )
-        )
-    return plot(
-        series,
-        title="Cross-calibration" + ": too weak for isotherms" * fit.linear.weak,
-        note=f"{fit.platform} {fit.fitted_at}, {fit.pairs} areas",
-        x_label=f"Geostationary image ({fit.units})",
-        y_label="Polar SST (°C)",
-    )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,7 +60,7 @@ def plot(
 ) -> Drawing:
     """A drawing of `size` points. Labelled series get a key. Bars stand on zero, side by side."""
     width, height = size
-    drawing = Drawing(width, height, Rect(0, 0, width, height, fillColor=white, strokeColor=None))
+    drawing = Drawing(width, height, _box(0, 0, width, height, white))
     top = _heading(drawing, series, title, note)
     xs, label = _places(series)
     ys = [np.array(each.y, float) for each in series]
@@ -102,7 +102,7 @@ def plot(
 def save_plot(drawing: Drawing, path: Path) -> None:
     """Write a drawing as PDF or SVG, by the file's ending."""
     if path.suffix.lower() == ".pdf":
-        write_whole(path, renderPDF.drawToString(drawing))
+        write_whole(path, cast(bytes, renderPDF.drawToString(drawing)))
     elif path.suffix.lower() == ".svg":
         write_whole(path, renderSVG.drawToString(drawing).encode())
     else:
@@ -184,7 +184,7 @@ def _marks(x: _Numbers, y: _Numbers, style: str, colour: Color) -> Group:
         if len(run) == 1:
             group.add(Circle(points[0], points[1], 2, fillColor=colour, fillOpacity=0.7, strokeColor=None))
         elif len(run):
-            dashes = [5, 3] if style == "dashes" else None
+            dashes = [5, 3] if style == "dashes" else []
             group.add(PolyLine(points, strokeColor=colour, strokeWidth=1.4, strokeDashArray=dashes))
     return group
 
@@ -193,17 +193,14 @@ def _bars(left: _Numbers, right: _Numbers, zero: float, top: _Numbers, colour: C
     group = Group()
     for start, end, level in zip(left.tolist(), right.tolist(), top.tolist(), strict=True):
         if math.isfinite(level):
-            group.add(
-                Rect(
-                    start,
-                    min(zero, level),
-                    end - start,
-                    abs(level - zero),
-                    fillColor=colour,
-                    strokeColor=None,
-                )
-            )
+            group.add(_box(start, min(zero, level), end - start, abs(level - zero), colour))
     return group
+
+
+def _box(x: float, y: float, width: float, height: float, colour: Color) -> Rect:
+    box = Rect(x, y, width, height)
+    box.setProperties({"fillColor": colour, "strokeColor": None})
+    return box
 
 
 def _text(

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from ...config import InputError
-from ..options import BboxOption, DateOption, JsonOption
-from ..station_options import PlotOption, StationOption, TleOption, check_outputs, station_settings
+from ..options import BboxOption, DateOption, JsonOption, refuse_to_overwrite
+from ..station_options import PlotOption, StationOption, TleOption, station_settings
 
 app = typer.Typer()
 
@@ -50,9 +50,11 @@ def sea_truth(
     from ...products.screening import screen_cloud
     from ...products.station.grid_file import grid_bytes
     from ...products.station.sea_truth import agreement, match_scene, read_observations, remove_bias
-    from ..station_reports import agreement_report, sea_truth_plot
+    from ..station_plots import sea_truth_plot
+    from ..station_reports import agreement_report
 
-    check_outputs([table, *files], plot, corrected)
+    for output in filter(None, (plot, corrected)):
+        refuse_to_overwrite(output, [table, *files])
     size, observations = _box(box), read_observations(table)
     options = ReadOptions(
         day=parse_day(day) if day else None, station=station_settings(settings_file, tle=tle)
@@ -72,12 +74,12 @@ def sea_truth(
             "Check the positions, or raise --max-hours."
         )
     report = f"Satellite minus sea: {agreement_report(found)}"
+    if plot:
+        save_plot(sea_truth_plot(matches, found), plot)
     if corrected:
         write_whole(
             corrected, grid_bytes(remove_bias(scenes[-1], found), comment=f"The bias is removed. {report}")
         )
-    if plot:
-        save_plot(sea_truth_plot(matches, found), plot)
     typer.echo(json.dumps(asdict(found)) if as_json else report)
 
 

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ...config import InputError
-from ..options import BboxOption, DateOption, OutputOption
+from ..options import BboxOption, DateOption, OutputOption, VariableOption, refuse_to_overwrite
 from ..station_options import (
     PlotOption,
     SatelliteOption,
     StationOption,
     TleOption,
     YearOption,
-    check_outputs,
     station_settings,
 )
 
@@ -34,9 +33,6 @@ PassArgument = Annotated[
 ]
 ImageArgument = Annotated[
     Path, typer.Argument(metavar="IMAGE", help="A geostationary infrared image in netCDF.")
-]
-VariableOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The image's variable, where there are several.")
 ]
 PixelOption = Annotated[float | None, typer.Option(metavar="KM", help="The size of the grid's pixels.")]
 ProjectionOption = Annotated[
@@ -90,7 +86,7 @@ def sst(
         landmarks=landmarks,
         pixel_km=pixel_km,
     )
-    check_outputs([file, tle, landmarks, settings_file], output)
+    refuse_to_overwrite(output, [file, tle, landmarks, settings_file])
     processed = process_pass(file, _area(bbox), settings)
     report = pass_report(processed)
     write_whole(output, grid_bytes(processed.scene, projection, report))
@@ -112,7 +108,7 @@ def picture(
     from ...products.readers.formats import unpacked
     from ...products.station.chain import open_pass
 
-    check_outputs([file, tle, settings_file], output)
+    refuse_to_overwrite(output, [file, tle, settings_file])
     with unpacked(file) as plain:
         seen = open_pass(
             plain, file, None, station_settings(settings_file, tle=tle, year=year, satellite=satellite)
@@ -139,7 +135,7 @@ def vhrr(
 
     if smoothing % 2 == 0:
         raise InputError(f"--smoothing {smoothing} would move the image by half a pixel. Give an odd number.")
-    check_outputs([file], output)
+    refuse_to_overwrite(output, [file])
     scene = read_vhrr(
         file, _area(bbox), smoothing=smoothing, pixel_km=station_settings(pixel_km=pixel_km).pixel_km
     )
@@ -162,7 +158,7 @@ def fit_sst(
     from ...products.station.equation_fit import fit_file
     from ..station_reports import agreement_report
 
-    check_outputs([file], output)
+    refuse_to_overwrite(output, [file])
     if output.suffix.lower() != ".toml":
         raise InputError(f"{output} would not be taken by --equations. End its name with .toml.")
     fit = fit_file(file, station_settings(settings_file).max_zenith_deg)
@@ -189,11 +185,12 @@ def cross_fit(
     """Fit a geostationary image's values to polar SST, and save the fit as TOML."""
     from ...encoder.plots import save_plot
     from ...products.station.cross_calibration import WEAK_BELOW, CrossFit, matching_pairs
-    from ...products.station.geostationary import read_infrared
-    from ..station_reports import cross_fit_plot, cross_fit_report
+    from ...products.station.geostationary import infrared_time, read_infrared
+    from ..station_plots import cross_fit_plot
+    from ..station_reports import cross_fit_report
 
-    check_outputs([image, polar, settings_file], output, plot)
-    scene = _polar_scene(polar, _area(bbox), image, variable, settings_file)
+    refuse_to_overwrite(output, [image, polar, settings_file, plot])
+    scene = _polar_scene(polar, _area(bbox), infrared_time(image, variable), settings_file)
     infrared = read_infrared(image, scene.grid.area, variable)
     pairs = matching_pairs(scene, infrared)
     fit = CrossFit.of(pairs.values, pairs.sst_c, infrared)
@@ -225,18 +222,18 @@ def cross_apply(
     """Chart a sea from a geostationary image and a saved fit, or fill a polar scene's gaps with them."""
     from ...config.files import write_whole
     from ...products.station.cross_calibration import CrossFit, estimate_scene
-    from ...products.station.geostationary import read_infrared
+    from ...products.station.geostationary import infrared_time, read_infrared
     from ...products.station.grid_file import grid_bytes
     from ..station_reports import scene_report
 
-    check_outputs([image, fit_file, fill, settings_file], output)
+    refuse_to_overwrite(output, [image, fit_file, fill, settings_file])
     fit = CrossFit.load(fit_file)
     if (line := fit.line(form)).weak:
         weakness = f"{fit_file} is weak: it explains only {line.correlation**2:.0%} of the variance."
         if not allow_weak:
             raise InputError(f"{weakness} Fit a clearer pair of images, or add --allow-weak.")
         log.warning("%s", weakness)
-    polar = _polar_scene(fill, _area(bbox), image, variable, settings_file) if fill else None
+    polar = _polar_scene(fill, _area(bbox), infrared_time(image, variable), settings_file) if fill else None
     scene = estimate_scene(
         read_infrared(image, polar.grid.area if polar else _area(bbox), variable), fit, form, polar
     )
@@ -277,16 +274,10 @@ def _area(bbox: str | None) -> "Area | None":
     return Area.parse(bbox) if bbox else None
 
 
-def _polar_scene(
-    path: Path, area: "Area | None", image: Path, variable: str | None, settings_file: Path | None
-) -> "Scene":
-    """Of a file's scenes, the one nearest in time to a geostationary image."""
+def _polar_scene(path: Path, area: "Area | None", near: datetime, settings_file: Path | None) -> "Scene":
+    """Of a file's scenes, the one nearest to a time, screened for cloud."""
     from ...products.readers import ReadOptions, read_scenes
-    from ...products.readers.scenes import list_entries
     from ...products.screening import screen_cloud
-    from ...products.station.geostationary import infrared_time
 
-    options, taken = ReadOptions(station=station_settings(settings_file)), infrared_time(image, variable)
-    nearest = min(list_entries(path, area, options), key=lambda entry: abs(entry.time - taken))
-    options = ReadOptions(day=nearest.time.date(), station=options.station)
-    return screen_cloud(nearest.scene or read_scenes([path], area, options, history_days=0)[-1])
+    scenes = read_scenes([path], area, ReadOptions(station=station_settings(settings_file)), history_days=366)
+    return screen_cloud(min(scenes, key=lambda scene: abs(scene.observed_at - near)))

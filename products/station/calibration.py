@@ -17,6 +17,7 @@ from ..scene import Field
 from .counts import Counts, Series, Words
 from .planck import brightness_temperature, over_response, radiance
 
+_BLOCK_LINES = 32  # worked through at a time, which keeps them in the processor's cache
 _ROUND = 5  # lines: one for each thermometer, then a marker
 _MARKER_BELOW = 50
 _STRAY_COUNTS = 6
@@ -73,9 +74,15 @@ def calibrate(counts: Counts, satellite: Satellite, settings: StationSettings) -
 
 def to_kelvin(earth: Words, slope: Series, intercept: Series, channel: ThermalChannel) -> Field:
     """Brightness temperatures, given each line's straight line from counts to radiance."""
-    linear = earth * slope.astype(np.float32)[:, None] + intercept.astype(np.float32)[:, None]
     constant, gain, curvature = channel.nonlinearity
-    return brightness_temperature(constant + linear * (1 + gain + curvature * linear), channel)
+    kelvin = np.empty(earth.shape, np.float32)
+    for first in range(0, len(earth), _BLOCK_LINES):
+        lines = slice(first, first + _BLOCK_LINES)
+        linear = earth[lines] * slope[lines, None].astype(np.float32) + intercept[lines, None].astype(
+            np.float32
+        )
+        kelvin[lines] = brightness_temperature(constant + linear * (1 + gain + curvature * linear), channel)
+    return kelvin
 
 
 def black_body_temperature(readings: Series, satellite: Satellite, lines: int) -> Series:

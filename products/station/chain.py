@@ -27,6 +27,7 @@ from .swath import Scan, Swath, gridded
 _log = logging.getLogger(__name__)
 
 _WORST_RESIDUAL_KM = 10.0
+_FURTHEST_LANDMARK_KM = 200.0  # half a minute of clock error
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ def process_pass(path: Path, area: Area | None, settings: StationSettings) -> Pr
             source = replace(source, kind="simulated") if seen.simulated else source
             repairs, fix = seen.repairs, _fix(seen, path, settings)
             seen = replace(seen, navigation=seen.navigation.shifted(fix.shift)) if fix else seen
-            seen = seen.swath(area)
+            seen = seen.swath(area, settings.max_zenith_deg)
         elif settings.landmarks:
             raise InputError("Landmarks correct only whole AVHRR scan lines. Leave them out for this file.")
         return Processed(_scene(seen, method, source, area, settings), method, repairs, fix)
@@ -63,7 +64,9 @@ def open_pass(plain: Path, named: Path, area: Area | None, settings: StationSett
             satellite, start, elements = identify(
                 named, recording.address, recording.day_of_year, recording.start_s, settings
             )
-            navigation = Navigation.from_orbit(elements, start, len(recording.counts.present))
+            navigation = Navigation.from_orbit(
+                elements, start, len(recording.counts.present), satellite.half_scan_deg
+            )
             channels = calibrate(recording.counts, satellite, settings)
             return Scan(channels, navigation, satellite, recording.repairs, recording.simulated)
         case "level-1b":
@@ -86,10 +89,10 @@ def open_pass(plain: Path, named: Path, area: Area | None, settings: StationSett
 def _fix(scan: Scan, path: Path, settings: StationSettings) -> Fix | None:
     if settings.landmarks:
         fix = fix_to_landmarks(settings.landmarks, scan.navigation, len(scan.channels.kelvin[4]))
-        if fix.residual_km > _WORST_RESIDUAL_KM:
+        if fix.residual_km > _WORST_RESIDUAL_KM or fix.before_km > _FURTHEST_LANDMARK_KM:
             raise InputError(
-                f"The landmarks in {settings.landmarks} disagree by {fix.residual_km:.0f} km. "
-                "Check each one, and that they were picked on this pass."
+                f"The landmarks in {settings.landmarks} disagree by {fix.residual_km:.0f} km with each other and "
+                f"by {fix.before_km:.0f} km with the orbit. Check each one, and that they were picked on this pass."
             )
         return fix
     if not settings.refine:

@@ -17,7 +17,7 @@ _LIT_BELOW_DEG = 85.0
 DARK_ABOVE_DEG = 95.0
 """The sun's zenith angle beyond which no sunlight reaches channel 3, even from high cloud."""
 
-_FROZEN_K = 268.0
+FROZEN_K = 268.0
 _CLASSES = 16
 _SAMPLE_PIXELS = 20_000
 # The classifier's plane. One % of albedo weighs as much as 8 K, so that cold water stays with the sea.
@@ -28,7 +28,7 @@ _SEA_ALBEDO_SPREAD = 2.5
 _BRIGHTEST_SEA = 10.0
 
 _CIRRUS_4_MINUS_5_K = 3.5
-_FOG_3_MINUS_4_K = -1.0
+FOG_3_MINUS_4_K = -1.0
 _CIRRUS_3_MINUS_4_K = 4.0
 _PIT_K = 0.6
 _EDGE_K = 4.0
@@ -41,7 +41,7 @@ def clear_sea(channels: Channels, sun_zenith: Field, land: Mask) -> Mask:
     """False on land and cloud and beside them, where pixels are part one and part the other."""
     sea = ~_grown(land, 1)
     kelvin = np.where(sea, channels.kelvin[4], np.nan)
-    cloud = (kelvin < _FROZEN_K) | _broken(kelvin) | _split_by_channels(channels, sun_zenith)
+    cloud = (kelvin < FROZEN_K) | _broken(kelvin) | _split_by_channels(channels, sun_zenith)
     lit = np.zeros_like(sea)
     if channels.albedo is not None:
         lit = (sun_zenith < _LIT_BELOW_DEG) & np.isfinite(channels.albedo + channels.kelvin[4])
@@ -65,7 +65,7 @@ def sea_class(albedo: Field, kelvin: Field) -> Mask:
     seeds = np.unique(used[np.linspace(0, len(used) - 1, _CLASSES).astype(int)])
     centres, _ = vq.kmeans(plane[sample], plane[seeds], thresh=1e-3)
 
-    liquid = centres[:, 1] * _KELVIN_PER_PERCENT > _FROZEN_K
+    liquid = centres[:, 1] * _KELVIN_PER_PERCENT > FROZEN_K
     brightest = min(centres[liquid, 0].min(initial=np.inf) + _SEA_ALBEDO_SPREAD, _BRIGHTEST_SEA)
     is_sea = (liquid & (centres[:, 0] <= brightest))[vq.vq(plane, centres)[0]]
     # Where the next class lies far off, the nearest centre alone would let haze in.
@@ -85,7 +85,7 @@ def _split_by_channels(channels: Channels, sun_zenith: Field) -> Mask:
         cloud |= kelvin[4] - kelvin[5] > _CIRRUS_4_MINUS_5_K
     if 3 in kelvin and (sun_zenith > _LIT_BELOW_DEG).any():
         difference = local_mean(kelvin[3] - kelvin[4])  # channel 3 is noisy
-        cloud |= (difference < _FOG_3_MINUS_4_K) & (sun_zenith > _LIT_BELOW_DEG)
+        cloud |= (difference < FOG_3_MINUS_4_K) & (sun_zenith > _LIT_BELOW_DEG)
         cloud |= (difference > _CIRRUS_3_MINUS_4_K) & (sun_zenith > DARK_ABOVE_DEG)
     return cloud
 

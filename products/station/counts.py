@@ -142,20 +142,24 @@ def on_lines(records: Counts, lines: Indices, repairs: Repairs) -> Counts:
 
 def _mend_spikes(earth: dict[int, Words]) -> int:
     """A small cloud shows in several channels at once. A bit error stands out in only one."""
-    spikes = {channel: _stands_out(image, _SPIKE_COUNTS) for channel, image in earth.items()}
-    faint = {channel: _stands_out(earth[channel], _SPIKE_COUNTS // 2) for channel in (4, 5)}
+    heights = {channel: _standing_out(image) for channel, image in earth.items()}
     mended = 0
     for channel, image in earth.items():
-        lines, columns = np.nonzero(spikes[channel] & ~faint[5 if channel == 4 else 4])
-        around = [image[lines + down, columns + across] for down, across in ((0, 1), (2, 1), (1, 0), (1, 2))]
-        image[lines + 1, columns + 1] = np.rint(np.median(around, axis=0))
+        lines, columns = np.divmod(np.flatnonzero(heights[channel] > _SPIKE_COUNTS), image.shape[1] - 2)
+        alone = heights[5 if channel == 4 else 4][lines, columns] <= _SPIKE_COUNTS // 2
+        lines, columns = lines[alone] + 1, columns[alone] + 1
+        around = [
+            image[lines + down, columns + across] for down, across in ((-1, 0), (1, 0), (0, -1), (0, 1))
+        ]
+        image[lines, columns] = np.rint(np.median(around, axis=0))
         mended += len(lines)
     return mended
 
 
-def _stands_out(image: Words, margin: int) -> Mask:
-    """The inner pixels that lie beyond all four of their neighbours by more than a margin."""
-    pixel, up, down = image[1:-1, 1:-1], image[:-2, 1:-1], image[2:, 1:-1]
-    left, right = image[1:-1, :-2], image[1:-1, 2:]
-    above = pixel > np.maximum(np.maximum(up, down), np.maximum(left, right)) + margin
-    return np.asarray(above | (pixel + margin < np.minimum(np.minimum(up, down), np.minimum(left, right))))
+def _standing_out(image: Words) -> NDArray[np.int16]:
+    """By how many counts each inner pixel lies beyond all four of its neighbours."""
+    signed = image.view(np.int16)
+    pixel, up, down = signed[1:-1, 1:-1], signed[:-2, 1:-1], signed[2:, 1:-1]
+    left, right = signed[1:-1, :-2], signed[1:-1, 2:]
+    above = pixel - np.maximum(np.maximum(up, down), np.maximum(left, right))
+    return np.maximum(above, np.minimum(np.minimum(up, down), np.minimum(left, right)) - pixel)

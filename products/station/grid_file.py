@@ -1,16 +1,19 @@
 """Writing a scene as a CF netCDF grid, which the readers take back like any other."""
 
 import math
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pyproj
 from numpy.typing import NDArray
 
 from ...config import InputError
-from ..readers.netcdf import LIBRARY_LOCK, netCDF4
+from ..readers.netcdf import LIBRARY_LOCK
 from ..sampling import sample, sample_mask, to_pixels
 from ..scene import Axis, Grid, Scene
+
+if TYPE_CHECKING:
+    from netCDF4 import Dataset
 
 Projection = Literal["rectangular", "mercator", "utm"]
 
@@ -23,7 +26,7 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "sea_surface_temperature": {"standard_name": "sea_surface_temperature", "units": "degree_Celsius"},
     "tracer_k": {"long_name": "11 um brightness temperature of clear sea, for tracking motion", "units": "K"},
     "estimated": {
-        "flag_values": np.int8([0, 1]),
+        "flag_values": np.array([0, 1], np.int8),
         "flag_meanings": "observed filled_from_geostationary_image",
     },
 }
@@ -31,6 +34,8 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
 
 def grid_bytes(scene: Scene, projection: Projection = "rectangular", comment: str = "") -> bytes:
     """The file's content. Mercator and UTM grids are interpolated from the scene's, at its pixel size."""
+    import netCDF4  # not before the readers have, as they quieten its warning about numpy
+
     with LIBRARY_LOCK:
         dataset = netCDF4.Dataset("scene", "w", memory=0)
         try:
@@ -40,7 +45,7 @@ def grid_bytes(scene: Scene, projection: Projection = "rectangular", comment: st
     return bytes(content)
 
 
-def _add_scene(dataset: netCDF4.Dataset, scene: Scene, projection: Projection, comment: str) -> None:
+def _add_scene(dataset: "Dataset", scene: Scene, projection: Projection, comment: str) -> None:
     fields = {
         "sea_surface_temperature": scene.sst_c,
         "tracer_k": scene.tracer_k,
@@ -88,7 +93,7 @@ def _crs(grid: Grid, projection: Projection) -> pyproj.CRS:
     return pyproj.CRS.from_epsg((32601 if centre.latitude >= 0 else 32701) + int(centre.longitude + 180) // 6)
 
 
-def _add_projection(dataset: netCDF4.Dataset, grid: Grid, crs: pyproj.CRS) -> NDArray[np.float64]:
+def _add_projection(dataset: "Dataset", grid: Grid, crs: pyproj.CRS) -> NDArray[np.float64]:
     """Write the map's axes and positions, and give where each of its pixels lies in the scene's grid."""
     to_map = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
     west, south, east, north = to_map.transform_bounds(*grid.area.bbox)
@@ -110,7 +115,7 @@ def _add_projection(dataset: netCDF4.Dataset, grid: Grid, crs: pyproj.CRS) -> ND
     return to_pixels(grid, np.stack([grid.area.unwrap(longitude), latitude], axis=-1))
 
 
-def _add_axis(dataset: netCDF4.Dataset, name: str, values: Axis, attributes: dict[str, str]) -> None:
+def _add_axis(dataset: "Dataset", name: str, values: Axis, attributes: dict[str, str]) -> None:
     dataset.createDimension(name, len(values))
     variable = dataset.createVariable(name, "f8", (name,))
     variable.setncatts(attributes)
@@ -118,7 +123,7 @@ def _add_axis(dataset: netCDF4.Dataset, name: str, values: Axis, attributes: dic
 
 
 def _add_image(
-    dataset: netCDF4.Dataset,
+    dataset: "Dataset",
     name: str,
     image: NDArray[Any],
     dimensions: tuple[str, ...],

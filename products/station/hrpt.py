@@ -99,7 +99,9 @@ def _sound_frames(data: bytes, repairs: Repairs) -> NDArray[np.void]:
     if sound.any():
         # Every frame ends with the same words. Other words there mean that the receiver slipped on the way.
         ending = np.median(frames["auxiliary_sync"][sound], axis=0).astype(np.uint16)
-        sound &= _agrees(frames["auxiliary_sync"], ending)
+        complete = sound & _agrees(frames["auxiliary_sync"], ending)
+        if 2 * complete.sum() > sound.sum():  # or else the recorder did not keep those words
+            sound = complete
     repairs.masked += int((~sound).sum())
     repairs.sync_mended = int((sound & (frames["sync"] != HRPT_SYNC).any(axis=1)).sum())
     return frames if sound.all() else frames[sound]

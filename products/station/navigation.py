@@ -4,6 +4,7 @@ Positions are worked out, or read, only at a sparse net of tie points. In betwee
 interpolated as unit vectors, which know no antimeridian and no pole.
 """
 
+import functools
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Self
@@ -11,9 +12,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
-from scipy.interpolate import CubicSpline, make_interp_spline
+from scipy.interpolate import CubicSpline
 
 from ...config import InputError, MissingExtraError
+from ...config.satellites import HALF_SCAN_DEG
 from ..scene import Axis, Field
 from .counts import FULL_WIDTH, LINE_SECONDS
 from .elements import Elements
@@ -21,7 +23,7 @@ from .elements import Elements
 GAC_WIDTH = 409
 """Global area coverage keeps one pixel in five, on one line in three."""
 
-_HALF_SCAN_DEG = 55.37
+
 _PIXEL_SECONDS = 25e-6
 _TIE_LINES = 16
 _STRAY_RADIANS = 0.003  # 20 km: a line this far out of step with its neighbours has a damaged position
@@ -87,16 +89,19 @@ class Navigation:
         return cls(lines[kept], np.asarray(columns, float), normals[:, kept], width, start)
 
     @classmethod
-    def from_orbit(cls, elements: Elements, start: datetime, line_count: int) -> Self:
+    def from_orbit(
+        cls, elements: Elements, start: datetime, line_count: int, half_scan_deg: float = HALF_SCAN_DEG
+    ) -> Self:
         """For a full-resolution scan from a level satellite, by pyorbital's SGP4 and scan geometry."""
         try:
             from pyorbital import astronomy, geoloc, orbital
         except ImportError as error:
             raise MissingExtraError("Locating raw frames", "station") from error
-        lines = np.arange(-2, line_count // _TIE_LINES + 4) * float(_TIE_LINES)
+        lines = np.arange(-2 * _TIE_LINES, line_count + 3 * _TIE_LINES, _TIE_LINES, dtype=np.float64)
         columns = np.linspace(0, FULL_WIDTH - 1, 65)
         seconds = (lines[:, None] * LINE_SECONDS + columns * _PIXEL_SECONDS).ravel()
-        leftward = np.tile(np.radians(_scan_angle(columns, FULL_WIDTH)), len(lines))
+        # The mirror sweeps from the right of the track to the left.
+        leftward = np.tile(np.radians(np.linspace(-half_scan_deg, half_scan_deg, len(columns))), len(lines))
         scan = geoloc.ScanGeometry(np.stack([-leftward, 0 * leftward]), seconds)
         times = scan.times(start.replace(tzinfo=None))
         try:
@@ -126,22 +131,25 @@ class Navigation:
         return np.degrees(np.arctan2(z, np.sqrt(x * x + y * y))), np.degrees(np.arctan2(y, x))
 
     def geometry(self, lines: ArrayLike, columns: ArrayLike) -> Geometry:
-        # Seen from the ground, the satellite leans by its scan angle plus the arc to its track.
-        zenith = _scan_angle(self.columns, self.width) + self.arc_deg(self.columns)
         times = [self.time(line) for line in self.lines]
         sun_height = np.einsum("ilc,il->lc", self.normals, sun_directions(times))
         return Geometry(
             *self.positions(lines, columns),
-            np.abs(self._between(zenith, lines, columns)),
+            np.abs(self._between(self.zenith_deg(self.columns), lines, columns)),
             np.degrees(np.arccos(np.clip(self._between(sun_height, lines, columns), -1, 1))),
         )
 
-    def arc_deg(self, columns: Axis) -> _Array:
+    def zenith_deg(self, columns: ArrayLike) -> _Array:
+        """Seen from the ground, the satellite leans by its scan angle plus the arc to its track."""
+        scan_deg = (2 * np.asarray(columns) / (self.width - 1) - 1) * HALF_SCAN_DEG
+        return np.asarray(scan_deg + self.arc_deg(columns))
+
+    def arc_deg(self, columns: ArrayLike) -> _Array:
         """The arc from the ground track to each column on every tie line, negative early in the scan."""
         across = CubicSpline(self.columns, self.normals, axis=2)
         middle = (self.width - 1) / 2
         chord = np.linalg.norm(across(columns) - across([middle]), axis=0)
-        return np.asarray(np.sign(columns - middle) * np.degrees(2 * np.arcsin(chord / 2)))
+        return np.asarray(np.sign(np.subtract(columns, middle)) * np.degrees(2 * np.arcsin(chord / 2)))
 
     def shifted(self, shift: Shift) -> Self:
         per_line = np.gradient(self.normals, self.lines, axis=1)
@@ -152,9 +160,16 @@ class Navigation:
 
     def _between(self, ties: _Array, lines: ArrayLike, columns: ArrayLike) -> Field:
         """Straight along the track, and a cubic spline across it, where the pixels stretch."""
-        along = make_interp_spline(self.lines, ties, k=1)(lines)
-        across = CubicSpline(self.columns, np.eye(len(self.columns)))(columns)
-        return np.asarray(along.astype(np.float32) @ across.T.astype(np.float32))
+        lines = np.asarray(lines, float)
+        before = np.clip(np.searchsorted(self.lines, lines) - 1, 0, len(self.lines) - 2)
+        share = (lines - self.lines[before]) / (self.lines[before + 1] - self.lines[before])
+        along = ties[before] + share[:, None] * (ties[before + 1] - ties[before])
+        return np.asarray(along.astype(np.float32) @ self._weights_across(columns).T.astype(np.float32))
+
+    @functools.cached_property
+    def _weights_across(self) -> CubicSpline:
+        """For any column, how much each tie column counts."""
+        return CubicSpline(self.columns, np.eye(len(self.columns)))
 
 
 def unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> _Array:
@@ -172,8 +187,3 @@ def sun_directions(times: list[datetime]) -> _Array:
     moments = np.array([time.replace(tzinfo=None) for time in times], "datetime64[us]")
     right_ascension, declination = astronomy.sun_ra_dec(moments)
     return unit_vectors(np.degrees(declination), np.degrees(right_ascension - astronomy.gmst(moments)))
-
-
-def _scan_angle(columns: Axis, width: int) -> Axis:
-    """Degrees from the nadir. The scan starts on the right of the track, where this is negative."""
-    return (2 * columns / (width - 1) - 1) * _HALF_SCAN_DEG

@@ -16,6 +16,7 @@ from ...geo.notation import parse_latitude, parse_longitude
 from ..motion_match import match_windows, tile
 from ..scene import Field
 from .calibration import Channels
+from .cloud import FOG_3_MINUS_4_K, FROZEN_K, local_mean
 from .land import land_under
 from .navigation import Navigation, Shift, unit_vectors
 
@@ -26,13 +27,13 @@ _CHIP = 32
 _REACH = 30  # pixels: five seconds of clock error at full resolution
 _PATCH = _CHIP + 2 * _REACH
 _SURVEY_STEP = 4
-_MOST_CHIPS = 300
+_MOST_CHIPS = 200
 _LEAST_CORRELATION = 0.75
 _LEAST_SHARPNESS = 0.002  # a straight coast fixes only one direction
 _AGREEMENT_PIXELS = 2.0
 _FEWEST_CHIPS = 5
 _SKEW_ARC_DEG = 3.0  # control points closer together than this across the scan say nothing of yaw
-_CLOUD_TOP_K = 268.0
+_CLOUD_ALBEDO = 35.0
 _LAND_ALBEDO = 10.0  # in %; brighter land is cut to this, so that its own pattern does not count
 _LANDMARK_HEADERS = {
     "line": ("row", "scan line", "y"),
@@ -60,7 +61,8 @@ def fix_to_coast(channels: Channels, navigation: Navigation) -> Fix | None:
     corners = _coastal_corners(navigation, len(channels.kelvin[4]))
     if len(corners) < _FEWEST_CHIPS:
         return None
-    expected, shifts = corners + (_CHIP - 1) / 2, _chip_shifts(channels, navigation, corners)
+    expected = corners.astype(np.float64) + (_CHIP - 1) / 2
+    shifts = _chip_shifts(channels, navigation, corners)
     matched = np.isfinite(shifts[:, 0])
     if matched.sum() < _FEWEST_CHIPS:
         return None
@@ -73,7 +75,7 @@ def fix_to_coast(channels: Channels, navigation: Navigation) -> Fix | None:
         agreeing = (
             np.linalg.norm(shifts - _modelled(navigation, shift, expected), axis=1) <= _AGREEMENT_PIXELS
         )
-        if agreeing.sum() < max(_FEWEST_CHIPS, len(agreeing) / 2):
+        if agreeing.sum() < max(_FEWEST_CHIPS, len(agreeing) / 3):
             return None
     expected, shifts = expected[agreeing], shifts[agreeing]
     true_places = _places(navigation, expected)
@@ -144,16 +146,21 @@ def _chip_shifts(channels: Channels, navigation: Navigation, corners: NDArray[np
         return np.asarray(ndimage.map_coordinates(image, places, order=0, cval=np.nan))
 
     kelvin = patches(channels.kelvin[4])
-    cloud = ~(kelvin > _CLOUD_TOP_K)
+    cloud = ~(kelvin > FROZEN_K)
     images = [kelvin, -kelvin]
     if channels.albedo is not None:
-        images.append(np.minimum(patches(channels.albedo), _LAND_ALBEDO))
+        albedo = patches(channels.albedo)
+        cloud |= albedo > _CLOUD_ALBEDO
+        images.append(np.minimum(albedo, _LAND_ALBEDO))
+    if 3 in channels.kelvin:
+        cloud |= local_mean(patches(channels.kelvin[3]) - kelvin) < FOG_3_MINUS_4_K
+    cloud = ndimage.maximum_filter(cloud, 3)
 
     starts = np.column_stack([np.arange(len(corners)) * _PATCH + _REACH, np.full(len(corners), _REACH)])
     shifts, best = np.full((len(corners), 2), np.nan), np.full(len(corners), _LEAST_CORRELATION)
     for image in images:
         found = match_windows(
-            coast, np.where(cloud, np.nan, image), starts, (_CHIP, _CHIP), (_REACH, _REACH), min_overlap=0.8
+            coast, np.where(cloud, np.nan, image), starts, (_CHIP, _CHIP), (_REACH, _REACH), min_overlap=0.6
         )
         better = (found.correlation > best) & (found.sharpness > _LEAST_SHARPNESS)
         shifts[better], best[better] = found.shift[better], found.correlation[better]

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Self
 
@@ -17,6 +17,7 @@ from ...config.spelling import parse_number
 from ...config.tables import Row, read_table
 from ...geo import Position
 from ...geo.notation import parse_latitude, parse_longitude
+from ..readers.times import noon, parse_time
 from ..sampling import to_pixels
 from ..scene import Scene
 from .planck import KELVIN_AT_0_C
@@ -24,8 +25,8 @@ from .planck import KELVIN_AT_0_C
 FEWEST_FOR_BIAS = 3
 
 _HEADERS = {
-    "time": ("date", "datetime", "date time", "timestamp", "observed at", "fecha", "data"),
-    "hour": ("hora", "time of day"),
+    "date": ("day", "fecha", "data"),
+    "time": ("datetime", "timestamp", "observed at", "time utc", "hour", "hora"),
     "latitude": ("lat", "latitud"),
     "longitude": ("lon", "long", "lng", "longitud"),
     "temperature": ("temperature c", "temp", "sst", "sst c", "wtmp", "water temperature", "temperatura"),
@@ -107,7 +108,7 @@ def match_scene(
             for at, size in zip((row, column), box, strict=True)
         )
         seen = own_c[window][np.isfinite(own_c[window])]
-        if 2 * len(seen) >= max(1, np.count_nonzero(~scene.land[window])):
+        if 2 * len(seen) >= max(1, int((~scene.land[window]).sum())):
             matches.setdefault((each.name, row, column), Match(each, float(seen.mean(dtype=float))))
     return sorted(matches.values(), key=lambda match: match.observation.observed_at)
 
@@ -132,8 +133,12 @@ def read_observations(path: Path) -> list[Observation]:
 
     Times are UTC unless they say otherwise. Temperatures are Celsius or kelvin.
     """
-    rows = read_table(path, _HEADERS, required=("time", "latitude", "longitude", "temperature"))
-    if rows and not re.search(r"\d", rows[0].cells["latitude"] + rows[0].cells["time"]):
+    rows = read_table(path, _HEADERS, required=("latitude", "longitude", "temperature"))
+    if rows and not {"date", "time"} & rows[0].cells.keys():
+        raise InputError(
+            f"{path} does not say when. Add a column 'time', with values such as 2021-01-05 09:00."
+        )
+    if rows and not re.search(r"\d", rows[0].cells["latitude"] + rows[0].cells["longitude"]):
         rows = rows[1:]  # ERDDAP puts units under the headers
     observations = []
     for row in rows:
@@ -159,25 +164,27 @@ def _observation(row: Row) -> Observation | None:
         raise InputError(
             f"{text} is not a sea temperature. Give it in Celsius or kelvin, or leave the cell empty."
         )
-    position = Position(parse_latitude(row.cells["latitude"]), parse_longitude(row.cells["longitude"]))
-    when = _time(f"{row.cells['time']} {row.cells.get('hour', '')}".strip())
+    east = row.cells["longitude"]
+    to_360 = re.fullmatch(r"(1[89]\d|2\d\d|3[0-5]\d)(\.\d+)?", east)  # as data centres write it
+    position = Position(
+        parse_latitude(row.cells["latitude"]), float(east) if to_360 else parse_longitude(east)
+    )
+    day, hour = row.cells.get("date", ""), row.cells.get("time", "")
+    when = _time(f"{day} {hour}".strip() if _CLOCK.match(hour) or len(hour) < 8 else hour)
     return Observation(position, when, celsius, row.cells.get("name", ""))
 
 
 def _time(text: str) -> datetime:
     """A day with no hour is taken at noon."""
     clock = _CLOCK.search(text)
-    if clock is None:
-        return datetime.combine(parse_day(text), time(12), UTC)
-    digits, half, zone = (part.upper() for part in clock.groups(""))
-    hour, rest = digits.split(":", 1)
-    hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
-    try:
-        of_day = time.fromisoformat(f"{hours:02d}:{rest}{zone if zone[1:2].isdigit() else 'Z'}")
-    except ValueError:
-        raise InputError(f"'{text}' is not a time. Write it as 2021-01-05 09:00.") from None
-    if not text[: clock.start()].strip():
-        raise InputError(
-            f"'{text}' has no day. Write both in one cell, or head the columns 'date' and 'hour'."
-        )
-    return datetime.combine(parse_day(text[: clock.start()]), of_day).astimezone(UTC)
+    if clock is None and not re.search(r"[T\s]", text):
+        return noon(parse_day(text))
+    iso = text
+    if clock and clock.start():
+        digits, half, zone = (part.upper() for part in clock.groups(""))
+        hour, rest = digits.split(":", 1)
+        hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
+        iso = f"{parse_day(text[: clock.start()])}T{hours:02d}:{rest}{zone}"
+    if found := parse_time(iso):
+        return found
+    raise InputError(f"'{text}' is not a time. Write the day and the hour, as 2021-01-05 09:00.")

@@ -11,7 +11,7 @@ from ..advisory import Source
 from ..regrid import OutsideError, extent, regrid_swath
 from ..scene import Field, Scene
 from .calibration import Channels
-from .counts import Repairs
+from .counts import Indices, Repairs
 from .navigation import Geometry, Navigation
 
 _WARMEST_C = 38.0
@@ -41,33 +41,32 @@ class Scan:
     repairs: Repairs | None = None
     simulated: bool = False
 
-    def swath(self, area: Area | None) -> Swath:
-        """The part that shows an area, timed at its middle line."""
+    def swath(self, area: Area | None, max_zenith_deg: float = 90) -> Swath:
+        """The part that shows an area, without the scan's oblique ends, timed at its middle line."""
         lines, columns = (np.arange(size) for size in self.channels.kelvin[4].shape)
-        window = (slice(None), slice(None))
+        columns = columns[np.abs(self.navigation.zenith_deg(columns)).min(axis=0) <= max_zenith_deg]
         if area is not None:
-            latitude, longitude = self.navigation.positions(lines[::_SURVEY_STEP], columns[::_SURVEY_STEP])
-            across = np.abs(area.unwrap(longitude.astype(float)) - (area.west + area.east) / 2)
-            outside = (across - (area.east - area.west) / 2) * np.cos(np.radians(latitude))
-            near = np.max([outside, area.south - latitude, latitude - area.north], axis=0) < _MARGIN_DEG
-            if not near.any():
-                covered = extent(latitude.ravel(), longitude.ravel())
-                raise OutsideError(
-                    f"The area {area} lies outside the pass, which is in {covered}. Check --bbox."
-                )
-            rows, across_scan = (
-                slice(
-                    max(0, found.min() * _SURVEY_STEP - _MARGIN_PIXELS),
-                    found.max() * _SURVEY_STEP + _MARGIN_PIXELS,
-                )
-                for found in np.nonzero(near)
-            )
-            window = (rows, across_scan)
-        lines, columns = lines[window[0]], columns[window[1]]
+            lines, columns = self._around(area, lines, columns)
+        channels = self.channels.cut(np.s_[lines[0] : lines[-1] + 1, columns[0] : columns[-1] + 1])
         middle = self.navigation.time(lines.mean()).replace(microsecond=0)
-        return Swath(
-            self.channels.cut(window), self.navigation.geometry(lines, columns), middle, self.satellite
+        return Swath(channels, self.navigation.geometry(lines, columns), middle, self.satellite)
+
+    def _around(self, area: Area, lines: Indices, columns: Indices) -> tuple[Indices, Indices]:
+        latitude, longitude = self.navigation.positions(lines[::_SURVEY_STEP], columns[::_SURVEY_STEP])
+        from_middle = np.abs(area.unwrap(longitude.astype(float)) - (area.west + area.east) / 2)
+        aside = (from_middle - (area.east - area.west) / 2) * np.cos(np.radians(latitude))
+        near = np.max([aside, area.south - latitude, latitude - area.north], axis=0) < _MARGIN_DEG
+        if not near.any():
+            covered = extent(latitude.ravel(), longitude.ravel())
+            raise OutsideError(f"The area {area} lies outside the pass, which is in {covered}. Check --bbox.")
+        along, across = (
+            slice(
+                max(0, found.min() * _SURVEY_STEP - _MARGIN_PIXELS),
+                found.max() * _SURVEY_STEP + _MARGIN_PIXELS,
+            )
+            for found in np.nonzero(near)
         )
+        return lines[along], columns[across]
 
 
 def gridded(

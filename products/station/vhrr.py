@@ -62,8 +62,8 @@ def read_vhrr(
 
         nadir_deg = _numbers(dataset, "nadir_angle", columns)
         zenith_deg = zenith_angle(nadir_deg, altitude_km)
-        track = (_numbers(dataset, f"subpoint_{name}", lines) for name in ("latitude", "longitude"))
-        latitude, longitude = _positions(*track, ground_distance_km(nadir_deg, altitude_km))
+        north, east = (_numbers(dataset, f"subpoint_{name}", lines) for name in ("latitude", "longitude"))
+        latitude, longitude = _positions(north, east, ground_distance_km(nadir_deg, altitude_km))
 
         no_sun = np.full(kelvin.shape, 180, np.float32)
         clear = clear_sea(Channels({4: kelvin}), no_sun, land_under(latitude, longitude))
@@ -126,8 +126,10 @@ def _positions(latitude: _Array, longitude: _Array, right_km: _Array) -> tuple[F
         )
     forward = earth.inv(longitude, latitude, longitude[ahead], latitude[ahead])[0]
     heading = np.where(ahead > line, forward, back + 180)
-    starts = (np.broadcast_to(each[:, None], right_km.shape) for each in (longitude, latitude, heading + 90))
-    east, north, _ = earth.fwd(*starts, 1000 * right_km)
+    east, north, right = (
+        np.broadcast_to(a[:, None], right_km.shape) for a in (longitude, latitude, heading + 90)
+    )
+    east, north, _ = earth.fwd(east, north, right, 1000 * right_km)
     return north.astype(np.float32), east.astype(np.float32)
 
 

@@ -34,7 +34,7 @@ def test_a_pass_becomes_a_grid_that_is_read_back(frontcast, tmp_path, projection
         with netCDF4.Dataset(out) as file:
             crs = pyproj.CRS.from_cf(file["crs"].__dict__)
             x, y = pyproj.Proj(crs)(file["lon"][50, 70], file["lat"][50, 70])
-            assert (x, y) == pytest.approx((file["x"][70], file["y"][50]), abs=1)
+            assert (x, y) == pytest.approx((float(file["x"][70]), float(file["y"][50])), abs=1)
             assert name in crs.coordinate_operation.name + crs.coordinate_operation.method_name
 
 
@@ -62,12 +62,15 @@ def test_wrong_use_is_refused_and_nothing_is_written(frontcast, tmp_path):
     path, out = write_pass(tmp_path, simulated()), tmp_path / "out.nc"
     (tmp_path / "marks.csv").write_text("line,column,lat,lon\n10,1000,42,-9\n200,1000,42,-9")
     for arguments, message in [
-        ((path, "-o", path), "would be written over"),
+        ((path, "-o", path), "one of the files to be read"),
         ((tmp_path / "orbit.tle", "-o", out), "not a pass"),
         ((tmp_path / "nothing", "-o", out), "does not exist"),
         ((path, "-o", out, "--year", 21), "1978"),
         ((path, "-o", out, "--landmarks", tmp_path / "marks.csv"), "disagree by"),
-        ((path, "-o", out, "--projection", "utm", "--pixel-km", 20), "too wide for one UTM zone"),
+        (
+            (path, "-o", out, "--projection", "utm", "--bbox=-40,40,0,45", "--pixel-km", 20),
+            "too wide for one UTM zone",
+        ),
     ]:
         assert message in frontcast("station", "sst", *arguments, refused=True).err
     assert not out.exists() and path.read_bytes() == simulated().recording

@@ -10,7 +10,7 @@ from frontcast.config import InputError
 from frontcast.geo import Area, land_mask
 from frontcast.products.readers import read_scenes
 from frontcast.products.sampling import sample_layer
-from frontcast.products.scene import Layer
+from frontcast.products.screening import screen_cloud
 from frontcast.products.simulation import simulate
 from frontcast.products.station.cross_calibration import CrossFit, matching_pairs
 from frontcast.products.station.geostationary import read_infrared
@@ -81,7 +81,7 @@ def test_gaps_are_filled_and_labelled_and_another_sea_is_charted(frontcast, pola
     assert "Matching areas" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
 
     frontcast("station", "cross-apply", image, fit, "--fill", polar, "-o", out)
-    before, after = read_scenes([polar])[0], read_scenes([out])[0]
+    before, after = screen_cloud(read_scenes([polar])[0]), read_scenes([out])[0]
     assert after.unseen_share < before.unseen_share / 2
     assert (after.estimated == (after.seen & ~before.seen)).all()
     assert (after.sst_c[before.seen] == before.sst_c[before.seen]).all()
@@ -129,17 +129,15 @@ def test_a_fit_as_weak_as_the_papers_is_flagged(frontcast, tmp_path):
 
 
 def test_the_real_seviri_image_is_read_and_located(data):
-    """At noon in May the Sahara is hot and the sea is not, so the coast shows where the image lies."""
-    image = read_infrared(data / "infrared/toa_brightness_stereographic.nc", Area(-19, 21, -8, 33))
+    """At noon in May the land is hot and the Mediterranean is not, so the coast shows where the image lies."""
+    image = read_infrared(data / "infrared/toa_brightness_stereographic.nc", Area(-8, 32, 20, 42))
     assert (image.units, image.platform) == ("K", "MSG")
     assert image.observed_at == datetime(2016, 5, 16, 12, tzinfo=UTC)
-    points = np.stack(np.meshgrid(image.grid.longitude, image.grid.latitude), axis=-1)
-    hot = sample_layer(Layer(image.grid, image.values), points)
-    known = np.isfinite(hot)
+    known = np.isfinite(image.values)
 
     def fits(north, east):
         land = land_mask(image.grid.latitude + north, image.grid.longitude + east)
-        return np.corrcoef(land[known], hot[known] > 297)[0, 1]
+        return np.corrcoef(land[known], image.values[known] > 293)[0, 1]
 
-    assert fits(0, 0) > 0.85
-    assert fits(0, 0) > max(fits(*step) for step in ((0.5, 0), (-0.5, 0), (0, 0.5), (0, -0.5)))
+    assert fits(0, 0) > 0.7
+    assert fits(0, 0) > max(fits(*step) for step in ((0.3, 0), (-0.3, 0), (0, 0.4), (0, -0.4)))

@@ -63,7 +63,7 @@ def test_a_few_wrong_sync_bits_are_mended_and_noise_is_masked(read):
     assert recording.repairs == Repairs(received=30, sync_mended=1, masked=3)
 
 
-@pytest.mark.parametrize("slip", [lambda f: f[:5000] + f[5003:], lambda f: f[:5000] + [7, 7] + f[5000:]])
+@pytest.mark.parametrize("slip", [lambda f: f[:5000] + f[5003:], lambda f: [*f[:5000], 7, 7, *f[5000:]]])
 def test_a_frame_in_which_the_receiver_slipped_is_masked_and_bridged(read, slip):
     frames = numbered()
     frames[9] = slip(frames[9])

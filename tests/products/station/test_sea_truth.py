@@ -74,7 +74,8 @@ def test_figures_that_one_match_cannot_give_are_unknown():
 @pytest.mark.parametrize(
     "text",
     [
-        "time,latitude,longitude,wtmp\nUTC,degrees_north,degrees_east,degree_C\n2021-01-05T12:00:00Z,42.5,-9.25,14.125",
+        "time,latitude,longitude,wtmp\nUTC,degrees_north,degrees_east,degree_C\n"
+        "2021-01-05T12:00:00Z,42.5,-9.25,14.125",
         "Fecha;Hora;Latitud;Longitud;Temperatura (°C)\n2021-01-05;12:00;42,5;-9,25;14,125\n2021-01-05;13:00;42;-9;",
         "Date,Time,Lat,Lon,SST\n2021/01/05,1:00 PM +01:00,42 30 N,9 15 W,287.275\n2021-01-05,1:00,42,-9,999",
         "date,lat,lon,temp\n2021-01-05,42.5,350.75,14.125 C\n2021-01-06,42,-9,NaN",
@@ -93,7 +94,7 @@ def test_tables_are_read_as_people_write_them(tmp_path, text):
         ("2021-01-05,42,-9,58", "row 2: 58 is not a sea temperature"),
         ("2021-01-05 25:00,42,-9,14", "row 2: .* is not a time"),
         ("2021-01-05 noon,42,-9,14", "row 2: .* is not a time"),
-        ("09:00,42,-9,14", "has no day"),
+        ("09:00,42,-9,14", "is not a time"),
         ("2021-01-05,42,-9,", "holds no sea temperature"),
     ],
 )
