@@ -1,5 +1,6 @@
 """Where temperatures come from: a dataset on an ERDDAP server, or a folder that files arrive in."""
 
+import os
 import re
 from pathlib import Path
 from typing import Self
@@ -53,5 +54,9 @@ class SourceSettings(Table):
 
 
 def default_sources() -> tuple[SourceSettings, ...]:
-    tables = shipped_toml("sources.toml")["sources"]
-    return tuple(SourceSettings.checked(table, "sources.toml") for table in tables)
+    """The shipped list. FRONTCAST_ERDDAP_URL names a mirror to use in place of each one's server."""
+    mirror = os.environ.get("FRONTCAST_ERDDAP_URL")
+    changes, origin = ({"server": mirror}, "FRONTCAST_ERDDAP_URL") if mirror else ({}, "sources.toml")
+    return tuple(
+        SourceSettings.checked(table | changes, origin) for table in shipped_toml("sources.toml")["sources"]
+    )

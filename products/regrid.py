@@ -64,16 +64,18 @@ def _weights(source: Axis, target: Axis) -> Any:
     from scipy import sparse
 
     gaps = np.diff(source)
-    usual = float(np.median(gaps))
     edges = np.concatenate([[source[0] - gaps[0]], source, [source[-1] + gaps[-1]]])
     place = np.interp(target, edges, np.arange(-1.0, len(source) + 1))
     place = np.where(np.abs(place - place.round()) < _SNAP, place.round(), place)
     nearest = place.round().astype(int).clip(0, len(source) - 1)
-    covered = (np.abs(place - nearest) <= 0.5 + _SNAP) & (np.abs(target - source[nearest]) <= 2 * usual)
+    sizes = np.minimum(np.diff(edges)[:-1], np.diff(edges)[1:])  # so that missing rows stay a gap
+    covered = (np.abs(place - nearest) <= 0.5 + _SNAP) & (
+        np.abs(target - source[nearest]) <= 0.9 * sizes[nearest]
+    )
 
     # Each weight is the overlap of a source pixel with the target pixel. For a target pixel no
     # wider than the source's, that is linear interpolation.
-    width = float(np.median(np.abs(np.diff(target)))) / usual
+    width = float(np.median(np.abs(np.diff(target))) / np.median(gaps))
     half = 0.5 if width < 1 + _SNAP else width / 2
     index = nearest[:, None] + np.arange(-math.ceil(half), math.ceil(half) + 1)
     overlap = (half + 0.5 - np.abs(index - place[:, None])).clip(0, 1)

@@ -157,6 +157,8 @@ class Dataset:
 
     variables: tuple[Variable, ...]
     attributes: Attributes = field(default_factory=Attributes)
+    cautions: tuple[str, ...] = ()
+    """What had to be corrected to open it, for the user."""
 
     def named(self, *names: str) -> Variable | None:
         """The variable with the first of these names that there is, in any case."""

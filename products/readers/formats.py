@@ -42,7 +42,7 @@ def unpacked(path: Path) -> Iterator[Path]:
         if head.startswith((_GZIP, _BZIP2)):
             with tempfile.TemporaryDirectory(prefix="frontcast-") as folder:
                 copy = Path(folder, path.stem)
-                _inflate(gzip.open(path) if head.startswith(_GZIP) else bz2.open(path), copy)
+                _inflate(gzip.GzipFile(path) if head.startswith(_GZIP) else bz2.BZ2File(path), copy)
                 yield copy
         else:
             yield path

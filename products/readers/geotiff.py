@@ -10,9 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config import InputError, MissingExtraError
+from ...geo import land_mask
+from ..scene import Axis
 from .dataset import Attributes, Dataset, Key, Variable
 from .georeference import check_axis_length
 
+_SAMPLED_ROWS = 12
+_CERTAIN, _CLEARLY_BETTER = 0.93, 0.15  # shares of the sampled pixels
 _DAMAGED = "The GeoTIFF is truncated or damaged. Download it again."
 
 
@@ -37,20 +41,44 @@ def open_geotiff(path: Path) -> Iterator[Dataset]:
                 "The GeoTIFF is a picture, whose numbers are colours. Download the data instead."
             )
         bands = [_band(image, number) for number in image.indexes]
-        yield Dataset((*bands, *_coordinates(image)), Attributes(image.tags()))
+        check_axis_length(max(image.shape))
+        x = image.transform.c + image.transform.a * (np.arange(image.width) + 0.5)
+        y = image.transform.f + image.transform.e * (np.arange(image.height) + 0.5)
+        cautions: tuple[str, ...] = ()
+        if image.crs.is_geographic:
+            y, x, cautions = _matched_to_coast(bands[0], y, x)
+        names = ("latitude", "longitude") if image.crs.is_geographic else ("y", "x")
+        placing = (
+            Variable.holding(names[0], ("y",), y),
+            Variable.holding(names[1], ("x",), x),
+            Variable.holding("crs", (), np.zeros(()), crs_wkt=image.crs.to_wkt()),
+        )
+        yield Dataset((*bands, *placing), Attributes(image.tags()), cautions)
 
 
-def _coordinates(image: Any) -> list[Variable]:
-    check_axis_length(max(image.shape))
-    x = image.transform.c + image.transform.a * (np.arange(image.width) + 0.5)
-    y = image.transform.f + image.transform.e * (np.arange(image.height) + 0.5)
-    if image.crs.is_geographic:
-        return [Variable.holding("longitude", ("x",), x), Variable.holding("latitude", ("y",), y)]
-    return [
-        Variable.holding("x", ("x",), x),
-        Variable.holding("y", ("y",), y),
-        Variable.holding("crs", (), np.zeros(()), crs_wkt=image.crs.to_wkt()),
-    ]
+def _matched_to_coast(band: Variable, latitude: Axis, longitude: Axis) -> tuple[Axis, Axis, tuple[str, ...]]:
+    """The axes under which the image's gaps are the land, with a caution if they are not the stated ones.
+
+    Converters copy a netCDF array that starts in the south, or at Greenwich, under a transform
+    that says otherwise. Such files are published, and every value in them is a believable one.
+    """
+    rows = np.linspace(0, len(latitude) - 1, _SAMPLED_ROWS + 2).astype(int)[1:-1]
+    stride = len(longitude) // 500 + 1
+    missing = np.isnan(
+        [band.unpack(band.read((slice(row, row + 1), slice(None))))[0, ::stride] for row in rows]
+    )
+
+    def agreement(axes: tuple[Axis, Axis]) -> float:
+        return float(np.mean(missing == land_mask(axes[0][rows], axes[1][::stride])))
+
+    faults = {"upside down": (latitude[::-1], longitude)}
+    if np.ptp(longitude) > 355:
+        faults["half a turn out"] = latitude, longitude + 180
+        faults["upside down and half a turn out"] = latitude[::-1], longitude + 180
+    fault, axes = max(faults.items(), key=lambda item: agreement(item[1]))
+    if agreement(axes) > max(_CERTAIN, agreement((latitude, longitude)) + _CLEARLY_BETTER):
+        return *axes, (f"Its coastline shows that the image is stored {fault}. That was corrected.",)
+    return latitude, longitude, ()
 
 
 def _band(image: Any, number: int) -> Variable:

@@ -22,7 +22,9 @@ CHLOROPHYLL_WITHIN_DAYS = 16
 WIND_WITHIN_DAYS = 3
 
 _MARGIN = 2  # pixels, so that a coarse layer can be interpolated up to the area's edge
-_NOT_THE_QUANTITY = r"\b(error|uncertainty|anom\w*|flags?|count|bias|deviation|stress|gust|mixed layer)\b"
+_NOT_THE_QUANTITY = (
+    r"\b(error|uncertainty|anom\w*|flags?|count|bias|deviation|stress|gust|mixed layer|temperature)\b"
+)
 
 # Each unit as a pattern for its letters and digits, with the factor that converts it to ours.
 _MG_M3 = {r"(mg|milligrams?)(chla?)?m3|(u|micro)g(rams?)?l1?": 1.0, r"kgm3": 1e6}
@@ -57,8 +59,11 @@ def read_wind(path: Path, area: Area, near: datetime) -> tuple[Layer, Layer]:
     """The wind towards the east and towards the north, in m/s, at the file's time nearest to `near`."""
 
     def component(dataset: Dataset, letter: str, way: str, words: str) -> Layer:
-        pattern = rf"\b({words}) wind\b|\b({letter}10m?|10{letter}|{letter}wnd|{letter}grd|{letter} ?wind|wind {letter})\b"
-        variable = _find(dataset, f"{way} wind", rf"{pattern}|^{letter}\s*$", unlabelled=False)
+        short = "|".join(
+            form.format(letter) for form in ("{}10m?", "10{}", "{}wnd", "{}grd", "{} ?wind", "wind {}")
+        )
+        pattern = rf"\b({words}) wind\b|\b({short})\b|^{letter}\s*$"
+        variable = _find(dataset, f"{way} wind", pattern, unlabelled=False)
         step = _nearest(dataset, variable, near, WIND_WITHIN_DAYS)
         return _within(_read(dataset, variable, step, area, _M_S), -120, 120, variable)
 
@@ -77,8 +82,7 @@ def _find(dataset: Dataset, quantity: str, pattern: str, *, unlabelled: bool = T
         if re.search(pattern, variable.description) and not re.search(
             _NOT_THE_QUANTITY, variable.description
         ):
-            if "temperature" not in variable.description:
-                return variable
+            return variable
     if unlabelled and [variable.description.strip() for variable in fields] == ["band1"]:
         return fields[0]
     held = ", ".join(f"'{variable.name}'" for variable in fields[:8]) or "no map at all"
@@ -109,6 +113,8 @@ def _read(dataset: Dataset, variable: Variable, step: Step, area: Area, units: M
         raise InputError(
             f"'{variable.name}' is in '{variable.units}', an unknown unit for it. Check the file."
         )
+    for caution in dataset.cautions:
+        log.warning("'%s': %s", variable.name, caution)
     window = find_window(dataset, variable, area, margin=_MARGIN)
     grid, (values,) = window.on_grid([window.values(variable, step.at) * np.float32(factor)])
     return Layer(grid, np.ascontiguousarray(values), step.time)

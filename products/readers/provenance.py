@@ -31,7 +31,7 @@ def source_kind(dataset: Dataset, variable: Variable) -> SourceKind:
         return cast(SourceKind, stated)
     level = re.search(r"[1-4]", dataset.attributes.text("processing_level"))
     title, source = (re.sub(r"[_\W]+", " ", dataset.attributes.text(n).lower()) for n in ("title", "source"))
-    if "potential temperature" in variable.description:  # which no satellite measures
+    if re.search("potential temperature|thetao", variable.description):  # which no satellite measures
         return "modelled"
     if level and level[0] != "4":
         return "observed"

@@ -20,9 +20,8 @@ from ..regrid import MOST_PIXELS, OutsideError, resample
 from ..scene import Field, Scene
 from .dataset import Dataset
 from .formats import open_dataset, open_plain, sha256, unpacked
-from .netcdf import LIBRARY_LOCK
 from .options import ReadOptions
-from .temperature import find_sst, read_scene, sst_candidates
+from .temperature import find_sst, read_scene, stated_unit
 from .times import Step, find_steps, history_reach_days, noon
 
 log = logging.getLogger(__name__)
@@ -99,14 +98,19 @@ def _catalogue(paths: Sequence[Path], area: Area | None, options: ReadOptions) -
 
 def _entries(path: Path, area: Area | None, options: ReadOptions, undated: list[Path]) -> list[Entry]:
     """The maps in one file. If it has no date, it joins `undated`."""
-    with unpacked(path) as plain, LIBRARY_LOCK:
-        if options.variable is None and station.is_pass(plain) and not _holds_sst(plain):
+    with unpacked(path) as plain:
+        if options.variable is None and station.is_pass(plain):
             return [_raw_pass(path, area, options)]
         with open_plain(plain) as dataset:
-            steps = find_steps(dataset, find_sst(dataset, options))
+            sst = find_sst(dataset, options)
+            steps = find_steps(dataset, sst)
             if steps[0].time is None:
                 undated.append(path)
                 steps = [replace(steps[0], time=_supplied_time(dataset, steps[0], area, options, undated))]
+    for caution in dataset.cautions:
+        log.warning("%s: %s", path, caution)
+    if stated_unit(dataset, sst, options) is None:
+        log.warning("%s has no units, so Celsius or kelvin is told from its values. --units overrides.", path)
     return [Entry(path, step.time, step) for step in steps if step.time]
 
 
@@ -117,12 +121,6 @@ def _raw_pass(path: Path, area: Area | None, options: ReadOptions) -> Entry:
     scene = station.read_pass(path, area, settings)
     scene = replace(scene, source=replace(scene.source, sha256=sha256(path)))
     return Entry(path, scene.observed_at, Step(scene.observed_at), scene)
-
-
-def _holds_sst(path: Path) -> bool:
-    with contextlib.suppress(InputError), open_plain(path) as dataset:
-        return bool(sst_candidates(dataset))
-    return False
 
 
 def _supplied_time(

@@ -15,7 +15,7 @@ from .options import ReadOptions
 from .provenance import product_name, source_kind
 from .quality import bias_k, rejected
 from .times import Step
-from .units import sea_celsius, temperature_unit
+from .units import Unit, sea_celsius, temperature_unit
 from .window import Window, find_window
 
 _USUAL_NAMES = ("analysed_sst", "adjusted_sea_surface_temperature", "sea_surface_temperature", "sst")
@@ -60,9 +60,13 @@ def find_sst(dataset: Dataset, options: ReadOptions) -> Variable:
         )
     if found:
         return _checked(found[0], options)
-    if len(fields) == 1 and re.fullmatch(r"(band ?1|l3m data|temp(erature)?|\s)+", fields[0].description):
-        if not re.search(r"chlorophyll|anomaly", dataset.attributes.text("parameter", "title").lower()):
-            return _checked(fields[0], options)
+    unnamed = len(fields) == 1 and re.fullmatch(
+        r"(band ?1|l3m data|temp(erature)?|\s)+", fields[0].description
+    )
+    if unnamed and not re.search(
+        r"chlorophyll|anomaly", dataset.attributes.text("parameter", "title").lower()
+    ):
+        return _checked(fields[0], options)
     raise InputError(
         f"The file holds no sea surface temperature, only {', '.join(map(_label, fields[:8]))}. "
         "Give an SST file, or name the right variable with --variable."
@@ -74,13 +78,17 @@ def _checked(variable: Variable, options: ReadOptions) -> Variable:
         raise InputError(
             f"{_label(variable)} is not sea surface temperature. Give an SST file or --variable."
         )
-    if options.units is None and variable.units.lower() not in ("", "1", "none", "unknown"):
-        if temperature_unit(variable.units) is None:
-            raise InputError(
-                f"'{variable.name}' is in '{variable.units}', which is not a unit of temperature. "
-                "Choose another with --variable, or correct it with --units."
-            )
+    stated = variable.units.lower() not in ("", "1", "none", "unknown")
+    if stated and options.units is None and temperature_unit(variable.units) is None:
+        raise InputError(
+            f"'{variable.name}' is in '{variable.units}', which is not a unit of temperature. "
+            "Choose another with --variable, or correct it with --units."
+        )
     return variable
+
+
+def stated_unit(dataset: Dataset, sst: Variable, options: ReadOptions) -> Unit | None:
+    return temperature_unit(options.units or sst.units or dataset.attributes.text("units"))
 
 
 def _label(variable: Variable) -> str:
@@ -99,7 +107,7 @@ def read_scene(
     window = find_window(dataset, sst, area, margin=margin)
     values = sst.unpack(window.stored(sst, step.at), options.scale)
     values[rejected(dataset, sst, window, step.at)] = np.nan
-    unit = temperature_unit(options.units or sst.units or dataset.attributes.text("units"))
+    unit = stated_unit(dataset, sst, options)
     tropical = not (np.abs(window.latitude) > _TROPICS_DEG).any()
     celsius = sea_celsius(values, unit, sst.name, tropical=tropical) - bias_k(dataset, sst, window, step.at)
 

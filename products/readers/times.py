@@ -62,7 +62,8 @@ def find_steps(dataset: Dataset, variable: Variable) -> list[Step]:
     others = [name for name in variable.dimensions if name not in horizontal]
     clock = _time_variable(dataset, others)
     timed = wide_dimensions(clock) if clock else ()
-    at = {n: _surface(dataset, n) for n in wide_dimensions(variable) if n in others and n not in timed}
+    checked = {*wide_dimensions(variable), *(name for name in others if name.lower().startswith("depth"))}
+    at = {n: _surface(dataset, n) for n in checked if n in others and n not in timed}
 
     times = _decode(clock, clock) if clock else []
     stated = _stated_span_days(dataset.attributes)
@@ -150,6 +151,8 @@ def _bounds(dataset: Dataset, clock: Variable) -> list[tuple[datetime, datetime]
 def _surface(dataset: Dataset, dimension: str) -> int:
     """The index of the level nearest the surface."""
     axis = dataset.named(dimension)
+    if axis is None and dimension.lower().startswith("depth"):
+        return 0
     if axis is None or not (
         "positive" in axis.attributes
         or axis.attributes.text("axis") == "Z"

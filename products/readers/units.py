@@ -1,6 +1,5 @@
 """Units of temperature as producers spell them, and the check that values can be the sea's."""
 
-import logging
 import re
 from typing import Literal
 
@@ -8,8 +7,6 @@ import numpy as np
 
 from ...config import InputError
 from ..scene import Field
-
-log = logging.getLogger(__name__)
 
 Unit = Literal["C", "K", "F"]
 
@@ -45,9 +42,7 @@ def sea_celsius(values: Field, unit: Unit | None, name: str, *, tropical: bool) 
     sample = _without_fill(values[np.isfinite(values)])
     if not sample.size:
         return np.full_like(values, np.nan)
-    if unit is None:
-        unit = _evident_unit(sample, name)
-        log.warning("'%s' has no units. Its values were read as %s; --units overrides.", name, _NAMES[unit])
+    unit = unit or _evident_unit(sample, name)
     if not _believable(to_celsius(sample, unit), tropical):
         raise InputError(
             f"'{name}' runs from {_span(sample)} {_NAMES[unit]}, which cannot be this sea's temperature. "

@@ -70,7 +70,27 @@ def find_window(dataset: Dataset, variable: Variable, area: Area | None, *, marg
         return grid_window(
             dimensions, latitude.coordinates().ravel(), longitude.coordinates().ravel(), area, margin
         )
+    first, second = wide_dimensions(latitude)
+    for dimensions in ((first, second), (second, first)):
+        if axes := _as_axes(latitude, longitude, dimensions):
+            return grid_window(dimensions, *axes, area, margin)
     return _swath_window(latitude, longitude, area)
+
+
+def _as_axes(
+    latitude: Variable, longitude: Variable, dimensions: tuple[str, str]
+) -> tuple[Axis, Axis] | None:
+    """The two axes of a plain grid that spells out every pixel's position, as models do."""
+
+    def axis(variable: Variable, along: str, across: str) -> Axis | None:
+        sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
+        lines = np.array([0, sizes[across] // 2, sizes[across] - 1])
+        values = variable.unpack(_cut(variable, (across, along), lines, np.arange(sizes[along]), {}))
+        return values[0].astype(np.float64) if (np.abs(values - values[0]) < _EDGE_DEG).all() else None
+
+    north = axis(latitude, *dimensions)
+    east = None if north is None else axis(longitude, *reversed(dimensions))
+    return None if north is None or east is None else (north, east)
 
 
 def grid_window(

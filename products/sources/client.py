@@ -1,5 +1,6 @@
 """Asking an ERDDAP server, one request at a time, and making sense of how it refuses."""
 
+import functools
 import re
 import time
 
@@ -13,6 +14,8 @@ LARGEST_REPLY_BYTES = 500 * MEGABYTE
 LONGEST_WAIT_S = 120.0
 
 _CONNECT_S = 20.0
+
+_trusted_authorities = functools.cache(httpx.create_ssl_context)  # slow to load
 
 
 class _TemporaryError(SourceError):
@@ -29,6 +32,7 @@ class Client:
         self._asked = False
         self._http = httpx.Client(
             timeout=httpx.Timeout(source.timeout_s, connect=min(source.timeout_s, _CONNECT_S)),
+            verify=_trusted_authorities(),
             follow_redirects=True,
             max_redirects=5,
             headers={"User-Agent": "Frontcast"},

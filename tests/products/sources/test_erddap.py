@@ -187,6 +187,11 @@ def test_the_shipped_sources_put_observations_first():
     assert [source.label for source in default_sources()] == ["ACSPO", "MUR", "Geo-polar blended", "OISST"]
 
 
+def test_a_mirror_replaces_the_shipped_servers(monkeypatch):
+    monkeypatch.setenv("FRONTCAST_ERDDAP_URL", "http://localhost/erddap/")
+    assert {source.server for source in default_sources()} == {"http://localhost/erddap"}
+
+
 @pytest.mark.parametrize("ending", ["", "/", "/index.html", "/griddap/", "/griddap/sst.html"])
 def test_an_address_may_be_copied_from_a_browser(ending):
     source = SourceSettings(server=f"http://localhost/erddap{ending}", dataset="sst", variable="sst")
