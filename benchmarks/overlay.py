@@ -32,6 +32,7 @@ SCENES = {
     "california-january": ("california/mur_202101*.nc", None, None),
     "california-central": ("california/mur_central*.nc", None, None),
     "morocco": ("morocco/*.nc", None, None),
+    "morocco-speckle": ("morocco/*.nc", Area(-20, 30, -11, 36), None),
     "peru": ("peru/sst*.nc", None, None),
     "galicia-12": ("iberia/ibi*.nc", None, date(2019, 7, 12)),
     "galicia-19": ("iberia/ibi*.nc", None, date(2019, 7, 19)),
@@ -41,7 +42,7 @@ SCENES = {
     "globe": (OISST, None, None),
     "cloudy": ("layouts/erddap*.nc", None, None),
     "viirs": ("swaths/*VIIRS*.nc", None, None),
-    "modis": ("swaths/*MODIS*.nc", None, None),
+    "modis": ("swaths/*MODIS*.nc", Area(-70, -53, -61, -47), None),
     "amsr2": ("swaths/*AMSR2*.nc", None, None),
 }
 

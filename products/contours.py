@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ..geo import land_polygons
-from .sampling import Indices, Points, Values, km_per_degree, to_points
+from .sampling import Indices, Points, Values, km_per_pixel, to_points
 from .scene import Field, Grid, Mask
 
 _TOLERANCE_PIXELS = 0.1
@@ -56,26 +56,25 @@ class Lines:
         """The sum over each line's vertices."""
         return np.bincount(self.owner, values, len(self.first)).astype(np.float64)
 
-    def mean(self, values: NDArray[Any]) -> Values:
-        return self.total(values) / (self.last - self.first + 1)
+    def mean(self, values: NDArray[Any], weights: Values | None = None) -> Values:
+        weights = np.ones(len(values)) if weights is None else weights
+        return self.total(values * weights) / self.total(weights)
 
-    def running_mean(self, values: NDArray[Any], reach: int, *, centred: bool = False) -> Values:
-        """The mean over `reach` vertices each way. Near an end, a centred window shrinks on both sides."""
+    def running_mean(self, values: NDArray[Any], reach: int, weights: Values | None = None) -> Values:
+        """The mean along the line over `reach` vertices each way, or as many as there are."""
+        weights = np.ones(len(values)) if weights is None else weights
         index = np.arange(len(self.owner))
-        back = np.minimum(reach, index - self.first[self.owner])
-        ahead = np.minimum(reach, self.last[self.owner] - index)
-        if centred:
-            back = ahead = np.minimum(back, ahead)
-        sums = np.concatenate([[0], np.cumsum(values, dtype=np.float64)])
-        return np.asarray((sums[index + ahead + 1] - sums[index - back]) / (back + ahead + 1))
+        start = np.maximum(index - reach, self.first[self.owner])
+        stop = np.minimum(index + reach, self.last[self.owner]) + 1
+        sums, totals = (np.append(0, np.cumsum(terms)) for terms in (values * weights, weights))
+        return np.asarray((sums[stop] - sums[start]) / (totals[stop] - totals[start]))
 
     def headings_km(self, grid: Grid) -> Points:
         """The stretch of line, east and north, that each vertex stands for."""
         steps = np.zeros((len(self.owner) + 1, 2))
         steps[1:-1] = np.diff(self.pixels, axis=0)
         steps[self.first] = 0
-        scale = km_per_degree(to_points(grid, self.pixels)) * grid.step_deg[::-1]
-        return np.asarray((steps[:-1] + steps[1:]) / 2 * scale)
+        return np.asarray((steps[:-1] + steps[1:]) / 2 * km_per_pixel(grid, self.pixels))
 
     def lengths_km(self, grid: Grid) -> Values:
         return self.total(np.hypot(*self.headings_km(grid).T))

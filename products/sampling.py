@@ -38,6 +38,12 @@ def km_per_degree(points: Points) -> Points:
     return np.stack([east, np.full_like(east, KM_PER_DEGREE)], axis=-1)
 
 
+def km_per_pixel(grid: Grid, pixels: Points) -> Points:
+    """Between columns and between rows, at each position."""
+    column_km = np.interp(pixels[..., 1], np.arange(grid.shape[0]), grid.column_km)
+    return np.stack([column_km, np.full_like(column_km, grid.row_km)], axis=-1)
+
+
 def in_space(points: Points) -> Points:
     """Kilometres from the Earth's centre, for a k-d tree that knows no seam and no pole."""
     longitude, latitude = np.radians(points).T

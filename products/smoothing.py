@@ -11,7 +11,7 @@ from .scene import Field, Grid
 
 _TRUNCATION = 3.0  # standard deviations
 _NARROWEST_COLUMN = 0.2  # of a row's height: bounds the window near the poles
-_LEAST_SUPPORT = 0.25  # the share of a window that must be seen for a value within a gap
+_LEAST_SUPPORT = 0.05  # the share of a window that must be seen for a value within a gap
 _NOISE_SAMPLES = 100_000
 
 
@@ -22,6 +22,8 @@ class Surface:
     values: Field
     east: Field
     north: Field
+    support: Field
+    """The share of each pixel's window that was seen: 1 in clear water, about half at a gap's edge."""
 
 
 def fit_surface(values: Field, grid: Grid, sigma_km: float) -> Surface:
@@ -32,7 +34,7 @@ def fit_surface(values: Field, grid: Grid, sigma_km: float) -> Surface:
     """
     row_sigma = max(sigma_km / grid.row_km, 0.5)
     column_sigmas = np.maximum(sigma_km / np.maximum(grid.column_km, _NARROWEST_COLUMN * grid.row_km), 0.5)
-    surface = Surface(*(np.empty(grid.shape, np.float32) for _ in range(3)))
+    surface = Surface(*(np.empty(grid.shape, np.float32) for _ in range(4)))
     _fit_planes(
         np.ascontiguousarray(values, np.float32),
         _gaussians(np.array([row_sigma]))[0],
@@ -40,6 +42,7 @@ def fit_surface(values: Field, grid: Grid, sigma_km: float) -> Surface:
         surface.values,
         surface.east,
         surface.north,
+        surface.support,
     )
     np.divide(surface.east, grid.column_km[:, None].astype(np.float32), out=surface.east)
     np.divide(surface.north, np.float32(grid.row_km), out=surface.north)
@@ -63,7 +66,9 @@ def _gaussians(sigmas: NDArray[np.float64]) -> Field:
 
 
 @kernel(error_model="numpy")
-def _fit_planes(values: Field, down: Field, across: Field, level: Field, east: Field, north: Field) -> None:
+def _fit_planes(
+    values: Field, down: Field, across: Field, level: Field, east: Field, north: Field, support: Field
+) -> None:
     """Weighted least squares from separable sums, a row at a time so that the sums stay in cache."""
     rows, columns = values.shape
     reach, pad = len(down) // 2, across.shape[1] // 2
@@ -97,9 +102,9 @@ def _fit_planes(values: Field, down: Field, across: Field, level: Field, east: F
                 _add(sums[7], vertical[1, tap:], weight * x)
                 _add(sums[8], vertical[3, tap:], weight * x)
         for column in range(columns):
-            support = sums[0, column]
-            known = (values[row, column] == values[row, column]) | (support >= _LEAST_SUPPORT)
-            scale = one / support if known else np.float32(np.nan)
+            weight = sums[0, column]
+            known = (values[row, column] == values[row, column]) | (weight >= _LEAST_SUPPORT)
+            scale = one / weight if known else np.float32(np.nan)
             mean_x, mean_y, mean = sums[5, column] * scale, sums[1, column] * scale, sums[3, column] * scale
             xx = sums[6, column] * scale - mean_x * mean_x + ridge
             yy = sums[2, column] * scale - mean_y * mean_y + ridge
@@ -111,6 +116,7 @@ def _fit_planes(values: Field, down: Field, across: Field, level: Field, east: F
             level[row, column] = mean - slope_x * mean_x - slope_y * mean_y
             east[row, column] = slope_x
             north[row, column] = slope_y
+            support[row, column] = weight
 
 
 @kernel()

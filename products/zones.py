@@ -12,15 +12,27 @@ from ..config.analysis import AnalysisSettings
 from ..config.species import Species
 from ..geo import KM_PER_DEGREE, Area, Position, land_polygons
 from .advisory import ClosedArea, Front, Reason, Upwelling, Zone
-from .fronts.detection import Scales
 from .fronts.history import Marks
-from .sampling import Points, Values, centres, in_space, km_per_degree, sample, sample_layer, to_pixels
-from .scene import Field, Layer, Mask, Scene
+from .fronts.scales import Scales
+from .sampling import (
+    Points,
+    Values,
+    centres,
+    in_space,
+    km_per_degree,
+    sample,
+    sample_layer,
+    sample_mask,
+    to_pixels,
+)
+from .scene import Layer, Mask, Scene
 from .shore import distance_to_land_km
 from .surroundings import Surroundings
 
 _MOST_LATTICE_POINTS = 40_000
-_OFF_LAND_KM = 4.0
+_OFF_LAND_KM, _FAR_KM = 4.0, 120.0
+_SHELF_M = 200.0
+_LEAST_OF_BEST = 0.7  # a place that scores less is not worth the fuel
 _SPACINGS_ACROSS = 12  # in a large region, zones lie at least this share of it apart
 _CLEAR_MG_M3, _RICH_MG_M3 = 0.3, 1.5
 _LOSS_A_DAY = 0.15  # of the score, in water filled from an earlier day
@@ -35,7 +47,9 @@ class _Sites:
 
     points: Points
     sst_c: Values
-    freshness: Values
+    certainty: Values
+    """1 in clear water seen today. Less among clouds, and in water filled from an earlier day."""
+    offshore_km: Values
     side: Values
     """The worth of the front beside it, up to 1: positive on the warm side, negative on the cold."""
     upwelled: Mask
@@ -67,7 +81,8 @@ def _ranked(species: Species, sites: _Sites, count: int, spacing_km: float) -> I
     allowed = (sites.sst_c >= species.range_c[0]) & (sites.sst_c <= species.range_c[1])
     if species.depth_m:
         allowed &= ~((sites.depth_m < species.depth_m[0]) | (sites.depth_m > species.depth_m[1]))
-    score = np.where(allowed, sum(merits.values()) * sites.freshness, 0)
+    score = np.where(allowed, sum(merits.values()) * sites.certainty * _habitat(species, sites), 0)
+    score[score < _LEAST_OF_BEST * score.max(initial=0)] = 0
     places = in_space(sites.points)
     for rank in range(1, count + 1):
         if not score.any():
@@ -95,8 +110,6 @@ def _merits(species: Species, sites: _Sites) -> dict[Reason, Values]:
         merits["cold-side"] = _FRONT * (-sites.side).clip(0)
     if species.upwelled:
         merits["upwelled"] = _UPWELLED * sites.upwelled
-    elif species.water == "clear":  # upwelled water is turbid, whether or not a chlorophyll file shows it
-        merits = {reason: merit * np.where(sites.upwelled, 0.3, 1) for reason, merit in merits.items()}
     if species.water == "clear":
         merits["clear-water"] = _WATER * np.fmax(1 - 2 * sites.richness, 0)
     elif species.water == "rich":
@@ -104,6 +117,23 @@ def _merits(species: Species, sites: _Sites) -> dict[Reason, Values]:
     if species.depth_m:
         merits["depth"] = _DEPTH * np.isfinite(sites.depth_m)
     return merits
+
+
+def _habitat(species: Species, sites: _Sites) -> Values:
+    """A factor of up to 1 for what the files do not show.
+
+    Upwelled water is taken to be turbid. Where depth is unknown, the distance from land stands in for it.
+    """
+    factor = np.ones(len(sites.points))
+    if species.water == "clear" and not species.upwelled:
+        factor[sites.upwelled] = 0.3
+    shallowest_m, deepest_m = species.depth_m or (0, math.inf)
+    guessed = np.isnan(sites.depth_m)
+    if shallowest_m >= _SHELF_M / 2:
+        factor[guessed] *= np.interp(sites.offshore_km[guessed], [5, 20], [0.6, 1])
+    if deepest_m <= 2 * _SHELF_M:
+        factor[guessed] *= np.interp(sites.offshore_km[guessed], [40, _FAR_KM], [1, 0.5])
+    return factor
 
 
 def _sites(
@@ -118,10 +148,12 @@ def _sites(
     stride = math.ceil(math.sqrt(scene.sst_c.size / _MOST_LATTICE_POINTS))
     rows, columns = np.nonzero(scene.seen[stride // 2 :: stride, stride // 2 :: stride])
     lattice = centres(grid, rows * stride + stride // 2, columns * stride + stride // 2)
-    beside, worth = _beside_fronts(fronts, Scales.of(scene, settings.fronts).side_km, settings)
+    side_km = Scales.of(scene, settings.fronts).side_km
+    beside, worth = _beside_fronts(fronts, side_km, settings)
     points, side = np.concatenate([lattice, beside]), np.concatenate([np.zeros(len(lattice)), worth])
     sst_c = sample(scene.sst_c, to_pixels(grid, points))
-    usable = np.isfinite(sst_c) & np.isinf(distance_to_land_km(scene, points, _OFF_LAND_KM))
+    offshore_km = distance_to_land_km(scene, points, _FAR_KM).clip(max=_FAR_KM)
+    usable = np.isfinite(sst_c) & (offshore_km >= _OFF_LAND_KM)
     usable &= ~_within(land_polygons(grid.area), points)
     usable &= ~_within(_closures(surroundings.closed, grid.area, settings.zones.closed_margin_km), points)
     points = points[usable]
@@ -129,7 +161,8 @@ def _sites(
     return _Sites(
         points,
         sst_c[usable],
-        freshness=(1 - _LOSS_A_DAY) ** np.nan_to_num(sample(_ages(scene), to_pixels(grid, points))),
+        certainty=_certainty(scene, points, side_km),
+        offshore_km=offshore_km[usable],
         side=side[usable],
         upwelled=_within((upwelling.polygon for upwelling in upwellings), points),
         richness=(chlorophyll / math.log(_RICH_MG_M3 / _CLEAR_MG_M3)).clip(0, 1),
@@ -140,13 +173,14 @@ def _sites(
 def _beside_fronts(
     fronts: Sequence[Front], side_km: float, settings: AnalysisSettings
 ) -> tuple[Points, Values]:
-    """Points to each side of the fronts, with a worth that grows with the step and the days it has lasted."""
+    """Points to each side of the fronts, with a worth that grows with step, length and persistence."""
     marks = Marks.along(fronts, side_km / KM_PER_DEGREE)
     if len(marks.points) == 0:
         return np.empty((0, 2)), np.empty(0)
     step = np.array([(f.warm_c or 0) - (f.cold_c or 0) for f in fronts]) / settings.fronts.strong_c
     days = np.array([front.days_persisted or 1 for front in fronts])
-    worth = (np.tanh(step / 1.5) * (1 - 0.3 / days))[marks.front]
+    lengths = np.array([front.line.length for front in fronts]) * KM_PER_DEGREE / side_km
+    worth = (np.tanh(step / 1.5) * np.tanh(lengths / 3) * (1 - 0.3 / days))[marks.front]
     out = 0.6 * side_km * marks.warmward / km_per_degree(marks.points)
     points = np.concatenate([marks.points + out, marks.points - out])
     # Where fronts crowd, a point beside one may be nearer to another, and on its other side.
@@ -177,8 +211,12 @@ def _within(polygons: Iterable[shapely.Polygon], points: Points) -> Mask:
     return inside
 
 
-def _ages(scene: Scene) -> Field:
-    return np.zeros(scene.grid.shape, np.float32) if scene.age_days is None else scene.age_days
+def _certainty(scene: Scene, points: Points, radius_km: float) -> Values:
+    angles = np.linspace(0, 2 * np.pi, 8, endpoint=False)
+    ring = radius_km * np.column_stack([np.cos(angles), np.sin(angles)])[:, None] / km_per_degree(points)
+    cloudy = sample_mask(~scene.seen & ~scene.land, to_pixels(scene.grid, points + ring)).mean(axis=0)
+    age_days = 0 if scene.age_days is None else sample(scene.age_days, to_pixels(scene.grid, points))
+    return np.asarray((1 - cloudy / 2) * (1 - _LOSS_A_DAY) ** np.nan_to_num(age_days))
 
 
 def _layer_at(layer: Layer | None, points: Points) -> Values:

@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...config import InputError
-from ..options import BboxOption, DateOption, OutputOption
+from ..options import (
+    BboxOption,
+    DateOption,
+    OutputOption,
+    ScaleOption,
+    UnitsOption,
+    VariableOption,
+    refuse_to_overwrite,
+    text_option,
+)
 from ..station_options import SatelliteOption, StationOption, TleOption, YearOption, station_settings
 
 if TYPE_CHECKING:
@@ -21,18 +29,11 @@ log = logging.getLogger(__name__)
 _PARALLELS = 5  # as in the paper
 
 
-def _text(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
-
-
 def _file(flag: str, help: str) -> Any:
     return typer.Option(flag, metavar="FILE", help=help, exists=True, dir_okay=False)
 
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Sea temperature files or raw passes.")]
-Variable = Annotated[str | None, _text("--variable", "NAME", "The variable that holds the temperature.")]
-Units = Annotated[str | None, _text("--units", "UNITS", "celsius, kelvin or fahrenheit, if not stated.")]
-Scale = Annotated[float | None, _text("--scale", "FACTOR", "What to multiply the stored values by, as 0.01.")]
 
 
 @app.command()
@@ -42,12 +43,14 @@ def analyse(
     bbox: BboxOption = None,
     day: DateOption = None,
     step: Annotated[
-        str | None, _text("--step", "C", "The step between isotherms. Chosen if not given.")
+        str | None, text_option("--step", "C", "The step between isotherms. Chosen if not given.")
     ] = None,
-    fronts: Annotated[str | None, _text("--fronts", "METHOD", "second-derivative or cluster-shade.")] = None,
-    motion: Annotated[str | None, _text("--motion", "PRESET", "standard or papers.")] = None,
+    fronts: Annotated[
+        str | None, text_option("--fronts", "METHOD", "second-derivative or cluster-shade.")
+    ] = None,
+    motion: Annotated[str | None, text_option("--motion", "PRESET", "standard or papers.")] = None,
     fill_days: Annotated[
-        float | None, _text("--fill-days", "DAYS", "The oldest fill for cloud gaps.")
+        float | None, text_option("--fill-days", "DAYS", "The oldest fill for cloud gaps.")
     ] = None,
     settings_file: Annotated[
         Path | None, _file("--settings", "A TOML file with an [analysis] table.")
@@ -57,9 +60,9 @@ def analyse(
     wind: Annotated[Path | None, _file("--wind", "Wind, for the Ekman transport.")] = None,
     closed: Annotated[Path | None, _file("--closed", "Areas closed to fishing, as GeoJSON.")] = None,
     species: Annotated[Path | None, _file("--species", "Your own species, as TOML.")] = None,
-    variable: Variable = None,
-    units: Units = None,
-    scale: Scale = None,
+    variable: VariableOption = None,
+    units: UnitsOption = None,
+    scale: ScaleOption = None,
     tle: TleOption = None,
     year: YearOption = None,
     satellite: SatelliteOption = None,
@@ -71,7 +74,7 @@ def analyse(
     from ...products.surroundings import read_surroundings
     from ..advisory_summary import summarise
 
-    _refuse_to_overwrite(output, [*files, settings_file, chlorophyll, depth, wind, closed, species])
+    refuse_to_overwrite(output, [*files, settings_file, chlorophyll, depth, wind, closed, species])
     settings = _settings(settings_file, step, fronts, motion, fill_days)
     receiver = station_settings(station, tle=tle, year=year, satellite=satellite)
     scenes = _read(files, bbox, day, variable, units, scale, receiver, history_days=7)
@@ -91,16 +94,18 @@ def profile(
     files: Files,
     latitudes: Annotated[
         list[str] | None,
-        _text("--latitude", "LAT", "A parallel, as 43 or 42°30'N. Repeat it for more. Five if not given."),
+        text_option(
+            "--latitude", "LAT", "A parallel, as 43 or 42°30'N. Repeat it for more. Five if not given."
+        ),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The CSV file to write.")
     ] = None,
     bbox: BboxOption = None,
     day: DateOption = None,
-    variable: Variable = None,
-    units: Units = None,
-    scale: Scale = None,
+    variable: VariableOption = None,
+    units: UnitsOption = None,
+    scale: ScaleOption = None,
     tle: TleOption = None,
     year: YearOption = None,
     satellite: SatelliteOption = None,
@@ -120,15 +125,10 @@ def profile(
     parallels = parallels or [north - (north - south) * (n + 0.5) / _PARALLELS for n in range(_PARALLELS)]
     table = to_csv([profile_along(scene, latitude, FrontSettings()) for latitude in parallels])
     if output:
-        _refuse_to_overwrite(output, [*files])
+        refuse_to_overwrite(output, [*files])
         write_whole(output, table.encode())
     else:
         typer.echo(table, nl=False)
-
-
-def _refuse_to_overwrite(output: Path, inputs: list[Path | None]) -> None:
-    if any(path and path.resolve() == output.resolve() for path in inputs):
-        raise InputError(f"{output} is one of the files to be read. Give another name after -o.")
 
 
 def _settings(

@@ -1,6 +1,5 @@
 """From a scene to graded front lines."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
@@ -8,45 +7,25 @@ from typing import Self
 import numpy as np
 
 from ...config.analysis import FrontSettings
-from ..advisory import Front, Strength
+from ..advisory import Front
 from ..contours import Lines, at_sea, trace
-from ..sampling import Indices, Points, Values, km_per_degree, sample, sample_mask, to_points
+from ..sampling import Indices, Points, Values, km_per_pixel, sample, sample_mask
 from ..scene import Field, Grid, Mask, Scene
-from ..smoothing import Surface, fit_surface, noise_c
+from ..smoothing import Surface, fit_surface
+from .grazing import extended, settled, slopes, trust
 from .locators import cluster_shade, second_derivative
+from .scales import Scales
 
-_WIDTH_PIXELS = 3
-_SHORTEST_PIXELS = 5
-_SMOOTHING_PIXELS = 0.8
-_SIGNAL_TO_NOISE = 6  # of the weakest front's gradient
 _LEAST_ALIGNMENT = 0.6  # the cosine between the gradient and the line's right-hand normal
-_HIGHEST_FLANK = 0.7  # of the crest's gradient
-_MOST_BESIDE_CLOUD = 0.7
 _FADING = 0.8  # a front is followed until its step falls to this share of the threshold
-
-
-@dataclass(frozen=True)
-class Scales:
-    """The settings' distances, widened to suit a scene's pixels and noise."""
-
-    sigma_km: float
-    width_km: float
-    shortest_km: float
-
-    @classmethod
-    def of(cls, scene: Scene, settings: FrontSettings) -> Self:
-        pixel_km = scene.grid.pixel_km
-        width_km = max(settings.width_km, _WIDTH_PIXELS * pixel_km)
-        # White noise leaves a gradient of noise * pixel / (sqrt(8 pi) * sigma^2) after smoothing.
-        tolerable = settings.weak_c / width_km / _SIGNAL_TO_NOISE
-        for_noise = math.sqrt(noise_c(scene.sst_c) * pixel_km / math.sqrt(8 * math.pi) / tolerable)
-        sigma_km = max(settings.smoothing_km, _SMOOTHING_PIXELS * pixel_km, min(for_noise, width_km))
-        return cls(sigma_km, width_km, max(settings.shortest_km, _SHORTEST_PIXELS * pixel_km))
-
-    @property
-    def side_km(self) -> float:
-        """How far to each side the temperature is read: half the width, and what smoothing has spread."""
-        return math.hypot(self.width_km / 2, 1.25 * self.sigma_km)
+_LEAST_PROMINENCE = 0.5  # of the weakest front's gradient
+_LEAST_SHARE_OF_CREST = 0.25
+_MOST_BESIDE_CLOUD = 0.7
+_LEAST_SUPPORT = 0.5
+_PINHOLE = 0.8  # the support in a gap so small that a front is drawn across it
+_SLIVER_PIXELS = 1, 3  # of a strong front, and of a weak one
+_SPECK_TURN, _SPECK_RADIUS = 2.0, 0.9  # radians, and widths
+_HIDDEN_END = 0.1  # the trust at an end that runs into a gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +36,17 @@ class _Crests:
     gradient: Values
     cold_c: Values
     warm_c: Values
-    flank: Values
-    """The gradient on the steeper flank as a share of the crest's. Near 1 on an even slope."""
-    beside_cloud: Mask
+    trust: Values
+
+    @property
+    def step_c(self) -> Values:
+        return self.warm_c - self.cold_c
 
     def keep(self, wanted: Mask) -> Self:
         return self.moved_to(*self.lines.keep(wanted))
 
     def moved_to(self, lines: Lines, index: Indices) -> Self:
-        measures = self.gradient, self.cold_c, self.warm_c, self.flank
-        gradient, cold_c, warm_c, flank = (measure[index] for measure in measures)
-        return type(self)(lines, gradient, cold_c, warm_c, flank, self.beside_cloud[index])
+        return type(self)(lines, *(v[index] for v in (self.gradient, self.cold_c, self.warm_c, self.trust)))
 
 
 def find_fronts(scene: Scene, settings: FrontSettings) -> tuple[Front, ...]:
@@ -75,17 +54,18 @@ def find_fronts(scene: Scene, settings: FrontSettings) -> tuple[Front, ...]:
 
     Each day's pixels are searched alone, so the seam between two days cannot become a front.
     """
-    scales = Scales.of(scene, settings)
+    grid, scales = scene.grid, Scales.of(scene, settings)
     fronts: list[Front] = []
     for age_days, sst_c in _days(scene):
         seen = np.isfinite(sst_c)
-        surface = fit_surface(sst_c, scene.grid, scales.sigma_km)
-        lines = _locate(surface, scene.grid, scales, settings)
-        crests = _measure(lines, surface, ~seen & ~scene.land, scene.grid, scales)
-        crests = _credible(crests, seen, scene.grid, scales, settings)
-        for strength, graded in _graded(crests, scene.grid, scales, settings):
-            visible = graded.keep(sample_mask(seen, graded.lines.pixels))
-            fronts += _as_fronts(visible, strength, age_days, scene.grid)
+        surface = fit_surface(sst_c, grid, scales.sigma_km)
+        lines = settled(_locate(surface, grid, scales, settings), surface, grid, scales)
+        crests = _substantial(_measure(lines, surface, grid, scales), grid, scales, settings)
+        crests = _distinct(crests, surface, ~seen & ~scene.land, grid, scales, settings)
+        crests = crests.moved_to(*extended(crests.lines, surface, grid, scales))
+        visible = seen | (surface.support >= _PINHOLE) & ~scene.land
+        for stretches in _graded(crests, grid, scales, settings):
+            fronts += _as_fronts(stretches, visible, age_days, grid, settings)
     return tuple(sorted(fronts, key=_importance, reverse=True))
 
 
@@ -95,13 +75,14 @@ def _importance(front: Front) -> tuple[bool, float]:
 
 def _days(scene: Scene) -> Iterator[tuple[float | None, Field]]:
     """The pixels of each age. Those estimated from a geostationary image are too rough for fronts."""
-    usable = scene.seen if scene.estimated is None else scene.seen & ~scene.estimated
+    sst_c = scene.sst_c
+    if scene.estimated is not None:
+        sst_c = np.where(scene.estimated, np.float32(np.nan), sst_c)
     if scene.age_days is None:
-        if usable.any():
-            yield None, np.where(usable, scene.sst_c, np.float32(np.nan))
-        return
-    for age in np.unique(scene.age_days[usable]):
-        yield float(age) or None, np.where(usable & (scene.age_days == age), scene.sst_c, np.float32(np.nan))
+        yield None, sst_c
+    else:
+        for age in np.unique(scene.age_days[np.isfinite(sst_c)]):
+            yield float(age) or None, np.where(scene.age_days == age, sst_c, np.float32(np.nan))
 
 
 def _locate(surface: Surface, grid: Grid, scales: Scales, settings: FrontSettings) -> Lines:
@@ -115,76 +96,118 @@ def _locate(surface: Surface, grid: Grid, scales: Scales, settings: FrontSetting
     else:
         locator = second_derivative(surface, grid, 0.6 * least)
     [lines] = trace(locator, [0.0])
-    east, north = sample(surface.east, lines.pixels), sample(surface.north, lines.pixels)
+    east, north = slopes(surface, lines.pixels).T
     heading, gradient = lines.headings_km(grid), np.hypot(east, north)
     rightward = east * heading[:, 1] - north * heading[:, 0]
     crest = (gradient >= least) & (rightward >= _LEAST_ALIGNMENT * gradient * np.hypot(*heading.T))
     lines, _ = lines.keep(crest)
-    return lines.keep((lines.lengths_km(grid) >= scales.shortest_km / 2)[lines.owner])[0]
+    return lines.keep((lines.lengths_km(grid) >= scales.glimpse_km)[lines.owner])[0]
 
 
-def _measure(lines: Lines, surface: Surface, cloud: Mask, grid: Grid, scales: Scales) -> _Crests:
-    pixels = lines.pixels
-    slope = np.column_stack([sample(surface.east, pixels), sample(surface.north, pixels)])
-    gradient = np.hypot(*slope.T)
-    warmward = slope / gradient[:, None]
-    side = scales.side_km * warmward / (km_per_degree(to_points(grid, pixels)) * grid.step_deg[::-1])
+def _warmward(surface: Surface, pixels: Points) -> Points:
+    slope = slopes(surface, pixels)
+    return np.asarray(slope / np.fmax(np.hypot(*slope.T), 1e-9)[:, None])
 
-    def across(*sides: float) -> Points:
-        return np.asarray(pixels + np.multiply.outer(sides, side))
 
-    def gentlest(at: Points) -> Values:
-        slopes = sample(surface.east, at) * warmward[:, 0] + sample(surface.north, at) * warmward[:, 1]
-        return np.asarray(np.fmin.reduce(slopes))
+def _across(pixels: Points, warmward: Points, grid: Grid, km: float, shares: tuple[float, ...]) -> Points:
+    """For each share of a distance, the positions that far toward warm water."""
+    return np.asarray(pixels + np.multiply.outer(shares, km * warmward / km_per_pixel(grid, pixels)))
 
-    flank = np.fmax(gentlest(across(-1, -2)), gentlest(across(1, 2))) / gradient
+
+def _measure(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> _Crests:
+    """Each side's temperature is the most extreme within reach, which suits a thin filament too."""
+    pixels, warmward = lines.pixels, _warmward(surface, lines.pixels)
+
+    def side_c(km: float) -> Values:
+        at = _across(pixels, warmward, grid, km, (0.5, 1))
+        return np.where(sample(surface.support, at) >= 0.4, sample(surface.values, at), np.nan)
+
+    here_c = sample(surface.values, pixels)
     return _Crests(
         lines,
-        gradient,
-        cold_c=np.fmin.reduce(sample(surface.values, across(0, -0.5, -0.75, -1))),
-        warm_c=np.fmax.reduce(sample(surface.values, across(0, 0.5, 0.75, 1))),
-        flank=np.clip(np.nan_to_num(flank, nan=1), 0, 1),
-        beside_cloud=sample_mask(cloud, across(-0.35, -0.7, -1)).any(axis=0),
+        gradient=np.hypot(*slopes(surface, pixels).T),
+        cold_c=np.fmin(here_c, np.fmin.reduce(side_c(-scales.side_km))),
+        warm_c=np.fmax(here_c, np.fmax.reduce(side_c(scales.side_km))),
+        trust=trust(surface, pixels),
     )
 
 
-def _credible(crests: _Crests, seen: Mask, grid: Grid, scales: Scales, settings: FrontSettings) -> _Crests:
-    """Drop what is too faint, too short, a ripple on an even slope, or the cold fringe of a cloud."""
-    reach = round(scales.width_km / grid.pixel_km)
-    step = crests.lines.running_mean(crests.warm_c - crests.cold_c, reach)
-    crests = crests.keep(step >= _FADING * settings.weak_c)
+def _substantial(crests: _Crests, grid: Grid, scales: Scales, settings: FrontSettings) -> _Crests:
+    """Drop what is faint or short. A weak front must be longer than a strong one, in proportion."""
+    step_c = crests.lines.running_mean(crests.step_c, scales.width_pixels, crests.trust)
+    crests = crests.keep(step_c >= _FADING * settings.weak_c)
     lines = crests.lines
-    credible = (
-        (lines.lengths_km(grid) >= scales.shortest_km)
-        & (lines.mean(crests.warm_c - crests.cold_c) >= settings.weak_c)
-        & (lines.mean(crests.flank) <= _HIGHEST_FLANK)
-        & (lines.mean(crests.beside_cloud) <= _MOST_BESIDE_CLOUD)
+    step_c, length_km = lines.mean(crests.step_c, crests.trust), lines.lengths_km(grid)
+    hidden_ends = np.sum([crests.trust[ends] < _HIDDEN_END for ends in (lines.first, lines.last)], axis=0)
+    likely_km = length_km * (1 + hidden_ends / 2)
+    long = likely_km * np.minimum(step_c / settings.strong_c, 1) >= scales.shortest_km
+    return crests.keep((long & (step_c >= settings.weak_c))[lines.owner])
+
+
+def _distinct(
+    crests: _Crests, surface: Surface, cloud: Mask, grid: Grid, scales: Scales, settings: FrontSettings
+) -> _Crests:
+    """Drop ripples on an even slope, which are no steeper than their flanks, and clouds' cold fringes."""
+    lines = crests.lines
+    warmward = _warmward(surface, lines.pixels)
+
+    def flank(km: float) -> Values:
+        at = _across(lines.pixels, warmward, grid, km, (1, 2))
+        slope = (slopes(surface, at) * warmward).sum(axis=-1)
+        return np.asarray(np.fmin.reduce(np.where(sample(surface.support, at) >= 0.4, slope, np.nan)))
+
+    prominence = np.fmax(crests.gradient - np.fmax(flank(-scales.side_km), flank(scales.side_km)), 0)
+    # Gradients are noisier near gaps, so up to twice as much is asked of a line that stays near one.
+    least = _LEAST_PROMINENCE * settings.weak_c / scales.width_km * (2 - lines.mean(crests.trust))
+    least = np.maximum(least, _LEAST_SHARE_OF_CREST * lines.mean(crests.gradient, crests.trust))
+    peaked = lines.mean(prominence, crests.trust) >= least
+    cold_side = _across(lines.pixels, warmward, grid, -scales.side_km, (0.4, 0.8))
+    fringe = lines.mean(sample_mask(cloud, cold_side).any(axis=0)) > _MOST_BESIDE_CLOUD
+    support = sample(surface.support, lines.pixels)
+    hidden = lines.mean(support, support) < _LEAST_SUPPORT
+    return crests.keep(
+        (peaked & ~fringe & ~hidden & ~_round_a_speck(lines, warmward, grid, scales))[lines.owner]
     )
-    return crests.keep(credible[lines.owner])
 
 
-def _graded(
-    crests: _Crests, grid: Grid, scales: Scales, settings: FrontSettings
-) -> Iterator[tuple[Strength, _Crests]]:
+def _round_a_speck(lines: Lines, warmward: Points, grid: Grid, scales: Scales) -> Mask:
+    """The lines that curl round a cold spot too small to be an eddy. Such spots are cloud."""
+    before = np.roll(warmward, 1, axis=0)
+    turns = np.arcsin((before[:, 0] * warmward[:, 1] - before[:, 1] * warmward[:, 0]).clip(-1, 1))
+    turns[lines.first] = 0
+    leftward = lines.total(turns)
+    return np.asarray(
+        (leftward > _SPECK_TURN) & (lines.lengths_km(grid) < leftward * _SPECK_RADIUS * scales.width_km)
+    )
+
+
+def _graded(crests: _Crests, grid: Grid, scales: Scales, settings: FrontSettings) -> Iterator[_Crests]:
     """Cut lines into strong and weak stretches that meet end to end, none of them very short."""
-    lines = crests.lines
-    step = crests.warm_c - crests.cold_c
-    strong = lines.running_mean(step, round(scales.width_km / grid.pixel_km)) >= settings.strong_c
+    lines, whole_km = crests.lines, crests.lines.lengths_km(grid)
+    strong = lines.running_mean(crests.step_c, 2 * scales.width_pixels, crests.trust) >= settings.strong_c
     for grade in (False, True):
         runs, index = lines.keep(strong == grade)
-        whole_km = lines.lengths_km(grid)[lines.owner[index[runs.first]]]
-        short = runs.lengths_km(grid) < np.minimum(scales.shortest_km, whole_km / 2)
-        strong[index[short[runs.owner]]] = not grade
-    yield "strong", crests.keep(strong)
-    yield "weak", crests.keep(lines.running_mean(strong, 1) < 1)
+        least_km = np.minimum(scales.shortest_km, whole_km[lines.owner[index[runs.first]]] / 2)
+        too_short = strong == grade
+        too_short[index] = (runs.lengths_km(grid) < least_km)[runs.owner]
+        strong ^= too_short
+    yield crests.keep(strong)
+    yield crests.keep(lines.running_mean(strong, 1) < 1)
 
 
-def _as_fronts(crests: _Crests, strength: Strength, age_days: float | None, grid: Grid) -> list[Front]:
-    lines = crests.lines
+def _as_fronts(
+    crests: _Crests, visible: Mask, age_days: float | None, grid: Grid, settings: FrontSettings
+) -> Iterator[Front]:
+    """The visible pieces of each line, which share the measures of the whole. Slivers are left out."""
     gradient, cold_c, warm_c = (
-        lines.mean(v).tolist() for v in (crests.gradient, crests.cold_c, crests.warm_c)
+        crests.lines.mean(values, crests.trust) for values in (crests.gradient, crests.cold_c, crests.warm_c)
     )
-    return [
-        Front(line, strength, gradient[index], cold_c[index], warm_c[index], age_days=age_days)
-        for index, line in at_sea(lines.shapes(grid), grid)
-    ]
+    strong = warm_c - cold_c >= settings.strong_c
+    pieces, index = crests.lines.keep(sample_mask(visible, crests.lines.pixels))
+    wholes = crests.lines.owner[index[pieces.first]]
+    long = pieces.lengths_km(grid) >= np.where(strong[wholes], *_SLIVER_PIXELS) * grid.pixel_km
+    for piece, line in at_sea(pieces.shapes(grid), grid):
+        if long[piece]:
+            whole = wholes[piece]
+            measures = float(gradient[whole]), float(cold_c[whole]), float(warm_c[whole])
+            yield Front(line, "strong" if strong[whole] else "weak", *measures, age_days=age_days)

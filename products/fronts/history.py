@@ -13,9 +13,10 @@ from ...config.analysis import FrontSettings
 from ..advisory import Front
 from ..sampling import Indices, Points, Values, in_space, km_per_degree, sample_mask, to_pixels
 from ..scene import Mask, Scene
-from .detection import Scales, find_fronts
+from .detection import find_fronts
+from .scales import Scales
 
-_FASTEST_KM_PER_DAY = 20.0  # across itself; a front further off is taken for another
+_FASTEST_KM_PER_DAY = 15.0  # across itself; a front further off is taken for another
 _LONGEST_GAP_DAYS = 3.0
 _LEAST_AGREEMENT = 0.7  # the cosine between the two days' directions toward warm water
 _LEAST_IN_VIEW = 0.3

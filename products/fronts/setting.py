@@ -11,8 +11,8 @@ from ..advisory import Front, Setting, Upwelling
 from ..sampling import km_per_degree
 from ..scene import Scene
 from ..shore import distance_to_land_km
-from .detection import Scales
 from .history import Marks
+from .scales import Scales
 
 
 def with_settings(

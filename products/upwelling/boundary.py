@@ -20,8 +20,12 @@ from .transects import Transects, lay_transects
 
 _SMOOTHING_KM = 3.0
 _BRIDGE_KM = 15.0  # how far under a cloud's edge the water is taken to continue
-_ALONGSHORE_KM = 20.0  # how far the water may spread along the coast past the last transect that shows it
+_SPREAD_KM = 15.0  # how far the water may spread past the last transect that shows it
+_FILAMENT_WIDTHS = 1.5
+_FALL_C_PER_KM = 0.1
+_BLENDED = 10  # transects
 _SMALLEST_PIXELS = 3
+_LEAST_SEEN = 0.3
 _LATTICE_KM = 8.0
 _WARM = -1.0
 
@@ -52,7 +56,9 @@ class _Water:
         patches, _ = ndimage.label(margin_c > 0)
         crossed = _patches_crossed(patches, transects, found)
         smallest_km2 = max(settings.smallest_km2, _SMALLEST_PIXELS * grid.pixel_km**2)
-        joined = np.isin(np.arange(patches.max() + 1), crossed) & (_areas_km2(patches, grid) >= smallest_km2)
+        km2 = _areas_km2(patches, grid)
+        joined = np.isin(np.arange(len(km2)), crossed) & (km2 >= smallest_km2)
+        joined &= _areas_km2(patches, grid, scene.seen) >= _LEAST_SEEN * km2
         joined[0] = False
         patches = np.where(joined[patches], patches, 0)
         # A linear contour between 1 and -1 falls on the shore, halfway between two pixel centres.
@@ -105,26 +111,27 @@ def find_upwelling(
 
 
 def _boundary_field(grid: Grid, transects: Transects, found: Survey) -> Field:
-    """The boundary temperature of the nearest upwelling coast, and NaN away from such coasts.
+    """The boundary temperature of the nearest upwelling coast, and NaN far from such coasts.
 
-    It changes along the coast, since one isotherm cannot bound a band that spans many latitudes.
+    It changes along the coast, since one isotherm cannot bound a band that spans many latitudes. It
+    falls away past the band's ends and well beyond its edge, so the band cannot leak into other cold water.
     """
     stride = max(1, int(_LATTICE_KM / grid.pixel_km))
-    rows, columns = np.meshgrid(
-        *(np.arange(0, size + stride - 1, stride) for size in grid.shape), indexing="ij"
-    )
-    nodes = in_space(
-        centres(grid, rows.clip(max=grid.shape[0] - 1).ravel(), columns.clip(max=grid.shape[1] - 1).ravel())
-    )
+    axes = (np.arange(0, size + stride - 1, stride).clip(max=size - 1) for size in grid.shape)
+    rows, columns = np.meshgrid(*axes, indexing="ij")
+    nodes = in_space(centres(grid, rows.ravel(), columns.ravel()))
     cold_coast = KDTree(in_space(transects.starts[found.upwelling]))
-    nearest_km, _ = cold_coast.query(nodes, distance_upper_bound=transects.distances_km[-1])
-    near = np.flatnonzero(np.isfinite(nearest_km))
-    any_coast_km, _ = KDTree(in_space(transects.starts)).query(nodes[near])
-    near = near[nearest_km[near] <= any_coast_km + max(_ALONGSHORE_KM, grid.pixel_km)]
-    distances, sources = cold_coast.query(nodes[near], range(1, min(8, cold_coast.n) + 1))
+    reach_km = transects.distances_km[-1]
+    near = np.flatnonzero(np.isfinite(cold_coast.query(nodes, distance_upper_bound=reach_km)[0]))
+    distances, sources = cold_coast.query(nodes[near], range(1, min(_BLENDED, cold_coast.n) + 1))
     weights = np.exp((distances[:, :1] - distances) / (2 * transects.spacing_km))
+    boundary_c = np.average(found.boundary_c[found.upwelling][sources], axis=1, weights=weights)
+    any_coast_km, _ = KDTree(in_space(transects.starts)).query(nodes[near])
+    widest_km = _FILAMENT_WIDTHS * found.edge_km[found.upwelling][sources].max(axis=1)
+    allowed_km = np.minimum(any_coast_km, widest_km) + max(_SPREAD_KM, grid.pixel_km)
+    beyond_km = (distances[:, 0] - allowed_km).clip(0)
     lattice = np.full(len(nodes), np.nan, np.float32)
-    lattice[near] = np.average(found.boundary_c[found.upwelling][sources], axis=1, weights=weights)
+    lattice[near] = boundary_c - _FALL_C_PER_KM * beyond_km
     return _enlarged(lattice.reshape(rows.shape), stride, grid.shape)
 
 

@@ -9,7 +9,7 @@ from scipy import signal
 from ...config import InputError
 from ...config.analysis import FrontSettings
 from ...geo.position import wrap_longitude
-from ..fronts.detection import Scales
+from ..fronts.scales import Scales
 from ..sampling import Indices, Values
 from ..scene import Mask, Scene
 from ..smoothing import fit_surface

@@ -6,17 +6,23 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...config.analysis import UpwellingSettings
-from ..sampling import Indices, Values, in_space, sample
+from ..sampling import Indices, Points, Values, in_space, sample
 from ..scene import Field, Mask
 from .transects import Transects
 
 _COASTAL_KM = 20.0
+_CORE_KM = 60.0
+_EDDY_KM = 80.0
 _ENOUGH_SEEN_KM = 120.0
 _LEAST_SEEN = 0.4
-_OFFSHORE_FROM = 0.6  # of the transect's length
-_LEAST_BEND = 0.4  # of the least index
+_OFFSHORE_QUANTILE = 0.8
+_LEAST_CLIMB, _LEAST_BEND = 0.8, 0.4  # of the least index
+_LEAST_BEND_SHARE = 0.15  # of the transect's own index
 _BOUNDARY_BETWEEN = 0.35, 0.75  # of the way from the coastal to the offshore temperature
-_NEIGHBOURS = 9
+_DIP_C = 0.3  # a fall of this much ends the climb from the coast
+_NEIGHBOURS_KM = 35.0
+_STRETCH_KM = 150.0
+_AS_COLD = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +31,14 @@ class Survey:
 
     judged: Mask
     """Enough of it was seen."""
-    upwelling: Mask
     boundary_c: Values
     index_c: Values
     edge_km: Values
     """From the coast to the boundary on this transect alone: 0 without upwelling, NaN if not judged."""
+
+    @property
+    def upwelling(self) -> Mask:
+        return np.isfinite(self.boundary_c)
 
 
 def survey(transects: Transects, sst_c: Field, pixel_km: float, settings: UpwellingSettings) -> Survey:
@@ -42,29 +51,35 @@ def survey(transects: Transects, sst_c: Field, pixel_km: float, settings: Upwell
     coastal = km <= max(_COASTAL_KM, 1.5 * pixel_km)
     judged = _seen_enough(measured, transects, coastal)
     profiles = _bridged(measured[judged])
+    starts, offshore = in_space(transects.starts[judged]), transects.offshore[judged]
+    stretch = _neighbours(starts, offshore, _STRETCH_KM, transects.spacing_km)
+    # A median along the coast, so that no one eddy decides how warm it is offshore.
+    offshore_c = _median_among(_quantile(profiles, _OFFSHORE_QUANTILE), stretch)
+    profiles = _from_core(profiles, km, coastal)
     coast_c = np.fmin.reduce(profiles[:, coastal], axis=1)
-    length_km = np.where(np.isfinite(profiles), km, 0).max(axis=1)
-    offshore_c = _median(np.where(km >= _OFFSHORE_FROM * length_km[:, None], profiles, np.nan))
     index_c = offshore_c - coast_c
-    cold = (index_c >= settings.least_index_c) & (coast_c >= settings.coldest_c)
-    cold &= _bend_c(profiles, km, coastal) >= _LEAST_BEND * settings.least_index_c
 
-    near = _neighbours(transects, judged)
-    voters, votes = (near >= 0).sum(axis=1), ((near >= 0) & cold[near]).sum(axis=1)
-    agreed = (2 * votes > voters) & (votes >= 2)
-    voted = np.where((near >= 0) & cold[near] & agreed[:, None], 1, np.nan)
-    boundary_c = _median(voted * _steepest_c(profiles, coast_c, offshore_c)[near])
-    edge_km = np.where(agreed, _edge_km(profiles, km, coastal, boundary_c), 0)
+    near = _neighbours(starts, offshore, _NEIGHBOURS_KM, transects.spacing_km)
+    cold = (index_c >= settings.least_index_c) & (coast_c >= settings.coldest_c)
+    climb_c, bend_c = _first_climb(profiles, km)
+    cold &= climb_c >= _LEAST_CLIMB * settings.least_index_c
+    cold &= ~_warm_eddy(profiles, km, coast_c + index_c / 2)
+    bent = cold & (bend_c >= np.maximum(_LEAST_BEND * settings.least_index_c, _LEAST_BEND_SHARE * index_c))
+    # A band may widen until it no longer bends its transects. It goes on while it stays about as cold.
+    cold &= bent | (index_c >= _AS_COLD * _median_among(index_c, stretch, bent & _agreed(bent, near)))
+    agreed = _agreed(cold, near)
+
+    def among_neighbours(values: Values) -> Values:
+        return np.where(agreed, _median_among(values, near, cold), np.nan)
 
     def on_all(values: Values) -> Values:
         spread = np.full(len(judged), np.nan)
         spread[judged] = values
         return spread
 
-    boundary_c = on_all(boundary_c)
-    return Survey(
-        judged, np.isfinite(boundary_c), boundary_c, on_all(_median(voted * index_c[near])), on_all(edge_km)
-    )
+    boundary_c = among_neighbours(_steepest_c(profiles, coast_c, offshore_c))
+    edge_km = _edge_km(profiles, km, coastal, boundary_c)
+    return Survey(judged, on_all(boundary_c), on_all(among_neighbours(index_c)), on_all(edge_km))
 
 
 def _seen_enough(measured: Values, transects: Transects, coastal: Mask) -> Mask:
@@ -88,27 +103,65 @@ def _bridged(profiles: Values) -> Values:
     return np.asarray(start + (end - start) * (index - before) / np.maximum(after - before, 1))
 
 
-def _median(rows: Values) -> Values:
-    """Of each row's numbers. Unlike numpy's, it takes a row of NaN without a warning."""
-    ordered, count = np.sort(rows, axis=1), np.isfinite(rows).sum(axis=1, keepdims=True)
-    middle = np.take_along_axis(ordered, np.hstack([(count - 1) // 2, count // 2]), 1)
-    return np.asarray(middle.mean(axis=1))
+def _quantile(rows: Values, share: float) -> Values:
+    """Of each row's numbers. Unlike numpy's, it is quick, and takes a row of NaN without a warning."""
+    rank = share * (np.isfinite(rows).sum(axis=1, keepdims=True) - 1)
+    around = np.hstack([np.floor(rank), np.ceil(rank)]).astype(np.intp)
+    return np.asarray(np.take_along_axis(np.sort(rows, axis=1), around, 1).mean(axis=1))
 
 
-def _bend_c(profiles: Values, km: Values, coastal: Mask) -> Values:
-    """How far each profile rises from the coast once its best straight line is taken away."""
+def _median_among(values: Values, neighbours: Indices, counted: Mask | bool = True) -> Values:
+    """For each transect, the median over those of its neighbours that count. NaN if none does."""
+    return _quantile(np.append(np.where(counted, values, np.nan), np.nan)[neighbours], 0.5)
+
+
+def _usual_slope(profiles: Values, km: Values) -> Values:
+    """Of each profile, as a column. Neither a front nor an eddy moves a median far."""
+    lag = max(1, round(_COASTAL_KM / km[1]))
+    return np.asarray(_quantile(profiles[:, lag:] - profiles[:, :-lag], 0.5)[:, None] / km[lag])
+
+
+def _from_core(profiles: Values, km: Values, coastal: Mask) -> Values:
+    """Each profile with the temperature of its cold core carried in to the shore.
+
+    Over a wide shelf the water rises some way out, and the shallows inside are a little warmer.
+    A core counts only if the shallows are cold too: otherwise it is an eddy passing by.
+    """
+    level = profiles - np.fmax(_usual_slope(profiles, km), 0) * km
+    inner = np.where(km <= _CORE_KM, level, np.nan)
+    halfway_c = (np.fmin.reduce(inner, axis=1) + np.fmax.reduce(level, axis=1)) / 2
+    joined = np.logical_and.accumulate(~(level > halfway_c[:, None]), axis=1) & (km <= _CORE_KM)
+    searched = (coastal | joined) & np.isfinite(profiles)
+    core = np.where(searched, profiles, np.inf).argmin(axis=1)[:, None]
+    return np.where(np.arange(len(km)) < core, np.take_along_axis(profiles, core, 1), profiles)
+
+
+def _first_climb(profiles: Values, km: Values) -> tuple[Values, Values]:
+    """How far each profile rises from the coast before it dips, and how far once its trend is taken away."""
     seen = np.isfinite(profiles)
     x = np.where(seen, km, np.nan)
     x -= np.nansum(x, axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True)
     slope = np.nansum(x * profiles, axis=1, keepdims=True) / np.nansum(x * x, axis=1, keepdims=True)
+    # An eddy further out must not tilt the line, and so make an even gradient look bent.
+    slope = np.maximum(slope, _usual_slope(profiles, km))
     residual = profiles - slope * x
-    # Only the first climb counts: a dip further out is an eddy, which is not joined to the coast.
-    coast_c = np.fmin.reduce(profiles[:, coastal], axis=1, keepdims=True)
-    climbing = np.logical_and.accumulate(
-        ~(profiles < np.fmax.accumulate(profiles, axis=1) - 0.3) | coastal, 1
+    climbing = np.logical_and.accumulate(profiles >= np.fmax.accumulate(profiles, axis=1) - _DIP_C, axis=1)
+    climb, bend = (np.where(climbing, t - np.fmin.accumulate(t, axis=1), 0) for t in (profiles, residual))
+    return climb.max(axis=1), bend.max(axis=1)
+
+
+def _warm_eddy(profiles: Values, km: Values, halfway_c: Values) -> Mask:
+    """Where the warm water is far out and has cold water beyond it. Then the coast is not what is unusual."""
+    last_c = profiles[np.arange(len(profiles)), np.where(np.isfinite(profiles), km, 0).argmax(axis=1)]
+    return np.asarray(
+        (np.fmax.reduce(profiles[:, km <= _EDDY_KM], axis=1) < halfway_c) & (last_c < halfway_c)
     )
-    rise = residual - np.fmin.accumulate(residual, axis=1)
-    return np.asarray(np.where(climbing & (profiles > coast_c), rise, 0).max(axis=1))
+
+
+def _agreed(shown: Mask, near: Indices) -> Mask:
+    """Where most of a transect's neighbours show a thing, and at least two."""
+    votes = ((near >= 0) & shown[near]).sum(axis=1)
+    return np.asarray((2 * votes > (near >= 0).sum(axis=1)) & (votes >= 2))
 
 
 def _steepest_c(profiles: Values, coast_c: Values, offshore_c: Values) -> Values:
@@ -137,10 +190,11 @@ def _edge_km(profiles: Values, km: Values, coastal: Mask, boundary_c: Values) ->
     return np.where(entered[:, -1], km[after - 1] + km[1] * inside / np.fmin(inside - outside, -1e-9), 0)
 
 
-def _neighbours(transects: Transects, judged: Mask) -> Indices:
-    """For each judged transect, the nearest that are judged too and face its way, itself first, or -1."""
-    starts, offshore = in_space(transects.starts[judged]), transects.offshore[judged]
-    reach_km = max(30.0, 2.3 * transects.spacing_km)
-    distances, near = KDTree(starts).query(starts, _NEIGHBOURS, distance_upper_bound=reach_km)
+def _neighbours(starts: Points, offshore: Points, reach_km: float, spacing_km: float) -> Indices:
+    """For each transect, the nearest that face its way, itself among them. -1 fills the rest of its row."""
+    reach_km = max(reach_km, 2.3 * spacing_km)
+    distances, near = KDTree(starts).query(
+        starts, round(3 * reach_km / spacing_km), distance_upper_bound=reach_km
+    )
     near = np.where(np.isfinite(distances), near, -1)
     return np.where(np.einsum("nkd,nd->nk", offshore[near], offshore) > -0.2, near, -1)

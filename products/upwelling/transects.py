@@ -11,7 +11,7 @@ from ..shore import fringe
 
 _SPACING_KM = 8.0
 _SMALLEST_ISLAND_KM2 = 1000.0
-_COAST_SCALE_KM = 30.0  # bays and headlands smaller than this do not turn a transect
+_COAST_SCALE_KM = 50.0  # bays and headlands smaller than this do not turn a transect
 _SHORTEST_KM = 50.0
 _SHORTEST_PIXELS = 4
 _SHARE_OF_CHANNEL = 0.65  # the rest of the way across belongs to the other shore
