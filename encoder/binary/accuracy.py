@@ -11,10 +11,10 @@ from ...geo import Plane
 from ...products.kernels import kernel
 from .drafts import Draft
 from .lattice import Points
-from .layers import Kind
+from .layers import UPWELLING, Kind
 
 _GAP = np.full((1, 2), np.nan)
-_PROBES = 200  # points at which each line is measured, at most
+_PROBES = 100  # points at which each line is measured, at most
 
 
 def errors_km(drafts: Sequence[Draft]) -> dict[Kind, tuple[float, float]]:
@@ -22,12 +22,14 @@ def errors_km(drafts: Sequence[Draft]) -> dict[Kind, tuple[float, float]]:
     sums: dict[Kind, Points] = defaultdict(lambda: np.zeros(2))
     for draft in drafts:
         plane = Plane.of(draft.header.area)
-        for kind, sketch in draft.sketches.items():
-            for candidate, lines in sketch.drawn.items():
-                sources = [candidate.shape] if kind.geometry == "line" else shapely.get_rings(candidate.shape)
+        for candidate in draft.sent:
+            kind, shape = candidate.kind, candidate.shape
+            if kind.geometry == "line" or kind is UPWELLING:
+                sketch = draft.sketches[kind]
+                sources = shapely.get_rings(shape) if kind is UPWELLING else [shape]
                 source = plane.to_km(_joined([shapely.get_coordinates(line) for line in sources]))
-                drawn = plane.to_km(_joined(lines))
-                spacing = max(sketch.layer.lattice.cell_km / 2, candidate.length_km / _PROBES)
+                drawn = plane.to_km(_joined(sketch.lines(candidate)))
+                spacing = max(sketch.lattice.cell_km, candidate.length_km / _PROBES)
                 sums[kind] += np.add(_measure(source, drawn, spacing), _measure(drawn, source, spacing))
     return {kind: (area / length, length) for kind, (area, length) in sums.items() if length}
 
@@ -42,7 +44,7 @@ def mean_error_km(drafts: Sequence[Draft]) -> float | None:
 
 
 def _joined(lines: Sequence[Points]) -> Points:
-    return np.vstack([rows for line in lines for rows in (line, _GAP)])
+    return np.concatenate([rows for line in lines for rows in (line, _GAP)])
 
 
 @kernel()

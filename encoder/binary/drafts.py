@@ -2,34 +2,46 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import shapely
 
 from ...products.advisory import Advisory
-from . import outlines
+from .curves import Curve
 from .header import Numbering, write_header
 from .lattice import Lattice, Points
-from .layers import CLOSED, ISOTHERM, KINDS, UNSEEN, Item, Kind, Layer, polygon_of, write_layers
-from .priorities import Candidate, Scales
+from .layers import ISOTHERM, KINDS, UNSEEN, UPWELLING, VECTOR, Item, Kind, Layer, write_layers
+from .outlines import Outliner
+from .pens import polygon_of
+from .priorities import PRICE, Candidate, Scales
 from .rangecoder import Counter, Sink
-from .tracing import Route, Traced, Tracer, plan_routes
+from .steps import CELL
+from .tracing import Route, Tracer, plan_routes
 
-PRICE = [0.25]
-"""The error, in square cells, that is worth one bit."""
+_BEAM = 3
 
 
 @dataclass(frozen=True, slots=True)
 class Sketch:
-    """A layer, with where its items came from."""
+    """The shapes that stand for the features of one kind, in the order in which they are sent."""
 
-    layer: Layer
-    sent: Sequence[Candidate]
-    drawn: Mapping[Candidate, Sequence[Points]] = field(default_factory=dict)
-    """The lines, in degrees, that a decoder will draw for each line or upwelling."""
-    routes: Sequence[Route] = ()
-    traces: Sequence[Sequence[Traced]] = ()
-    """For each route."""
+    lattice: Lattice
+    shapes: Mapping[Candidate, Sequence[Any]]
+    """Where unseen areas merge, the first of them has all the shapes."""
+    routes: Mapping[Candidate, Route] = field(default_factory=dict)
+
+    def lines(self, candidate: Candidate) -> list[Points]:
+        """In degrees, the lines or rings that a decoder will draw for a feature."""
+        shapes = self.shapes[candidate]
+        if candidate.kind.geometry == "line":
+            return [self.lattice.divided(CELL).to_degrees(curve.vertices) for curve in shapes]
+        rings = shapely.get_rings([polygon_of(outline, self.lattice) for outline in shapes])
+        return [shapely.get_coordinates(ring) for ring in rings]
+
+    def curve_bits(self) -> list[float]:
+        """What the steps along each route cost."""
+        return [sum(curve.step_bits for curve in self.shapes[candidate]) for candidate in self.routes]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,103 +49,98 @@ class Draft:
     pressure: float
     header: Advisory
     sketches: Mapping[Kind, Sketch]
-    bits: float
+    layers: Sequence[Layer]
+    sent: Sequence[Candidate]
+    bits: float = 0.0
 
     def write(self, sink: Sink, numbering: Numbering) -> None:
         write_header(sink, self.header, numbering)
-        write_layers(sink, [sketch.layer for sketch in self.sketches.values()])
+        write_layers(sink, self.layers)
 
 
-@dataclass(slots=True)
 class Drafter:
-    header: Advisory
-    numbering: Numbering
-    candidates: Sequence[Candidate]
-    scales: Scales
-    tangled: frozenset[Candidate]
-    """Isotherms that cross in the advisory itself, and so are let cross."""
-    obstacles: Sequence[Points] = ()
-    """The isotherms of earlier parts."""
-    _shapes: dict[tuple[Kind, int, int, bool], Sketch] = field(default_factory=dict)
+    """Makes drafts of one part. Its isotherms keep clear of the `obstacles`, those of earlier parts."""
 
-    def draft(self, pressure: float, beam: int) -> Draft:
+    def __init__(
+        self,
+        header: Advisory,
+        numbering: Numbering,
+        candidates: Sequence[Candidate],
+        scales: Scales,
+        obstacles: Sequence[Points] = (),
+    ) -> None:
+        self.candidates, self.scales = candidates, scales
+        self._header, self._numbering, self._obstacles = header, numbering, obstacles
+        self._settled: dict[tuple[Kind, int, int], Sketch] = {}
+
+    def draft(self, pressure: float, *, quick: bool = False) -> Draft:
+        """A `quick` draft costs about as many bits, but is not fit to send: its isotherms may cross."""
         sketches = {}
         for kind in KINDS:
             if chosen := [c for c in self.candidates if c.kind is kind and c.endurance >= pressure]:
-                sketches[kind] = self._sketch(kind, chosen, pressure, beam)
+                lattice = Lattice.with_cells(self._header.area, self.scales.cell_km(kind, pressure))
+                if kind.geometry == "line":
+                    lines = [lattice.from_degrees(shapely.get_coordinates(c.shape)) for c in chosen]
+                    planned = plan_routes(lines, lattice.middle)
+                    untraced = Sketch(lattice, {}, {chosen[route.source]: route for route in planned})
+                    sketches[kind] = self._traced(kind, untraced, pressure, 1, quick=quick)
+                else:
+                    key = kind, lattice.scale, len(chosen)
+                    if key not in self._settled:
+                        self._settled[key] = Sketch(lattice, _shapes(kind, chosen, lattice))
+                    sketches[kind] = self._settled[key]
         return self._costed(pressure, sketches)
 
-    def retraced(self, draft: Draft, kind: Kind, first: int, price_factor: float, beam: int) -> Draft:
-        """The draft with one layer's lines traced again from the `first` on, with bits at another price."""
+    def retraced(self, draft: Draft, kind: Kind, first: int, price_factor: float) -> Draft:
+        """The draft with one kind's routes traced again from the `first` on, with bits at another price."""
         sketch = draft.sketches[kind]
-        kept = replace(sketch, traces=sketch.traces[:first])
-        return self._costed(
-            draft.pressure, {**draft.sketches, kind: self._trace(kept, draft.pressure, price_factor, beam)}
-        )
+        kept = replace(sketch, shapes=dict(list(sketch.shapes.items())[:first]))
+        sketch = self._traced(kind, kept, draft.pressure, price_factor, quick=False)
+        return self._costed(draft.pressure, {**draft.sketches, kind: sketch})
+
+    def _traced(
+        self, kind: Kind, sketch: Sketch, pressure: float, price_factor: float, *, quick: bool
+    ) -> Sketch:
+        """The sketch with curves for the routes that have none yet."""
+        # Lattices come in steps of size. The price makes up the difference, so bits vary smoothly.
+        price = price_factor * PRICE * (self.scales.cell_km(kind, pressure) / sketch.lattice.cell_km) ** 2
+        tracer, walls = Tracer(sketch.lattice, price, 1 if quick else _BEAM), kind is ISOTHERM and not quick
+        for obstacle in self._obstacles if walls else ():
+            tracer.avoid(obstacle)
+        curves: dict[Candidate, Sequence[Curve]] = dict(sketch.shapes)
+        for candidate, route in sketch.routes.items():
+            walled = walls and not candidate.tangled
+            if candidate in curves:
+                for curve in curves[candidate]:
+                    tracer.repeat(curve, walled=walled)
+            else:
+                curves[candidate] = tracer.trace(route, walled=walled)
+        return replace(sketch, shapes=curves)
 
     def _costed(self, pressure: float, sketches: Mapping[Kind, Sketch]) -> Draft:
-        sent = sum(len(sketch.drawn or sketch.sent) for sketch in sketches.values())
-        header = replace(self.header, abridged=self.header.abridged or sent < len(self.candidates))
-        draft, counter = Draft(pressure, header, sketches, 0), Counter()
-        draft.write(counter, self.numbering)
+        layers, sent = [], []
+        for kind, sketch in sketches.items():
+            shapes = sketch.shapes.items()
+            items = [Item(self.scales.values(c, pressure), shape) for c, pieces in shapes for shape in pieces]
+            layers.append(Layer(kind, sketch.lattice, items))
+            sent += [candidate for candidate, pieces in shapes if pieces or kind is UNSEEN]
+        header = replace(self._header, abridged=self._header.abridged or len(sent) < len(self.candidates))
+        draft, counter = Draft(pressure, header, sketches, layers, sent), Counter()
+        draft.write(counter, self._numbering)
         return replace(draft, bits=counter.bits)
 
-    def _sketch(self, kind: Kind, chosen: list[Candidate], pressure: float, beam: int) -> Sketch:
-        lattice = Lattice.with_cells(self.header.area, self.scales.cell_km(kind, pressure))
-        empty = Sketch(Layer(kind, lattice, ()), chosen)
-        if kind.geometry == "line":
-            routes = plan_routes([shapely.get_coordinates(c.shape) for c in chosen], lattice)
-            return self._trace(replace(empty, routes=routes), pressure, 1, beam)
-        key = kind, lattice.scale, len(chosen), self.scales.spare(pressure)
-        if key not in self._shapes:
-            self._shapes[key] = (self._place if kind.geometry == "position" else self._outline)(
-                empty, pressure
-            )
-        return self._shapes[key]
 
-    def _trace(self, sketch: Sketch, pressure: float, price_factor: float, beam: int) -> Sketch:
-        """Trace the routes that have no traces yet."""
-        kind, lattice = sketch.layer.kind, sketch.layer.lattice
-        price = price_factor * PRICE[0] * (self.scales.cell_km(kind, pressure) / lattice.cell_km) ** 2
-        tracer, traces = Tracer(lattice, beam), list(sketch.traces)
-        for obstacle in self.obstacles if kind is ISOTHERM else ():
-            tracer.avoid(obstacle)
-        items, drawn = [], {}
-        for index, route in enumerate(sketch.routes):
-            candidate = sketch.sent[route.source]
-            walled = kind is ISOTHERM and candidate not in self.tangled
-            if index < len(sketch.traces):
-                for traced in traces[index]:
-                    tracer.repeat(traced, walled=walled)
-            else:
-                traces.append(list(tracer.trace(route, price, walled=walled)))
-            if traces[index]:
-                items += [Item(self.scales.values(candidate, pressure), t.curve) for t in traces[index]]
-                drawn[candidate] = [traced.vertices for traced in traces[index]]
-        return replace(sketch, layer=replace(sketch.layer, items=items), drawn=drawn, traces=traces)
-
-    def _place(self, sketch: Sketch, pressure: float) -> Sketch:
-        lattice = sketch.layer.lattice
-        degrees = np.array([(lattice.area.unwrap(c.shape.longitude), c.shape.latitude) for c in sketch.sent])
-        points = [lattice.clamp(x, y) for x, y in lattice.from_degrees(degrees).round().astype(int).tolist()]
-        order = range(len(points))
-        items = [Item(self.scales.values(sketch.sent[i], pressure), points[i]) for i in order]
-        return replace(sketch, layer=replace(sketch.layer, items=items))
-
-    def _outline(self, sketch: Sketch, pressure: float) -> Sketch:
-        kind, lattice = sketch.layer.kind, sketch.layer.lattice
-        items, drawn = [], {}
-        if kind is UNSEEN:
-            items = [
-                Item({}, outline) for outline in outlines.covering([c.shape for c in sketch.sent], lattice)
-            ]
-        for candidate in () if kind is UNSEEN else sketch.sent:
-            if kind is CLOSED:
-                pieces = outlines.covering([candidate.shape], lattice)
-            else:
-                pieces = outlines.fitted(candidate.shape, lattice)
-                drawn[candidate] = [
-                    lattice.to_degrees(np.array([*ring, ring[0]])) for p in pieces for ring in p
-                ]
-            items += [Item(self.scales.values(candidate, pressure), piece) for piece in pieces]
-        return replace(sketch, layer=replace(sketch.layer, items=items), drawn=drawn)
+def _shapes(kind: Kind, chosen: list[Candidate], lattice: Lattice) -> dict[Candidate, Sequence[Any]]:
+    if kind.geometry == "position":
+        cells = lattice.from_degrees(shapely.get_coordinates([candidate.shape for candidate in chosen]))
+        points = [lattice.clamp(round(x), round(y)) for x, y in cells.tolist()]
+        # Zones keep their order, in which ranks are cheap. Neighbouring vectors are near and alike.
+        order: Sequence[int] = range(len(chosen))
+        if kind is VECTOR:
+            order = [route.source for route in plan_routes(list(np.stack([cells, cells], 1)), lattice.middle)]
+        return {chosen[index]: [points[index]] for index in order}
+    outliner = Outliner(lattice)
+    if kind is UNSEEN:
+        return dict.fromkeys(chosen, ()) | {chosen[0]: outliner.covering([c.shape for c in chosen])}
+    outline = outliner.fitted if kind is UPWELLING else outliner.enclosing
+    return {candidate: outline(candidate.shape) for candidate in chosen}

@@ -2,7 +2,7 @@
 
 import math
 import string
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -122,14 +122,15 @@ class Several:
 
 @dataclass(frozen=True, slots=True)
 class Maybe:
-    """A field that may be None. Fields that share a `group` learn from each other whether to expect one."""
+    """A field that may be None or empty. Those of one `group` learn together whether to expect a value."""
 
     field: Field
     group: str | None = None
 
     def write(self, sink: Sink, name: str, value: Any) -> None:
-        sink.flag(f"{self.group or name} given", value is not None)
-        if value is not None:
+        given = len(value) > 0 if isinstance(value, Sized) else value is not None
+        sink.flag(f"{self.group or name} given", given)
+        if given:
             self.field.write(sink, name, value)
 
     def read(self, reader: Reader, name: str) -> Any:

@@ -5,107 +5,95 @@ from collections.abc import Sequence
 
 from .accuracy import errors_km
 from .drafts import Draft, Drafter
-from .priorities import Candidate, Scales
+from .priorities import HIGHEST_PRESSURE, Candidate, Scales
 
-HIGHEST_PRESSURE = 1e5
-"""Only the unseen areas endure this, in their coarsest form."""
-
-BEAM = [4, 1]
-_CLOSE = 0.04  # a quick draft within this share of the room is worth tracing with care
-_ELASTICITY = 0.25  # by this share the bits of a line fall when their price rises by a factor of e
+_CLOSE = 0.04  # retracing can make up this share of the bits of curves, at little loss
+_NEAR = 0.2  # from a draft within this share, the next guess can be trusted to come close
+_ELASTICITY = 0.2  # the share by which a curve's bits fall when their price rises by a factor of e
+_QUICK_EXCESS = 0.02  # the share by which quick curves take more bits than careful ones
 
 
 def rough_pressure(candidates: Sequence[Candidate], scales: Scales, bits: float) -> float:
     """The pressure at which features would take about so many bits, going by their lengths alone."""
     low, high = scales.finest_km, 20 * scales.coarse_km
-    if sum(scales.rough_bits(candidate, low) for candidate in candidates) <= bits:
+    if scales.rough_bits(candidates, low) <= bits:
         return low
     for _ in range(7):
         middle = math.sqrt(low * high)
-        if sum(scales.rough_bits(candidate, middle) for candidate in candidates) > bits:
-            low = middle
-        else:
-            high = middle
+        low, high = (middle, high) if scales.rough_bits(candidates, middle) > bits else (low, middle)
     return high
 
 
 def fill(drafter: Drafter, room: float) -> Draft | None:
     """The best draft of at most `room` bits, or None where even the barest is larger."""
-    barest = drafter.draft(HIGHEST_PRESSURE, 1)
+    barest = drafter.draft(HIGHEST_PRESSURE)
     if barest.bits > room:
         return None
-    quick, fitting = _quick_drafts(drafter, barest, room)
-    for start in (quick, fitting):
-        if careful := _careful_draft(drafter, start.pressure, room):
-            return careful
-    return fitting
+    pressure, rise = _pressure_for(drafter, room, barest.bits), 1.04
+    while pressure < HIGHEST_PRESSURE:
+        if draft := _trimmed(drafter, drafter.draft(pressure), room):
+            return draft
+        pressure, rise = pressure * rise, rise**2
+    return barest
 
 
-def _quick_drafts(drafter: Drafter, barest: Draft, room: float) -> tuple[Draft, Draft]:
-    """The draft nearest to the room, and the largest within it, of a few that are traced greedily."""
-    finest, spare = drafter.scales.finest_km, room - barest.bits + 1
+def _pressure_for(drafter: Drafter, room: float, fixed_bits: float) -> float:
+    """A pressure whose draft comes close to the room, or else the lowest found whose draft is within it."""
+    finest, spare = drafter.scales.finest_km, room - fixed_bits + 1
     pressure = rough_pressure(drafter.candidates, drafter.scales, spare)
-    too_low, fitting = 0.0, barest
-    for _ in range(12):
-        draft = drafter.draft(pressure, BEAM[1])
-        if draft.bits > room:
-            too_low = pressure
-        else:
-            fitting = draft
-        traced = sum(len(t.curve.steps) for s in draft.sketches.values() for ts in s.traces for t in ts) * 6
-        if abs(draft.bits - room) <= max(_CLOSE * traced, 4) or fitting.pressure == finest:
-            return draft, fitting
-        if fitting.pressure < 1.005 * too_low:
+    too_low, enough = 0.0, HIGHEST_PRESSURE
+    for _ in range(10):
+        draft = drafter.draft(pressure, quick=True)
+        curve_bits = sum(sum(sketch.curve_bits()) for sketch in draft.sketches.values())
+        excess = draft.bits - _QUICK_EXCESS * curve_bits - room
+        if -max(_CLOSE * curve_bits, 8) <= excess <= _CLOSE * curve_bits:
+            return pressure
+        too_low, enough = (pressure, enough) if excess > 0 else (too_low, pressure)
+        if enough == finest or enough < 1.01 * too_low:
             break
-        # Above the coarse scale whole features go, and bits fall more steeply.
-        slope = 1.0 if pressure < drafter.scales.coarse_km else 1.5
-        pressure = max(finest, pressure * max((draft.bits - barest.bits) / spare, 0.3) ** (1 / slope))
-        if not too_low < pressure < fitting.pressure:
-            pressure = math.sqrt(max(too_low, finest) * fitting.pressure)
-    return fitting, fitting
+        # Bits fall more steeply once whole features are going.
+        slope = 0.75 if len(draft.sent) == len(drafter.candidates) else 1.3
+        pressure = max(finest, pressure * max(1 + excess / spare, 0.3) ** (1 / slope))
+        if not too_low < pressure < enough:
+            pressure = math.sqrt(max(too_low, finest) * enough)
+        elif abs(excess) < _NEAR * curve_bits:
+            return pressure
+    return enough
 
 
-def _careful_draft(drafter: Drafter, pressure: float, room: float) -> Draft | None:
-    """Trace with a wide beam, then trace the last lines again at other prices until the bits just fit."""
-    draft = drafter.draft(pressure, BEAM[0])
+def _trimmed(drafter: Drafter, draft: Draft, room: float) -> Draft | None:
+    """The draft with its last lines traced again, at other prices, until it just fits."""
     best = draft if draft.bits <= room else None
-    if (best and pressure == drafter.scales.finest_km) or not any(s.routes for s in draft.sketches.values()):
+    kinds = [kind for kind, sketch in draft.sketches.items() if sketch.routes]
+    if not kinds or (best and draft.pressure == drafter.scales.finest_km):
         return best
-    kind = max(
-        draft.sketches,
-        key=lambda kind: sum(c.length_km for c in draft.sketches[kind].sent if kind.geometry == "line"),
-    )
-    slack, factor = 8 + room / 500, 1.0
-    for _ in range(4):
+    kind = max(kinds, key=lambda kind: sum(draft.sketches[kind].curve_bits()))
+    slack, factor = 12 + room / 300, 1.0
+    for _ in range(3):
         if best and room - best.bits <= slack:
             break
-        excess, traces = draft.bits - (room - slack / 2), draft.sketches[kind].traces
-        first, tail_bits = len(traces), 1
-        while first and tail_bits < 12 * abs(excess) + 60:
+        excess, bits = draft.bits - (room - slack / 2), draft.sketches[kind].curve_bits()
+        first, tail_bits = len(bits), 1.0
+        while first and tail_bits < 8 * abs(excess) + 60:
             first -= 1
-            tail_bits += 6 * sum(len(traced.curve.steps) for traced in traces[first])
+            tail_bits += bits[first]
         factor *= math.exp(min(max(excess / tail_bits / _ELASTICITY, -1), 1))
-        draft = drafter.retraced(draft, kind, first, factor, BEAM[0])
+        draft = drafter.retraced(draft, kind, first, factor)
         if draft.bits <= room and (best is None or draft.bits > best.bits):
             best = draft
     return best
 
 
 def loosest_pressure(drafter: Drafter, tolerance_km: float) -> float:
-    """About the highest pressure at which each kind of line stays within a mean error. Nothing may be dropped."""
-    finest = drafter.scales.finest_km
-    pressure, within, beyond = max(finest, 3 * tolerance_km), finest, math.inf
+    """About the highest pressure at which each kind of line stays within a mean error."""
+    within, beyond = drafter.scales.finest_km, math.inf
+    pressure = max(within, 4 * tolerance_km)
     for _ in range(6):
-        error_km = max(
-            (error for error, _ in errors_km([drafter.draft(pressure, BEAM[0])]).values()), default=0.0
-        )
-        if error_km > tolerance_km:
-            beyond = pressure
-        else:
-            within = pressure
-        if error_km == 0 or 0.96 * tolerance_km < error_km <= tolerance_km or beyond < 1.02 * within:
+        error_km = max((error for error, _ in errors_km([drafter.draft(pressure)]).values()), default=0.0)
+        within, beyond = (within, pressure) if error_km > tolerance_km else (pressure, beyond)
+        if error_km == 0 or 0.94 * tolerance_km < error_km <= tolerance_km or beyond < 1.02 * within:
             break
-        pressure *= min(0.98 * tolerance_km / error_km, 2)
+        pressure *= min(0.97 * tolerance_km / error_km, 2) ** 0.8
         if not within < pressure < beyond:
             pressure = math.sqrt(within * beyond)
     return within

@@ -77,8 +77,8 @@ def write_header(sink: Sink, advisory: Advisory, numbering: Numbering) -> None:
         "earlier_hours": earlier_at and min(max((advisory.observed_at - earlier_at) / _HOUR, 0), _DAYS),
         "upwelling_verdict": advisory.upwelling_verdict,
         "whole_region": advisory.whole_region,
-        "source_name": source.name or None,
-        "note": advisory.note or None,
+        "source_name": source.name,
+        "note": advisory.note,
     }
     write_fields(sink, "header", _FIELDS, values)
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...geo import KM_PER_DEGREE, Area
+from ...geo import Area
 from .rangecoder import Reader, Sink
 
 Point = tuple[int, int]
@@ -60,7 +60,11 @@ class Lattice:
 
     @property
     def cell_km(self) -> float:
-        return (self.area.north - self.area.south) * KM_PER_DEGREE / self.rows
+        return max(self.area.width_km, self.area.height_km) / max(self.columns, self.rows)
+
+    @property
+    def middle(self) -> Point:
+        return self.columns // 2, self.rows // 2
 
     def divided(self, times: int) -> "Lattice":
         return Lattice(self.area, self.scale, self.columns * times, self.rows * times)

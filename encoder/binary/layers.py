@@ -5,30 +5,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-import shapely
-
-from ...geo import Area, Position
+from ...geo import Area
 from ...products.advisory import ClosedArea, DepthContour, Front, Isotherm, Unseen, Upwelling, Vector, Zone
-from .curves import Pen
+from .curves import CurvePen
 from .envelope import damaged
 from .fields import Amount, Choice, Fields, Maybe, Several, Text, Values, Word, read_fields, write_fields
-from .lattice import SCALES, Lattice, Point, read_jump, write_jump
+from .lattice import SCALES, Lattice
+from .pens import PointPen, PolygonPen
 from .rangecoder import Reader, Sink
-
-Outline = Sequence[Sequence[Point]]
-"""A polygon's rings, the outer one first. No ring repeats a point in a row, nor its first at the end."""
 
 MOST_FEATURES = 10_000
 """In one layer."""
 
 # These lists belong to the format. A name added to Frontcast later is spelled out instead.
 _SPECIES = (
-    "albacore", "skipjack", "yellowfin", "bigeye", "bluefin", "swordfish", "sardine", "anchovy",
-    "mackerel", "horse-mackerel", "chub-mackerel", "anchoveta", "mahi-mahi", "bonito", "squid",
+    "tuna", "albacore", "skipjack", "yellowfin", "bigeye", "bluefin", "swordfish", "sardine", "anchovy",
+    "mackerel", "horse-mackerel", "anchoveta", "mahi-mahi", "bonito", "squid",
 )  # fmt: skip
 _REASONS = ("temperature", "warm-side", "cold-side", "upwelled", "clear-water", "rich-water", "depth")
 _CELSIUS = Maybe(Amount(10, 4, start=180))
+_PENS: dict[str, Any] = {"position": PointPen, "line": CurvePen, "polygon": PolygonPen}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -151,7 +147,7 @@ def write_layer(sink: Sink, layer: Layer) -> None:
         sink.uniform(_Level.PER_DEGREE.index(level.per_degree), len(_Level.PER_DEGREE))
         sink.number("rung", level.rung - 1, 0)
         fields = {"temperature_c": level}
-    pen = Pen(layer.lattice) if kind.geometry == "line" else _Hopper(kind, layer.lattice)
+    pen = _PENS[kind.geometry](kind.name, layer.lattice)
     for item in layer.items:
         write_fields(sink, kind.name, fields, item.values)
         pen.write(sink, item.shape)
@@ -170,61 +166,9 @@ def _read_layer(reader: Reader, kind: Kind, area: Area) -> tuple[Any, ...]:
     if kind is ISOTHERM:
         per_degree = _Level.PER_DEGREE[reader.uniform(len(_Level.PER_DEGREE))]
         fields = {"temperature_c": _Level(per_degree, reader.number("rung", 0) + 1)}
-    pen = Pen(lattice) if kind.geometry == "line" else _Hopper(kind, lattice)
+    pen = _PENS[kind.geometry](kind.name, lattice)
     features = []
     for _ in range(count):
         values = read_fields(reader, kind.name, fields)
         features.append(kind.feature(pen.read(reader), **values))
     return tuple(features)
-
-
-def polygon_of(outline: Outline, lattice: Lattice) -> shapely.Polygon:
-    shell, *holes = (lattice.to_degrees(np.array(ring, np.int64)) for ring in outline)
-    return shapely.Polygon(shell, holes)
-
-
-class _Hopper:
-    """Writes or reads the positions or polygons of one layer, as jumps from each point to the next."""
-
-    def __init__(self, kind: Kind, lattice: Lattice) -> None:
-        self._kind, self._lattice = kind, lattice
-        self._at = lattice.columns // 2, lattice.rows // 2
-
-    def write(self, sink: Sink, shape: Any) -> None:
-        if self._kind.geometry == "position":
-            return self._write_point(sink, shape, "start")
-        sink.number("holes", len(shape) - 1, 0)
-        for ring in shape:
-            sink.number("corners", len(ring) - 3, 3)
-            for index, point in enumerate(ring):
-                self._write_point(sink, point, "side" if index else "start")
-        return None
-
-    def read(self, reader: Reader) -> Position | shapely.Polygon:
-        if self._kind.geometry == "position":
-            longitude, latitude = self._lattice.to_degrees(np.array(self._read_point(reader, "start")))
-            return Position(latitude, longitude)
-        outline = [self._read_ring(reader) for _ in range(reader.number("holes", 0) + 1)]
-        polygon = polygon_of(outline, self._lattice)
-        if not polygon.is_valid:
-            raise damaged()
-        return polygon
-
-    def _read_ring(self, reader: Reader) -> list[Point]:
-        count, ring = reader.number("corners", 3) + 3, [self._read_point(reader, "start")]
-        while len(ring) < count:
-            ring.append(self._read_point(reader, "side"))
-            if ring[-1] == ring[-2]:
-                raise damaged()
-        return ring
-
-    def _write_point(self, sink: Sink, point: Point, role: str) -> None:
-        write_jump(sink, f"{self._kind.name} {role}", point[0] - self._at[0], point[1] - self._at[1])
-        self._at = point
-
-    def _read_point(self, reader: Reader, role: str) -> Point:
-        east, north = read_jump(reader, f"{self._kind.name} {role}")
-        self._at = self._at[0] + east, self._at[1] + north
-        if self._at != self._lattice.clamp(*self._at):
-            raise damaged()
-        return self._at

@@ -1,19 +1,20 @@
 """What a message gives up first, and how its precision falls, as bytes become scarce.
 
 One number, the pressure, stands for that scarcity: it is the size in km of the cells on which
-isotherms are drawn. Each kind's cells follow from it, and each feature has a pressure at which its
-bits would remove more error if they were spent on the rest. That is where it is dropped.
+isotherms are drawn. Each kind's cells follow from it. Each feature endures up to the pressure at
+which its bits would remove more error if they were spent on the rest, and is then dropped.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from ...geo import Plane, Position
+from ...geo import Area, Plane, Position
 from ...products.advisory import Advisory
 from .fields import Values
 from .layers import (
@@ -30,8 +31,16 @@ from .layers import (
     Kind,
 )
 
+Floats = NDArray[np.float64]
+
+PRICE = 0.2
+"""The error, as an area in square cells, that one bit is worth."""
+
+HIGHEST_PRESSURE = 1e5
+"""Only the unseen areas endure this, in their coarsest form."""
+
 _CELL_SHARES = {
-    UNSEEN: 1.2, CLOSED: 0.25, ZONE: 0.25, UPWELLING: 0.6, FRONT: 0.7, VECTOR: 0.7, ISOTHERM: 1.0, DEPTH: 1.5,
+    UNSEEN: 1.0, CLOSED: 0.2, ZONE: 0.25, UPWELLING: 0.8, FRONT: 0.7, VECTOR: 0.7, ISOTHERM: 1.0, DEPTH: 1.5,
 }  # fmt: skip
 """Each kind's cell, as a share of the isotherms'."""
 
@@ -41,9 +50,12 @@ _DETAILS = frozenset({
 })  # fmt: skip
 """Properties that are sent only while there is room to spare."""
 
-_LINE_BITS = 25  # for a line's start and properties
-_BITS_PER_CELL = 1.3  # along a line
-_SPECKS = 0.02  # the share of the unseen area that may be left out, in pieces smaller than a cell
+_START_BITS = 25  # for a feature's place and properties
+_BITS_PER_CELL = 1.25  # along a line
+_ERROR_IN_CELLS = 0.22
+_ZONES_AT_COARSE = 15  # of all species together
+_NEAR_KM = 80  # a few hours' steaming
+_SPECKS = 0.02  # of the unseen area
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -51,14 +63,14 @@ class Candidate:
     """A feature that may be sent."""
 
     kind: Kind
-    feature: Any
+    values: Values
+    shape: Any
+    """In the longitudes of the advisory's area."""
     length_km: float
     endurance: float
     """The highest pressure at which it is sent."""
-
-    @property
-    def shape(self) -> Any:
-        return getattr(self.feature, self.kind.geometry)
+    tangled: bool
+    """An isotherm that crosses itself or another in the advisory, and so is let cross in the message."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,99 +81,126 @@ class Scales:
     """Above this pressure fewer features serve better than vaguer ones, so cells grow only slowly."""
 
     @classmethod
-    def of(cls, advisory: Advisory, assumed_resolution_km: float) -> Self:
-        resolution_km = advisory.resolution_km or assumed_resolution_km
-        across_km = max(advisory.area.width_km, advisory.area.height_km)
-        finest_km = max(resolution_km / 2, across_km / 25_000)
-        return cls(finest_km, max(10.0, across_km / 80, 2 * finest_km))
+    def of(cls, area: Area, resolution_km: float) -> Self:
+        across_km = max(area.width_km, area.height_km)
+        finest_km = max(0.8 * resolution_km, across_km / 25_000)
+        return cls(finest_km, max(10.0, across_km / 50, 2 * finest_km))
 
     def cell_km(self, kind: Kind, pressure: float) -> float:
-        if pressure > self.coarse_km and kind is not UNSEEN:
-            pressure = self.coarse_km * (pressure / self.coarse_km) ** 0.4
-        cell_km = _CELL_SHARES[kind] * pressure
-        if kind in (ZONE, CLOSED):  # a position to steer for and a legal limit are no matter of pixels
-            return min(cell_km, 2.0 if kind is ZONE else math.inf, 0.1 * pressure**2 / self.finest_km)
-        return cell_km
-
-    def spare(self, pressure: float) -> bool:
-        return pressure <= max(self.finest_km, self.coarse_km / 3)
+        bend = max(self.coarse_km, self.finest_km)
+        if pressure > bend and kind is not UNSEEN:
+            pressure = bend * (pressure / bend) ** 0.4
+        # A position to steer for and a legal limit need to be exact, however coarse the source.
+        return min(_CELL_SHARES[kind] * pressure, 2.0 if kind in (ZONE, CLOSED) else math.inf)
 
     def values(self, candidate: Candidate, pressure: float) -> Values:
-        spare = self.spare(pressure)
-        names = [field.name for field in fields(candidate.feature)[1:] if spare or field.name not in _DETAILS]
-        return {name: value for name in names if (value := getattr(candidate.feature, name)) not in ("", ())}
+        if pressure <= max(self.finest_km, self.coarse_km / 3):
+            return candidate.values
+        return {name: value for name, value in candidate.values.items() if name not in _DETAILS}
 
-    def rough_bits(self, candidate: Candidate, pressure: float) -> float:
-        if candidate.endurance < pressure:
-            return 0
-        return _LINE_BITS + _BITS_PER_CELL * candidate.length_km / self.cell_km(candidate.kind, pressure)
+    def rough_bits(self, candidates: Sequence[Candidate], pressure: float) -> float:
+        per_km = {kind: _BITS_PER_CELL / self.cell_km(kind, pressure) for kind in KINDS}
+        return sum(_START_BITS + per_km[c.kind] * c.length_km for c in candidates if c.endurance >= pressure)
 
 
 def rank(advisory: Advisory, scales: Scales, vessel: Position | None) -> list[Candidate]:
     """The advisory's features, by kind in the order of a message."""
-    plane, ranked = Plane.of(advisory.area), []
-    for kind in KINDS:
-        if features := getattr(advisory, kind.collection):
-            shapes = np.array([_geometry(getattr(feature, kind.geometry), advisory) for feature in features])
-            shapes = shapely.transform(shapes, plane.to_km)
-            lengths = shapely.length(shapes)
-            worth = _nearness(shapes, advisory, vessel) * [_worth(kind, f, advisory) for f in features]
-            endurances = _endurances(kind, shapes, lengths, worth, scales.coarse_km)
-            kept = np.sort(np.argsort(-endurances, kind="stable")[: MOST_FEATURES // 2])
-            ranked += [
-                Candidate(kind, features[i], lengths[i], math.hypot(endurances[i], scales.finest_km))
-                for i in kept
-            ]
-    return ranked
+    return [
+        candidate
+        for kind in KINDS
+        if getattr(advisory, kind.collection)
+        for candidate in _ranked(kind, advisory, scales, vessel)
+    ]
 
 
-def _geometry(shape: Any, advisory: Advisory) -> shapely.Geometry:
-    if isinstance(shape, Position):
-        return shapely.Point(advisory.area.unwrap(shape.longitude), shape.latitude)
-    return shape  # type: ignore[no-any-return]
+def _ranked(kind: Kind, advisory: Advisory, scales: Scales, vessel: Position | None) -> list[Candidate]:
+    features, area = getattr(advisory, kind.collection), advisory.area
+    shapes = np.array([_shape(getattr(feature, kind.geometry), area) for feature in features])
+    flat = shapely.transform(shapes, Plane.of(area).to_km)
+    worth = np.array([_worth(kind, feature, advisory) for feature in features])
+    if vessel is not None:
+        away_km = shapely.distance(flat, Plane.of(area).project(_shape(vessel, area)))
+        worth *= 0.6 + 0.9 / (1 + (away_km / _NEAR_KM) ** 2)
+    endurances = np.hypot(_endurances(kind, flat, worth, scales.coarse_km), scales.finest_km)
+    lengths, tangled = shapely.length(flat), _tangled(shapes) if kind is ISOTHERM else set()
+    names = [field.name for field in fields(kind.feature)[1:]]
+    # Half the format's limit leaves room for the shapes that are sent in pieces.
+    kept = (
+        range(len(features))
+        if kind is UNSEEN
+        else np.argsort(-endurances, kind="stable")[: MOST_FEATURES // 2]
+    )
+    return [
+        Candidate(
+            kind,
+            {name: getattr(features[i], name) for name in names},
+            shapes[i],
+            float(lengths[i]),
+            float(endurances[i]),
+            i in tangled,
+        )
+        for i in sorted(kept)
+    ]
 
 
-def _nearness(shapes: Any, advisory: Advisory, vessel: Position | None) -> Any:
-    """From 1.5 at the vessel, to half of that a night's steaming away and beyond."""
-    if vessel is None:
-        return np.ones(len(shapes))
-    here = Plane.of(advisory.area).project(_geometry(vessel, advisory))
-    return 0.6 + 0.9 / (1 + (shapely.distance(shapes, here) / 80) ** 2)
+def _shape(geometry: Any, area: Area) -> Any:
+    if isinstance(geometry, Position):
+        return shapely.Point(area.unwrap(geometry.longitude), geometry.latitude)
+    return geometry
 
 
 def _worth(kind: Kind, feature: Any, advisory: Advisory) -> float:
     if kind is ISOTHERM:  # thinned to whole degrees, and then to even ones
-        roundness = 1.5 if feature.temperature_c % 2 == 0 else 1.2 if feature.temperature_c % 1 == 0 else 0.9
-        return roundness * (0.6 if advisory.fronts else 1)
+        roundness = 1.7 if feature.temperature_c % 2 == 0 else 1.4 if feature.temperature_c % 1 == 0 else 1.1
+        return roundness * (0.5 if advisory.fronts or advisory.zones or advisory.upwellings else 1)
     if kind is FRONT:
-        return 4.0 if feature.strength == "strong" else 1.3
+        return 6.0 if feature.strength == "strong" else 1.3
     if kind is ZONE:
-        return 10.0 / max(feature.rank, 1)
+        return 1 / max(int(feature.rank), 1) ** 2
     return {UPWELLING: 6.0, CLOSED: 8.0, DEPTH: 0.15}.get(kind, 1.0)
 
 
-def _endurances(kind: Kind, shapes: Any, lengths: Any, worth: Any, coarse_km: float) -> Any:
+def _endurances(kind: Kind, flat: Any, worth: Floats, coarse_km: float) -> Any:
     if kind is ZONE:
-        return coarse_km * (0.6 + worth)
+        places = np.argsort(np.argsort(-worth, kind="stable"))
+        return _ZONES_AT_COARSE * coarse_km / (places + 1)
     if kind is VECTOR:
-        return np.minimum(0.15 * _spacings(shapely.get_coordinates(shapes), worth), 1.6 * coarse_km) * worth
+        return np.minimum(0.15 * _spacings(shapely.get_coordinates(flat), worth), 1.6 * coarse_km) * worth
     if kind is UNSEEN:
-        areas = shapely.area(shapes)
-        order = np.argsort(areas)
-        specks = order[areas[order].cumsum() < _SPECKS * areas.sum()]
-        return np.where(np.isin(np.arange(len(areas)), specks), np.sqrt(areas), np.inf)
-    # With cells of p km a line is off by about 0.3 p, a bit is worth 0.3 p**2 square km of error,
-    # and a line that is missing counts as off by `coarse_km`. This is the p at which the two cost alike.
-    fixed, running = 0.3 * _LINE_BITS, (0.3 + 0.3 * _BITS_PER_CELL) * lengths
-    return (np.sqrt(running**2 + 4 * fixed * lengths * coarse_km * worth) - running) / (2 * fixed)
+        return _speck_sizes(shapely.area(flat), coarse_km)
+    # A missing line counts as off by `coarse_km` all along. Solve for the cell at which sending it
+    # costs as much: its own error, and the error that its bits are worth.
+    lengths = shapely.length(flat)
+    fixed, running = PRICE * _START_BITS, (_ERROR_IN_CELLS + PRICE * _BITS_PER_CELL) * lengths
+    balance = (np.sqrt(running**2 + 4 * fixed * lengths * coarse_km * worth) - running) / (2 * fixed)
+    return balance if kind in (ISOTHERM, DEPTH) else np.maximum(balance, coarse_km * worth / 4)
 
 
-def _spacings(points: Any, worth: Any) -> Any:
-    """Each point's distance from those before it, when each in turn is the furthest from those before it."""
+def _speck_sizes(areas: Floats, coarse_km: float) -> Floats:
+    """Unseen areas endure any pressure, but for specks that hide next to nothing, once cells are larger."""
+    order = np.argsort(areas)[:-1]
+    hidden = areas[order].cumsum()
+    slight = (hidden < _SPECKS * areas.sum()) | (
+        (areas[order] < coarse_km**2 / 4) & (hidden < 4 * coarse_km**2)
+    )
+    sizes = np.full(len(areas), np.inf)
+    sizes[order[slight]] = np.sqrt(areas[order[slight]])
+    return sizes
+
+
+def _spacings(points: Floats, worth: Floats) -> Floats:
+    """Each point's distance from those before it, in an order that always takes the furthest next."""
     spacings, gaps = np.empty(len(points)), np.full(len(points), 1e9)
     for _ in points:
-        index = np.argmax(gaps * worth)
+        index = (gaps * worth).argmax()
         spacings[index] = gaps[index]
         gaps = np.minimum(gaps, np.hypot(*(points - points[index]).T))
         gaps[index] = -1
     return spacings
+
+
+def _tangled(lines: Any) -> set[int]:
+    if shapely.is_simple(shapely.multilinestrings(lines)):
+        return set()
+    first, second = shapely.STRtree(lines).query(lines, predicate="crosses")
+    return {*first.tolist(), *second.tolist(), *np.flatnonzero(~shapely.is_simple(lines)).tolist()}

@@ -1,31 +1,41 @@
 """A beam search for the curve that follows a line at the least cost in error and bits together.
 
-Points are complex numbers on a layer's plane, and the line is sampled every `SPACING`. A cost is
-the area between curve and line, in square cells, plus `price` for each bit. Partial curves compete
-with those that have come equally far along the line, and the best few are taken a step further.
+A cost is the area between curve and line, in square cells, plus a price for each bit. Partial
+curves compete with those that have come equally far along the line, and the best few of each such
+row are taken a step further.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...products.kernels import kernel
-from .curves import FIRST, SEGMENTS, headings
-from .lattice import FULL_TURN, SINE_ONE, cosine, sine
-from .steps import CELL, END_WEIGHTS, LENGTH_WEIGHTS, LENGTHS, SIDE_WEIGHTS, TURN_UNITS, TURN_WEIGHTS
+from .bends import SPACING, STRAY, Samples, ideal_control, inner_kernel, on_bend, size, sweep
+from .lattice import FULL_TURN
+from .steps import (
+    CELL,
+    END_WEIGHTS,
+    FIRST,
+    LENGTH_WEIGHTS,
+    LENGTHS,
+    NEAR_START,
+    SEGMENTS,
+    TURN_UNITS,
+    TURN_WEIGHTS,
+    headings,
+    move,
+)
 from .walls import Filing, blocked, touch
-
-SPACING = CELL * 0.6
-
-Samples = NDArray[np.complex128]
 
 _NODE = np.dtype(
     [
         ("control", np.complex128),  # the last control point
         ("tip", np.complex128),  # how far the curve is settled: halfway along the last step
-        ("cost", np.float64),
+        ("area", np.float64),
+        ("bits", np.float64),
         ("outlook", np.float64),  # the cost, with a guess at that of the half step beyond the tip
         ("sample", np.int32),  # the first sample beyond the tip
         ("parent", np.int32),
@@ -37,291 +47,266 @@ _NODE = np.dtype(
         ("clear", np.int32),  # found to cross nothing
     ]
 )
+"""A partial curve. Those of no steps, the starting points, come before the first row."""
 
-_STRAY = 3.0 * CELL  # no sample is left further than this from the curve
-_MEMORY = 40  # steps back to which a curve is checked against itself
-_SEED_PLACES = 9  # rows of nodes set aside for starting points
+STARTS = 4
+
+_OVERRUN = 4  # rows beyond the line's end, for a last control point that passes it
+_RAREST_BITS = 5.0  # a length dearer than this is not tried
+_LEAST_AREA = 0.42  # for each cell of a step. One that would lose even with so little is not measured.
+_MARGIN_BITS = 3.0  # a node that trails its row's best by more than this is not taken further
+_ENDINGS = 40  # rows before the furthest in which a curve may end
 
 
-def _bits(weights: Any) -> NDArray[np.float64]:
+def _bits(weights: Sequence[Sequence[int]]) -> NDArray[np.float64]:
     table = np.full((len(weights), max(map(len, weights))), np.inf)
     for row, counts in zip(table, weights, strict=True):
         row[: len(counts)] = np.log2(sum(counts) / np.array(counts))
     return table
 
 
-_LENGTH_BITS, _TURN_BITS = _bits(LENGTH_WEIGHTS), _bits(TURN_WEIGHTS)
-_SIDE_BITS, _END_BITS = _bits(SIDE_WEIGHTS), _bits(END_WEIGHTS)
+_LENGTH_BITS, _TURN_BITS, _END_BITS = _bits(LENGTH_WEIGHTS), _bits(TURN_WEIGHTS), _bits(END_WEIGHTS)
 _LENGTHS, _TURN_UNITS = np.array(LENGTHS), np.array(TURN_UNITS)
 _SHARPEST = np.array([len(weights) - 1 for weights in TURN_WEIGHTS])
 _HEADINGS = np.array([headings(length) for length in range(FIRST)])
-_MOVES = np.array(
-    [[complex(n * cosine(a) // SINE_ONE, n * sine(a) // SINE_ONE) for a in range(FULL_TURN)] for n in LENGTHS]
-)
-_CHORDS = 4  # in which a bend is compared with the line
-_OVERRUN = 4  # samples by which a last control point may pass the line's end
-K = np.array([0.15, 0.3, 0.0, 0.125, 3.0, 3.0, 0, 0])
+_MOVES = np.array([[complex(*move(length, angle)) for angle in range(FULL_TURN)] for length in range(FIRST)])
 
 
 class Task(NamedTuple):
-    """One line to follow. A ring's samples go round twice, and `end` is where the first round ends."""
+    """One line to follow."""
 
     samples: Samples
+    """A ring's go round twice."""
     end: int
+    """The number of samples, in one round of a ring."""
     ring: bool
     corner: complex
     """The plane's north-east corner."""
     price: float
     beam: int
-    k: NDArray[np.float64]
+    """Nodes in a row."""
+    memory: int
+    """How many steps back the curve is kept from crossing itself."""
 
 
-@kernel(inline="always")
-def _size(vector: complex) -> float:
-    return math.sqrt(vector.real**2 + vector.imag**2)
-
-
-@kernel(inline="always")
-def _clamp(point: complex, corner: complex) -> complex:
-    return complex(min(max(point.real, 0.0), corner.real), min(max(point.imag, 0.0), corner.imag))
-
-
-@kernel(inline="always")
-def _along(start: complex, control: complex, end: complex, t: float) -> complex:
-    return (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
-
-
-@kernel(fastmath={"contract", "arcp", "nsz", "reassoc"}, error_model="numpy")
-def _sweep(line: Samples, sample: int, start: complex, control: complex, end: complex) -> tuple[float, int]:
-    """The area between a bend and the line from `sample` on, and the first sample beyond the bend."""
-    area, last, behind = 0.0, len(line) - 1, start
-    for chord in range(1, _CHORDS + 1):
-        ahead = _along(start, control, end, chord / _CHORDS)
-        size = _size(ahead - behind) + 1e-9
-        direction = (ahead - behind).conjugate() * (1 / size)
-        while sample <= last:
-            offset = (line[sample] - behind) * direction
-            distance = abs(offset.imag) if offset.real >= 0 else _size(offset)
-            if distance > _STRAY:
-                return np.inf, sample
-            if offset.real >= size:
-                break
-            if sample < last and ((line[sample + 1] - line[sample]) * direction).real < 0:
-                overshoot = _size(ahead - line[sample])  # the line turns back before this chord ends
-                if overshoot < _STRAY / 2:
-                    area += overshoot**2 / 2
-                    break
-            area += distance * SPACING
-            sample += 1
-        if sample > last:
-            area += min(size, _size(ahead - line[last])) * _size(ahead - line[last]) / 3
-        behind = ahead
-    return area / CELL**2, sample
-
-
-@kernel(inline="always")
-def _aim(line: Samples, sample: int, reach: int, k: float) -> complex:
-    """Where a control point belongs: outside the line's bend, since the curve cuts its corner."""
-    sample = min(sample, len(line) - 1)
-    reach = min(reach, sample, len(line) - 1 - sample)
-    return complex(line[sample] + (2 * line[sample] - line[sample - reach] - line[sample + reach]) * k)
-
-
-@kernel(inline="always")
-def _end_bits(task: Task, control: complex, start: complex, steps: int, stop: int) -> float:
+@inner_kernel
+def _end_bits(task: Task, nodes: Any, index: int) -> tuple[float, float]:
+    """What it costs to say that the curve goes on from a node, and that it stops there."""
+    node = nodes[index]
+    if node.steps <= task.ring:
+        return 0.0, 0.0
+    x, y = node.control.real, node.control.imag
     if task.ring:
-        near = max(abs(control.real - start.real), abs(control.imag - start.imag)) <= 6 * CELL
-        return float(_END_BITS[2 + near, stop]) if steps > 1 else 0.0
-    on_edge = not (0 < control.real < task.corner.real and 0 < control.imag < task.corner.imag)
-    return float(_END_BITS[int(on_edge), stop])
+        start = nodes[nodes[node.root].parent].control
+        situation = 2 + (max(abs(x - start.real), abs(y - start.imag)) <= NEAR_START)
+    else:
+        situation = 0 if 0 < x < task.corner.real and 0 < y < task.corner.imag else 1
+    return _END_BITS[situation, 0], _END_BITS[situation, 1]
 
 
-@kernel(error_model="numpy")
-def _extend(task: Task, nodes: Any, worst: NDArray[np.float64], index: int) -> None:
-    """Offer each promising next step from a node to the nodes that have come equally far."""
-    node, line, beam = nodes[index], task.samples, task.beam
-    first, place = node.steps == 0, max(index // beam - _SEED_PLACES, 0)
-    spent = node.cost
-    if not first:
-        spent += task.price * _end_bits(
-            task, node.control, nodes[nodes[node.root].parent].control, node.steps, 0
-        )
-    side = 0 if node.steps < 2 or node.turn == 0 else 1 + (node.turn < 0)
+@inner_kernel
+def _look_ahead(line: Samples, sample: int, control: complex, half: float, reach: int) -> tuple[int, float]:
+    """The row that a control point reaches, and a guess at the area that its half step will add."""
+    beyond = min(sample + int(half / SPACING), len(line) - 1)
+    tangent = line[min(beyond + 2, len(line) - 1)] - line[max(beyond - 2, 0)]
+    miss = (control - ideal_control(line, beyond, reach)) * tangent.conjugate() * (1 / (size(tangent) + 1e-9))
+    slip = min(max(miss.real / SPACING, -2.0), 2.0)
+    stray = (abs(miss.imag) + abs(miss.real - slip * SPACING)) / CELL
+    return beyond + math.floor(slip + 0.5), half / CELL * (0.25 + 0.4 * stray) + 0.05 * stray * stray
+
+
+@inner_kernel
+def _extend(task: Task, nodes: Any, worst: NDArray[np.float64], index: int, row: int) -> None:
+    """Offer each promising step from a node to the row that it reaches. `worst` is each row's dearest."""
+    node, line = nodes[index], task.samples
+    spent = node.bits + _end_bits(task, nodes, index)[0]
     for length in range(FIRST):
         reach = int(_LENGTHS[length] / SPACING + 0.5)
-        if length and place + reach * 0.7 > task.end + _OVERRUN:
+        if length and row + 0.7 * reach > task.end + _OVERRUN:
             break
-        if _LENGTH_BITS[node.length, length] > 7:
+        if _LENGTH_BITS[node.length, length] > _RAREST_BITS and length > 1 and length != node.length + 1:
             continue
-        wanted = _aim(line, place + reach, reach, task.k[3]) - node.control
+        likely = min(row + reach, task.end - 1)
+        bar = max(worst[max(likely - 1, 0)], worst[likely], worst[likely + 1]) - node.area
+        wanted = ideal_control(line, row + reach, reach) - node.control
         angle = math.atan2(wanted.imag, wanted.real) * (FULL_TURN / math.tau) - node.heading
-        angle = angle % FULL_TURN if first else (angle + FULL_TURN / 2) % FULL_TURN - FULL_TURN / 2
-        nearest = int(math.floor(angle / _TURN_UNITS[length] + 0.5))
+        angle += FULL_TURN if angle < (-FULL_TURN / 2 if node.steps else 0) else 0
+        nearest = math.floor(angle / _TURN_UNITS[length] + 0.5)
         for turn in range(nearest - 1, nearest + 2):
-            if first:
+            bits = spent + _LENGTH_BITS[node.length, length]
+            if not node.steps:
                 turn %= _HEADINGS[length]
-                bits = math.log2(_HEADINGS[length])
+                bits += math.log2(_HEADINGS[length])
             elif abs(turn) <= _SHARPEST[length]:
-                bits = _TURN_BITS[length, abs(turn)] + (_SIDE_BITS[side, int(turn < 0)] if turn else 0.0)
+                bits += _TURN_BITS[length, abs(turn)] + (turn != 0)
             else:
                 continue
-            cost = spent + task.price * (bits + _LENGTH_BITS[node.length, length])
-            heading = (node.heading + turn * _TURN_UNITS[length]) % FULL_TURN
-            control = _clamp(node.control + _MOVES[length, heading], task.corner)
-            tip, half = 0.5 * (node.control + control), _size(control - node.control) / 2
-            if half < CELL / 4:
-                continue
-            near = min(place + reach, task.end - 1)
-            if cost > max(
-                worst[_SEED_PLACES + near],
-                worst[_SEED_PLACES + max(near - 1, 0)],
-                worst[_SEED_PLACES + near + 1],
-            ):
-                continue
-            area, sample = _sweep(line, node.sample, node.tip, node.control, tip)
-            if area == np.inf:
-                continue
-            beyond = min(sample + int(half / SPACING), len(line) - 1)
-            tangent = line[min(beyond + 2, len(line) - 1)] - line[max(beyond - 2, 0)]
-            miss = (
-                (control - _aim(line, beyond, reach, task.k[3]))
-                * tangent.conjugate()
-                * (1 / (_size(tangent) + 1e-9))
-            )
-            slip = min(max(miss.real / SPACING, -2.0), 2.0)
-            stray = abs(miss.imag) + abs(miss.real - slip * SPACING)
-            arrival = min(max(beyond + int(math.floor(slip + 0.5)), place + 1), task.end + _OVERRUN - 1)
-            outlook = (
-                cost
-                + area
-                + half / CELL * (task.k[0] + task.k[1] * stray / CELL)
-                + task.k[2] * (stray / CELL) ** 2
-            )
-            row = _SEED_PLACES + arrival
-            if arrival <= place or outlook >= worst[row]:
-                continue
-            slot = row * beam
-            while nodes[slot].outlook < worst[row]:
-                slot += 1
-            child = nodes[slot]
-            child.control, child.tip, child.cost, child.outlook = control, tip, cost + area, outlook
-            child.sample, child.parent, child.root = sample, index, slot if first else node.root
-            child.heading, child.length, child.turn, child.steps = heading, length, turn, node.steps + 1
-            worst[row] = 0.0
-            for rival in range(row * beam, (row + 1) * beam):
-                worst[row] = max(worst[row], nodes[rival].outlook)
+            if task.price * bits + _LEAST_AREA * _LENGTHS[length] / CELL < bar:
+                _offer(task, nodes, worst, index, row, length, turn, bits)
 
 
-@kernel(error_model="numpy")
+@inner_kernel
+def _offer(
+    task: Task,
+    nodes: Any,
+    worst: NDArray[np.float64],
+    index: int,
+    row: int,
+    length: int,
+    turn: int,
+    bits: float,
+) -> None:
+    node = nodes[index]
+    heading = (node.heading + turn * _TURN_UNITS[length]) % FULL_TURN
+    free = node.control + _MOVES[length, heading]
+    control = complex(min(max(free.real, 0), task.corner.real), min(max(free.imag, 0), task.corner.imag))
+    tip, half = 0.5 * (node.control + control), size(control - node.control) / 2
+    area, sample = sweep(task.samples, node.sample, node.tip, node.control, tip)
+    if area == np.inf or half < CELL / 8:
+        return
+    arrival, guess = _look_ahead(task.samples, sample, control, half, int(_LENGTHS[length] / SPACING + 0.5))
+    arrival = min(max(arrival, row + 1), task.end + _OVERRUN - 1)
+    outlook = node.area + area + task.price * bits + guess
+    if arrival == row or outlook >= worst[arrival]:
+        return
+    slot = first = STARTS + arrival * task.beam
+    while nodes[slot].outlook < worst[arrival]:
+        slot += 1
+    child = nodes[slot]
+    child.control, child.tip, child.sample = control, tip, sample
+    child.area, child.bits, child.outlook = node.area + area, bits, outlook
+    child.parent, child.root, child.steps = index, node.root if node.steps else slot, node.steps + 1
+    child.heading, child.length, child.turn = heading, length, turn
+    worst[arrival] = 0.0
+    for rival in range(first, first + task.beam):
+        worst[arrival] = max(worst[arrival], nodes[rival].outlook)
+
+
+@inner_kernel
 def _crosses(
-    walls: Filing, nodes: Any, index: int, control: complex, end: complex, start: complex, closing: bool
+    task: Task, walls: Filing, nodes: Any, index: int, start: complex, control: complex, end: complex
 ) -> bool:
-    """Whether a bend from `start` meets a wall, or the curve up to a node's tip."""
-    chords = 1 if control == start or control == end else SEGMENTS
-    behind = start
-    for chord in range(1, chords + 1):
-        ahead = _along(start, control, end, chord / chords)
-        if blocked(walls, behind, ahead):
+    """Whether a bend meets a wall, or the curve that leads up to a node's tip."""
+    if not task.memory:
+        return False
+    chords = 1 if control in (start, end) else SEGMENTS
+    for chord in range(chords):
+        a, b = (
+            on_bend(start, control, end, chord / chords),
+            on_bend(start, control, end, (chord + 1) / chords),
+        )
+        if blocked(walls, a, b):
             return True
-        behind = ahead
-    middle, radius = 0.5 * (start + end), max(_size(control - start), _size(end - control))
-    for _ in range(_MEMORY):
-        node = nodes[index]
-        if node.steps <= (1 if closing else 0):
-            break
-        index = node.parent
+    middle = 0.5 * (start + end)
+    radius = max(size(control - middle), size(end - middle))
+    for _ in range(min(task.memory, nodes[index].steps - task.ring)):
+        node, index = nodes[index], nodes[index].parent
         before = nodes[index]
-        if node.tip == start or (closing and before.tip == end):
+        gap, extent = before.control - middle, radius + _LENGTHS[max(node.length, before.length % FIRST)] / 2
+        if abs(gap.real) > extent or abs(gap.imag) > extent:
             continue
-        if _size(before.control - middle) > radius + max(
-            _size(before.control - before.tip), _size(before.control - node.tip)
-        ):
+        # Bends that join can cross only by doubling back.
+        if node.tip == start and ((before.control - before.tip) * (end - control).conjugate()).real >= 0:
             continue
-        for chord in range(chords):
-            a, b = (
-                _along(start, control, end, chord / chords),
-                _along(start, control, end, (chord + 1) / chords),
-            )
-            for other in range(SEGMENTS):
-                c = _along(before.tip, before.control, node.tip, other / SEGMENTS)
-                if touch(a, b, c, _along(before.tip, before.control, node.tip, (other + 1) / SEGMENTS)):
+        others = SEGMENTS if before.steps else 1
+        for other in range(others):
+            c = on_bend(before.tip, before.control, node.tip, other / others)
+            d = on_bend(before.tip, before.control, node.tip, (other + 1) / others)
+            b = start
+            for chord in range(1, chords + 1):
+                a, b = b, on_bend(start, control, end, chord / chords)
+                if a != d and b != c and touch(a, b, c, d):
                     return True
     return False
 
 
-@kernel(error_model="numpy")
+@inner_kernel
 def _finish(task: Task, walls: Filing, nodes: Any, index: int, best: float) -> tuple[float, int]:
-    """The whole cost of ending the curve at a node, and the samples then covered. Infinite unless it beats `best`."""
-    node = nodes[index]
+    """The whole cost of ending the curve at a node, if below `best`, and the samples then covered."""
+    node, line = nodes[index], task.samples
     root = nodes[node.root]
-    start, line = nodes[root.parent].control, task.samples
-    cost = node.cost + task.price * _end_bits(task, node.control, start, node.steps, 1)
-    if task.ring:
-        joint = 0.5 * (node.control + start)
-        if node.steps < 2 or _size(node.control - start) < CELL / 2:
+    seed = nodes[root.parent]
+    joint = 0.5 * (node.control + seed.control) if task.ring else node.control
+    area, sample = sweep(line, node.sample, node.tip, node.control, joint)
+    missing = task.end - sample
+    if task.ring:  # the first half step gives way to the bend that closes the ring
+        closing, sample = sweep(line, sample, joint, seed.control, root.tip)
+        area, missing = area + closing - root.area, task.end + root.sample - sample
+        if node.steps < 2 or size(node.control - seed.control) < CELL / 2 or abs(missing) * SPACING > STRAY:
             return np.inf, 0
-        area, sample = _sweep(line, node.sample, node.tip, node.control, joint)
-        more, sample = _sweep(line, sample, joint, start, root.tip)
-        cost += area + more - _sweep(line, 0, start, start, root.tip)[0]
-        missing = task.end + root.sample - sample
-        if abs(missing) * SPACING > _STRAY:
-            return np.inf, 0
-    else:
-        area, sample = _sweep(line, node.sample, node.tip, node.control, node.control)
-        cost += area
-        missing = task.end - sample
-    cost += (missing * SPACING / CELL) ** 2 / 4
-    if cost >= best:
-        return np.inf, 0
-    if not task.ring:
-        joint = node.control
-    if _crosses(walls, nodes, index, node.control, joint, node.tip, task.ring) or (
-        task.ring and _crosses(walls, nodes, index, start, root.tip, joint, True)
+    left_out = missing * SPACING / CELL
+    bits = node.bits + _end_bits(task, nodes, index)[1]
+    cost = node.area + area + left_out * left_out / 4 + task.price * bits
+    if (
+        cost >= best
+        or _crosses(task, walls, nodes, index, node.tip, node.control, joint)
+        or (task.ring and _crosses(task, walls, nodes, index, joint, seed.control, root.tip))
     ):
         return np.inf, 0
     return cost, min(sample, task.end)
 
 
-@kernel(error_model="numpy")
-def search(task: Task, walls: Filing, starts: Samples) -> tuple[int, NDArray[np.int64], int, float]:
-    """The best curve from any of `starts`: which start, rows of (length, turn), samples covered, and cost.
+@inner_kernel
+def _plant(task: Task, seed: Any, start: complex) -> None:
+    """Begin a curve at `start`, beside whichever of the first samples is nearest."""
+    seed.control, seed.tip, seed.length = start, start, FIRST
+    line = task.samples
+    while not task.ring and seed.sample < min(3, task.end - 2):
+        if ((start - line[seed.sample]) * (line[seed.sample + 1] - line[seed.sample]).conjugate()).real <= 0:
+            break
+        seed.sample += 1
+    gap = size(start - line[0]) / CELL
+    seed.area = gap * gap / 4
+
+
+@kernel(error_model="numpy", _nrt=False)
+def _search(
+    task: Task,
+    walls: Filing,
+    starts: Samples,
+    nodes: Any,
+    worst: NDArray[np.float64],
+    path: NDArray[np.int64],
+) -> tuple[int, int, float]:
+    """Put the best curve's nodes in `path`. Returns its steps, the samples that it covers, and its bits.
 
     Where walls bar the way the curve covers only the line's beginning, and it may have no steps.
     """
-    beam, rows = task.beam, _SEED_PLACES + task.end + _OVERRUN
-    nodes, worst = np.zeros(rows * beam, _NODE), np.full(rows + 1, np.inf)
-    for index in range(len(nodes)):
-        nodes[index].outlook = np.inf
-    for index in range(len(starts)):
-        seed = nodes[index]
-        seed.control, seed.tip, seed.length = starts[index], starts[index], FIRST
-        seed.cost = 0.0 if task.ring else (_size(starts[index] - task.samples[0]) / CELL) ** 2 / 4
-        _extend(task, nodes, worst, index)
-    for row in range(_SEED_PLACES, rows):
-        leader = np.inf
-        for _ in range(beam):
-            index = row * beam
-            for rival in range(row * beam, (row + 1) * beam):
-                if nodes[rival].outlook < nodes[index].outlook:
-                    index = rival
+    for index in range(STARTS):
+        _plant(task, nodes[index], starts[index])
+        _extend(task, nodes, worst, index, np.int64(nodes[index].sample))
+    for row in range(task.end + _OVERRUN):
+        first, leader = STARTS + row * task.beam, np.inf
+        for _ in range(task.beam):
+            index = first
+            for rival in range(first + 1, first + task.beam):
+                index = rival if nodes[rival].outlook < nodes[index].outlook else index
             node = nodes[index]
-            if node.outlook == np.inf or node.outlook > leader + task.k[4] * task.price:
+            if node.outlook >= leader + _MARGIN_BITS * task.price:
                 break
             before = nodes[node.parent]
-            if not _crosses(walls, nodes, node.parent, before.control, node.tip, before.tip, False):
+            if not _crosses(task, walls, nodes, np.int64(node.parent), before.tip, before.control, node.tip):
                 leader, node.clear = min(leader, node.outlook), 1
-                _extend(task, nodes, worst, index)
+                _extend(task, nodes, worst, index, row)
             node.outlook = np.inf
     best, last, covered = np.inf, 0, 0
-    for index in range(len(nodes) - 1, -1, -1):
+    for index in range(len(nodes) - 1, STARTS - 1, -1):
+        if index < last - _ENDINGS * task.beam:
+            break
         if nodes[index].clear:
-            if best < np.inf and index // beam < last // beam - 40:
-                break
             cost, samples = _finish(task, walls, nodes, index, best)
             if cost < best:
                 best, last, covered = cost, index, samples
-    steps = np.empty((nodes[last].steps, 2), np.int64)
-    for number in range(len(steps) - 1, -1, -1):
-        steps[number, 0], steps[number, 1] = nodes[last].length, nodes[last].turn
-        last = nodes[last].parent
-    return last, steps, covered, best
+    steps, bits = nodes[last].steps, nodes[last].bits + _end_bits(task, nodes, last)[1]
+    for number in range(steps, -1, -1):
+        path[number], last = last, nodes[last].parent
+    return steps, covered, bits
+
+
+def search(task: Task, walls: Filing, starts: Samples) -> tuple[int, Any, int, float]:
+    """The best curve from any of `starts`: which of them, its nodes, the samples that it covers, and its bits."""
+    rows = task.end + _OVERRUN
+    nodes, path = np.zeros(STARTS + rows * task.beam, _NODE), np.empty(rows + 1, np.int64)
+    nodes["outlook"] = np.inf
+    steps, covered, bits = _search(task, walls, starts, nodes, np.full(rows, np.inf), path)
+    return path[0], nodes[path[: steps + 1]], covered, bits

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...products.kernels import kernel
-from .lattice import Lattice, Points
+from .bends import Samples, inner_kernel, size
+from .lattice import Lattice
 
 _CLEARANCE = 4.0  # in units of the plane: more than the decoder's rounding can close
 _SQUARES_ACROSS = 96
@@ -18,17 +19,17 @@ class Filing(NamedTuple):
     square: float
     heads: NDArray[np.int64]
     links: NDArray[np.int64]
-    segments: NDArray[np.float64]
+    segments: Samples
 
 
 class Walls:
     def __init__(self, plane: Lattice) -> None:
         square = max(plane.columns, plane.rows) / _SQUARES_ACROSS
         heads = np.full((_SQUARES_ACROSS + 1, _SQUARES_ACROSS + 1), -1, np.int64)
-        self.filing = Filing(square, heads, np.empty(4096, np.int64), np.empty((4096, 4)))
+        self.filing = Filing(square, heads, np.empty(4096, np.int64), np.empty((4096, 2), complex))
         self._used = 0
 
-    def add(self, line: Points) -> None:
+    def add(self, line: Samples) -> None:
         while True:
             square, heads, links, segments = self.filing
             self._used, filed = _file(self.filing, self._used, line)
@@ -38,39 +39,39 @@ class Walls:
             self.filing = Filing(square, heads, np.tile(links, 2), np.tile(segments, (2, 1)))
 
 
-@kernel(inline="always")
+@inner_kernel
 def _squares(a: float, b: float, square: float) -> tuple[int, int]:
     low, high = int((min(a, b) - _CLEARANCE) / square), int((max(a, b) + _CLEARANCE) / square)
     return max(low, 0), min(high, _SQUARES_ACROSS) + 1
 
 
-@kernel()
-def _file(walls: Filing, used: int, line: Points) -> tuple[int, int]:
+@kernel(_nrt=False)
+def _file(walls: Filing, used: int, line: Samples) -> tuple[int, int]:
     """File segments while there is room. Returns the entries used and the segments filed."""
     for index in range(len(line) - 1):
-        ax, ay, bx, by = line[index, 0], line[index, 1], line[index + 1, 0], line[index + 1, 1]
-        (left, right), (bottom, top) = _squares(ax, bx, walls.square), _squares(ay, by, walls.square)
+        a, b = line[index], line[index + 1]
+        left, right = _squares(a.real, b.real, walls.square)
+        bottom, top = _squares(a.imag, b.imag, walls.square)
         if used + (right - left) * (top - bottom) > len(walls.links):
             return used, index
         for column in range(left, right):
             for row in range(bottom, top):
-                entry = walls.segments[used]
-                entry[0], entry[1], entry[2], entry[3] = ax, ay, bx, by
+                walls.segments[used, 0], walls.segments[used, 1] = a, b
                 walls.links[used], walls.heads[column, row] = walls.heads[column, row], used
                 used += 1
     return used, len(line) - 1
 
 
-@kernel()
+@inner_kernel
 def _one_side(a: complex, b: complex, c: complex, d: complex) -> bool:
     """Whether c and d both lie clear of the line through a and b, and on the same side of it."""
     along = (b - a).conjugate()
     first, second = (along * (c - a)).imag, (along * (d - a)).imag
-    clear = _CLEARANCE**2 * (along.real**2 + along.imag**2)
-    return first * second > 0 and min(first**2, second**2) > clear
+    clear = _CLEARANCE * size(along)
+    return first * second > 0 and min(abs(first), abs(second)) > clear
 
 
-@kernel()
+@inner_kernel
 def touch(a: complex, b: complex, c: complex, d: complex) -> bool:
     """Whether the segments ab and cd cross, or come too close to be sure that they do not."""
     return not (
@@ -83,18 +84,15 @@ def touch(a: complex, b: complex, c: complex, d: complex) -> bool:
     )
 
 
-@kernel(inline="always")
+@inner_kernel
 def blocked(walls: Filing, a: complex, b: complex) -> bool:
     left, right = _squares(a.real, b.real, walls.square)
     bottom, top = _squares(a.imag, b.imag, walls.square)
-    ends = walls.segments
     for column in range(left, right):
         for row in range(bottom, top):
             entry = walls.heads[column, row]
             while entry >= 0:
-                if touch(
-                    a, b, complex(ends[entry, 0], ends[entry, 1]), complex(ends[entry, 2], ends[entry, 3])
-                ):
+                if touch(a, b, walls.segments[entry, 0], walls.segments[entry, 1]):
                     return True
                 entry = walls.links[entry]
     return False

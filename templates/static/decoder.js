@@ -1,0 +1,523 @@
+// Frontcast's binary messages as GeoJSON. docs/binary-format.md specifies the format, and its
+// sections are followed here in order. Every number is whole and below 2 ** 53, so the result is
+// exactly that of the Python decoder, but for one thing: longitudes run on past 180 without a jump.
+(function () {
+  "use strict";
+
+  const REFUSALS = {
+    foreign: "This is not a Frontcast binary message.",
+    damaged: "This message is damaged: it was cut short or altered on its way.",
+    newer: "This message is in a newer version of the format than this decoder.",
+    mixed: "These messages belong to different advisories.",
+  };
+
+  function refuseIf(condition, code) {
+    if (condition) throw Object.assign(new Error(REFUSALS[code]), { code });
+  }
+
+  const divide = (a, b) => Math.floor(a / b);
+  const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+  const bitLength = (number) => 32 - Math.clz32(number);
+  const samePoint = (a, b) => a[0] === b[0] && a[1] === b[1];
+
+  // Armour
+
+  const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+  /** The data in each piece of armour in a text. Whether it is whole is for `decode` to say. */
+  function findParts(text) {
+    const pieces = text.replace(/[^A-Za-z0-9+/()]/g, "").match(/FC[56]\([^()]*/gi) || [];
+    return pieces.map((piece) => Uint8Array.from((piece[2] === "5" ? fromLetters : fromBase64)(piece.slice(4))));
+  }
+
+  function fromBase64(body) {
+    const sextet = (index) => BASE64.indexOf(body[index]);
+    return times(divide(3 * body.length, 4), (index) => {
+      const first = divide(8 * index, 6);
+      return (((sextet(first) << 6) | sextet(first + 1)) >> (4 - 2 * (index % 3))) & 255;
+    });
+  }
+
+  function fromLetters(body) {
+    const bytes = [];
+    for (const group of body.toUpperCase().replace(/[^A-Z]/g, "").match(/.{1,12}/g) || []) {
+      const number = times([2, 4, 6, 7, 9, 11, 12].filter((count) => count <= group.length).length, () => 0);
+      for (const letter of group) {
+        let carry = BASE64.indexOf(letter);
+        for (let place = number.length - 1; place >= 0; place--) {
+          carry += 26 * number[place];
+          number[place] = carry & 255;
+          carry >>= 8;
+        }
+      }
+      bytes.push(...number);
+    }
+    return bytes;
+  }
+
+  // Envelope
+
+  const VERSION_1 = 0xf5;
+
+  /** Whether bytes begin as a binary message of any version does. */
+  const isBinary = (bytes) => bytes[0] >= VERSION_1 && bytes[0] <= 0xfd;
+
+  function crc32(bytes) {
+    let crc = -1;
+    for (const byte of bytes) {
+      crc ^= byte;
+      for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    }
+    return ~crc >>> 0;
+  }
+
+  function unseal(part) {
+    refuseIf(!isBinary(part), "foreign");
+    refuseIf(part.length < 6 || part.length > 65535, "damaged");
+    const checksum = part.slice(-4).reduceRight((sum, byte) => 256 * sum + byte, 0);
+    refuseIf(crc32(part.slice(0, -4)) !== checksum, "damaged");
+    refuseIf(part[0] !== VERSION_1, "newer");
+    return part.slice(1, -4);
+  }
+
+  // Range coder
+
+  class Reader {
+    constructor(body) {
+      this.body = body;
+      this.next = 0;
+      this.code = 0;
+      this.range = 1;
+      this.weights = new Map();
+      this.previous = new Map();
+      this.words = new Map();
+      while (this.range < 2 ** 48) this.shift();
+    }
+
+    shift() {
+      refuseIf(this.next === this.body.length + 6, "damaged");
+      this.code = 256 * this.code + (this.body[this.next++] || 0);
+      this.range *= 256;
+    }
+
+    point(total) {
+      const point = divide(this.code, divide(this.range, total));
+      refuseIf(point >= total, "damaged");
+      return point;
+    }
+
+    narrow(start, size, total) {
+      const unit = divide(this.range, total);
+      this.code -= unit * start;
+      this.range = unit * size;
+      while (this.range < 2 ** 40) this.shift();
+    }
+
+    uniform(count) {
+      const value = this.point(count);
+      this.narrow(value, 1, count);
+      return value;
+    }
+
+    weighted(weights) {
+      const total = weights.reduce((sum, weight) => sum + weight);
+      const point = this.point(total);
+      let symbol = 0;
+      let start = 0;
+      while (start + weights[symbol] <= point) start += weights[symbol++];
+      this.narrow(start, weights[symbol], total);
+      return symbol;
+    }
+
+    symbol(name, prior) {
+      if (!this.weights.has(name)) this.weights.set(name, prior.slice());
+      const symbol = this.weighted(this.weights.get(name));
+      this.weights.get(name)[symbol] += 24;
+      return symbol;
+    }
+
+    flag(name) {
+      return this.symbol(name, [12, 12]) === 1;
+    }
+
+    number(name, typicalBits) {
+      const bits = this.symbol(name, times(25, (bits) => Math.max(1, 48 >> Math.abs(bits - typicalBits))));
+      return bits > 1 ? 2 ** (bits - 1) + this.uniform(2 ** (bits - 1)) : bits;
+    }
+
+    signed(name, typicalBits) {
+      const size = this.number(name, typicalBits);
+      return size && this.uniform(2) ? -size : size;
+    }
+  }
+
+  // Fields: each is a function of a reader and the field's name.
+
+  const TEXT_PRIOR = times(256, (byte) => {
+    const character = String.fromCharCode(byte);
+    return /[ aeinorst]/.test(character) ? 160 : /[a-z]/.test(character) ? 48 : /[!-~]/.test(character) ? 8 : 1;
+  });
+
+  function text(reader) {
+    const length = reader.number("text length", 4);
+    refuseIf(length > 2000, "damaged");
+    const bytes = Uint8Array.from(times(length, () => reader.symbol("text", TEXT_PRIOR)));
+    try {
+      return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+    } catch (error) {
+      return refuseIf(true, "damaged");
+    }
+  }
+
+  const choice = (...options) => (reader, name) => options[reader.symbol(name, options.map(() => 12))];
+
+  const amount = (perUnit, typicalBits, start = 0) => (reader, name) => {
+    const before = reader.previous.has(name) ? reader.previous.get(name) : start;
+    reader.previous.set(name, before + reader.signed(name, typicalBits));
+    return reader.previous.get(name) / perUnit;
+  };
+
+  const word = (...known) => (reader, name) => {
+    if (!reader.words.has(name)) reader.words.set(name, known.slice());
+    const words = reader.words.get(name);
+    if (!(reader.previous.has(name) && reader.flag(name))) reader.previous.set(name, reader.uniform(words.length + 1));
+    if (reader.previous.get(name) === words.length) words.push(text(reader));
+    return words[reader.previous.get(name)];
+  };
+
+  const several = (each) => (reader, name) =>
+    times(reader.symbol(`${name} count`, times(8, () => 6)), () => each(reader, name));
+
+  const maybe = (field, group) => (reader, name) =>
+    reader.flag(`${group || name} given`) ? field(reader, name) : undefined;
+
+  function readFields(reader, owner, fields) {
+    const values = {};
+    for (const [name, field] of Object.entries(fields)) {
+      const value = field(reader, `${owner} ${name}`);
+      if (value !== undefined) values[name] = value;
+    }
+    return values;
+  }
+
+  // Header
+
+  const HEADER = {
+    kind: maybe(choice("gap-filled", "modelled", "simulated"), "header"),
+    span_days: maybe(amount(10, 7), "header"),
+    resolution_km: maybe(amount(10, 5), "header"),
+    unseen_share: maybe(amount(100, 5), "header"),
+    filled_share: maybe(amount(100, 5), "header"),
+    oldest_days: maybe(amount(10, 5), "header"),
+    earlier_hours: maybe(amount(1, 5), "header"),
+    upwelling_verdict: maybe(choice("found", "none", "too-cloudy"), "header"),
+    whole_region: maybe(choice("no-position", "old-position", "outside-region"), "header"),
+    source_name: maybe(text, "header"),
+    note: maybe(text, "header"),
+  };
+  const MICRO = 1e6;
+
+  function readNumbering(reader) {
+    if (!reader.flag("several parts")) return { count: 1, index: 0, identity: 0 };
+    const count = reader.uniform(15) + 2;
+    return { count, index: reader.uniform(count), identity: reader.uniform(2 ** 24) };
+  }
+
+  /** In millionths of a degree. */
+  function readArea(reader) {
+    const perDegree = [4, 10, 100, 1000][reader.uniform(4)];
+    const unit = MICRO / perDegree;
+    const west = reader.uniform(360 * perDegree) * unit - 180 * MICRO;
+    const south = reader.uniform(180 * perDegree) * unit - 90 * MICRO;
+    const [width, height] = times(2, () => (reader.number("span", bitLength(perDegree) + 2) + 1) * unit);
+    refuseIf(width > 360 * MICRO || south + height > 90 * MICRO, "damaged");
+    return { west, south, width, height };
+  }
+
+  function readAdvisory(reader) {
+    const stamp = (minutes) => new Date(60000 * minutes).toISOString().replace(".000", "");
+    const minutes = 60 * reader.uniform(24 * 65536) + (reader.flag("past the hour") ? reader.uniform(59) + 1 : 0);
+    const abridged = reader.flag("abridged");
+    const { source_name = "", kind = "observed", span_days = 1, earlier_hours, ...given } =
+      readFields(reader, "header", HEADER);
+    if (earlier_hours !== undefined) {
+      refuseIf(earlier_hours < 0 || earlier_hours > 65536, "damaged");
+      given.earlier_at = stamp(minutes - 60 * earlier_hours);
+    }
+    const source = { name: source_name, kind, span_days };
+    return { observed_at: stamp(minutes), source, filled_share: 0, oldest_days: 0, note: "", abridged, ...given };
+  }
+
+  // Lattices
+
+  function sine(angle) {
+    const product = (angle % 512) * (512 - (angle % 512));
+    const size = divide(65536 * product, 1310720 - 4 * product);
+    return angle % 1024 < 512 ? size : -size;
+  }
+
+  const cosine = (angle) => sine(angle + 256);
+
+  class Lattice {
+    constructor(area, scale, unitsInCell) {
+      const middle = divide(Math.abs(2 * area.south + area.height) * 1024, 720 * MICRO);
+      const width = Math.max(1, divide(area.width * cosine(middle), 4096));
+      const cells = ((8 + (scale % 8)) << divide(scale, 8)) >> 2;
+      const longer = Math.max(width, area.height);
+      this.area = area;
+      this.columns = unitsInCell * Math.ceil((cells * width) / longer);
+      this.rows = unitsInCell * Math.ceil((cells * area.height) / longer);
+      this.middle = [divide(this.columns, 2), divide(this.rows, 2)];
+    }
+
+    clamp(x, y) {
+      return [Math.min(Math.max(x, 0), this.columns), Math.min(Math.max(y, 0), this.rows)];
+    }
+
+    degrees([x, y]) {
+      const { west, south, width, height } = this.area;
+      return [(west + divide(x * width, this.columns)) / MICRO, (south + divide(y * height, this.rows)) / MICRO];
+    }
+  }
+
+  function readJump(reader, name) {
+    const ring = reader.number(name, 3);
+    if (!ring) return [0, 0];
+    const place = reader.uniform(8 * ring);
+    const along = (place % (2 * ring)) - ring;
+    return [[ring, along], [-along, ring], [-ring, -along], [along, -ring]][divide(place, 2 * ring)];
+  }
+
+  // Curves
+
+  const CELL = 256;
+  const LENGTHS = [420, 640, 920, 1280, 1760, 2440, 3440, 5000, 8000];
+  const TURN_UNITS = [96, 64, 45, 33, 24, 17, 12, 8, 5];
+  const FIRST = LENGTHS.length;
+  const LENGTH_WEIGHTS = [
+    [60, 60, 60, 50, 24, 8, 2, 1, 1],
+    [6, 34, 99, 70, 24, 4, 1, 1, 1],
+    [1, 16, 94, 99, 36, 6, 1, 1, 1],
+    [1, 10, 62, 99, 50, 10, 1, 1, 1],
+    [1, 3, 32, 99, 99, 40, 4, 1, 1],
+    [1, 1, 6, 36, 99, 90, 30, 4, 1],
+    [1, 1, 4, 16, 54, 99, 64, 14, 2],
+    [1, 1, 4, 14, 44, 90, 99, 56, 16],
+    [1, 1, 4, 10, 24, 50, 80, 99, 99],
+    [10, 84, 99, 64, 26, 7, 2, 1, 1],
+  ];
+  const SHORT_TURNS = [13, 30, 44, 64, 86, 99, 86, 66, 46, 33];
+  const LONG_TURNS = [50, 99, 95, 88, 78, 67, 56, 46, 37, 29, 23, 18, 13, 10, 7, 5, 4, 3, 2, 2];
+  const TURN_WEIGHTS = TURN_UNITS.map((unit, length) =>
+    times(divide(448, unit) + 1, (turn) => (length < 3 ? SHORT_TURNS : LONG_TURNS)[turn] || 1));
+
+  function endWeights(plane, start, [x, y], closed) {
+    if (closed) return Math.max(Math.abs(x - start[0]), Math.abs(y - start[1])) <= 6 * CELL ? [2, 3] : [60, 1];
+    return x === 0 || y === 0 || x === plane.columns || y === plane.rows ? [1, 40] : [12, 1];
+  }
+
+  function readTurn(reader, length, first) {
+    if (first) return reader.uniform(Math.ceil(1024 / TURN_UNITS[length]));
+    const size = reader.weighted(TURN_WEIGHTS[length]);
+    return size && reader.uniform(2) ? -size : size;
+  }
+
+  function vertices(controls, closed) {
+    const points = closed ? controls.concat(controls.slice(0, 2)) : controls;
+    const line = [];
+    for (let index = 1; index + 1 < points.length; index++) {
+      const [before, at, after] = points.slice(index - 1, index + 2);
+      for (let t = 0; t < 6; t++) {
+        const [a, c] = [(6 - t) ** 2, t ** 2];
+        line.push(times(2, (axis) => divide(a * before[axis] + (72 - a - c) * at[axis] + c * after[axis], 72)));
+      }
+    }
+    if (closed) return line.concat([line[0]]);
+    const [lastButOne, last] = points.slice(-2);
+    return [points[0]].concat(line, [times(2, (axis) => divide(lastButOne[axis] + last[axis], 2)), last]);
+  }
+
+  /** A function that reads the next curve of a layer, as coordinates. */
+  function curvePen(reader, name, area, scale) {
+    const plane = new Lattice(area, scale, CELL);
+    let at = plane.middle;
+    return () => {
+      const [east, north] = readJump(reader, `${name} jump`);
+      const controls = [(at = plane.clamp(at[0] + CELL * east, at[1] + CELL * north))];
+      const closed = reader.flag(`${name} closed`);
+      const backwards = !closed && reader.flag("backwards");
+      let length = FIRST;
+      let heading = 0;
+      do {
+        length = reader.weighted(LENGTH_WEIGHTS[length]);
+        heading = (heading + readTurn(reader, length, controls.length === 1) * TURN_UNITS[length] + 1024) % 1024;
+        const [x, y] = [cosine, sine].map((part, axis) => at[axis] + divide(LENGTHS[length] * part(heading), 4096));
+        controls.push((at = plane.clamp(x, y)));
+      } while ((closed && controls.length < 3) || !reader.weighted(endWeights(plane, controls[0], at, closed)));
+      const line = vertices(controls, closed).map((point) => plane.degrees(point));
+      return backwards ? line.reverse() : line;
+    };
+  }
+
+  // Positions and polygons
+
+  function pointPen(reader, name, area, scale) {
+    const lattice = new Lattice(area, scale, 1);
+    let at = lattice.middle;
+    return (role = "start") => {
+      const [east, north] = readJump(reader, `${name} ${role}`);
+      at = [at[0] + east, at[1] + north];
+      refuseIf(!samePoint(at, lattice.clamp(...at)) || (role === "side" && !east && !north), "damaged");
+      return lattice.degrees(at);
+    };
+  }
+
+  function polygonPen(...layer) {
+    const [reader] = layer;
+    const [readPoint, readCurve] = [pointPen(...layer), curvePen(...layer)];
+    function readCorners() {
+      const count = reader.number("corners", 2) + 3;
+      const ring = [readPoint()];
+      while (ring.length < count) ring.push(readPoint("side"));
+      return ring.concat([ring[0]]);
+    }
+    return () => {
+      const readRing = reader.flag("smooth") ? readCurve : readCorners;
+      const count = reader.number("holes", 0) + 1;
+      const rings = [];
+      while (rings.length < count) {
+        const ring = readRing();
+        refuseIf(!samePoint(ring[0], ring[ring.length - 1]), "damaged");
+        rings.push(anticlockwise(ring) === (rings.length === 0) ? ring : ring.reverse());
+      }
+      return rings;
+    };
+  }
+
+  function anticlockwise(ring) {
+    return ring.slice(1).reduce((sum, [x, y], index) => sum + (ring[index][0] - x) * (ring[index][1] + y), 0) > 0;
+  }
+
+  // Layers
+
+  const PENS = { Point: pointPen, LineString: curvePen, Polygon: polygonPen };
+  const CELSIUS = maybe(amount(10, 4, 180));
+  const KINDS = {
+    unseen: { type: "Polygon", fields: {} },
+    closed: { type: "Polygon", fields: { name: maybe(text) }, defaults: { name: "" } },
+    zone: {
+      type: "Point",
+      fields: {
+        species: word("tuna", "albacore", "skipjack", "yellowfin", "bigeye", "bluefin", "swordfish", "sardine",
+          "anchovy", "mackerel", "horse-mackerel", "anchoveta", "mahi-mahi", "bonito", "squid"),
+        rank: amount(1, 1),
+        temperature_c: CELSIUS,
+        reasons: maybe(several(
+          choice("temperature", "warm-side", "cold-side", "upwelled", "clear-water", "rich-water", "depth"))),
+      },
+      defaults: { reasons: [] },
+    },
+    upwelling: {
+      type: "Polygon",
+      fields: {
+        boundary_c: CELSIUS,
+        index_c: maybe(amount(10, 4, 20)),
+        area_km2: maybe(amount(1, 12)),
+        width_km: maybe(amount(1, 5)),
+        advance_km: maybe(amount(1, 3)),
+        growth_km2: maybe(amount(1, 9)),
+        ekman_m2_s: maybe(amount(100, 6)),
+      },
+    },
+    front: {
+      type: "LineString",
+      fields: {
+        strength: choice("strong", "weak"),
+        gradient_c_per_km: maybe(amount(100, 3, 10)),
+        cold_c: CELSIUS,
+        warm_c: CELSIUS,
+        age_days: maybe(amount(10, 3)),
+        setting: maybe(choice("upwelling", "coastal", "open-sea")),
+        days_persisted: maybe(amount(1, 1, 1)),
+        drift_east_m_s: maybe(amount(100, 3)),
+        drift_north_m_s: maybe(amount(100, 3)),
+      },
+    },
+    vector: {
+      type: "Point",
+      fields: { east_m_s: amount(100, 3), north_m_s: amount(100, 3), correlation: maybe(amount(100, 3, 80)) },
+    },
+    isotherm: { type: "LineString" },
+    depth: { type: "LineString", fields: { depth_m: amount(1, 8) } },
+  };
+
+  /** The field of a layer's isotherms: the first temperature in full, and the others as rungs from the last. */
+  function readLevels(reader) {
+    const perDegree = [2, 10, 100, 1000][reader.uniform(4)];
+    const rung = reader.number("rung", 0) + 1;
+    let level;
+    return () => {
+      if (level === undefined) level = 18 * perDegree + reader.signed("first level", bitLength(perDegree) + 1);
+      else level += rung * reader.signed("rungs", 1);
+      return level / perDegree;
+    };
+  }
+
+  function readLayer(reader, kind, area) {
+    const count = reader.number("features", 4) + 1;
+    refuseIf(count > 10000, "damaged");
+    const { type, defaults } = KINDS[kind];
+    const readShape = PENS[type](reader, kind, area, reader.uniform(112));
+    const fields = KINDS[kind].fields || { temperature_c: readLevels(reader) };
+    return times(count, () => ({
+      type: "Feature",
+      properties: { kind, ...defaults, ...readFields(reader, kind, fields) },
+      geometry: { type, coordinates: readShape() },
+    }));
+  }
+
+  // Parts
+
+  const FEATURE_ORDER = ["zone", "upwelling", "front", "vector", "isotherm", "unseen", "depth", "closed"];
+
+  function readPart(body) {
+    const reader = new Reader(body);
+    const part = { ...readNumbering(reader), area: readArea(reader), advisory: readAdvisory(reader), layers: {} };
+    for (const kind of Object.keys(KINDS)) {
+      part.layers[kind] = reader.flag("layer") ? readLayer(reader, kind, part.area) : [];
+    }
+    return part;
+  }
+
+  function bbox({ west, south, width, height }) {
+    const east = west + width > 180 * MICRO ? west + width - 360 * MICRO : west + width;
+    const [left, right] = width === 360 * MICRO ? [-180 * MICRO, 180 * MICRO] : [west, east];
+    return [left, south, right, south + height].map((edge) => edge / MICRO);
+  }
+
+  /** The advisory in one or more parts, in any order and with any duplicates. Throws an Error with a `code`. */
+  function decode(messages) {
+    refuseIf(!messages.length, "foreign");
+    const encoding = (part) => JSON.stringify([part.count, part.identity, part.area, part.advisory.observed_at]);
+    const parts = [];
+    for (const body of new Map(messages.map(unseal).map((body) => [body.join(), body])).values()) {
+      const part = readPart(body);
+      refuseIf(parts.some((other) => other.index === part.index || encoding(other) !== encoding(part)), "mixed");
+      parts.push(part);
+    }
+    const [first] = parts.sort((a, b) => a.index - b.index);
+    const warnings = times(first.count, (index) => index)
+      .filter((index) => !parts.some((part) => part.index === index))
+      .map((index) => `Part ${index + 1} of ${first.count} is missing.`);
+    const abridged = warnings.length > 0 || parts.some((part) => part.advisory.abridged);
+    const layers = FEATURE_ORDER.map((kind) => (kind === "unseen" ? [first] : parts).map((part) => part.layers[kind]));
+    return {
+      type: "FeatureCollection",
+      bbox: bbox(first.area),
+      advisory: { ...first.advisory, abridged, warnings },
+      features: [].concat(...[].concat(...layers)),
+    };
+  }
+
+  globalThis.FrontcastCodec = { decode, findParts, isBinary };
+})();

@@ -1,0 +1,139 @@
+"""Made-up advisories for the binary format, and measures that owe nothing to the encoder's own."""
+
+import json
+import zlib
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import contourpy
+import numpy as np
+import shapely
+from hypothesis import strategies as st
+from scipy.ndimage import gaussian_filter
+
+from frontcast.encoder.armour import find_parts
+from frontcast.geo import Area, Plane, Position
+from frontcast.products.advisory import (
+    Advisory,
+    ClosedArea,
+    DepthContour,
+    Front,
+    Isotherm,
+    Source,
+    Unseen,
+    Upwelling,
+    Vector,
+    Zone,
+)
+from frontcast.products.geojson import to_geojson
+
+NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
+GALICIA = Area(-12, 41, -8, 44)
+AREAS = {
+    "galicia": GALICIA,
+    "antimeridian": Area(178.3, -19.21, -178.4, -16.5),
+    "greenwich": Area(-0.987, 49.5, 0.4, 50.6),
+    "southern": Area(-78.5, -14, -75.25, -11),
+    "arctic": Area(10, 74, 24, 77.5),
+    "harbour": Area(-9.1, 42.1, -8.85, 42.3),
+}
+GOLDEN = json.loads((Path(__file__).parents[1] / "encoder" / "golden_messages.json").read_text("utf-8"))
+"""Messages that are already at sea, each with the GeoJSON that every decoder must give for it."""
+
+
+def _waves(random, smoothness, pixels=48):
+    field = gaussian_filter(random.normal(size=(pixels, pixels)), smoothness)
+    return (field - field.mean()) / field.std()
+
+
+def _contours(area, field):
+    longitude = np.linspace(area.west, area.east, field.shape[1])
+    latitude = np.linspace(area.south, area.north, field.shape[0])
+    return contourpy.contour_generator(longitude, latitude, field, fill_type="OuterOffset")
+
+
+def _patches(area, field, above):
+    rings = zip(*_contours(area, field).filled(above, 99), strict=True)
+    shells_and_holes = (np.split(points, offsets[1:-1]) for points, offsets in rings)
+    return [shapely.Polygon(shell, holes) for shell, *holes in shells_and_holes]
+
+
+def isotherms_only(area=GALICIA, seed=0, step=0.5):
+    """What another program might write: meandering isotherms, warmer to the south, and nothing else."""
+    sea = _contours(area, np.linspace(18, 15, 48)[:, None] + 0.6 * _waves(np.random.default_rng(seed), 2.5))
+    levels = [round(float(level), 3) for level in np.arange(14, 19, step)]
+    isotherms = [Isotherm(shapely.LineString(xy), level) for level in levels for xy in sea.lines(level)]
+    return Advisory(area, NOON, isotherms=tuple(isotherms))
+
+
+def everything(area=GALICIA, seed=0):
+    """An advisory with features of each kind, and every property set."""
+    random = np.random.default_rng(seed)
+
+    def somewhere():
+        return Position(random.uniform(area.south, area.north), random.uniform(area.west, area.east))
+
+    def lines(level):
+        found = sorted(_contours(area, _waves(random, 5)).lines(level), key=len)
+        return [shapely.LineString(xy) for xy in found[-3:]]
+
+    middle, reach = area.polygon.centroid, (area.north - area.south) / 12
+    return Advisory(
+        area,
+        NOON + timedelta(minutes=37),
+        Source("Metop-B", "simulated", 3),
+        resolution_km=round(area.height_km / 150, 1),
+        unseen_share=0.16,
+        filled_share=0.07,
+        oldest_days=1.5,
+        earlier_at=NOON + timedelta(minutes=37, hours=-23),
+        upwelling_verdict="found",
+        zones=tuple(
+            Zone(somewhere(), species, rank, 16.4, ("warm-side", "temperature"))
+            for species in ("albacore", "pez espada ñ")
+            for rank in (1, 2)
+        ),
+        upwellings=tuple(
+            Upwelling(patch, 14.5, 2.3, 4100, 31, -4, -250, 0.42)
+            for patch in _patches(area, _waves(random, 6), 1.2)
+        ),
+        fronts=tuple(
+            Front(line, strength, 0.21, 15.2, 16.9, "coastal", 3, 0.05, -0.11, 1.0)
+            for strength in ("strong", "weak")
+            for line in lines(0.5)
+        ),
+        vectors=tuple(Vector(somewhere(), *random.normal(0, 0.2, 2).round(2), 0.85) for _ in range(12)),
+        isotherms=isotherms_only(area, seed).isotherms,
+        unseen=tuple(map(Unseen, _patches(area, _waves(random, 3), 1.0))),
+        depths=tuple(DepthContour(line, 200) for line in lines(0)[:1]),
+        closed=(ClosedArea(middle.buffer(reach, quad_segs=1), "Reserva de Os Miñarzos"),),
+    )
+
+
+advisories = st.builds(everything, st.sampled_from(list(AREAS.values())), st.integers(0, 10_000))
+
+
+def mean_distance_km(area, first, second):
+    """Between two sets of lines, taken both ways."""
+    one, other = (Plane.of(area).project(shapely.multilinestrings(lines)) for lines in (first, second))
+    spacing = area.height_km / 150
+    return np.mean(
+        [
+            shapely.distance(shapely.points(shapely.get_coordinates(a.segmentize(spacing))), b).mean()
+            for a, b in ((one, other), (other, one))
+        ]
+    )
+
+
+def as_json(advisory):
+    return json.loads(json.dumps(to_geojson(advisory)))
+
+
+def golden_parts(golden):
+    return find_parts(golden["armour"]) if "armour" in golden else list(map(bytes.fromhex, golden["hex"]))
+
+
+def with_first_byte(part, byte):
+    """The part as another version would begin it, with a good checksum."""
+    start = bytes([byte]) + part[1:-4]
+    return start + zlib.crc32(start).to_bytes(4, "little")
