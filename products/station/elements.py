@@ -20,7 +20,7 @@ from ...config.station import StationSettings
 _log = logging.getLogger(__name__)
 
 _SUFFIXES = (".tle", ".txt", ".3le", ".2le")
-_PAIR = re.compile(r"^[ \t]*(1  (\d{5}).{11}(\d\d)([ \d]{2}\d\.\d{8}).{36}\d)\s*\n\s*(2 \2.{61}\d)\s*$", re.M)
+_PAIR = re.compile(r"^[ \t]*(1 (\d{5}).{11}(\d\d)([ \d]{2}\d\.\d{8}).{36}\d)\s*\n\s*(2 \2.{61}\d)\s*$", re.M)
 _DATE_IN_NAME = re.compile(r"(?<!\d)(19[789]\d|20[0-5]\d)[-_.]?(\d\d)[-_.]?(\d\d)")
 
 
