@@ -44,7 +44,9 @@ class _Loader(jinja2.BaseLoader):
         found = self._find(template)
         if found is None:
             raise jinja2.TemplateNotFound(template, f"there is no template '{template}'")
-        return self._read(found[0]), str(found[0]), lambda: self._find(template) == found
+        # A space that nobody sees after a tag would otherwise become an empty line that somebody pays for.
+        source = "\n".join(line.rstrip() for line in self._read(found[0]).split("\n"))
+        return source, str(found[0]), lambda: self._find(template) == found
 
     def _find(self, template: str) -> tuple[Path, int, int] | None:
         """The file, with the time and size that show a change."""

@@ -32,14 +32,13 @@ _WEIGHTS: dict[Kind, float] = {
     "unseen": 2.2,
     "vector": 1,
 }
-_WEAK_FRONT = 0.35
-_SHARED_ZONE = 0.55
+_WEAK_FRONT = 0.35  # of a strong one's weight
+_SHARED_ZONE = 0.55  # naming a second species at a spot, against the spot's own worth
 _NEIGHBOUR_NM = 5.0
 _MOST_COMPARED = 30
-_NEAR_KM = 100.0
-"""A line this far from the vessel counts for half."""
+_NEAR_KM = 100.0  # a line this far from the vessel counts for half
 _BAD_STRAY_KM = 10 * KM_PER_NM
-_LEAST_CLOUD = 0.03
+_LEAST_CLOUD = 0.03  # of the sea
 _MOST_VECTORS = 12
 
 

@@ -28,6 +28,7 @@ _TAGS = {
     "drift": "DRIFT AT",
 }
 _ZONE = rf"(?P<zone>\bZ\d{{1,6}} .{{1,400}}?) (?={POSITION})"
+_RUN = rf"{POSITION}(?:, {POSITION})*"
 
 
 class Entries:
@@ -43,10 +44,15 @@ class Entries:
         self.positions = positions(body[ends[0] :])
 
     def features(self, area: Area) -> dict[str, Any]:
-        """By the advisory's field names. An entry of which rounding has left nothing is passed over."""
+        """By the advisory's field names. An entry of which rounding has left nothing is passed over.
+
+        Raises ValueError where the text is garbled.
+        """
         found: defaultdict[str, list[object]] = defaultdict(list)
         for tag, text in self._entries:
             spots = positions(text)
+            if spots != positions("".join(re.findall(_RUN, text, re.IGNORECASE)[:1])):
+                raise ValueError("an entry's tag was lost, so its positions fell to the one before")
             points = np.array([(area.unwrap(spot.longitude), spot.latitude) for spot in spots])
             words = re.split(POSITION, text, maxsplit=1, flags=re.IGNORECASE)[0]
             if tag["zone"] and spots:

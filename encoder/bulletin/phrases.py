@@ -14,6 +14,7 @@ _FIELDS = {
     "cloud": rf"\d{{1,3}}{_PERCENT}",
     "side": "[NS]?[EW]|[NS]",
     "temperature": f"{_NUMBER}[CF]",
+    "position": POSITION,
     "knots": _NUMBER,
 }
 """Any other field is a whole number."""

@@ -49,7 +49,9 @@ def decode_bulletin(text: str) -> Advisory:
         features = entries.features(area)
         observed_at = datetime.strptime(start[1], "%Y-%m-%d %H%M").replace(tzinfo=UTC)
     except (InputError, ValueError) as error:
-        raise MessageError(f"The bulletin is garbled: a date or position is impossible. {_AGAIN}") from error
+        raise MessageError(
+            f"The bulletin is garbled: a date, a position or an entry makes no sense. {_AGAIN}"
+        ) from error
     left_out = find("Left out:", body, language) if stated else int(end["count"])
     said = (verdict for verdict, english in _VERDICTS.items() if find(english, body, language))
     return Advisory(
@@ -88,6 +90,9 @@ def _area(entries: Entries, language: Language) -> Area:
     named = re.search(
         rf"{pattern('Area', language)} {POSITION} \S+ {POSITION}", entries.heading, re.IGNORECASE
     )
+    own = find("bearings from you at %(position)s", entries.heading, language)
+    if len(positions(entries.heading)) != 2 * bool(named) + bool(own):
+        raise ValueError("the first entry's tag was lost, so its positions fell to the heading")
     if named:
         low, high = positions(named[0])
         east = high.longitude + (360 if high.longitude == low.longitude else 0)

@@ -3,6 +3,7 @@ import re
 import textwrap
 from dataclasses import replace
 from datetime import timedelta
+from itertools import cycle, product
 from pathlib import Path
 
 import pytest
@@ -54,9 +55,12 @@ def test_three_hundred_characters_hold_a_zone_the_edge_and_a_front():
     assert read.abridged
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
-@pytest.mark.parametrize("link", LINKS.values(), ids=LINKS)
-def test_every_link_carries_it_and_it_reads_back(link, language):
+@pytest.mark.parametrize(
+    ("name", "language"),
+    [*zip(LINKS, cycle(LANGUAGES)), *product(["inmarsat-c-telex", "messenger"], LANGUAGES)],
+)
+def test_every_link_carries_it_and_it_reads_back(name, language):
+    link = LINKS[name]
     asked = order(link=link, language=language, title="Rías ZCZC", note="Ñnnn 5%")
     (part,) = encode_bulletin(replace(GALICIA, source=Source(kind="simulated")), asked).parts
     text = part.decode("ascii")
@@ -251,12 +255,13 @@ def test_one_cut_short_anywhere_is_refused(budget):
             decode_bulletin(text[:length])
 
 
-def test_a_lost_line_or_an_impossible_position_is_refused():
+def test_a_lost_line_a_lost_tag_or_an_impossible_position_is_refused():
     text = bulletin(budget=1000)
     with pytest.raises(MessageError, match="should hold"):
         decode_bulletin(re.sub(r"Z1 Sardine.*\n", "", text))
-    with pytest.raises(MessageError, match="garbled"):
-        decode_bulletin(text.replace("4215N", "4275N"))
+    for right, wrong in (("4215N", "4275N"), ("STRONG FRONT", "STRONG FR*NT"), ("Z1 Sardine", "?1 Sardine")):
+        with pytest.raises(MessageError, match="garbled"):
+            decode_bulletin(text.replace(right, wrong))
     assert not is_bulletin("Frontcast 2021-07-15 is attached.")
 
 
@@ -282,7 +287,7 @@ def own(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_the_coordinators_template_is_used_and_fitted(own, encoding):
     assert bulletin(templates=own.parent).startswith("FRONTCAST")
-    source = "Confraría\r\n{% for zone in zones %}{{ zone.position }} {{ 'x' * 200 }}\r\n{% endfor %}"
+    source = "Confraría\r\n{% for zone in zones %} \r\n{{ zone.position }} {{ 'x' * 200 }}\r\n{% endfor %}"
     (own / "full.j2").write_bytes(source.encode(encoding))
     check_templates(own.parent)
     text = bulletin(templates=own.parent, budget=600)

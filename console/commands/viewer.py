@@ -1,0 +1,39 @@
+"""`frontcast viewer`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...config import InputError
+from ...config.errors import suggest
+from ...config.files import write_whole
+from ...templates import LANGUAGES
+from ..options import BboxOption, OutputOption
+
+app = typer.Typer()
+
+
+@app.command()
+def viewer(
+    output: OutputOption = Path("viewer.html"),
+    bbox: BboxOption = None,
+    language: Annotated[str, typer.Option(metavar="CODE", help="What it opens in: en, es, gl or pt.")] = "en",
+    places: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of more ports and capes.")
+    ] = None,
+) -> None:
+    """Write the one HTML file that draws binary messages on board, with no network."""
+    from ...encoder.viewer import viewer_html
+    from ...geo import Area
+    from ...geo.places import read_places
+
+    code = next((code for code, name in LANGUAGES.items() if language.lower() in (code, name.lower())), None)
+    if code is None:
+        raise InputError(f"There is no language '{language}'. {suggest(language, LANGUAGES)}")
+    area = Area(-180, -80, 180, 80) if bbox is None else Area.parse(bbox)
+    page = viewer_html(area, language=code, places=read_places(places) if places else ())
+    write_whole(output, page)
+    typer.echo(
+        f"Wrote {output} ({len(page) / 1000:.0f} KB), with the coast of {area if bbox else 'the world'}."
+    )
