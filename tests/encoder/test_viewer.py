@@ -86,6 +86,20 @@ def test_a_file_is_drawn_with_its_age_and_the_cursor_gives_true_positions(viewer
     assert drawn(viewer, "isotherm") == 0
 
 
+def test_a_file_can_be_dropped_anywhere(viewer, whole):
+    files = viewer.evaluate_handle(
+        """(bytes) => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([new Uint8Array(bytes)], "a.sbd"));
+            return transfer;
+        }""",
+        list(whole),
+    )
+    viewer.dispatch_event("#map", "drop", {"dataTransfer": files})
+    viewer.wait_for_selector("#zones button")
+    assert drawn(viewer, "front") == 2
+
+
 def mail(payload, *, attached, encoding, subtype="plain", ending="\r\n", forwarded=False):
     message = EmailMessage()
     message["Subject"] = "Frontcast"
