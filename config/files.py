@@ -3,6 +3,9 @@
 import codecs
 import os
 import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import platformdirs
@@ -67,7 +70,12 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(data)
+        # A code page's accents hardly ever form valid UTF-8, so a few stray bytes do not make it one.
+        text = data.decode("utf-8", errors="replace")
+        stray = text.count("\ufffd")
+        return (
+            "utf-8" if len(text) - len(text.encode("ascii", "ignore")) - stray > stray else _code_page(data)
+        )
     return "utf-8"
 
 
@@ -85,17 +93,36 @@ def _code_page(data: bytes) -> str:
 
 def write_whole(path: Path, data: bytes, *, private: bool = False) -> None:
     """Write a file so that a crash or a full disk leaves the old content, never half of the new."""
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    if path.is_char_device() or path.is_fifo():  # such as /dev/stdout, which must not be replaced
+        path.write_bytes(data)
+        return
+    with drafted(path, private=private) as draft:
+        draft.write_bytes(data)
+
+
+@contextmanager
+def drafted(path: Path, *, private: bool = False, folder: bool = False) -> Iterator[Path]:
+    """An empty file or folder to fill, which takes the path's place only if the block succeeds."""
+    if path.is_dir() and not folder:
+        raise InputError(f"{path} is a folder. Name a file inside it.")
+    draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        if folder:
+            draft.mkdir(0o700 if private else 0o777)
+        else:
             draft.touch(0o600 if private else 0o666, exist_ok=False)
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+        try:
+            yield draft
+            if not folder:
+                with draft.open("rb+") as file:
+                    os.fsync(file.fileno())
+            elif path.is_dir():
+                path.rmdir()
             draft.replace(path)
         finally:
+            if draft.is_dir():
+                shutil.rmtree(draft)
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import pydantic
-from anyascii import anyascii
 
 from .alphabets import Alphabet, ita2_codes
 from .errors import InputError, SettingsError, suggest
 from .model import Table, read_toml, shipped_toml
+from .spelling import folded
 
 Format = Literal["binary", "text", "pdf", "grib"]
 
@@ -149,13 +149,9 @@ def load_links(own_file: Path | None = None) -> Links:
 
 def find_link(links: Links, spelling: str) -> Link:
     """The link that a person means by "Inmarsat C", "SBD" or "e-mail"."""
-    wanted = _folded(spelling)
-    by_name = (link for link in links.values() if _folded(link.name) == wanted)
-    by_alias = (link for link in links.values() if wanted in map(_folded, (link.title, *link.aliases)))
+    wanted = folded(spelling)
+    by_name = (link for link in links.values() if folded(link.name) == wanted)
+    by_alias = (link for link in links.values() if wanted in map(folded, (link.title, *link.aliases)))
     if link := next(by_name, None) or next(by_alias, None):
         return link
     raise InputError(f"There is no link '{spelling}'. {suggest(spelling, links)}")
-
-
-def _folded(spelling: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", anyascii(spelling).lower())

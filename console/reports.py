@@ -1,5 +1,7 @@
 """Telling the person at the terminal what a run did."""
 
+import dataclasses
+import json
 import logging
 from collections import Counter
 from collections.abc import Sequence
@@ -54,6 +56,19 @@ def _tell_of_mail(home: Home, result: Exchange, since: datetime) -> None:
         print("Mail read: " + ", ".join(f"{count} {kind}" for kind, count in result.read.most_common()) + ".")
     if home.rehearsal and result.sent:
         print(f"This was a rehearsal. What each vessel would get is in {rehearsal.vessels_folder(home)}")
+
+
+def list_deliveries(home: Home, listed: Sequence[Delivery], *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps([dataclasses.asdict(delivery) for delivery in listed], indent=2))
+        return
+    print(
+        delivery_table(listed, home.settings.currency, dated=True)
+        if listed
+        else "There are no such messages."
+    )
+    if rehearsed := sum(delivery.rehearsal for delivery in listed):
+        print(f"\nRehearsed, and so not billed: {rehearsed} of these.")
 
 
 def tally(listed: Sequence[Delivery], currency: str) -> str:

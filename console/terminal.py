@@ -62,11 +62,12 @@ def table(rows: Sequence[Sequence[str]], *, right: Sequence[int] = ()) -> str:
     )
 
 
-def delivery_table(deliveries: Sequence[Delivery], currency: str) -> str:
-    header = ("#", "Vessel", "Link", "Format", "Bytes of limit", f"Cost {currency}", "State")
+def delivery_table(deliveries: Sequence[Delivery], currency: str, *, dated: bool = False) -> str:
+    header = ("#", "Day", "Vessel", "Link", "Format", "Bytes of limit", f"Cost {currency}", "State")
     rows = [
         (
             str(d.id),
+            d.created_at[:10],
             d.vessel,
             d.link,
             d.format + (f" {d.part}/{d.parts}" if d.parts > 1 else ""),
@@ -76,7 +77,9 @@ def delivery_table(deliveries: Sequence[Delivery], currency: str) -> str:
         )
         for d in deliveries
     ]
-    return table([header, *rows], right=(0, 4, 5))
+    if dated:
+        return table([header, *rows], right=(0, 5, 6))
+    return table([(row[0], *row[2:]) for row in (header, *rows)], right=(0, 4, 5))
 
 
 def _state(delivery: Delivery) -> str:

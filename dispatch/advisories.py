@@ -5,13 +5,16 @@ import functools
 import json
 from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from importlib.metadata import version
 from typing import Any
 
 from ..config import InputError
 from ..config.dates import stamp
+from ..geo import Area, Position
 from ..products import geojson
 from ..products.advisory import Advisory
+from .footprint import footprint
 from .home import Home
 from .records import append, load_blob, sha256, store_blob
 
@@ -56,6 +59,8 @@ def store(
         "upwelling_verdict": advisory.upwelling_verdict,
         "upwelling_index_c": max((u.index_c for u in advisory.upwellings if u.index_c), default=None),
         "upwelling_area_km2": sum(u.area_km2 or 0 for u in advisory.upwellings) if measured else None,
+        "bbox": json.dumps(advisory.area.bbox),
+        "footprint": footprint(advisory),
     }
     with home.transaction():
         advisory_id = find(home, region, fingerprint) or append(
@@ -87,6 +92,16 @@ def newest(home: Home, region: str) -> Issue | None:
     sql = "SELECT id FROM advisories WHERE region = ? ORDER BY observed_at DESC, id DESC LIMIT 1"
     row = home.db.execute(sql, [region]).fetchone()
     return None if row is None else load(home, row[0])
+
+
+def nearest(home: Home, position: Position, at: datetime) -> int | None:
+    """The advisory that covers a position and lies nearest in time, within a day and a half."""
+    rows = home.db.execute(
+        """SELECT id, bbox FROM advisories WHERE observed_at BETWEEN ? AND ?
+           ORDER BY abs(julianday(observed_at) - julianday(?)), id DESC""",
+        [stamp(at + timedelta(days)) for days in (-1.5, 1.5, 0)],
+    ).fetchall()
+    return next((each for each, bbox in rows if Area(*json.loads(bbox)).contains(position)), None)
 
 
 def strike_out(

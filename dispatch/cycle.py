@@ -14,6 +14,7 @@ from typing import Literal
 from ..config import FrontcastError, InputError, SettingsError
 from ..config.dates import stamp
 from ..config.sources import default_sources
+from ..fleet.vessel import Vessel
 from ..products.analysis import analyse
 from ..products.readers import ReadOptions, read_scenes
 from ..products.scene import Scene
@@ -40,6 +41,8 @@ class Request:
     options: ReadOptions = field(default_factory=ReadOptions)
     regions: Sequence[str] = ()
     """Empty means all."""
+    vessels: Sequence[Vessel] | None = None
+    """Whom to serve. Unset, it is the vessels at sea whose day it is."""
     note: str = ""
     hold: bool = False
     """Wait for approval, even where the settings do not."""
@@ -131,7 +134,7 @@ def send_issue(home: Home, issue: Issue, request: Request, work: Work) -> Region
         [issue.region, stamp(issue.advisory.observed_at)],
     ).fetchone()
     hold = request.hold or home.settings.approval
-    vessels = served_today(home, issue.region)
+    vessels = served_today(home, issue.region) if request.vessels is None else request.vessels
     queued = queue_advisory(home, issue, vessels, note=request.note, hold=hold, by=request.by, work=work)
     return RegionRun(issue.region, "nothing-new" if known else "done", "", issue, tuple(queued))
 
@@ -150,6 +153,7 @@ def fetch(home: Home, region: str, day: date | None = None) -> list[Path]:
         home.folder / "scenes" / region,
         now=home.now(),
         day=day,
+        options=ReadOptions(station=home.settings.station.within(home.folder)),
     )
 
 

@@ -46,7 +46,7 @@ ARRIVED: tuple[State, ...] = ("delivered", "acknowledged")
 
 _NEXT: dict[State, set[State]] = {
     "held": {"queued", "failed", "superseded"},
-    "queued": {"queued", "sending", "failed", "superseded"},
+    "queued": {"queued", "sending", "uncertain", "failed", "superseded"},
     "sending": {"queued", "uncertain", "accepted", "failed", "delivered", "acknowledged"},
     "uncertain": {"accepted", "failed", "delivered", "acknowledged"},
     "accepted": {"accepted", "failed", "delivered", "acknowledged"},
@@ -154,7 +154,12 @@ def move(
         (current,) = home.db.execute("SELECT state FROM deliveries WHERE id = ?", [delivery_id]).fetchone()
         if state not in _NEXT[current]:
             return False
-        changes = {"state": state, "reason": reason, "detail": detail, "updated_at": stamp(home.now())}
+        changes: dict[str, Any] = {
+            "state": state,
+            "reason": reason,
+            "detail": detail,
+            "updated_at": stamp(home.now()),
+        }
         changes |= {"dismissed": False, **columns}
         assignments = ", ".join(f"{name} = ?" for name in changes)
         home.db.execute(f"UPDATE deliveries SET {assignments} WHERE id = ?", [*changes.values(), delivery_id])

@@ -20,7 +20,7 @@ from ..config.links import Links, load_links
 from ..config.mail import Server
 from ..config.model import read_toml
 from ..config.settings import Settings
-from ..config.species import Species, load_species
+from ..config.species import Species, find_species, load_species
 from ..fleet.database import transaction
 from ..fleet.registry import Registry
 from ..geo import Area
@@ -127,6 +127,13 @@ class Home:
             self.db, self.links, regions=self.settings.regions, species=self.species, clock=self.now
         )
 
+    def species_key(self, spelling: str) -> str:
+        """Our name for a species that we know, and any other as it was written."""
+        try:
+            return find_species(self.species, spelling).name
+        except InputError:
+            return spelling.lower()
+
     def own_file(self, name: str) -> Path | None:
         """An optional file of the home, if it exists."""
         return self.folder / name if (self.folder / name).is_file() else None
@@ -134,6 +141,16 @@ class Home:
     def path(self, setting: Path | None) -> Path | None:
         """Where a path in the settings leads."""
         return None if setting is None else self.folder / setting.expanduser()
+
+    def the_region(self, name: str | None) -> str:
+        """The region named, or the only one."""
+        if name is None and len(self.settings.regions) > 1:
+            raise InputError(
+                f"This home has several regions. Name one of: {', '.join(self.settings.regions)}."
+            )
+        name = name or next(iter(self.settings.regions))
+        self.settings.region(name)
+        return name
 
     def area(self, region: str) -> Area | None:
         bbox = self.settings.region(region).bbox

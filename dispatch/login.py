@@ -83,7 +83,7 @@ def _access_token(home: Home, oauth: OAuthSettings) -> str:
     try:
         data = {name: value for name, value in form.items() if value}
         reply = dict(httpx.post(oauth.token_url, data=data, timeout=30, verify=tls_context(home)).json())
-        token, seconds = reply.get("access_token", ""), float(reply.get("expires_in", 300))
+        token, seconds = str(reply.get("access_token") or ""), float(reply.get("expires_in", 300))
     except (httpx.HTTPError, ValueError, TypeError) as error:
         raise MailServerError(
             f"{oauth.token_url} gave no OAuth2 token ({type(error).__name__}). Check `token_url` and the network."

@@ -6,10 +6,11 @@ from datetime import timedelta
 
 from ..config import InputError
 from ..config.links import Format, Link, find_link
+from ..config.settings import Region
 from ..config.spelling import folded
 from ..encoder.order import Order
 from ..fleet.vessel import Contact, Vessel
-from ..geo import Area, Place, Position
+from ..geo import Area, Position
 from ..geo.places import known_places, read_places
 from ..products.advisory import WholeRegion
 from . import budget
@@ -38,12 +39,17 @@ def usable_contact(vessel: Vessel, flags: Mapping[tuple[int, Contact], str]) -> 
     return next((c for c in vessel.contacts if (vessel.id, c) not in flags), vessel.contacts[0])
 
 
-def region_places(home: Home, region: str, area: Area) -> tuple[Place, ...]:
-    """The places in the region's own list, and the fleet's home ports."""
-    path = home.path(home.settings.region(region).places)
-    own = () if path is None else read_places(path)
-    ports = {folded(vessel.home_port) for vessel in home.registry.vessels()} - {folded(p.name) for p in own}
-    return (*own, *(place for place in known_places(area) if folded(place.name) in ports))
+def region_order(home: Home, issue: Issue) -> Order:
+    """What all of an advisory's orders share. Its places are the region's own list and the fleet's home ports."""
+    region = home.settings.regions.get(issue.region, Region())  # an archived advisory may outlive its region
+    own = read_places(path) if (path := home.path(region.places)) else ()
+    ports = {folded(port) for (port,) in home.db.execute("SELECT DISTINCT home_port FROM vessels")}
+    ports -= {folded(place.name) for place in own}
+    places = (*own, *(place for place in known_places(issue.advisory.area) if folded(place.name) in ports))
+    paper = home.settings.paper
+    return Order(
+        "text", issued_at=home.now(), title=region.title, places=places, paper=paper, templates=home.templates
+    )
 
 
 @dataclasses.dataclass(frozen=True, slots=True)
@@ -60,15 +66,7 @@ class OrderDesk:
 
     def __init__(self, home: Home, issue: Issue, note: str = "") -> None:
         self._home, self._area = home, issue.advisory.area
-        self._common = Order(
-            "text",
-            issued_at=home.now(),
-            title=home.settings.region(issue.region).title,
-            note=note,
-            places=region_places(home, issue.region, self._area),
-            paper=home.settings.paper,
-            templates=home.templates,
-        )
+        self._common = dataclasses.replace(region_order(home, issue), note=note)
 
     def orders(
         self, vessel: Vessel, contact: Contact, wishes: Wishes | None = None, *, within_budget: bool = True

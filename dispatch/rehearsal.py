@@ -60,7 +60,7 @@ async def rehearsal_gateway(home: Home) -> AsyncIterator[Route]:
 class ReportingSMTP(SMTP):
     """aiosmtpd refuses the parameters of RFC 3461. This offers them, and leaves them to the handler."""
 
-    async def push(self, status: str | bytes) -> None:  # type: ignore[override]
+    async def push(self, status: str | bytes) -> None:
         if status == "250 HELP":
             await super().push("250-DSN")
         await super().push(status)  # type: ignore[type-var]

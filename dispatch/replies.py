@@ -5,10 +5,8 @@ import re
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from ..config import InputError
 from ..config.dates import stamp
 from ..config.files import decode_text
-from ..config.species import find_species
 from ..fleet.vessel import Contact, Vessel
 from ..templates import translations
 from . import advisories, deliveries, mime, outbox
@@ -178,10 +176,7 @@ class Hearing:
         position, placed_at = catch.position, self.vessel.position_at
         if position is None and placed_at and abs(self._at - placed_at) <= _POSITION_PLACES_A_CATCH_FOR:
             position = self.vessel.position
-        try:
-            species = find_species(self.home.species, catch.species).name
-        except InputError:
-            species = catch.species
+        species = self.home.species_key(catch.species)
         row = {"vessel_id": self._id, "at": stamp(self._at), "species": species, "kg": catch.kg}
         place = {"latitude": position and position.latitude, "longitude": position and position.longitude}
         append(

@@ -32,10 +32,13 @@ CREATE TABLE advisories (
     upwelling_verdict TEXT,
     upwelling_index_c REAL,
     upwelling_area_km2 REAL,
+    bbox TEXT NOT NULL,
+    footprint BLOB NOT NULL,
     seal TEXT NOT NULL,
     UNIQUE (region, fingerprint)
 );
-CREATE INDEX advisories_by_time ON advisories (region, observed_at);
+CREATE INDEX advisories_by_region ON advisories (region, observed_at);
+CREATE INDEX advisories_by_time ON advisories (observed_at);
 
 CREATE TABLE deliveries (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -85,6 +88,7 @@ CREATE UNIQUE INDEX deliveries_once
 CREATE INDEX deliveries_by_occasion ON deliveries (occasion, vessel_id);
 CREATE INDEX deliveries_by_vessel ON deliveries (vessel_id, created_at);
 CREATE INDEX deliveries_by_state ON deliveries (state, rehearsal, due_at);
+CREATE INDEX deliveries_by_state_and_time ON deliveries (state, created_at);
 CREATE INDEX deliveries_by_time ON deliveries (created_at);
 CREATE INDEX deliveries_by_advisory ON deliveries (advisory_id);
 CREATE INDEX deliveries_by_replaced ON deliveries (replaces) WHERE replaces IS NOT NULL;
@@ -144,7 +148,9 @@ CREATE TABLE catches (
     longitude REAL,
     temperature_c REAL,
     mail_id INTEGER REFERENCES mails,
-    seal TEXT NOT NULL
+    seal TEXT NOT NULL,
+    advisory_id INTEGER REFERENCES advisories,
+    satellite_c REAL
 );
 CREATE INDEX catches_by_time ON catches (at);
 

@@ -1,5 +1,6 @@
 """One connection to a mail server, and what each way of failing means for the mail in hand."""
 
+import asyncio
 import contextlib
 import functools
 import re
@@ -78,7 +79,7 @@ class Connection:
             if login is not None:
                 await (client.auth_xoauth2 if login.oauth else client.login)(login.username, login.secret)
         except BaseException as error:
-            client.close()
+            _drop(client)
             if isinstance(error, aiosmtplib.SMTPException | OSError):
                 raise MailServerError(self._explained(error)) from None
             raise
@@ -125,7 +126,7 @@ class Connection:
             result = _judged(error, said, handed_over=handed_over)
         except ValueError as error:
             result = Result("bad-address", str(error))
-        client.close()
+        _drop(client)
         self._client = None
         return result
 
@@ -133,8 +134,15 @@ class Connection:
         client, self._client = self._client, None
         if client is not None:
             with contextlib.suppress(aiosmtplib.SMTPException, OSError):
-                await client.quit(timeout=5)
-            client.close()
+                await client.execute_command(b"QUIT", timeout=5)
+            _drop(client)
+
+
+def _drop(client: aiosmtplib.SMTP) -> None:
+    """At once: a polite TLS shutdown would outlive the event loop, and leak its socket."""
+    if isinstance(client.transport, asyncio.WriteTransport):
+        client.transport.abort()
+    client.close()
 
 
 def _judged(error: Exception, said: str, *, handed_over: bool) -> Result:

@@ -53,7 +53,8 @@ def decode(*received: bytes) -> Advisory:
     from .binary import decode_binary, is_binary
     from .bulletin import decode_bulletin, is_bulletin
 
-    parts, bulletins = [], []
+    parts: list[bytes] = []
+    bulletins: list[str] = []
     for data in received:
         before = len(parts) + len(bulletins)
         for content in _contents(data):

@@ -74,7 +74,9 @@ def run(
     with Home.open(home) as opened:
         since = opened.now()
         with shown_work() as work:
-            cycle = run_cycle(opened, Request(files or (), options, regions or (), note, hold), work)
+            cycle = run_cycle(
+                opened, Request(files or (), options, regions or (), note=note, hold=hold), work
+            )
         tell_of_cycle(opened, cycle, since)
     if cycle.problems:
         raise FrontcastError("\n".join(cycle.problems))

@@ -99,7 +99,9 @@ def _scenes(
     now = datetime.now(UTC)
     if live:
         area = area or simulation.AREA
-        files = gather(default_sources(), area, cache_folder() / "demo", now=now, day=options.day)
+        files = gather(
+            default_sources(), area, cache_folder() / "demo", now=now, day=options.day, history_days=2
+        )
     if files:
         return read_scenes(files, area, options)
     if area is not None:

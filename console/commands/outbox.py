@@ -1,16 +1,12 @@
 """`frontcast outbox`: the messages, and what the coordinator can decide about them."""
 
-import dataclasses
-import json
 import sys
-import typing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...config import InputError
-from ...config.errors import suggest
 from ..options import HomeOption, JsonOption, text_option
 
 if TYPE_CHECKING:
@@ -28,7 +24,7 @@ Ids = Annotated[list[int] | None, typer.Argument(metavar="[ID]...", help="Delive
 
 
 @outbox.callback(invoke_without_command=True)
-def list_deliveries(
+def list_or_act(
     context: typer.Context,
     state: Annotated[str | None, text_option("--state", "STATE", "Only those in this state.")] = None,
     vessel: Annotated[str | None, text_option("--vessel", "VESSEL", "Only this vessel's.")] = None,
@@ -42,25 +38,18 @@ def list_deliveries(
     if context.invoked_subcommand:
         context.default_map = {context.invoked_subcommand: {"home": home}}
         return
-    from ...dispatch import deliveries, leases
+    from ...dispatch import leases
+    from ...dispatch.archive.search import find_deliveries
     from ...dispatch.home import Home
-    from ..terminal import delivery_table
+    from ..reports import list_deliveries
 
-    if state is not None and state not in typing.get_args(deliveries.State):
-        raise InputError(f"There is no state '{state}'. {suggest(state, typing.get_args(deliveries.State))}")
     with Home.open(home) as opened:
         leases.recover(opened)
-        filters = {"state": state, "vessel_id": vessel and opened.registry.find(vessel).id}
-        given = {column: value for column, value in filters.items() if value}
-        where = " AND ".join(f"{column} = ?" for column in given) or "1"
-        limit = last or (-1 if as_json else _SHOWN)
-        found = deliveries.select(opened, where, *given.values(), order="id DESC", limit=limit)[::-1]
-        if as_json:
-            print(json.dumps([dataclasses.asdict(delivery) for delivery in found], indent=2))
-        else:
-            print(delivery_table(found, opened.settings.currency) if found else "There are no such messages.")
-            if any(delivery.rehearsal for delivery in found):
-                print(f"\n{sum(d.rehearsal for d in found)} of these were rehearsals, and cost nothing.")
+        vessel_id = opened.registry.find(vessel).id if vessel else None
+        found = find_deliveries(
+            opened, vessel_id=vessel_id, state=state, limit=last or (-1 if as_json else _SHOWN)
+        )
+        list_deliveries(opened, found[::-1], as_json=as_json)
 
 
 @outbox.command()

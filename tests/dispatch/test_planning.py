@@ -89,11 +89,10 @@ def test_one_vessels_name_and_position_are_not_in_anothers_message(office):
     office.vessel("Secreto", position=Position(42.7833, -10.2167))
     office.vessel("Other")
     office.queue()
-    alone = deliveries.payload(office.home, 2)
-    actions.cancel(office.home, [2], by="test")
+    alone = deliveries.payload(office.home, 1)
     office.home.registry.report_position(1, Position(43.9, -11.5), office.clock.now, source="test")
     office.queue(again=True)
-    assert deliveries.payload(office.home, office.deliveries[-1].id) == alone
+    assert deliveries.payload(office.home, 3) == alone
     assert b"SECRETO" not in alone.upper()
 
 

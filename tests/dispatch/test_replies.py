@@ -41,7 +41,7 @@ def test_stop_and_start_pause_and_resume_the_daily_advisory(office, ana):
 
 def test_send_answers_around_the_position_in_the_same_mail(office, ana):
     office.configure(range_nm=30)
-    office.reply(ANA, "SEND BINARY 400\nPOS 42 30N 010 15W")
+    office.reply(ANA, "SEND BINARY 1500\nPOS 42 30N 010 15W")
     advisory = decode(office.server.received[-1].payload)
     assert ana().position == Position(42.5, -10.25)
     assert advisory.area.centre.distance_km(ana().position) < 10 and advisory.area.height_km < 130

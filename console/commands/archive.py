@@ -1,0 +1,254 @@
+"""`frontcast archive`: the cooperative's records."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ...config import FrontcastError, InputError
+from ..options import HomeOption, JsonOption, OutputOption, refuse_to_overwrite, text_option
+
+if TYPE_CHECKING:
+    from ...dispatch.archive.search import Period
+    from ...dispatch.archive.verify import Verdict
+
+app = typer.Typer()
+archive = typer.Typer(
+    help="Search, account for, check, back up and export the records.", no_args_is_help=True
+)
+app.add_typer(archive, name="archive")
+
+_BY = "command line"
+_MOST_FAULTS_SHOWN = 100
+
+First = Annotated[str | None, text_option("--from", "DAY", "The first day.")]
+Last = Annotated[str | None, text_option("--to", "DAY", "The last day.")]
+Region = Annotated[str | None, text_option("--region", "NAME", "Needed where the home has several.")]
+VesselOption = Annotated[str | None, text_option("--vessel", "VESSEL", "Only this vessel.")]
+
+
+def _period(first: str | None, last: str | None) -> "Period":
+    from ...config.dates import parse_day
+    from ...dispatch.archive.search import Period
+
+    return Period(parse_day(first) if first else None, parse_day(last) if last else None)
+
+
+@archive.command()
+def search(
+    vessel: VesselOption = None,
+    first: First = None,
+    last: Last = None,
+    state: Annotated[str | None, text_option("--state", "STATE", "Only those in this state.")] = None,
+    as_json: JsonOption = False,
+    home: HomeOption = None,
+) -> None:
+    """List messages by vessel, day and state."""
+    from ...dispatch.archive.search import find_deliveries
+    from ...dispatch.home import Home
+    from ..reports import list_deliveries
+
+    with Home.open(home) as opened:
+        vessel_id = opened.registry.find(vessel).id if vessel else None
+        found = find_deliveries(opened, _period(first, last), vessel_id=vessel_id, state=state)
+        list_deliveries(opened, found[::-1], as_json=as_json)
+
+
+@archive.command()
+def advisories(
+    first: First = None,
+    last: Last = None,
+    region: Region = None,
+    as_json: JsonOption = False,
+    home: HomeOption = None,
+) -> None:
+    """List the archived advisories."""
+    from ...dispatch.archive.search import find_advisories
+    from ...dispatch.home import Home
+    from ..terminal import table
+
+    with Home.open(home) as opened:
+        entries = find_advisories(opened, _period(first, last), region=region)[::-1]
+    if as_json:
+        print(json.dumps([dataclasses.asdict(entry) for entry in entries], indent=2))
+        return
+    rows = [
+        (
+            str(e.id),
+            e.region,
+            e.observed_at,
+            f"{e.unseen_share or 0:.0%}",
+            e.upwelling_verdict or "",
+            e.source_name,
+        )
+        for e in entries
+    ]
+    header = ("#", "Region", "Observed", "Not seen", "Upwelling", "Source")
+    print(table([header, *rows], right=(0, 3)) if rows else "There are no such advisories.")
+
+
+@archive.command()
+def chart(
+    day: Annotated[str, typer.Argument(metavar="DAY", help="The day observed.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .pdf or .geojson.")],
+    region: Region = None,
+    home: HomeOption = None,
+) -> None:
+    """Redraw a day's chart, or write its advisory."""
+    from ...config.files import write_whole
+    from ...dispatch import advisories as stored
+    from ...dispatch.archive.search import find_advisories, redraw
+    from ...dispatch.home import Home
+    from ...products.geojson import to_bytes
+
+    ending = _ending(output, ".pdf", ".geojson")
+    with Home.open(home) as opened:
+        found = find_advisories(opened, _period(day, day), region=opened.the_region(region), limit=1)
+        if not found:
+            raise InputError(
+                f"The archive has no advisory of {day}. `frontcast archive advisories` lists them."
+            )
+        issue = stored.load(opened, found[0].id)
+        write_whole(output, redraw(opened, issue) if ending == ".pdf" else to_bytes(issue.advisory))
+    print(f"Wrote {output}.")
+
+
+@archive.command()
+def statement(
+    month: Annotated[
+        str | None, typer.Argument(metavar="[MONTH]", help="As 2026-06. By default this one.")
+    ] = None,
+    vessel: VesselOption = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Ends in .csv or .pdf.")
+    ] = None,
+    home: HomeOption = None,
+) -> None:
+    """Each vessel's messages, bytes, estimated cost and share delivered in a month."""
+    from ...config.files import write_whole
+    from ...dispatch.archive import statement as statements
+    from ...dispatch.home import Home
+    from ..terminal import table
+
+    with Home.open(home) as opened:
+        vessel_id = opened.registry.find(vessel).id if vessel else None
+        made = statements.statement(opened, month or f"{opened.now():%Y-%m}", vessel_id=vessel_id)
+        language, paper = opened.settings.language, opened.settings.paper
+    if output is None:
+        print(table(statements.statement_rows(made), right=range(1, 8)))
+        print(f"\n{made.month}. Costs are estimates, and rehearsals are not counted.")
+        return
+    as_csv = _ending(output, ".csv", ".pdf") == ".csv"
+    write_whole(
+        output, statements.statement_csv(made) if as_csv else statements.statement_pdf(made, language, paper)
+    )
+    print(f"Wrote {output}.")
+
+
+@archive.command()
+def history(
+    subject: Annotated[Literal["fronts", "upwelling-index", "upwelling-area", "catch"], typer.Argument()],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .pdf or .svg.")],
+    first: First = None,
+    last: Last = None,
+    region: Region = None,
+    home: HomeOption = None,
+) -> None:
+    """Plot where fronts lay, the upwelling over time, or catch against temperature."""
+    from ...dispatch.archive.history import history_plot
+    from ...dispatch.home import Home
+    from ...encoder.plots import save_plot
+
+    with Home.open(home) as opened:
+        name = "" if subject == "catch" else opened.the_region(region)
+        drawing = history_plot(opened, subject, name, _period(first, last), opened.settings.language)
+    if drawing is None:
+        lack = (
+            "catch with a temperature. Import a logbook" if subject == "catch" else "advisory. Run some days"
+        )
+        raise InputError(f"That period has no {lack}, or widen it.")
+    save_plot(drawing, output)
+    print(f"Wrote {output}.")
+
+
+@archive.command()
+def logbook(
+    file: Annotated[Path, typer.Argument(help="CSV or xlsx, with the columns date, species and kg.")],
+    home: HomeOption = None,
+) -> None:
+    """Import catches: every row, or none. Safe to repeat."""
+    from ...config.files import read_bytes
+    from ...config.tables import MAX_TABLE_BYTES
+    from ...dispatch.archive.catches import import_logbook
+    from ...dispatch.home import Home
+
+    with Home.open(home) as opened:
+        new, known = import_logbook(opened, read_bytes(file, limit_bytes=MAX_TABLE_BYTES), str(file), by=_BY)
+    print(f"{new} catches added, {known} there already.")
+
+
+@archive.command()
+def verify(home: HomeOption = None) -> None:
+    """Look for any record that has been altered or removed."""
+    from ...dispatch.archive.verify import verify as check
+    from ...dispatch.home import Home
+
+    with Home.open(home) as opened:
+        _tell(check(opened))
+
+
+def _tell(verdict: "Verdict") -> None:
+    if verdict.faults:
+        print("\n".join(verdict.faults[:_MOST_FAULTS_SHOWN]))
+        raise FrontcastError(
+            f"The archive has {len(verdict.faults)} faults. Restore a backup from before them."
+        )
+    print(f"All {verdict.records:,} records are as they were written. Fingerprint: {verdict.fingerprint}")
+
+
+@archive.command()
+def backup(output: OutputOption, home: HomeOption = None) -> None:
+    """Write the records and settings to one zip file, also while the service runs."""
+    from ...dispatch.archive.backup import back_up
+    from ...dispatch.home import DATABASE_FILE, SETTINGS_FILE, Home
+
+    with Home.open(home) as opened:
+        refuse_to_overwrite(output, [opened.folder / DATABASE_FILE, opened.folder / SETTINGS_FILE])
+        back_up(opened, output)
+    print(f"Wrote {output}. It holds positions and catches, but no mail password.")
+
+
+@archive.command()
+def restore(file: Annotated[Path, typer.Argument(help="A backup.")], home: HomeOption = None) -> None:
+    """Unpack a backup as a new home."""
+    from ...dispatch.archive.backup import restore as unpack
+    from ...dispatch.home import DEFAULT_FOLDER
+
+    verdict = unpack(file, home or DEFAULT_FOLDER, by=_BY)
+    print(f"Restored into {home or DEFAULT_FOLDER}. It knows nothing of what was sent after the backup.")
+    _tell(verdict)
+
+
+@archive.command()
+def export(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="A new folder, or a .zip file.")
+    ],
+    first: First = None,
+    last: Last = None,
+    home: HomeOption = None,
+) -> None:
+    """Write a period as GeoJSON, .eml and CSV files that need no Frontcast."""
+    from ...dispatch.archive.export import export as write
+    from ...dispatch.home import Home
+
+    with Home.open(home) as opened:
+        print(f"Wrote {write(opened, output, _period(first, last)):,} files to {output}.")
+
+
+def _ending(output: Path, *endings: str) -> str:
+    if output.suffix.lower() not in endings:
+        raise InputError(f"{output} does not say what to write. End its name in {' or '.join(endings)}.")
+    return output.suffix.lower()

@@ -1,0 +1,1 @@
+"""The cooperative's records: search, statements, history, verification, backup and export."""

@@ -1,0 +1,103 @@
+"""Finding deliveries and advisories by vessel, date and state."""
+
+import typing
+from dataclasses import dataclass, fields, replace
+from datetime import date, timedelta
+
+from ...config import InputError
+from ...config.errors import suggest
+from ...templates import Language
+from .. import deliveries
+from ..advisories import Issue
+from ..deliveries import Delivery
+from ..home import Home
+
+STATES: tuple[str, ...] = typing.get_args(deliveries.State)
+
+
+@dataclass(frozen=True, slots=True)
+class Period:
+    """Whole days in UTC, both ends included. An unset end is open."""
+
+    first: date | None = None
+    last: date | None = None
+
+    def __post_init__(self) -> None:
+        if self.first and self.last and self.first > self.last:
+            raise InputError(f"The period ends on {self.last}, before it starts on {self.first}. Swap them.")
+
+    @classmethod
+    def month(cls, year: int, month: int) -> "Period":
+        return cls(date(year, month, 1), date(year + month // 12, month % 12 + 1, 1) - timedelta(days=1))
+
+    def holds(self, column: str) -> str:
+        """The SQL test for a time column."""
+        tests = [f"{column} >= '{self.first}'"] if self.first else []
+        tests += [f"{column} <= '{self.last}T23:59:59Z'"] if self.last else []
+        return " AND ".join(tests) or "1"
+
+
+def find_deliveries(
+    home: Home,
+    period: Period | None = None,
+    *,
+    vessel_id: int | None = None,
+    state: str | None = None,
+    before_id: int | None = None,
+    limit: int = -1,
+) -> list[Delivery]:
+    """Newest first. `before_id` continues from the last of an earlier page."""
+    if state is not None and state not in STATES:
+        raise InputError(f"There is no state '{state}'. {suggest(state, STATES)}")
+    # The plus signs keep SQLite on the index that gives rows in order, so that a page costs a page.
+    state_test = "+state = ?" if vessel_id else "state = ?"
+    tests = {"vessel_id = ?": vessel_id, state_test: state}
+    if before_id is not None:
+        tests["(created_at, id) < (SELECT created_at, id FROM deliveries WHERE id = ?)"] = before_id
+    given = {test: value for test, value in tests.items() if value is not None}
+    where = " AND ".join([(period or Period()).holds("created_at"), *given])
+    return deliveries.select(home, where, *given.values(), order="created_at DESC, id DESC", limit=limit)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """An archived advisory, without its shapes."""
+
+    id: int
+    region: str
+    observed_at: str
+    created_at: str
+    source_name: str
+    source_sha256: str | None
+    version: str
+    edited_from: int | None
+    unseen_share: float | None
+    upwelling_verdict: str | None
+    upwelling_index_c: float | None
+    upwelling_area_km2: float | None
+
+
+def find_advisories(
+    home: Home,
+    period: Period | None = None,
+    *,
+    region: str | None = None,
+    daily: bool = False,
+    limit: int = -1,
+) -> list[Entry]:
+    """Newest first, by the time observed. `daily` keeps the last of each region's day."""
+    where = f"{(period or Period()).holds('observed_at')} AND region = ifnull(?, region)"
+    if daily:
+        where = f"id IN (SELECT max(id) FROM advisories WHERE {where} GROUP BY region, substr(observed_at, 1, 10))"
+    columns = ", ".join(field.name for field in fields(Entry))
+    sql = f"SELECT {columns} FROM advisories WHERE {where} ORDER BY observed_at DESC, id DESC LIMIT ?"
+    return [Entry(*row) for row in home.db.execute(sql, [region, limit])]
+
+
+def redraw(home: Home, issue: Issue, language: Language | None = None) -> bytes:
+    """The whole region's chart as a PDF, with its age as of today."""
+    from ...encoder.formats import encode
+    from ..orders import region_order
+
+    order = replace(region_order(home, issue), format="pdf", language=language or home.settings.language)
+    return encode(issue.advisory, order).parts[0]

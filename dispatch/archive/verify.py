@@ -1,0 +1,98 @@
+"""Finding any record that has been altered or removed since it was written."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sqlite_utils import Database
+
+from ..home import Home
+from ..mime import Wrapping
+from ..records import SEALED_TABLES, ArchiveError, load_blob, seal, sealed_columns, sha256
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    records: int
+    faults: tuple[str, ...]
+    fingerprint: str
+    """Stands for every sealed row. Kept elsewhere, it also exposes someone who rewrites the seals."""
+
+
+def verify(home: Home) -> Verdict:
+    """Check one consistent snapshot, also while the service writes."""
+    db = home.db
+    with db.atomic():
+        faults = [
+            f"The database file is damaged: {row[0]}"
+            for row in db.execute("PRAGMA integrity_check")
+            if row[0] != "ok"
+        ]
+        if missing := [table for table in (*SEALED_TABLES, "blobs") if table not in db.table_names()]:
+            return Verdict(0, (*faults, *(f"The table {table} is missing." for table in missing)), "")
+        for table in SEALED_TABLES:
+            faults += _broken_seals(db, table)
+        faults += [*_lost_references(db), *_altered_blobs(db), *_altered_mails(db), *_altered_states(db)]
+        ends = [
+            db.execute(f"SELECT count(*), (SELECT seal FROM {t} ORDER BY id DESC) FROM {t}").fetchone()
+            for t in SEALED_TABLES
+        ]
+    return Verdict(sum(count for count, _ in ends), tuple(faults), sha256(repr(ends).encode())[:16])
+
+
+def _broken_seals(db: Database, table: str) -> Iterator[str]:
+    previous_id, previous_seal = 0, ""
+    for *values, stored in db.execute(
+        f"SELECT {', '.join(sealed_columns(db, table))}, seal FROM {table} ORDER BY id"
+    ):
+        if values[0] != previous_id + 1:
+            yield _missing(table, previous_id + 1, values[0] - 1)
+        elif seal(previous_seal, values) != stored:
+            yield f"{table}: row {values[0]} has been altered."
+        previous_id, previous_seal = values[0], stored
+    (last_id,) = db.execute(
+        "SELECT ifnull(max(seq), 0) FROM sqlite_sequence WHERE name = ?", [table]
+    ).fetchone()
+    if last_id > previous_id:
+        yield _missing(table, previous_id + 1, last_id)
+
+
+def _missing(table: str, first: int, last: int) -> str:
+    return (
+        f"{table}: row {first} is missing."
+        if first >= last
+        else f"{table}: rows {first} to {last} are missing."
+    )
+
+
+def _lost_references(db: Database) -> Iterator[str]:
+    for table, row_id, parent, _ in db.execute("PRAGMA foreign_key_check"):
+        yield f"{table}: row {row_id} refers to a missing row of {parent}."
+
+
+def _altered_blobs(db: Database) -> Iterator[str]:
+    for digest, size in db.execute("SELECT sha256, size FROM blobs"):
+        try:
+            whole = len(load_blob(db, digest)) == size
+        except ArchiveError:
+            whole = False
+        if not whole:
+            yield f"blobs: {digest} has been altered."
+
+
+def _altered_mails(db: Database) -> Iterator[str]:
+    sql = "SELECT id, mail_sha256, payload_sha256, mail_head, mail_encoding, mail_tail FROM deliveries"
+    for delivery_id, digest, payload, *wrapping in db.execute(sql):
+        try:
+            whole = sha256(Wrapping(*wrapping).around(load_blob(db, payload))) == digest
+        except (ArchiveError, TypeError):
+            whole = False
+        if not whole:
+            yield f"deliveries: the mail of row {delivery_id} can no longer be rebuilt as it was sent."
+
+
+def _altered_states(db: Database) -> Iterator[str]:
+    """A state changes, so it cannot be sealed. It must be what the last sealed event left."""
+    sql = """SELECT id FROM deliveries WHERE (state, reason, detail, updated_at) IS NOT
+             (SELECT state, reason, detail, at FROM events WHERE delivery_id = deliveries.id ORDER BY id DESC)"""
+    for (delivery_id,) in db.execute(sql):
+        yield f"deliveries: the state of row {delivery_id} is not what its history says."
