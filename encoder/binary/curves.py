@@ -54,7 +54,7 @@ class Curve:
 def _vertices(controls: Sequence[Point], *, closed: bool, backwards: bool) -> NDArray[np.int64]:
     """The line that is drawn for a curve's control points."""
     points = np.array([*controls, *controls[:2]] if closed else controls, np.int64)
-    bends = np.stack([points[:-2], points[1:-1], points[2:]], axis=1)
+    bends = points[np.arange(len(points) - 2)[:, None] + (0, 1, 2)]
     line = (_SHARES @ bends).reshape(-1, 2) // _WHOLE
     if closed:
         return np.concatenate([line, line[:1]])

@@ -10,7 +10,8 @@ from .priorities import HIGHEST_PRESSURE, Candidate, Scales
 _CLOSE = 0.04  # retracing can make up this share of the bits of curves, at little loss
 _NEAR = 0.2  # from a draft within this share, the next guess can be trusted to come close
 _ELASTICITY = 0.2  # the share by which a curve's bits fall when their price rises by a factor of e
-_QUICK_EXCESS = 0.02  # the share by which quick curves take more bits than careful ones
+_SURELY = 0.93  # of a tolerance, since the error is measured on a sample of points
+_QUICK_EXCESS = 0.01  # the share by which quick curves take more bits than careful ones
 
 
 def rough_pressure(candidates: Sequence[Candidate], scales: Scales, bits: float) -> float:
@@ -29,7 +30,7 @@ def fill(drafter: Drafter, room: float) -> Draft | None:
     barest = drafter.draft(HIGHEST_PRESSURE)
     if barest.bits > room:
         return None
-    pressure, rise = _pressure_for(drafter, room, barest.bits), 1.04
+    pressure, rise = _pressure_for(drafter, room - _slack(room) / 2, barest.bits), 1.04
     while pressure < HIGHEST_PRESSURE:
         if draft := _trimmed(drafter, drafter.draft(pressure), room):
             return draft
@@ -37,9 +38,16 @@ def fill(drafter: Drafter, room: float) -> Draft | None:
     return barest
 
 
+def _slack(room: float) -> float:
+    """Bits that may go unused, since finding a use for them would take longer than it is worth."""
+    return min(24, room / 30) + room / 100
+
+
 def _pressure_for(drafter: Drafter, room: float, fixed_bits: float) -> float:
     """A pressure whose draft comes close to the room, or else the lowest found whose draft is within it."""
-    finest, spare = drafter.scales.finest_km, room - fixed_bits + 1
+    finest, spare = drafter.scales.finest_km, max(room - fixed_bits, 1)
+    if 3 * drafter.scales.rough_bits(drafter.candidates, finest) < spare:
+        return finest
     pressure = rough_pressure(drafter.candidates, drafter.scales, spare)
     too_low, enough = 0.0, HIGHEST_PRESSURE
     for _ in range(10):
@@ -68,7 +76,7 @@ def _trimmed(drafter: Drafter, draft: Draft, room: float) -> Draft | None:
     if not kinds or (best and draft.pressure == drafter.scales.finest_km):
         return best
     kind = max(kinds, key=lambda kind: sum(draft.sketches[kind].curve_bits()))
-    slack, factor = 12 + room / 300, 1.0
+    slack, factor = _slack(room), 1.0
     for _ in range(3):
         if best and room - best.bits <= slack:
             break
@@ -87,11 +95,12 @@ def _trimmed(drafter: Drafter, draft: Draft, room: float) -> Draft | None:
 def loosest_pressure(drafter: Drafter, tolerance_km: float) -> float:
     """About the highest pressure at which each kind of line stays within a mean error."""
     within, beyond = drafter.scales.finest_km, math.inf
+    tolerance_km *= _SURELY
     pressure = max(within, 4 * tolerance_km)
     for _ in range(6):
         error_km = max((error for error, _ in errors_km([drafter.draft(pressure)]).values()), default=0.0)
         within, beyond = (within, pressure) if error_km > tolerance_km else (pressure, beyond)
-        if error_km == 0 or 0.94 * tolerance_km < error_km <= tolerance_km or beyond < 1.02 * within:
+        if error_km == 0 or 0.95 * tolerance_km < error_km <= tolerance_km or beyond < 1.02 * within:
             break
         pressure *= min(0.97 * tolerance_km / error_km, 2) ** 0.8
         if not within < pressure < beyond:

@@ -14,6 +14,7 @@ from .tracing import Tracer, plan_routes
 
 _TOLERANCE = 0.6
 _MARGIN = 0.45  # a curve seldom strays further than this from its line
+_UNCOVERED = 0.03  # the share of what an outline covers that it may cut off at its edges
 _FEW_CORNERS = 8  # so few take less room than curves do
 _BEAM = 2
 
@@ -27,15 +28,18 @@ class Outliner:
 
     def fitted(self, polygon: shapely.Polygon) -> list[Outline]:
         """As near to a polygon as the lattice allows."""
-        return self._outlines(shapely.transform(polygon, self._lattice.from_degrees), margin=0)
+        shape = shapely.transform(polygon, self._lattice.from_degrees)
+        smooth = self._smooth(shape)
+        return self._adopted([smooth] if smooth else self._straight(shape))
 
     def covering(self, polygons: Sequence[shapely.Polygon]) -> list[Outline]:
         """Outlines that err outward, and that merge where the polygons lie close together."""
-        shapes = shapely.simplify(shapely.transform(np.array(polygons), self._lattice.from_degrees), 0.15)
+        shapes = shapely.simplify(shapely.transform(np.array(polygons), self._lattice.from_degrees), 0.1)
         merged = _grown(shapely.union_all(_grown(shapes, 1 + _MARGIN / 2)), _MARGIN / 2 - 1)
-        # Left a little beyond the frame, an outline is drawn along it and not just inside.
-        within = merged.intersection(_grown(self._frame, _MARGIN))
-        return [outline for piece in _polygons(within) for outline in self._outlines(piece, _MARGIN)]
+        outlines = []
+        for piece in _polygons(_mended(merged)):
+            outlines += self._adopted(self._around(piece, shapes[shapely.intersects(piece, shapes)]))
+        return outlines
 
     def enclosing(self, polygon: shapely.Polygon) -> list[Outline]:
         """Straight outlines that hold all of a polygon: the margin outweighs simplifying and snapping."""
@@ -46,14 +50,31 @@ class Outliner:
     def _frame(self) -> shapely.Polygon:
         return shapely.box(0, 0, self._lattice.columns, self._lattice.rows)
 
-    def _outlines(self, shape: shapely.Polygon, margin: float) -> list[Outline]:
-        intricate = shapely.count_coordinates(shape.simplify(0.1)) > _FEW_CORNERS + 1
-        if intricate and self._lattice.scale and (smooth := self._smooth(shape)):
-            return [smooth]
-        return self._straight(_grown(shape, margin) if margin else shape)
+    def _around(self, piece: shapely.Polygon, contents: Any) -> list[Outline]:
+        """Curves for a piece if they leave next to none of its contents out, and else straight sides further out."""
+        for margin in (0, _MARGIN):
+            # Cut a little beyond the frame, the piece is drawn along it and not just inside.
+            within = _polygons(_grown(piece, margin).intersection(_grown(self._frame, _MARGIN)))
+            if len(within) != 1 or not (smooth := self._smooth(within[0])):
+                break
+            drawn = shapely.transform(polygon_of(smooth, self._lattice), self._lattice.from_degrees)
+            if (
+                shapely.area(shapely.difference(contents, drawn)).sum()
+                < _UNCOVERED * shapely.area(contents).sum()
+            ):
+                return [smooth]
+        return self._straight(_grown(piece, _MARGIN))
+
+    def _adopted(self, outlines: list[Outline]) -> list[Outline]:
+        for outline in outlines:
+            if isinstance(outline, Smooth):
+                self._at = outline.rings[-1].controls[-1]
+        return outlines
 
     def _smooth(self, shape: shapely.Polygon) -> Smooth | None:
-        """Curves for the shell and for each hole that can show, unless they fail to make a polygon."""
+        """Curves for the shell and for each hole that can show, unless corners would serve better."""
+        if not self._lattice.scale or shapely.count_coordinates(shape.simplify(0.1)) <= _FEW_CORNERS + 1:
+            return None
         tracer = Tracer(self._lattice, PRICE, _BEAM, self._at)
         rings = [shape.exterior, *(hole for hole in shape.interiors if shapely.Polygon(hole).area > 2)]
         curves: list[Curve] = []
@@ -63,10 +84,7 @@ class Outliner:
                 curves.append(curve)
             elif not curves:
                 return None
-        if not polygon_of(outline := Smooth(curves), self._lattice).is_valid:
-            return None
-        self._at = curves[-1].controls[-1]
-        return outline
+        return Smooth(curves) if polygon_of(Smooth(curves), self._lattice).is_valid else None
 
     def _straight(self, shape: shapely.Geometry) -> list[Outline]:
         """Snapping would erase what is thinner than a cell, so that is widened first."""

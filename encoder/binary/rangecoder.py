@@ -47,13 +47,10 @@ class Sink(_Memory, ABC):
     """Where values are written. `Reader` has a method to match each of these."""
 
     @abstractmethod
-    def _narrow(self, start: int, size: int, total: int) -> None: ...
+    def uniform(self, value: int, count: int) -> None: ...
 
-    def uniform(self, value: int, count: int) -> None:
-        self._narrow(value, 1, count)
-
-    def weighted(self, symbol: int, weights: Sequence[int]) -> None:
-        self._narrow(sum(weights[:symbol]), weights[symbol], sum(weights))
+    @abstractmethod
+    def weighted(self, symbol: int, weights: Sequence[int]) -> None: ...
 
     def symbol(self, name: str, symbol: int, prior: Sequence[int]) -> None:
         weights = self._learnt(name, prior)
@@ -81,8 +78,11 @@ class Counter(Sink):
 
     bits = 0.0
 
-    def _narrow(self, start: int, size: int, total: int) -> None:
-        self.bits += math.log2(total / size)
+    def uniform(self, value: int, count: int) -> None:
+        self.bits += math.log2(count)
+
+    def weighted(self, symbol: int, weights: Sequence[int]) -> None:
+        self.bits += math.log2(sum(weights) / weights[symbol])
 
 
 class Writer(Sink):
@@ -90,6 +90,12 @@ class Writer(Sink):
         super().__init__()
         self._bytes = bytearray()
         self._low, self._range = 0, _TOP
+
+    def uniform(self, value: int, count: int) -> None:
+        self._narrow(value, 1, count)
+
+    def weighted(self, symbol: int, weights: Sequence[int]) -> None:
+        self._narrow(sum(weights[:symbol]), weights[symbol], sum(weights))
 
     def finish(self) -> bytes:
         """The fewest bytes that, followed by zeros, lie within the range."""

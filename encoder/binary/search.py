@@ -221,6 +221,23 @@ def _crosses(
 
 
 @inner_kernel
+def _runs_with_line(task: Task, nodes: Any, index: int, sample: int) -> bool:
+    """A tiny curve would fit as well the wrong way round, which would put the warm water on the wrong side."""
+    node, line = nodes[index], task.samples
+    start = nodes[nodes[node.root].parent].control
+    if not task.ring:
+        ahead = line[min(max(sample, 1), task.end - 1)] - line[0]
+        return bool(node.steps > 1 or ((node.control - start) * ahead.conjugate()).real > 0)
+    ours, theirs = 0.0, 0.0  # twice the signed areas
+    while node.steps:
+        ours += ((nodes[node.parent].control - start).conjugate() * (node.control - start)).imag
+        node = nodes[node.parent]
+    for each in range(task.end):
+        theirs += ((line[each] - start).conjugate() * (line[each + 1] - start)).imag
+    return ours * theirs > 0
+
+
+@inner_kernel
 def _finish(task: Task, walls: Filing, nodes: Any, index: int, best: float) -> tuple[float, int]:
     """The whole cost of ending the curve at a node, if below `best`, and the samples then covered."""
     node, line = nodes[index], task.samples
@@ -239,6 +256,7 @@ def _finish(task: Task, walls: Filing, nodes: Any, index: int, best: float) -> t
     cost = node.area + area + left_out * left_out / 4 + task.price * bits
     if (
         cost >= best
+        or not _runs_with_line(task, nodes, index, sample)
         or _crosses(task, walls, nodes, index, node.tip, node.control, joint)
         or (task.ring and _crosses(task, walls, nodes, index, joint, seed.control, root.tip))
     ):

@@ -148,5 +148,5 @@ def _resampled(route: Route) -> Samples:
     line = CELL * _complex(route.vertices)
     along = np.zeros(len(line))
     np.abs(line[1:] - line[:-1]).cumsum(out=along[1:])
-    count = max(2, round(along[-1] / SPACING) + 1)
+    count = max(5 if route.ring else 2, round(along[-1] / SPACING) + 1)
     return np.asarray(np.interp(np.arange(count) * (along[-1] / (count - 1)), along, line))

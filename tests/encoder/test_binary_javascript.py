@@ -27,7 +27,7 @@ _DECODE = """(messages) => messages.map((parts) => {
 @pytest.fixture(scope="module")
 def page(browser):  # noqa: F811
     page = browser.new_page()
-    for script in ("decoder.js",):
+    for script in ("unpack.js", "decoder.js"):
         page.add_script_tag(content=(files("frontcast.templates") / "static" / script).read_text("utf-8"))
     return page
 
