@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC
 from types import ModuleType
 
@@ -13,13 +13,15 @@ from scipy.spatial import KDTree
 from ..config import BudgetError, MissingExtraError
 from ..geo import Plane, land_mask
 from ..products.advisory import Advisory
+from ..products.regrid import resample
 from ..products.scene import Grid, Layer
 from .field import inside, temperature_field
 from .order import Message, Order
 
 _MOST_POINTS, _FEWEST_POINTS = 400, 8  # along the longer side
+_MOST_POINTS_A_BYTE = 8  # the map of missing values alone takes a bit for each
 _DRIFT_THINNING = 3  # the drift grid is at least this much coarser than the temperature grid
-_VECTOR_REACH = 0.75  # of the vectors' spacing: a point further from every vector has no drift
+_VECTOR_REACH = 0.85  # of the vectors' spacing: a point further from every vector has no drift
 _WIDEST_SPACING_KM = 40.0  # vectors further apart than this do not speak for the sea between them
 _KELVIN = 273.15
 _MISSING = 9999.0
@@ -43,7 +45,7 @@ _EAST_M_S = _Parameter(10, 1, 2, step=1 / 128)
 _NORTH_M_S = _Parameter(10, 1, 3, step=1 / 128)
 
 # The temperature goes twice: OpenCPN reads only the first of these, and XyGrib 1.2.6 only the second.
-_BOTH_TEMPERATURES = (_WATER_K, _SURFACE_K)
+_BOTH = (_WATER_K, _SURFACE_K)
 
 
 def encode_grib(advisory: Advisory, order: Order) -> Message:
@@ -52,44 +54,28 @@ def encode_grib(advisory: Advisory, order: Order) -> Message:
     GRIB has no parameter for pattern drift, so it goes as the current. Where even the coarsest grids
     do not fit, the drift is left out, and then the second copy of the temperature.
     """
-    for temperatures, with_drift in (
-        (_BOTH_TEMPERATURES, True),
-        (_BOTH_TEMPERATURES, False),
-        ((_WATER_K,), False),
-    ):
-        payload = _fitted(advisory, order, temperatures, with_drift=with_drift)
+    finest = _temperature_k(advisory, order.limit)
+    without_drift = replace(advisory, vectors=())
+    for sent, temperatures in ((advisory, _BOTH), (without_drift, _BOTH), (without_drift, (_WATER_K,))):
+        payload = _fitted(sent, finest, temperatures, order)
         if order.fits(payload):
-            dropped = {"vector": len(advisory.vectors)} if advisory.vectors and not with_drift else {}
-            return Message((payload,), dropped)
+            return Message(
+                (payload,), {} if sent.vectors == advisory.vectors else {"vector": len(advisory.vectors)}
+            )
     raise BudgetError(
         f"The smallest GRIB file of this area takes {order.measure(payload)} bytes, and only {order.limit} "
         "are allowed. Raise the budget, or use the binary format."
     )
 
 
-def _fitted(
-    advisory: Advisory, order: Order, temperatures: Sequence[_Parameter], *, with_drift: bool
-) -> bytes:
-    """The file on the finest grid that fits, or else on the coarsest."""
-    side_km = max(advisory.area.width_km, advisory.area.height_km)
-    points = min(_MOST_POINTS, round(side_km / max(advisory.resolution_km or 0, 1.0)))
-    while True:
-        points = max(points, _FEWEST_POINTS)
-        kelvin = _temperature_k(advisory, points)
-        payload = b"".join(_record(advisory, parameter, kelvin) for parameter in temperatures)
-        if with_drift and advisory.vectors:
-            east, north = _drift(advisory, kelvin.grid, _DRIFT_THINNING * side_km / points)
-            payload += _record(advisory, _EAST_M_S, east) + _record(advisory, _NORTH_M_S, north)
-        if order.limit is None or order.fits(payload) or points == _FEWEST_POINTS:
-            return payload
-        # The size falls more slowly than the number of points, so this closes in from above.
-        points = int(points * min(math.sqrt(order.limit / order.measure(payload)), 0.97))
-
-
-def _temperature_k(advisory: Advisory, points: int) -> Layer:
-    celsius = temperature_field(advisory, points)
-    if celsius is None or np.isnan(celsius.values).all():
-        area = advisory.area  # four missing corners say that nothing is known, for the fewest bytes
+def _temperature_k(advisory: Advisory, limit: int | None) -> Layer:
+    """On a grid no finer than the source, nor than the limit could possibly pay for."""
+    area = advisory.area
+    points = min(_MOST_POINTS, max(area.width_km, area.height_km) / max(advisory.resolution_km or 0, 1.0))
+    if limit is not None:
+        points = min(points, math.sqrt(_MOST_POINTS_A_BYTE * max(limit, 0)))
+    celsius = temperature_field(advisory, max(round(points), _FEWEST_POINTS))
+    if celsius is None or np.isnan(celsius.values).all():  # four missing corners say that nothing is known
         corners = Grid(
             np.array([area.south, area.north]), np.array([area.west, min(area.east, area.west + 359)])
         )
@@ -100,11 +86,39 @@ def _temperature_k(advisory: Advisory, points: int) -> Layer:
     return Layer(grid, celsius.values[rows, columns] + _KELVIN)
 
 
-def _drift(advisory: Advisory, frame: Grid, finest_km: float) -> tuple[Layer, Layer]:
-    """Eastward and northward drift on a grid no finer than the vectors: each point takes the nearest.
+def _fitted(advisory: Advisory, finest: Layer, temperatures: Sequence[_Parameter], order: Order) -> bytes:
+    """The file on the finest grids that fit, or else on the coarsest."""
+    frame, plane = finest.grid, Plane.of(advisory.area)
+    side_km = max(np.ptp((frame.longitude[[0, -1]], frame.latitude[[0, -1]]), axis=1) * plane.km_per_degree)
+    points = max(frame.shape) if np.isfinite(finest.values).any() else _MOST_POINTS
+    while True:
+        spacing_km = side_km / (points - 1)
+        grid = frame if points >= max(frame.shape) else _spanning(frame, plane, spacing_km)
+        kelvin = Layer(grid, resample(finest.values, frame, grid))
+        records = [(parameter, kelvin) for parameter in temperatures]
+        if advisory.vectors:
+            records += zip(
+                (_EAST_M_S, _NORTH_M_S), _drift(advisory, frame, _DRIFT_THINNING * spacing_km), strict=True
+            )
+        payload = b"".join(_record(advisory, *record) for record in records)
+        if order.limit is None or order.fits(payload) or points <= _FEWEST_POINTS:
+            return payload
+        # The size falls more slowly than the number of points, so this closes in from above.
+        shrink = min(math.sqrt(max(order.limit, 0) / order.measure(payload)), 0.96)
+        points = max(int(points * shrink), _FEWEST_POINTS)
 
-    The grid has the corners of `frame`. XyGrib zooms out to the world if only some records cross 0.
-    """
+
+def _spanning(frame: Grid, plane: Plane, spacing_km: float) -> Grid:
+    """A grid with the corners of another. XyGrib zooms out to the world if only some records cross 0."""
+    longitude, latitude = (
+        np.linspace(axis[0], axis[-1], max(round(np.ptp(axis) * km_per_degree / spacing_km), 1) + 1)
+        for axis, km_per_degree in zip((frame.longitude, frame.latitude), plane.km_per_degree, strict=True)
+    )
+    return Grid(latitude, longitude)
+
+
+def _drift(advisory: Advisory, frame: Grid, finest_km: float) -> tuple[Layer, Layer]:
+    """Eastward and northward drift on a grid no finer than the vectors: each point takes the nearest."""
     area, vectors, plane = advisory.area, advisory.vectors, Plane.of(advisory.area)
     places = plane.to_km(
         np.array([(area.unwrap(v.position.longitude), v.position.latitude) for v in vectors])
@@ -113,12 +127,9 @@ def _drift(advisory: Advisory, frame: Grid, finest_km: float) -> tuple[Layer, La
     widest_km = max(_WIDEST_SPACING_KM, 4 * (advisory.resolution_km or 0))
     spacing_km = min(float(np.median(tree.query(places, k=[2])[0])), widest_km)
     spacing_km = max(spacing_km, finest_km)
-    longitude, latitude = (
-        np.linspace(axis[0], axis[-1], max(round(np.ptp(axis) * km_per_degree / spacing_km), 2) + 1)
-        for axis, km_per_degree in zip((frame.longitude, frame.latitude), plane.km_per_degree, strict=True)
-    )
-    grid, longitude = Grid(latitude, longitude), area.unwrap(longitude)
+    grid = _spanning(frame, plane, spacing_km)
 
+    latitude, longitude = grid.latitude, area.unwrap(grid.longitude)
     distance_km, nearest = tree.query(plane.to_km(np.stack(np.meshgrid(longitude, latitude), axis=-1)))
     hidden = land_mask(latitude, longitude) | inside(
         (gap.polygon for gap in advisory.unseen), longitude, latitude

@@ -24,7 +24,7 @@ LONGEST_GAP = timedelta(hours=72)
 
 _DEFAULTS = MotionSettings()
 _SMALLEST_WINDOW_PX = 12
-_SAME_IMAGE_C = 0.005  # more than repacking changes, and far less than a day does
+_SAME_IMAGE_C = 0.01  # more than repacking changes, and far less than a day does
 _FRESH = timedelta(hours=12)  # patterns keep this long, so a shorter gap is no better
 
 
@@ -100,8 +100,9 @@ def _tracers(earlier: Scene, later: Scene) -> tuple[Field, Field]:
 
 
 def _search(grid: Grid, seconds: float, settings: MotionSettings) -> Search:
+    days = seconds / 86_400
     if settings.preset == "papers":
-        return Search((32, 32), (16, 16), 0.95, settings.min_correlation)
+        return Search((32, 32), (16, 16), 0.95, settings.min_correlation, days)
     middle_km = float(grid.column_km[grid.shape[0] // 2])
     # Columns narrow towards a pole. The search is sized for the narrowest, within reason.
     narrowest_km = max(float(grid.column_km.min()), middle_km / 3)
@@ -113,4 +114,4 @@ def _search(grid: Grid, seconds: float, settings: MotionSettings) -> Search:
         min(math.ceil(reach_km / grid.row_km), grid.shape[0]),
         min(math.ceil(reach_km / narrowest_km), grid.shape[1]),
     )
-    return Search((height, width), reach, settings.min_clear_share, settings.min_correlation)
+    return Search((height, width), reach, settings.min_clear_share, settings.min_correlation, days)

@@ -27,11 +27,11 @@ _WORKING_WINDOW_PX = 24  # finer images are binned towards this, which costs no 
 _NOISE = 0.03  # finer than this is smoothed away
 _WARMING = 0.35  # broader than this is left out of a correlation
 _NEAR = 0.55  # the reach of the first search
-_RETURN = 0.08  # how far from its start the match back may end
+_RETURN = 0.05  # how far from its start the match back may end, after a day
 _JITTER = 0.02  # the scatter among neighbours that the median test takes for granted
 _REFINEMENT = 0.15  # how far the fit may move an anchor that is to vouch for it
 _LEFT_OVER = 0.12  # the shift that may remain once the flow is undone
-_LOOSEST = 0.22  # the largest estimated error
+_LOOSEST = 0.25  # the largest estimated error
 
 _MEDIAN_LIMIT = 2.0
 _SMALLEST_GROUP = 6  # windows overlap, so one chance likeness can give a few anchors that agree
@@ -46,6 +46,8 @@ class Search:
     reach: Pair
     min_clear_share: float
     min_correlation: float
+    days: float
+    """Between the images."""
 
     def px(self, share: float) -> float:
         """A share of the window's side, and no less than can be told from the pixels."""
@@ -119,7 +121,6 @@ def _follow(first: Tracer, second: Tracer, search: Search) -> Shifts:
         & (np.abs(shift) <= search.reach).all(axis=-1)
     )
     shift[~sound] = np.nan
-    shift[~agrees_with_neighbours(shift, search.px(_JITTER))] = np.nan
     return Shifts(centres, shift, correlation)
 
 
@@ -127,21 +128,33 @@ def _anchors(first: Tracer, second: Tracer, lattice: Pixels, search: Search) -> 
     """The shifts that plain matching can vouch for. A far match must clearly beat a near one."""
     first, second = _texture(first, search), _texture(second, search)
     corners = lattice.reshape(-1, 2)
-    shift = np.full(corners.shape, np.nan)
-    needed = np.full(len(corners), search.min_correlation)
     rows, columns = np.minimum(search.reach, np.ceil(_NEAR * np.array(search.window))).astype(int)
-    for reach in sorted({(rows, columns), search.reach}):
-        there = search.match(first, second, corners, reach)
-        good = np.flatnonzero(there.correlation >= needed)
-        back = search.match(second, first, corners[good] + there.shift[good].round().astype(int), reach)
-        good = good[_length(there.shift[good] + back.shift) <= search.px(_RETURN)]
-        shift[good] = there.shift[good]
-        needed = np.fmax(np.maximum(needed, _FAR_CORRELATION), (1 + there.correlation) / 2)
+    shift, near = _there_and_back(first, second, corners, search, (rows, columns))
+    if (rows, columns) != search.reach:
+        doubtful = np.flatnonzero(np.isnan(shift[:, 0]) | (near < _FAR_CORRELATION))
+        far_shift, far = _there_and_back(first, second, corners[doubtful], search, search.reach)
+        better = far >= np.fmax(_FAR_CORRELATION, (1 + near[doubtful]) / 2)
+        shift[doubtful[better]] = far_shift[better]
 
     shift = shift.reshape(lattice.shape)
     groups, _ = ndimage.label(agrees_with_neighbours(shift, search.px(_JITTER)), np.ones((3, 3)))
     shift[(groups == 0) | (np.bincount(groups.ravel(), minlength=1)[groups] < _SMALLEST_GROUP)] = np.nan
     return shift
+
+
+def _there_and_back(
+    first: Tracer, second: Tracer, corners: Pixels, search: Search, reach: Pair
+) -> tuple[_Array, _Array]:
+    """Each window's shift, NaN unless the match back returns to its start, and its correlation."""
+    there = search.match(first, second, corners, reach)
+    found = np.flatnonzero(there.correlation >= search.min_correlation)
+    back = search.match(second, first, corners[found] + there.shift[found].round().astype(int), reach)
+    # Patterns change shape as time passes, and the two matches part with them.
+    tolerance = search.px(_RETURN * math.sqrt(max(search.days, 1)))
+    found = found[_length(there.shift[found] + back.shift) <= tolerance]
+    shift = np.full(corners.shape, np.nan)
+    shift[found] = there.shift[found]
+    return shift, there.correlation
 
 
 def agrees_with_neighbours(shift: _Array, jitter: float) -> Mask:

@@ -20,7 +20,7 @@ from .motion_tracer import Tracer, smooth
 from .scene import Axis, Field
 
 _STEPS = 5
-_SOLVER_ITERATIONS = 60
+_SOLVER_ITERATIONS = 40
 _DAMPING = 0.02  # keeps a step small where the images say nothing
 
 # What is usual from one node to the next. They set how stiff the fit is.
@@ -29,6 +29,7 @@ _USUAL_DIVERGENCE = 0.1
 _USUAL_OFFSET_BEND_C = 0.035
 
 _LEAST_MISFIT_C = 0.005  # no instrument is better, so that a pattern fainter than this counts as flat
+_PATTERN = 3.5  # times the scale of noise, above which detail is surely a pattern
 _SAMPLES_A_NODE = 4  # neighbouring pixels err together, so a node's pixels count as only a few
 
 
@@ -77,17 +78,19 @@ def fit_flow(first: Tracer, second: Tracer, mesh: Mesh, shift: Field, noise_px: 
         undone = _carried_back(second.values, _destinations(mesh, state)) + mesh.spread(state[2])
         here = smooth(np.where(np.isnan(undone), np.nan, first.values), noise_px)
         there = smooth(np.where(np.isnan(first.values), np.nan, undone), noise_px)
-        slopes = np.gradient((here + there) / 2)
-        misfit = np.where(np.isnan(slopes[0] + slopes[1]), np.nan, here - there)
-        effects = [*slopes, 0 * misfit + 1]  # of each unknown on the second image
+        by_row, by_column = _slopes((here + there) / 2)
+        seen = np.isfinite(by_row).astype(np.float32)
+        misfit = np.where(seen, here - there, np.nan)
         trust = _trust(mesh, misfit)
+        effects = [by_row, by_column, seen]  # of each unknown on the second image
         state += _step(mesh, effects, misfit, trust, stiffness, state)
 
     places = _destinations(mesh, state)
-    weights = ndimage.map_coordinates(second.weights, places, order=0)
-    return Flow(
-        state[:2], _error(mesh, here, there, trust), Tracer(_carried_back(second.values, places), weights)
+    carried = Tracer(
+        _carried_back(second.values, places), ndimage.map_coordinates(second.weights, places, order=0)
     )
+    error_px = _error(mesh, first.values, carried.values + mesh.spread(state[2]), trust, _PATTERN * noise_px)
+    return Flow(state[:2], error_px, carried)
 
 
 def _destinations(mesh: Mesh, state: Field) -> Field:
@@ -103,9 +106,16 @@ def _carried_back(values: Field, places: Field) -> Field:
     return np.divide(total, share, out=np.full(values.shape, np.nan, np.float32), where=share > 0.5)
 
 
+def _slopes(values: Field) -> Field:
+    """The gradient by row and by column, NaN in both wherever either is not known."""
+    slopes = np.stack(np.gradient(values))
+    slopes[:, np.isnan(slopes[0] + slopes[1] + values)] = np.nan
+    return slopes
+
+
 def _trust(mesh: Mesh, misfit: Field) -> Field:
     """The inverse variance of each node's misfit. Where a pattern has changed, the flow stays smooth."""
-    seen = mesh.gather(0 * misfit + 1)
+    seen = mesh.gather(np.isfinite(misfit).astype(np.float32))
     scatter = mesh.gather(misfit**2) - mesh.gather(misfit) ** 2 / np.maximum(seen, 1e-6)
     variance = ndimage.gaussian_filter(scatter, 1.5) / np.maximum(ndimage.gaussian_filter(seen, 1.5), 1e-6)
     return np.asarray(_SAMPLES_A_NODE / (np.maximum(variance, 0) + _LEAST_MISFIT_C**2))
@@ -160,9 +170,16 @@ def _stiffness(mesh: Mesh) -> sparse.csr_array:
     return (penalties.T @ penalties).tocsr()
 
 
-def _error(mesh: Mesh, here: Field, there: Field, trust: Field) -> Field:
-    """From the gradients that both images share, since noise would lend a flat sea a texture of its own."""
-    (here_y, here_x), (there_y, there_x) = np.gradient(here), np.gradient(there)
+def _error(mesh: Mesh, here: Field, there: Field, trust: Field, pattern_px: float) -> Field:
+    """From the broad gradients that both images share, since noise would lend a flat sea a texture.
+
+    They are taken before smoothing, which would bend straight isotherms wherever they meet a gap.
+    """
+    unseen = np.isnan(here + there)
+    (here_y, here_x), (there_y, there_x) = (
+        [smooth(slope, pattern_px) for slope in _slopes(np.where(unseen, np.nan, image))]
+        for image in (here, there)
+    )
     yy, xx, xy = (
         ndimage.gaussian_filter(trust * mesh.gather(product), 0.8)
         for product in (here_y * there_y, here_x * there_x, (here_y * there_x + here_x * there_y) / 2)
