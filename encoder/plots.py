@@ -60,13 +60,13 @@ def plot(
 ) -> Drawing:
     """A drawing of `size` points. Labelled series get a key. Bars stand on zero, side by side."""
     width, height = size
-    drawing = Drawing(width, height, _box(0, 0, width, height, white))
+    drawing = Drawing(width, height, box(0, 0, width, height, white))
     top = _heading(drawing, series, title, note)
-    xs, label = _places(series)
+    xs, wording = _places(series)
     ys = [np.array(each.y, float) for each in series]
     barred = [index for index, each in enumerate(series) if each.style == "bars"]
     slot = float(min(np.diff(np.unique(np.concatenate([[], *xs]))), default=1.0))
-    x_axis = _axis(xs, slot * 0.6 if barred else 0, label)
+    x_axis = _axis(xs, slot * 0.6 if barred else 0, wording)
     y_axis = _axis([*ys, np.zeros(1 if barred else 0)], 0, None)
 
     def across(values: _Numbers) -> _Numbers:
@@ -78,15 +78,15 @@ def plot(
     for value, text in y_axis.ticks:
         level = up(np.array(value)).item()
         drawing.add(Line(_LEFT, level, width - _RIGHT, level, strokeColor=_RULE, strokeWidth=0.5))
-        drawing.add(_text(_LEFT - 5, level - 3, text, "end"))
+        drawing.add(label(_LEFT - 5, level - 3, text, "end"))
     for value, text in x_axis.ticks:
         place = across(np.array(value)).item()
         drawing.add(Line(place, _BOTTOM, place, _BOTTOM - 3, strokeColor=_INK, strokeWidth=0.5))
         room = (width - _LEFT - _RIGHT) / len(x_axis.ticks)
-        drawing.add(_text(place, _BOTTOM - 13, _cut(text, room), "middle"))
+        drawing.add(label(place, _BOTTOM - 13, _cut(text, room), "middle"))
     drawing.add(Line(_LEFT, _BOTTOM, width - _RIGHT, _BOTTOM, strokeColor=_INK, strokeWidth=0.5))
-    drawing.add(_text((_LEFT + width - _RIGHT) / 2, 10, x_label, "middle"))
-    drawing.add(Group(_text(0, 0, y_label, "middle"), transform=(0, 1, -1, 0, 15, (_BOTTOM + top) / 2)))
+    drawing.add(label((_LEFT + width - _RIGHT) / 2, 10, x_label, "middle"))
+    drawing.add(Group(label(0, 0, y_label, "middle"), transform=(0, 1, -1, 0, 15, (_BOTTOM + top) / 2)))
 
     for index, (each, x, y) in enumerate(zip(series, xs, ys, strict=True)):
         colour = _COLOURS[index % len(_COLOURS)]
@@ -125,13 +125,13 @@ def _heading(drawing: Drawing, series: Sequence[Series], title: str, note: str) 
     for text, size in ((title, 12), (note, _TEXT_SIZE)):
         if text:
             level -= _ROW
-            drawing.add(_text(_LEFT, level, _cut(text, room, size), size=size))
+            drawing.add(label(_LEFT, level, _cut(text, room, size), size=size))
     left = math.inf
     for index, each in enumerate(series):
         if not each.label:
             continue
-        label, colour = _cut(each.label, room - 32), _COLOURS[index % len(_COLOURS)]
-        length = 32 + Face(_TEXT_SIZE).width(label)
+        name, colour = _cut(each.label, room - 32), _COLOURS[index % len(_COLOURS)]
+        length = 32 + Face(_TEXT_SIZE).width(name)
         if left + length > _LEFT + room:
             left, level = _LEFT, level - _ROW
         ends = np.array([left + 8] if each.style == "points" else [left, left + 16])
@@ -139,7 +139,7 @@ def _heading(drawing: Drawing, series: Sequence[Series], title: str, note: str) 
             drawing.add(_bars(ends[:1], ends[1:], level, np.array([level + 6]), colour))
         else:
             drawing.add(_marks(ends, np.full(len(ends), level + 3), each.style, colour))
-        drawing.add(_text(left + 20, level, label))
+        drawing.add(label(left + 20, level, name))
         left += length
     return level - _ROW
 
@@ -157,16 +157,16 @@ def _places(series: Sequence[Series]) -> tuple[list[_Numbers], Callable[[int], s
     return [np.array(each.x, float) for each in series], None
 
 
-def _axis(values: Sequence[_Numbers], margin: float, label: Callable[[int], str] | None) -> _Axis:
+def _axis(values: Sequence[_Numbers], margin: float, wording: Callable[[int], str] | None) -> _Axis:
     """Numbers get round ends. Days and names keep theirs, and are marked only at whole numbers."""
     joined = np.concatenate([[], *values])
     known = joined[np.isfinite(joined)]
     low, high = (float(known.min()) - margin, float(known.max()) + margin) if len(known) else (0.0, 1.0)
     if high - low <= 1e-9 * abs(high):
         low, high = low - 1, high + 1
-    if label:
+    if wording:
         marked = range(math.ceil(low), math.floor(high) + 1)
-        return _Axis(low, high, [(at, label(at)) for at in marked[:: math.ceil(len(marked) / 7)]])
+        return _Axis(low, high, [(at, wording(at)) for at in marked[:: math.ceil(len(marked) / 7)]])
     power = 10.0 ** math.floor(math.log10((high - low) / 7))
     step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 7)
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
@@ -193,17 +193,17 @@ def _bars(left: _Numbers, right: _Numbers, zero: float, top: _Numbers, colour: C
     group = Group()
     for start, end, level in zip(left.tolist(), right.tolist(), top.tolist(), strict=True):
         if math.isfinite(level):
-            group.add(_box(start, min(zero, level), end - start, abs(level - zero), colour))
+            group.add(box(start, min(zero, level), end - start, abs(level - zero), colour))
     return group
 
 
-def _box(x: float, y: float, width: float, height: float, colour: Color) -> Rect:
+def box(x: float, y: float, width: float, height: float, colour: Color) -> Rect:
     box = Rect(x, y, width, height)
     box.setProperties({"fillColor": colour, "strokeColor": None})
     return box
 
 
-def _text(
+def label(
     x: float,
     y: float,
     text: str,

@@ -4,13 +4,16 @@ import json
 import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...config import InputError
-from ..options import BboxOption, DateOption, JsonOption, refuse_to_overwrite
+from ..options import BboxOption, DateOption, HomeOption, JsonOption, refuse_to_overwrite
 from ..station_options import PlotOption, StationOption, TleOption, station_settings
+
+if TYPE_CHECKING:
+    from ...products.station.sea_truth import Observation
 
 app = typer.Typer()
 
@@ -19,7 +22,9 @@ app = typer.Typer()
 def sea_truth(
     table: Annotated[
         Path,
-        typer.Argument(metavar="TABLE", help="CSV or xlsx with time, latitude, longitude and temperature."),
+        typer.Argument(
+            metavar="TABLE", help="CSV or xlsx with time, latitude, longitude and temperature; or `catches`."
+        ),
     ],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="SST files or passes.")],
     bbox: BboxOption = None,
@@ -39,6 +44,7 @@ def sea_truth(
     ] = None,
     tle: TleOption = None,
     settings_file: StationOption = None,
+    home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compare scenes with buoy or ship temperatures: bias (satellite minus sea), spread and correlation."""
@@ -55,7 +61,8 @@ def sea_truth(
 
     for output in filter(None, (plot, corrected)):
         refuse_to_overwrite(output, [table, *files])
-    size, observations = _box(box), read_observations(table)
+    size = _box(box)
+    observations = _catches(home) if str(table) == "catches" else read_observations(table)
     options = ReadOptions(
         day=parse_day(day) if day else None, station=station_settings(settings_file, tle=tle)
     )
@@ -68,7 +75,7 @@ def sea_truth(
     if found is None:
         times = [observation.observed_at for observation in observations]
         raise InputError(
-            f"No observation lies on clear sea within {max_hours:g} hours of a scene. The table runs from "
+            f"No observation lies on clear sea within {max_hours:g} hours of a scene. They run from "
             f"{stamp(min(times))} to {stamp(max(times))}; the newest scene is of "
             f"{stamp(scenes[-1].observed_at)} and covers {scenes[-1].grid.area}. "
             "Check the positions, or raise --max-hours."
@@ -81,6 +88,18 @@ def sea_truth(
             corrected, grid_bytes(remove_bias(scenes[-1], found), comment=f"The bias is removed. {report}")
         )
     typer.echo(json.dumps(asdict(found)) if as_json else report)
+
+
+def _catches(home: Path | None) -> "list[Observation]":
+    from ...dispatch.archive.catches import observations
+    from ...dispatch.home import Home
+
+    with Home.open(home) as opened:
+        if found := observations(opened):
+            return found
+    raise InputError(
+        "No catch report holds both a position and a temperature. Give a table of observations instead."
+    )
 
 
 def _box(text: str) -> tuple[int, int]:

@@ -4,6 +4,7 @@ import bisect
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..scene import Mask
@@ -19,6 +20,7 @@ UNPLACED = -1
 
 _TIME_TOLERANCE_S = 0.01
 _MOST_LINES_GUESSED = 5  # before the first good time code or after the last, where a gap cannot be seen
+_WITNESSES = 3  # records each way; one garbled code in ten keeps the beat by chance
 _SPIKE_COUNTS = 4
 
 
@@ -60,16 +62,23 @@ def place_lines(
 ) -> tuple[Indices, float]:
     """Each record's line on an even time axis, or UNPLACED, and the time of line 0.
 
-    A time code is believed if it keeps the mirror's beat and belongs to the longest run of codes that
-    go forward. Other records are counted in between, where the gap is exactly as long as they are.
+    A time code is believed if it keeps the mirror's beat, a record nearby bears it out, and it belongs to
+    the longest run of codes that go forward. Other records are counted in between, where the gap is exactly
+    as long as they are.
     """
     beat = _beat(seconds, line_seconds)
     coded = np.rint((seconds - beat) / line_seconds)
     plausible = np.abs(seconds - beat - coded * line_seconds) <= _TIME_TOLERANCE_S
     plausible &= np.abs(seconds - beat) <= longest_s
-    believed = np.flatnonzero(plausible)[_longest_rise(coded[plausible])]
-
     records = np.arange(len(seconds))
+    lead = np.pad(np.where(plausible, coded - records, np.nan), _WITNESSES, constant_values=np.nan)
+    nearby = sliding_window_view(lead, 2 * _WITNESSES + 1)
+    witnessed = (nearby == nearby[:, [_WITNESSES]]).sum(axis=1) > 1
+    if not witnessed.any():
+        repairs.masked += len(records)
+        return np.full(len(records), UNPLACED), beat
+    believed = records[witnessed][_longest_rise(coded[witnessed])]
+
     following = np.searchsorted(believed, records)
     before, after = (believed[np.clip(side, 0, len(believed) - 1)] for side in (following - 1, following))
     counted = (coded[after] + records - after).astype(np.intp)

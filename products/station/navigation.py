@@ -82,6 +82,8 @@ class Navigation:
         normals = unit_vectors(latitude, longitude)
         typical = ndimage.median_filter(normals, (1, 5, 1), mode="nearest")
         sound = np.abs(normals - typical).max(axis=(0, 2)) < _STRAY_RADIANS
+        if sound.sum() < max(2, len(sound) / 2):
+            raise InputError("The positions in the file jump from line to line. Use an undamaged copy.")
         lines, normals = np.asarray(lines, float)[sound], normals[:, sound]
         spacing = np.diff(lines, prepend=-np.inf, append=np.inf)
         beside_gap = np.maximum(spacing[:-1], spacing[1:]) > _TIE_LINES

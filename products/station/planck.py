@@ -59,11 +59,15 @@ def over_response(channel: ThermalChannel, path: Path) -> ThermalChannel:
 def _read_response(path: Path) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Two columns of numbers, under any heading. The first is in 1/cm, or in um if it is below 100."""
     rows = []
-    for line in read_text(path, limit_bytes=5 * MEGABYTE).replace('"', " ").splitlines():
+    for number, line in enumerate(
+        read_text(path, limit_bytes=5 * MEGABYTE).replace('"', " ").splitlines(), 1
+    ):
         commas_are_decimal = re.fullmatch(r"\s*[\d,eE+-]*\d[;\s]+[\d,eE+-]+[;\s]*", line)
         tidy = line.replace(",", ".") if commas_are_decimal else line
         if pair := re.fullmatch(rf"\s*({_NUMBER})[\s,;|]+({_NUMBER})[\s,;|]*", tidy):
             rows.append((float(pair[1]), float(pair[2])))
+        elif rows and re.search(r"\d", line) and not line.lstrip().startswith("# "):
+            raise InputError(f"{path}, line {number}: '{line.strip()[:40]}' is not two numbers. Correct it.")
     table = np.array(rows).reshape(-1, 2)
     table = table[np.isfinite(table).all(axis=1) & (table[:, 0] > 0)]
     place, first = np.unique(np.where(table[:, 0] < 100, 1e4 / table[:, 0], table[:, 0]), return_index=True)

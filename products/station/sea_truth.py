@@ -12,12 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...config import InputError
-from ...config.dates import parse_day
+from ...config.dates import parse_moment
 from ...config.spelling import parse_number
 from ...config.tables import Row, read_table
 from ...geo import Position
 from ...geo.notation import parse_latitude, parse_longitude
-from ..readers.times import noon, parse_time
 from ..sampling import to_pixels
 from ..scene import Scene
 from .planck import KELVIN_AT_0_C
@@ -34,10 +33,6 @@ _HEADERS = {
 }
 _MISSING = ("", "nan", "na", "n/a", "mm", "null", "-", "--")
 _SEA_C = (-3.0, 40.0)
-
-_CLOCK = re.compile(
-    r"(?:^|[T\s])(\d?\d:\d\d(?::\d\d)?)(?:[.,]\d+)?\s*([AP]M)?\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$", re.I
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,7 +124,7 @@ def remove_bias(scene: Scene, found: Agreement) -> Scene:
 
 
 def read_observations(path: Path) -> list[Observation]:
-    """A table of time, latitude, longitude and temperature. Rows with no reading are left out.
+    """A table of time, latitude, longitude and temperature. Rows with no reading or no position are left out.
 
     Times are UTC unless they say otherwise. Temperatures are Celsius or kelvin.
     """
@@ -153,7 +148,7 @@ def read_observations(path: Path) -> list[Observation]:
 
 def _observation(row: Row) -> Observation | None:
     text = row.cells["temperature"].rstrip("°ºC ")
-    if text.lower() in _MISSING:
+    if any(cell.lower() in _MISSING for cell in (text, row.cells["latitude"], row.cells["longitude"])):
         return None
     # No sea is thousands of degrees warm, so "15.125" can only hold decimals.
     reading = parse_number(text + "0" if re.search(r"[.,]\d{3}$", text) else text)
@@ -169,22 +164,9 @@ def _observation(row: Row) -> Observation | None:
     position = Position(
         parse_latitude(row.cells["latitude"]), float(east) if to_360 else parse_longitude(east)
     )
-    day, hour = row.cells.get("date", ""), row.cells.get("time", "")
-    when = _time(f"{day} {hour}".strip() if _CLOCK.match(hour) or len(hour) < 8 else hour)
+    day, time = (
+        row.cells.get("date", ""),
+        re.sub(r"^(\d?\d)[.h]?(\d\d)$", r"\1:\2", row.cells.get("time", "")),
+    )
+    when = parse_moment(time if re.search(r"\d{4}", time[:10]) else f"{day} {time}".strip())
     return Observation(position, when, celsius, row.cells.get("name", ""))
-
-
-def _time(text: str) -> datetime:
-    """A day with no hour is taken at noon."""
-    clock = _CLOCK.search(text)
-    if clock is None and not re.search(r"[T\s]", text):
-        return noon(parse_day(text))
-    iso = text
-    if clock and clock.start():
-        digits, half, zone = (part.upper() for part in clock.groups(""))
-        hour, rest = digits.split(":", 1)
-        hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
-        iso = f"{parse_day(text[: clock.start()])}T{hours:02d}:{rest}{zone}"
-    if found := parse_time(iso):
-        return found
-    raise InputError(f"'{text}' is not a time. Write the day and the hour, as 2021-01-05 09:00.")

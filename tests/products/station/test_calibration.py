@@ -180,3 +180,6 @@ def test_a_file_with_no_response_is_refused(tmp_path):
     (tmp_path / "r.txt").write_text("wavenumber response\n")
     with pytest.raises(InputError, match="no spectral response"):
         over_response(NOAA_11.thermal[4], tmp_path / "r.txt")
+    (tmp_path / "r.txt").write_text("900 0.5\n920 l.0\n940 1\n960 0.5")
+    with pytest.raises(InputError, match="line 2"):
+        over_response(NOAA_11.thermal[4], tmp_path / "r.txt")

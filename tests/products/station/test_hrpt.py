@@ -90,6 +90,12 @@ def test_a_bad_time_code_is_mended(read, line, word, bits):
     assert recording.repairs == Repairs(received=30, time_mended=1)
 
 
+def test_a_last_time_code_that_keeps_the_beat_by_chance_is_not_believed(read):
+    frames = numbered()
+    frames[-1][8:12] = table_frame(900)[8:12]
+    assert_in_place(read(packed(frames)))
+
+
 def test_a_bad_time_code_beside_a_gap_is_masked_not_guessed(read):
     frames = numbered()
     frames[10][9] ^= 1
@@ -136,7 +142,7 @@ def test_no_record_is_ever_put_on_a_wrong_line(fates):
     lines, start_s = place_lines(1000 + true / 6 + garbled * 4.096, 1 / 6, 1200, repairs)
     placed = lines != UNPLACED
     assert start_s == pytest.approx(1000)
-    assert set(true[~garbled]) <= set(lines)
+    assert {line for line in range(1, len(fates)) if fates[line - 1] == fates[line] == "sound"} <= set(lines)
     assert (lines[placed & ~garbled] == true[placed & ~garbled]).all()
     # A gap and a repeat among garbled codes can cancel, which no time code shows.
     assert (np.abs(lines[placed] - true[placed]) <= 2).all()

@@ -73,6 +73,12 @@ def test_a_files_positions_survive_gaps_and_a_damaged_line():
     assert distance_km(read.positions(lines, EVERY[1]), true.positions(lines, EVERY[1])).max() < 0.1
 
 
+def test_positions_that_are_noise_are_refused():
+    noise = np.random.default_rng(0).uniform(-80, 80, (2, 40, 51))
+    with pytest.raises(InputError, match="jump from line to line"):
+        Navigation.through(np.arange(40), np.arange(24, 2048, 40), *noise, width=2048, start=DAY)
+
+
 def test_land_is_found_under_a_swath_across_the_antimeridian():
     latitude, longitude = np.arange(-20.004, -5, 0.05), (np.arange(170.004, 190, 0.05) + 180) % 360 - 180
     found = land_under(*np.meshgrid(latitude, longitude, indexing="ij"))

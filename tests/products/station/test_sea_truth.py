@@ -7,10 +7,13 @@ import pytest
 from pypdf import PdfReader
 
 from frontcast.config import InputError
+from frontcast.dispatch.archive.catches import import_logbook
+from frontcast.dispatch.home import Home
 from frontcast.geo import Position
 from frontcast.products.advisory import Source
 from frontcast.products.readers import read_scenes
 from frontcast.products.scene import Grid, Scene
+from frontcast.products.station.grid_file import grid_bytes
 from frontcast.products.station.sea_truth import (
     Agreement,
     Observation,
@@ -78,6 +81,7 @@ def test_figures_that_one_match_cannot_give_are_unknown():
         "2021-01-05T12:00:00Z,42.5,-9.25,14.125",
         "Fecha;Hora;Latitud;Longitud;Temperatura (°C)\n2021-01-05;12:00;42,5;-9,25;14,125\n2021-01-05;13:00;42;-9;",
         "Date,Time,Lat,Lon,SST\n2021/01/05,1:00 PM +01:00,42 30 N,9 15 W,287.275\n2021-01-05,1:00,42,-9,999",
+        "date,time,lat,lon,temp\n2021-01-05,1200,42.5,-9.25,14.125\n2021-01-05,1230,NaN,NaN,14",
         "date,lat,lon,temp\n2021-01-05,42.5,350.75,14.125 C\n2021-01-06,42,-9,NaN",
     ],
 )
@@ -93,8 +97,7 @@ def test_tables_are_read_as_people_write_them(tmp_path, text):
     [
         ("2021-01-05,42,-9,58", "row 2: 58 is not a sea temperature"),
         ("2021-01-05 25:00,42,-9,14", "row 2: .* is not a time"),
-        ("2021-01-05 noon,42,-9,14", "row 2: .* is not a time"),
-        ("09:00,42,-9,14", "is not a time"),
+        ("09:00,42,-9,14", "row 2: .* is not a"),
         ("2021-01-05,42,-9,", "holds no sea temperature"),
     ],
 )
@@ -119,3 +122,14 @@ def test_no_match_is_a_refusal_that_gives_both_periods(frontcast, data, tmp_path
     (tmp_path / "sea.csv").write_text("time,lat,lon,temp\n2019-01-05,34.7,-121.6,14")
     said = frontcast("sea-truth", tmp_path / "sea.csv", data / "california/mur_20210101.nc", refused=True).err
     assert "2019-01-05" in said and "2021-01-01" in said
+
+
+def test_a_homes_catch_reports_serve_as_observations(frontcast, tmp_path):
+    (tmp_path / "sst.nc").write_bytes(grid_bytes(scene_of(np.full((5, 5), 18.5), west=-30)))
+    frontcast("init", "--home", tmp_path / "home")
+    command = "sea-truth", "catches", tmp_path / "sst.nc", "--home", tmp_path / "home"
+    assert "No catch report" in frontcast(*command, refused=True).err
+    with Home.open(tmp_path / "home") as home:
+        logbook = b"date,species,kg,lat,lon,temp\n2021-01-05,albacore,90,-29.8,-29.8,18.0"
+        import_logbook(home, logbook, "logbook", by="test")
+    assert "count 1, bias +0.50 C, spread unknown" in frontcast(*command).out
