@@ -30,5 +30,5 @@ benchmarks: .venv/tools
 	touch $@
 
 .venv/tools: .venv/product
-	$(INSTALL) --editable ".[geotiff,grib,station]" --group test --group lint
+	$(INSTALL) --editable ".[cluster,geotiff,grib,station]" --group test --group lint
 	touch $@
