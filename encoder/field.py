@@ -103,12 +103,15 @@ def rebuild(advisory: Advisory, ground: Survey) -> Rebuilt | None:
     # Isotherms stop up to a source pixel short of land and cloud. Faces must not leak round their ends.
     margin = 1 + math.ceil(1.5 * (advisory.resolution_km or 0) / grid.pixel_km)
     open_sea = ~ndimage.maximum_filter(hidden, 2 * margin + 1)
-    band = _bands(samples, nearest, open_sea, hidden)
+    band, disputed = _bands(samples, nearest, open_sea, hidden)
+    celsius = _interpolate(band, levels, samples)
+    if disputed.any():
+        _blend_seams(celsius, disputed, beside)
 
     waters, _ = ndimage.label(~hidden)
     told = np.isin(waters, waters[beside & ~hidden])
     untold = ~hidden & ~ndimage.maximum_filter(told, 2 * _INLET_PIXELS + 1)
-    return Rebuilt(_interpolate(band, levels, samples), untold)
+    return Rebuilt(celsius, untold)
 
 
 def _grid(area: Area, pixels_across: int) -> Grid:
@@ -180,7 +183,7 @@ def _cast_rays(samples: _Samples, hidden: Mask) -> tuple[_Integers, _Integers, _
         columns, rows = np.rint(origin[flying] + reach * heading[flying]).astype(np.intp).T
         met[flying] = found[rows.clip(0, found.shape[0] - 1), columns.clip(0, found.shape[1] - 1)]
         flying = flying[met[flying] == nothing]
-    useful = (met >= 0) & (samples.line[met] != samples.line[start])
+    useful = (met >= 0) & (samples.line[met.clip(0)] != samples.line[start])
     return start[useful], side[useful], met[useful]
 
 
@@ -189,7 +192,7 @@ def _nearest_samples(samples: _Samples, shape: tuple[int, int]) -> _Integers:
     around = np.floor(samples.points).astype(np.intp)[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]
     around = around.clip(0, np.array(shape[::-1]) - 1)
     distance = ((around - samples.points[:, None]) ** 2).sum(axis=2).ravel()
-    pixel = (around[..., 1] * shape[1] + around[..., 0]).ravel()
+    pixel = np.ravel_multi_index((around[..., 1].ravel(), around[..., 0].ravel()), shape)
     least = np.full(shape[0] * shape[1], np.inf)
     np.minimum.at(least, pixel, distance)
     winners = np.flatnonzero(distance == least[pixel])
@@ -198,8 +201,8 @@ def _nearest_samples(samples: _Samples, shape: tuple[int, int]) -> _Integers:
     return nearest.reshape(shape)
 
 
-def _bands(samples: _Samples, nearest: _Integers, open_sea: Mask, hidden: Mask) -> _Integers:
-    """Each pixel's band, counted as the number of levels below it."""
+def _bands(samples: _Samples, nearest: _Integers, open_sea: Mask, hidden: Mask) -> tuple[_Integers, Mask]:
+    """Each pixel's band, as the number of levels below it, and the faces whose borders disagree on it."""
     beside = nearest >= 0
     sample = nearest[beside]
     offset = np.argwhere(beside)[:, ::-1] - samples.points[sample]
@@ -213,10 +216,12 @@ def _bands(samples: _Samples, nearest: _Integers, open_sea: Mask, hidden: Mask) 
     votes = np.zeros((count + 1, band.max() + 1), np.intp)
     np.add.at(votes, (touched[beside], band[beside]), 1)
     votes[0] = 0
+    voted = votes.sum(axis=1) > 0
     agreed = votes.max(axis=1) > _AGREEMENT * votes.sum(axis=1)
     band = np.where(agreed[faces], votes.argmax(axis=1)[faces], band)
-    settled = (beside & ~hidden) | votes.any(axis=1)[faces]
-    return np.asarray(band[_nearest_pixel(settled)]) if settled.any() else band
+    settled = (beside & ~hidden) | voted[faces]
+    disputed = (voted & ~agreed)[faces]
+    return band[_nearest_pixel(settled)] if settled.any() else band, disputed
 
 
 def _nearest_pixel(wanted: Mask) -> tuple[_Integers, ...]:
@@ -236,6 +241,14 @@ def _interpolate(band: _Integers, levels: _Floats, samples: _Samples) -> Field:
     to_lower = np.where(band % 2 == 1, to_even, to_odd)
     share = (to_lower / (to_even + to_odd)).clip(0.002, 0.998)
     return np.asarray(edges[band] + share * np.diff(edges)[band], np.float32)
+
+
+def _blend_seams(celsius: Field, disputed: Mask, beside: Mask) -> None:
+    """Where lines are missing, as from a short message, turn the jumps between bands into slopes."""
+    for width in (max(celsius.shape) // share | 1 for share in (8, 16, 32, 64)):
+        clear = disputed & ~ndimage.maximum_filter(beside, width)
+        for _ in range(2):
+            celsius[clear] = ndimage.uniform_filter(celsius, width)[clear]
 
 
 def _distance(points: _Floats, shape: tuple[int, ...]) -> _Floats:

@@ -107,7 +107,8 @@ class Bands:
         kept = [ring for ring in self._rings[celsius] if ring.span >= detail.speck]
         tolerances = [detail.tolerance + _CLOSING_SLACK * (not on) for ring in kept for on in ring.charted]
         simple = iter(simplified([stretch for ring in kept for stretch in ring.stretches], tolerances))
-        rings, lines = [], []
+        rings: list[Points] = []
+        lines: list[Points] = []
         for ring in kept:
             stretches = list(itertools.islice(simple, len(ring.stretches)))
             points = np.vstack([stretches[0], *(stretch[1:] for stretch in stretches[1:])])
@@ -155,5 +156,5 @@ def _snapped(points: Points, lines: list[LineString]) -> tuple[Points, Mask]:
 def _ring(points: Points, charted: Mask) -> _Ring:
     on_line = charted[:-1] & charted[1:]
     cuts = [0, *(np.flatnonzero(np.diff(on_line)) + 1), len(on_line)]
-    stretches = [shapely.linestrings(points[start : end + 1]) for start, end in itertools.pairwise(cuts)]
+    stretches = [LineString(points[start : end + 1]) for start, end in itertools.pairwise(cuts)]
     return _Ring(stretches, on_line[cuts[:-1]].tolist(), float(np.ptp(points, axis=0).max()))

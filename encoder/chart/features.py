@@ -11,13 +11,13 @@ import shapely
 from scipy import ndimage
 from shapely import LineString, Polygon
 
-from ...geo import KM_PER_DEGREE, Position, land_polygons
+from ...geo import KM_PER_DEGREE, Area, Position, land_polygons
 from ...products.advisory import Advisory, Front, Strength, Vector
 from ..wording import drift
 from .bands import Bands, Level
 from .detail import Detail
 from .frame import Frame
-from .pen import Point, Points
+from .pen import Box, Point, Points
 from .raster import PIXEL, Raster
 from .shapes import densified, outlines, rounded, simplified
 
@@ -61,7 +61,7 @@ class Features:
         self._cell = (advisory.resolution_km or _COAST_KM) * frame.points_per_km
         self.raster = Raster(advisory, frame)
         self.bands = Bands(self._with_round_isotherms(), frame, self.raster)
-        coast = land_polygons(advisory.area, max(_COAST_KM, round(1 / frame.points_per_km)))
+        coast = land_polygons(_with_margin(advisory.area), max(_COAST_KM, round(1 / frame.points_per_km)))
         self.land = self._on_page(coast, _COAST_KM * frame.points_per_km)
         self.upwellings = _merged(self._on_page((u.polygon for u in advisory.upwellings), self._cell))
         self.upwelled = self.raster.mask(self.upwellings)
@@ -69,14 +69,14 @@ class Features:
         self._depths = self._on_page((contour.line for contour in advisory.depths), self._cell)
         lines = self._on_page((front.line for front in advisory.fronts), self._cell)
         near = None if vessel is None else shapely.Point(frame.point(vessel))
-        self._fronts = sorted(zip(advisory.fronts, lines, strict=True), key=lambda f: self._rank(*f, near))
+        self._fronts = sorted(
+            zip(advisory.fronts, lines, strict=True), key=lambda f: self._rank(f[0], f[1], near)
+        )
 
     def drawn(self, detail: Detail) -> Drawn:
         tolerance = detail.tolerance
         fronts = [
-            (front, line)
-            for front, line in self._fronts
-            if line.length >= _SHORTEST_FRONT[front.strength]
+            (front, line) for front, line in self._fronts if line.length >= _SHORTEST_FRONT[front.strength]
         ]
         fronts = (fronts or self._fronts)[: detail.fronts]
         depths = [
@@ -86,7 +86,7 @@ class Features:
         ]
         depth_lines = simplified([line for _, line in depths], 2 * tolerance)
         edges = [edge for edge in self._upwelling_edges if edge.length >= 8 + detail.speck]
-        cloud = self.raster.cloud(detail.speck / 3) if detail.speck > 2 * PIXEL else self._unseen
+        cloud = self.raster.cloud(detail.speck / 3) if detail.speck >= 2 * PIXEL else self._unseen
         return Drawn(
             levels=self.bands.levels(detail),
             untold=outlines(self.bands.untold, 2 * tolerance, detail.speck),
@@ -129,8 +129,8 @@ class Features:
         """Where upwelled water meets other water, and not land, cloud or the frame."""
         if not self.upwellings:
             return []
-        hidden = np.pad(self.raster.survey.hidden[1:-1, 1:-1], 1, constant_values=True)
-        walls = ndimage.maximum_filter(hidden, 2 * math.ceil(self._cell / PIXEL) + 1)
+        walls = ndimage.maximum_filter(self.raster.survey.hidden, 2 * math.ceil(self._cell / PIXEL) + 1)
+        walls[[0, -1]] = walls[:, [0, -1]] = True
         edges = []
         for ring in shapely.get_rings(self.upwellings):
             points, _ = densified([ring], 3)
@@ -143,12 +143,15 @@ class Features:
         if self._cell <= _VISIBLE_CELL:
             return self.advisory
         reach_deg = self._cell / self.frame.points_per_km / KM_PER_DEGREE
-        isotherms = tuple(replace(i, line=rounded(i.line, reach_deg)) for i in self.advisory.isotherms)
+        box = Box(*self.advisory.area.polygon.bounds)
+        isotherms = tuple(replace(i, line=rounded(i.line, reach_deg, box)) for i in self.advisory.isotherms)
         return replace(self.advisory, isotherms=isotherms)
 
     def _on_page(self, shapes: Iterable[_Shape], cell: float) -> list[_Shape]:
         projected = list(shapely.transform(np.array(list(shapes), object), self.frame.project))
-        return [rounded(shape, cell / 2) for shape in projected] if cell > _VISIBLE_CELL else projected
+        if cell <= _VISIBLE_CELL:
+            return projected
+        return [rounded(shape, cell / 2, self.frame.box) for shape in projected]
 
     def _rank(self, front: Front, line: LineString, vessel: shapely.Point | None) -> tuple[bool, float]:
         """Strong fronts first, and then the long, steep and near."""
@@ -161,6 +164,15 @@ def arrow_scale(vectors: Iterable[Vector]) -> tuple[float, float]:
     fast = max(0.05, float(np.quantile([drift(v.east_m_s, v.north_m_s)[1] for v in vectors], 0.9)))
     knots = min((0.05, 0.1, 0.2, 0.5, 1, 2, 5), key=lambda speed: abs(math.log(speed / fast)))
     return knots, min(30, _ARROW_POINTS * knots / fast)
+
+
+def _with_margin(area: Area) -> Area:
+    """So that the edges which close the land lie outside the frame, however they are simplified."""
+    margin = max(area.east - area.west, area.north - area.south) / 60
+    across = min(margin, (360 - area.east + area.west) / 2, area.west + 180)
+    return Area(
+        area.west - across, max(-90, area.south - margin), area.east + across, min(90, area.north + margin)
+    )
 
 
 def _merged(polygons: list[Polygon]) -> list[Polygon]:

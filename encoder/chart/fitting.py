@@ -4,19 +4,22 @@ import math
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from ...config import BudgetError
+from ...config import BudgetError, InputError
+from ...geo import Area
 from ...products.advisory import Advisory
 from ..order import Message, Order
 from .detail import FONT_WORTHY, LADDER
 from .sheet import Sheet
 
-_USUAL_BYTES = 33_000  # of a chart in full detail
+_CHARTABLE = Area(-180, -84, 180, 84)
+_USUAL_BYTES = 28_000  # of a vessel's chart in full detail
 _SHRINK = 0.9  # from one step to the next
 
 
 def encode_chart(advisory: Advisory, order: Order) -> Message:
     """A one-page PDF, simplified as far as the order's limit demands."""
     order = replace(order, issued_at=order.issued_at or datetime.now(UTC))
+    advisory = _short_of_the_poles(advisory)
     sheet = Sheet(advisory, order, embed=True)
     step, message = _fit(sheet, order)
     if sheet.embeds_font and step > LADDER.index(FONT_WORTHY):
@@ -27,6 +30,15 @@ def encode_chart(advisory: Advisory, order: Order) -> Message:
             f"{order.limit:,} are allowed. Raise the budget, or send the binary or text format."
         )
     return message
+
+
+def _short_of_the_poles(advisory: Advisory) -> Advisory:
+    area = advisory.area.intersection(_CHARTABLE)
+    if area is None:
+        raise InputError(
+            f"The area {advisory.area} is too near the pole for a Mercator chart. Send another format."
+        )
+    return advisory.cut(area)
 
 
 def _fit(sheet: Sheet, order: Order) -> tuple[int, Message]:

@@ -17,25 +17,15 @@ from .pen import BLACK, WHITE, Box, Ink, Pen, Point, Points
 
 _Geometry = TypeVar("_Geometry", bound=shapely.Geometry)
 
-BORDER = 3
+_BORDER = 3
 FIGURES = Face(7.5)
 
-_LEAST_GRID_GAP = 62
+_LEAST_GRID_GAP = 50
 # Minutes between the graticule's lines, and the length of the border's bars that goes with each.
 _GRID_MINUTES = {
-    1: 0.2,
-    2: 0.5,
-    5: 1,
-    10: 2,
-    20: 5,
-    30: 5,
-    60: 10,
-    120: 30,
-    300: 60,
-    600: 120,
-    1800: 300,
-    3600: 600,
-}
+    1: 0.2, 2: 0.5, 5: 1, 10: 2, 20: 5, 30: 5, 60: 10, 120: 30, 300: 60, 600: 120, 1800: 300, 3600: 600,
+}  # fmt: skip
+_SCALE_PARTS = {1: 2, 2: 4, 3: 3, 4: 4, 5: 5, 6: 3, 8: 4}  # by the first digit of the bar's length
 _OUTLINE = Ink(BLACK, 0.6)
 
 
@@ -46,7 +36,7 @@ def _mercator() -> pyproj.Transformer:
 
 def _metres(area: Area, lon_lat: Points) -> Points:
     """East of the area's western edge, so that the antimeridian is no seam."""
-    return np.array(_mercator().transform(lon_lat[:, 0] - area.west, lon_lat[:, 1].clip(-89, 89))).T
+    return np.array(_mercator().transform(lon_lat[:, 0] - area.west, lon_lat[:, 1].clip(-89.9, 89.9))).T
 
 
 def aspect(area: Area) -> float:
@@ -97,35 +87,37 @@ class Frame:
         meridians = [[(x, box.bottom), (x, box.top)] for x in xs]
         pen.stroke([*meridians, *([(box.left, y), (box.right, y)] for y in ys)], ink)
 
+    def draw_bars(self, pen: Pen) -> None:
+        """The border's black and white, from which a position can be taken with dividers.
+
+        They are drawn right across, which takes half the bytes, and the map then covers their middles.
+        """
+        box, outer = self.box, self.box.grown(_BORDER)
+        xs, ys = self.axes(*self._multiples(_GRID_MINUTES[self._grid_minutes]))
+        pen.fill([_zigzag([box.left, *xs, box.right], outer.bottom, outer.top)], BLACK)
+        pen.fill([_zigzag([box.bottom, *ys, box.top], outer.left, outer.right)[:, ::-1]], BLACK)
+
     def draw_border(self, pen: Pen) -> None:
-        """Bars of black and white, from which a position can be taken with dividers, and the figures."""
-        box, outer = self.box, self.box.grown(BORDER)
-        minutes = _GRID_MINUTES[self._grid_minutes]
-        xs, ys = self.axes(*self._multiples(minutes))
-        # Under the even-odd rule, one zigzag across the whole frame inks the bars of two opposite sides.
-        with pen.clipped([outer.ring, box.ring]):
-            pen.fill([_zigzag([box.left, *xs, box.right], outer.bottom, outer.top)], BLACK)
-            pen.fill([_zigzag([box.bottom, *ys, box.top], outer.left, outer.right)[:, ::-1]], BLACK)
+        box, outer = self.box, self.box.grown(_BORDER)
         pen.stroke([box.ring, outer.ring], _OUTLINE)
         longitudes, latitudes = self._multiples(self._grid_minutes)
         xs, ys = self.axes(longitudes, latitudes)
         for longitude, x in zip(longitudes, xs, strict=True):
-            figure = self._figure(format_longitude(longitude, style="symbols"))
-            pen.centred(figure, (x, outer.bottom - 7), FIGURES)
+            figure = _figure(format_longitude(longitude, style="symbols"))
+            reach = FIGURES.width(figure) / 2  # at a corner, it stays within the border's length
+            pen.centred(figure, (min(x, outer.right - reach), outer.bottom - 7), FIGURES)
         for latitude, y in zip(latitudes, ys, strict=True):
-            figure = self._figure(format_latitude(latitude, style="symbols"))
-            if box.bottom <= y - 8 and y + 8 <= box.top or len(ys) < 3:
-                pen.centred(figure, (outer.left - 7, y), FIGURES, angle=math.pi / 2)
+            figure = _figure(format_latitude(latitude, style="symbols"))
+            reach = FIGURES.width(figure) / 2
+            at = (outer.left - 7, max(min(y, outer.top - reach), outer.bottom + reach))
+            pen.centred(figure, at, FIGURES, angle=math.pi / 2)
 
     def draw_scale(self, pen: Pen, at: Point, longest: float, caption: str) -> None:
         """A bar of a round number of nautical miles, with its caption above and its figures below."""
         per_mile = self.points_per_km * KM_PER_NM
         decade = 10 ** math.floor(math.log10(longest / per_mile))
-        miles, parts = next(
-            (m * decade, p)
-            for m, p in ((8, 4), (6, 3), (5, 5), (4, 4), (3, 3), (2, 4), (1, 2))
-            if m * decade * per_mile <= longest
-        )
+        lead = max(lead for lead in _SCALE_PARTS if lead * decade * per_mile <= longest)
+        miles, parts = lead * decade, _SCALE_PARTS[lead]
         xs = at[0] + np.linspace(0, miles * per_mile, parts + 1)
         for part, x in enumerate(xs):
             pen.text(f"{miles * part / parts:g}", (x, at[1] - 9), FIGURES, align=0.5)
@@ -142,12 +134,12 @@ class Frame:
 
         return between(self.area.west, self.area.east), between(self.area.south, self.area.north)
 
-    @staticmethod
-    def _figure(angle: str) -> str:
-        """Without the zeros that pad its degrees, or a hemisphere where there is none."""
-        degrees, rest = angle.split("°")
-        between = int(degrees) in (0, 180) and rest.startswith("00")
-        return f"{int(degrees)}°{rest[:-1] if between else rest}"
+
+def _figure(angle: str) -> str:
+    """Without the zeros that pad its degrees, or a hemisphere where there is none."""
+    degrees, rest = angle.split("°")
+    between = int(degrees) in (0, 180) and rest.startswith("00")
+    return f"{int(degrees)}°{rest[:-1] if between else rest}"
 
 
 def _zigzag(stops: list[float], low: float, high: float) -> Points:

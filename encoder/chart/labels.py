@@ -30,7 +30,7 @@ _DEPTH = Face(6.5, italic=True)
 _PLACES_APART = 26
 _REPEATS_APART = 190
 _ASIDE = np.outer([16, 22, 30, 42, 60], np.exp(1j * np.arange(12) * math.pi / 6)).ravel()
-_PROBES = np.array([(x, y) for x in (-0.5, -0.25, 0, 0.25, 0.5) for y in (-0.5, 0.5)])
+_PROBES = np.array([(x / 8, y / 2) for x in range(-4, 5) for y in (-1, 0, 1)])
 
 
 class Labeller:
@@ -43,7 +43,7 @@ class Labeller:
         self._space = Space(self._frame.box)
         self._space.discourage([line for level in drawn.levels for line in level.lines], 1)
         self._space.discourage(drawn.upwelling_edges, 2)
-        self._space.discourage(drawn.land, 4)
+        self._space.discourage(drawn.land, 8)
         self._space.discourage([*drawn.fronts["weak"], *drawn.fronts["strong"]], 12)
         self._raster, self._survey = features.raster, features.raster.survey
         self._discs: list[Point] = []
@@ -149,10 +149,10 @@ class Labeller:
             return False
         centres = np.vstack([around(at, size, gap), around(at, size, gap + 6)])
         ashore = self._share(self._survey.land, centres, size)
-        handicaps = 60 * (1 - ashore) + np.r_[0:16:2, 90:106:2]
+        handicaps = 60 * (1 - ashore) + np.r_[0:16:2, 70:86:2]
         centre = self._space.claim(centres, size, handicaps)
         if centre is not None:
-            plain = self._style.banded and self._share(self._survey.land, np.array([centre]), size)[0] > 0.7
+            plain = self._style.banded and self._share(self._survey.land, np.array([centre]), size)[0] == 1
             symbols.label(self._pen, text, centre, face, colour, None if plain else WHITE)
         return centre is not None
 
@@ -177,7 +177,7 @@ class Labeller:
         return True
 
     def _share(self, mask: Mask, centres: Points, size: Size) -> Points:
-        """How much of a box about each centre lies in a mask, judged at ten points."""
+        """How much of a box about each centre lies in a mask."""
         return np.asarray(self._raster.at(mask, centres[:, None] + _PROBES * size).mean(axis=1))
 
     def _along(self, lines: Sequence[Points], size: Size, apart: float) -> list[tuple[Point, float]]:

@@ -1,25 +1,28 @@
-"""Choosing the way of the paper and the place of the panel that give the largest map."""
+"""Choosing the way of the paper and the place of the panel that give the largest map.
 
-import bisect
-from collections.abc import Callable, Iterator
+The panel runs down beside the map, and what is left of it goes on in columns underneath.
+"""
+
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from .pen import Box, Point
-from .rows import Row, flow
+from .rows import Row, fits
 
 PAPERS = {"a4": (595, 842), "letter": (612, 792)}
 
 MARGIN = 22
-FOOT = 14
-KEYS = 46
-"""Below the map: its figures, the scale bar and the colour bar."""
 
+_FOOT = 14
+_KEYS = 46  # under the map: its figures, the scale bar and the colour bar
 _FIGURES = 15  # left of the map
 _GUTTER = 14
-_NARROWEST, _WIDEST = 172, 250
+_NARROWEST, _WIDEST = 174, 250
 _LEAST_KEYS_WIDTH = 300
 _SMALLEST_MAP = 220
-_BONUS = 1.1
+_WORTH_FILLING = 150  # with less left under the map, a side panel may run on past its foot
+_BONUS = 1.08
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,66 +30,72 @@ class Layout:
     page: Point
     map: Box
     keys: Box
-    panel: Box
-    column_width: float
-    beside: bool
-    """The panel is one column beside the map."""
+    columns: list[Box]
+    """The panel's, all of one width."""
 
-    def column_left(self, column: int) -> float:
-        return self.panel.left + column * (self.column_width + _GUTTER)
+    @property
+    def merit(self) -> float:
+        """The map's size. A side panel, and paper that lies as the map does, each count for some."""
+        beside = sum(column.left > self.map.right for column in self.columns) == 1
+        aligned = (self.page[0] > self.page[1]) == (self.map.width > 0.9 * self.map.height)
+        return self.map.width * _BONUS ** (beside + aligned)
 
 
 def choose_layout(
     paper: str, aspect: float, banner: Callable[[float], Row], panel: Callable[[float], list[Row]]
 ) -> Layout | None:
     """`banner` and `panel` give their rows for a width. None where they leave no room for a map."""
-    options: list[Layout] = []
+    panel = functools.cache(panel)
+    options = []
     for page in (PAPERS[paper], PAPERS[paper][::-1]):
         top = page[1] - MARGIN - banner(page[0] - 2 * MARGIN).height
-        body = Box(MARGIN, MARGIN + FOOT, page[0] - MARGIN, top)
-        options += [*_beside(page, body, aspect, panel), *_below(page, body, aspect, panel)]
-    roomy = [option for option in options if max(option.map.width, option.map.height) >= _SMALLEST_MAP]
-    return max(roomy, key=_merit, default=None)
+        body = Box(MARGIN, MARGIN + _FOOT, page[0] - MARGIN, top)
+        options += [_arrange(page, body, aspect, panel, beside) for beside in (0, 1, 2)]
+    return max(filter(None, options), key=lambda layout: layout.merit, default=None)
 
 
-def _merit(layout: Layout) -> float:
-    """The map's size. A side panel, and paper that lies as the map does, are each worth a little of it."""
-    aligned = (layout.page[0] > layout.page[1]) == (layout.map.width > 0.9 * layout.map.height)
-    return layout.map.width * _BONUS ** (layout.beside + aligned)
+def _arrange(
+    page: Point, body: Box, aspect: float, panel: Callable[[float], list[Row]], beside: int
+) -> Layout | None:
+    """The largest map that leaves room for the panel, with so many of its columns beside it."""
+    width = _column_width(body, aspect, beside)
+    pitch = width + _GUTTER
+    room = body.width - beside * pitch
+    if room < _LEAST_KEYS_WIDTH:
+        return None
+    rows = panel(width)
+    side_lefts = [body.left + room + _GUTTER + column * pitch for column in range(beside)]
+    under_lefts = [body.left + column * pitch for column in range(int((body.width + _GUTTER) // pitch))]
+
+    def columns(floor: float, depth: float) -> list[Box]:
+        """Beside the map down to `floor`, and then under it."""
+        side = [Box(left, floor, left + width, body.top + 2) for left in side_lefts]
+        return side + [
+            Box(left, floor - 8 - depth, left + width, floor - 8) for left in under_lefts if depth > 0
+        ]
+
+    height = min(body.height - _KEYS, (room - _FIGURES - 3) / aspect)
+    while height * max(1, aspect) >= _SMALLEST_MAP:
+        floor = round(body.top - height - _KEYS)
+        spare = max(0, floor - 8 - round(body.bottom))
+        choices = [columns(body.bottom, 0)] if spare < _WORTH_FILLING else []
+        if fits(rows, columns(floor, spare)):
+            # Of the depths that would do, the least spreads the rows most evenly.
+            choices += [columns(floor, depth) for depth in range(spare, -10, -10)][::-1]
+        if chosen := next((choice for choice in choices if fits(rows, choice)), None):
+            middle = body.left + (_FIGURES + room - 3) / 2
+            left = round(middle - height * aspect / 2)
+            chart = Box(left, body.top - height, left + height * aspect, body.top)
+            reach = max(chart.width, _LEAST_KEYS_WIDTH - _FIGURES - 3) / 2
+            return Layout(page, chart, Box(middle - reach, floor, middle + reach, chart.bottom), chosen)
+        height -= height / 70
+    return None
 
 
-def _beside(page: Point, body: Box, aspect: float, panel: Callable[[float], list[Row]]) -> Iterator[Layout]:
-    for columns in (1, 2):
-        room = body.width - columns * (_NARROWEST + _GUTTER)
-        if room < _LEAST_KEYS_WIDTH or body.height <= KEYS:
-            return
-        used = max(_LEAST_KEYS_WIDTH, min(room, _FIGURES + (body.height - KEYS) * aspect))
-        width = min(_WIDEST, (body.width - used) // columns - _GUTTER)
-        if len(flow(panel(width), body.height)) <= columns:
-            left = body.right - columns * (width + _GUTTER) + _GUTTER
-            chart, keys = _map_within(Box(body.left, body.bottom, left - _GUTTER - 3, body.top), aspect)
-            yield Layout(page, chart, keys, Box(left, body.bottom, body.right, body.top + 2), width, columns == 1)
-            return
-
-
-def _below(page: Point, body: Box, aspect: float, panel: Callable[[float], list[Row]]) -> Iterator[Layout]:
-    columns = int((body.width + _GUTTER) // (_NARROWEST + _GUTTER))
-    width = (body.width + _GUTTER) // columns - _GUTTER
-    rows, heights = panel(width), range(60, int(body.height) - KEYS - 20, 4)
-    enough = bisect.bisect_left(heights, True, key=lambda height: len(flow(rows, height)) <= columns)
-    if enough < len(heights):
-        chart, keys = _map_within(
-            Box(body.left, body.bottom + heights[enough] + 8, body.right - 3, body.top), aspect
-        )
-        top = keys.bottom - 8
-        yield Layout(page, chart, keys, Box(body.left, top - heights[enough], body.right, top), width, False)
-
-
-def _map_within(room: Box, aspect: float) -> tuple[Box, Box]:
-    """The largest map, centred at the top of some room, and the strip under it for its keys."""
-    width = min(room.width - _FIGURES, (room.height - KEYS) * aspect)
-    middle = (room.left + _FIGURES + room.right) / 2
-    left, top = round(middle - width / 2), round(room.top)
-    chart = Box(left, top - width / aspect, left + width, top)
-    spare = max(0, _LEAST_KEYS_WIDTH - _FIGURES - 3 - width) / 2
-    return chart, Box(chart.left - spare, round(chart.bottom) - KEYS, chart.right + spare, chart.bottom)
+def _column_width(body: Box, aspect: float, beside: int) -> float:
+    """An even share of the page's width, or more where a map of full height leaves more."""
+    even = (body.width + _GUTTER) // ((body.width + _GUTTER) // (_NARROWEST + _GUTTER)) - _GUTTER
+    if not beside:
+        return even
+    spare = body.width - max(_LEAST_KEYS_WIDTH, _FIGURES + 3 + (body.height - _KEYS) * aspect)
+    return min(_WIDEST, max(even, spare // beside - _GUTTER))

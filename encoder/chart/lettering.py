@@ -37,14 +37,19 @@ class Face:
         return "Helvetica-Bold" if self.bold else "Helvetica-Oblique" if self.italic else "Helvetica"
 
     def width(self, text: str) -> float:
-        return self.size * _width(text, self.font(text))
+        return _width(self, text)
+
+    def thickening(self, text: str) -> float:
+        """The embedded font has one weight. Its bold is outlined, and spaced out, by this much."""
+        return self.size / 28 if self.bold and not _is_western(text) else 0
 
     def wrap(self, text: str, width: float) -> list[str]:
         """Lines no wider than `width`. Only a word that is wider by itself is broken."""
         lines: list[str] = []
         for paragraph in text.splitlines():
             line = ""
-            for word in (piece for word in _BREAK.split(paragraph) for piece in self._pieces(word, width)):
+            pieces = (piece for word in _BREAK.split(paragraph) for piece in self._pieces(word, width))
+            for word in pieces:
                 if line and self.width(f"{line} {word}") > width:
                     lines.append(line)
                     line = ""
@@ -85,8 +90,8 @@ def _is_western(text: str) -> bool:
 
 
 @functools.lru_cache(maxsize=4096)
-def _width(text: str, font: str) -> float:
-    return pdfmetrics.stringWidth(text, font, 1)
+def _width(face: Face, text: str) -> float:
+    return pdfmetrics.stringWidth(text, face.font(text), face.size) + face.thickening(text) * len(text)
 
 
 @functools.cache

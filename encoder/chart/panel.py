@@ -17,6 +17,7 @@ from .summary import summary
 from .voice import Voice
 
 _ZONE_INDENT = 17
+_FEW_SPOTS = 4  # which are not split between columns
 
 
 class Panel:
@@ -59,7 +60,9 @@ class Panel:
             remarks.append(_("Lesser zones left out: {count}.").format(count=more))
         rows = [self._spot(spot, width) for spot in spots]
         small_print = paragraphs(" ".join(remarks), width, SMALL, self._style.quiet)
-        return unbroken(rows[:2]) + rows[2:-1] + unbroken(rows[2:][-1:] + small_print)
+        if len(rows) <= _FEW_SPOTS:
+            return unbroken(rows + small_print)
+        return unbroken(rows[:2]) + rows[2:-1] + unbroken(rows[-1:] + small_print)
 
     def _spot(self, spot: Spot, width: float) -> Row:
         voice, words, best = self._voice, self._voice.words, spot.zones[0]
@@ -107,7 +110,7 @@ class Panel:
         _ = voice.gettext
         grid = f"{advisory.resolution_km:.2g} km" if advisory.resolution_km else ""
         facts = {
-            _("Source"): ", ".join(filter(None, [voice.name(advisory.source.name), grid])) or _("not stated"),
+            _("Source"): ", ".join(filter(None, [voice.name(advisory.source.name) or _("not stated"), grid])),
             _("Observed"): voice.moment(advisory.observed_at),
             _("Age when issued"): voice.words.age(data_age(advisory, self._order)),
             _("Valid until"): voice.moment(valid_until(advisory)),

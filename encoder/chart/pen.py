@@ -5,6 +5,7 @@ written in the same words each time, which compression then stores once.
 """
 
 import contextlib
+import functools
 import io
 import math
 import threading
@@ -129,16 +130,19 @@ class Pen:
         font, back = face.font(text), align * face.width(text)
         cos, sin = round(math.cos(angle), 2), round(math.sin(angle), 2)
         x, y = round((at[0] - back * cos) / self._unit), round((at[1] - back * sin) / self._unit)
-        line = self._canvas.beginText()
+        line = self._canvas.beginText(x, y)
         line.setFont(font, face.size / self._unit, 0)
-        # The embedded font has one upright weight, so its italic is slanted and its bold outlined.
         slant = 0.2 if font == EMBEDDED and face.italic else 0
-        thicken = font == EMBEDDED and face.bold
-        self.embeds_font |= font == EMBEDDED
-        self._use(colour, Ink(colour, face.size / 25) if thicken else None)
-        line.setTextTransform(cos, sin, slant * cos - sin, slant * sin + cos, x, y)
+        if angle or slant:
+            line.setTextTransform(cos, sin, slant * cos - sin, slant * sin + cos, x, y)
         line.textOut(text)
-        self._write(f"2 Tr {line.getCode()} 0 Tr" if thicken else line.getCode())
+        self.embeds_font |= font == EMBEDDED
+        if extra := face.thickening(text):
+            self._use(colour, Ink(colour, extra))
+            self._write(f"2 Tr {self._fine(extra)} Tc {line.getCode()} 0 Tr 0 Tc")
+        else:
+            self._use(colour, None)
+            self._write(line.getCode())
 
     def centred(self, text: str, at: Point, face: Face, colour: Colour = BLACK, angle: float = 0) -> None:
         """One line, with the middle of its capitals at `at`."""
@@ -200,9 +204,11 @@ def _operator(colour: Colour | None, outline: Ink | None) -> str:
     return "f*" if outline is None else "B*"
 
 
+@functools.lru_cache(maxsize=256)
 def _rgb(colour: Colour) -> str:
     return " ".join(_short(part, 2) for part in colour)
 
 
+@functools.lru_cache(maxsize=4096)
 def _short(number: float, decimals: int) -> str:
     return f"{round(float(number), decimals):zg}"

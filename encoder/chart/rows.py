@@ -1,10 +1,10 @@
 """The strips of which the side panel is made, and their flow into columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .lettering import Face
-from .pen import BLACK, Colour, Ink, Pen
+from .pen import BLACK, Box, Colour, Ink, Pen
 
 BODY = Face(8)
 BOLD = Face(8, bold=True)
@@ -55,18 +55,29 @@ def write_lines(
         pen.text(line, (x, top - 7 - number * face.leading), face, colour)
 
 
-def flow(rows: Sequence[Row], height: float) -> list[list[tuple[float, Row]]]:
-    """Columns no taller than `height`, of rows with their depth below the top."""
-    columns: list[list[tuple[float, Row]]] = [[]]
-    depth = 0.0
-    for index, row in enumerate(rows):
-        needed = row.height
-        while rows[index].leads and index + 1 < len(rows):
-            index += 1
-            needed += rows[index].gap + rows[index].height
-        if columns[-1] and depth + row.gap + needed > height:
-            columns.append([])
-        depth = depth + row.gap if columns[-1] else 0
-        columns[-1].append((depth, row))
-        depth += row.height
-    return columns
+def fits(rows: Sequence[Row], columns: Sequence[Box]) -> bool:
+    return bool(columns) and all(top - row.height >= box.bottom for row, box, top in flow(rows, columns))
+
+
+def flow(rows: Sequence[Row], columns: Sequence[Box]) -> Iterator[tuple[Row, Box, float]]:
+    """Each row with its column and its top. The last column takes whatever the others cannot."""
+    column, top = 0, columns[0].top
+    for block in _blocks(rows):
+        height = sum(row.gap + row.height for row in block)
+        while True:
+            top += block[0].gap if top == columns[column].top else 0
+            if top - height >= columns[column].bottom or column == len(columns) - 1:
+                break
+            column += 1
+            top = columns[column].top
+        for row in block:
+            yield row, columns[column], top - row.gap
+            top -= row.gap + row.height
+
+
+def _blocks(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
+    start = 0
+    for end, row in enumerate(rows, start=1):
+        if not row.leads or end == len(rows):
+            yield rows[start:end]
+            start = end

@@ -8,27 +8,33 @@ import shapely
 from numpy.typing import NDArray
 from shapely import LineString, Polygon
 
-from .pen import Points
+from .pen import Box, Points
 
 _Shape = TypeVar("_Shape", LineString, Polygon)
 
 
-def rounded(shape: _Shape, reach: float) -> _Shape:
-    """With each corner cut back by at most `reach`, so that a coarse grid does not show at a large scale."""
+def rounded(shape: _Shape, reach: float, within: Box) -> _Shape:
+    """With each corner cut back by at most `reach`, so that a coarse grid does not show at a large scale.
+
+    Corners on the edge of `within` were made by cutting the shape to it, and stay.
+    """
     if isinstance(shape, LineString):
-        return LineString(_cut_corners(shapely.get_coordinates(shape), reach))
-    shell, *holes = (_cut_corners(shapely.get_coordinates(ring), reach) for ring in shapely.get_rings(shape))
+        return LineString(_cut_corners(shape, reach, within))
+    shell, *holes = (_cut_corners(ring, reach, within) for ring in shapely.get_rings(shape))
     return Polygon(shell, holes)
 
 
-def _cut_corners(points: Points, reach: float) -> Points:
+def _cut_corners(line: LineString, reach: float, within: Box) -> Points:
     """Chaikin's method, three times over, with a limit on each cut."""
-    closed = np.array_equal(points[0], points[-1])
+    points, inner = shapely.get_coordinates(line), within.grown(-within.width / 1e4)
     for limit in (reach, reach / 2, reach / 4):
-        steps = np.diff(points, axis=0)
+        free = np.all((points > (inner.left, inner.bottom)) & (points < (inner.right, inner.top)), axis=1)
+        steps = points[1:] - points[:-1]
         cuts = steps * (limit / np.maximum(np.hypot(*steps.T), 4 * limit))[:, None]
-        inner = np.stack([points[:-1] + cuts, points[1:] - cuts], axis=1).reshape(-1, 2)
-        points = np.vstack([inner, inner[:1]] if closed else [points[:1], inner[1:-1], points[-1:]])
+        cut = np.stack(
+            [points[:-1] + cuts * free[:-1, None], points[1:] - cuts * free[1:, None]], axis=1
+        ).reshape(-1, 2)
+        points = np.vstack([cut, cut[:1]] if line.is_closed else [points[:1], cut[1:-1], points[-1:]])
     return points
 
 
@@ -44,10 +50,8 @@ def outlines(polygons: Sequence[Polygon], tolerance: float, smallest: float = 0)
     rings = shapely.get_rings(np.array(polygons, object))
     if not len(rings):
         return []
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    lines = shapely.linestrings(points, indices=ring)[
-        shapely.area(shapely.polygons(rings)) >= smallest**2 / 2
-    ]
+    large = rings[shapely.area(shapely.polygons(rings)) >= smallest**2 / 2]
+    lines = [LineString(shapely.get_coordinates(ring)) for ring in large]
     # A thin strip would collapse, so it is simplified in the slower way that keeps it open.
     return [
         simple if len(simple) > 3 else shapely.get_coordinates(line.simplify(tolerance))

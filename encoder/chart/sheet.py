@@ -1,5 +1,6 @@
 """One chart, laid out once and drawn at any level of detail."""
 
+from dataclasses import replace
 from datetime import UTC
 
 from ...config import InputError
@@ -52,19 +53,23 @@ class Sheet:
 
     def draw(self, detail: Detail) -> Message:
         advisory, order, layout = self._advisory, self._order, self._layout
+        simplified = detail != LADDER[0]
+        detail = replace(detail, speck=max(detail.speck, self._style.speck))
         pen = Pen(layout.page, detail.unit, order.language)
         drawn, zones = self._features.drawn(detail), spots(advisory, detail.zones)
         width, height = layout.page
         banner(advisory, order, self._voice, width - 2 * MARGIN).draw(pen, MARGIN, height - MARGIN)
+        self._frame.draw_bars(pen)
         self._draw_sea(pen, drawn, detail)
         self._frame.draw_border(pen)
         arrows = self._draw_labels(pen, drawn, detail, zones)
         self._draw_keys(pen, drawn)
-        rows = self._panel.rows(layout.column_width, zones, untold=bool(drawn.untold or not drawn.levels))
-        for number, column in enumerate(flow(rows, layout.panel.height)):
-            for depth, row in column:
-                row.draw(pen, layout.column_left(number), layout.panel.top - depth)
-        self._draw_foot(pen, simplified=detail != LADDER[0])
+        untold = bool(drawn.untold or not drawn.levels)
+        for row, column, top in flow(
+            self._panel.rows(layout.columns[0].width, zones, untold=untold), layout.columns
+        ):
+            row.draw(pen, column.left, top)
+        self._draw_foot(pen, simplified=simplified)
         self.embeds_font |= pen.embeds_font
 
         levels = {level.celsius for level in drawn.levels}

@@ -29,8 +29,7 @@ class Space:
     def discourage(self, lines: Sequence[Points], cost: float) -> None:
         """Make it cost something to cover lines."""
         if lines:
-            owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-            points, _ = densified(shapely.linestrings(np.vstack(lines), indices=owners), _CELL)
+            points, _ = densified([shapely.LineString(line) for line in lines], _CELL)
             self._cost[self._cells(points)] += cost
 
     def costs(self, centres: Points, size: Size, angles: Points | None = None) -> Points:

@@ -39,6 +39,8 @@ class Wash:
 @dataclass(frozen=True, slots=True)
 class Style:
     banded: bool
+    speck: float
+    """The width of the smallest ring or cloud that can still be told apart."""
     sea: Colour
     """Where no band is known."""
     land: Wash
@@ -76,6 +78,7 @@ _MAGENTA: Colour = (0.6, 0.05, 0.55)
 STYLES = {
     "colour": Style(
         banded=True,
+        speck=2,
         sea=(0.89, 0.93, 0.96),
         land=Wash((0.8, 0.76, 0.71), Ink((0.27, 0.24, 0.2), 0.6)),
         unseen=Wash(WHITE, Ink(_GREY, 0.5), (Ruling(Ink(_GREY, 1, (0.1, 5.9)), 4, stagger=3),)),
@@ -95,15 +98,16 @@ STYLES = {
     ),
     "mono": Style(
         banded=False,
+        speck=8,
         sea=WHITE,
         land=Wash(WHITE, Ink(BLACK, 1.3), (Ruling(Ink(BLACK, 0.9, (0.1, 3.9)), 2, stagger=2),)),
         unseen=Wash(WHITE, Ink(BLACK, 0.9, (0.1, 2)), (Ruling(Ink(BLACK, 0.6, (3, 9)), 6, stagger=6),)),
         upwelling=Wash(None, Ink(BLACK, 1.1, (6, 2.5, 0.1, 2.5)), (Ruling(Ink(BLACK, 0.5), 6, 1),)),
         closed=Wash(None, Ink(BLACK, 1.4), tuple(Ruling(Ink(BLACK, 0.5), 7, s) for s in (1, -1))),
         isotherm=Ink(BLACK, 0.5),
-        main_isotherm=Ink(BLACK, 0.8),
-        strong_front=Ink(BLACK, 2.5),
-        weak_front=Ink(BLACK, 1.5, (3, 3.5)),
+        main_isotherm=Ink(BLACK, 0.7),
+        strong_front=Ink(BLACK, 2.7),
+        weak_front=Ink(BLACK, 1.3),
         drift=Ink(BLACK, 1),
         depth=Ink(BLACK, 0.6, (1.5, 3)),
         graticule=Ink(BLACK, 0.5, (0.3, 4)),

@@ -106,7 +106,7 @@ def _drift(advisory: Advisory) -> _Drift | None:
         math.fsum(vector.north_m_s for vector in advisory.vectors) / count,
     )
     return _Drift(
-        compass(bearing) if net > _STEADY * knots else None, f"{knots:.{1 if knots >= 0.1 else 2}f}"
+        compass(bearing) if net > _STEADY * knots else None, f"{knots:.{1 if knots >= 0.095 else 2}f}"
     )
 
 
