@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ..geo import land_polygons
-from .sampling import Indices, Points, Values, km_per_pixel, to_points
+from .sampling import Indices, Points, Values, km_per_pixel, lengths, to_points
 from .scene import Field, Grid, Mask
 
 _TOLERANCE_PIXELS = 0.1
@@ -41,16 +41,38 @@ class Lines:
         joined = np.zeros(len(order) + 1, bool)
         joined[1:-1] = wanted[:-1] & wanted[1:] & (self.owner[:-1] == self.owner[1:])
         kept = joined[:-1] | joined[1:]
-        return type(self)(self.pixels[order[kept]], np.cumsum(~joined[:-1][kept]) - 1), order[kept]
+        return type(self)(self.pixels.take(order[kept], axis=0), np.cumsum(~joined[:-1][kept]) - 1), order[
+            kept
+        ]
 
     def _opened_at(self, gaps: Mask) -> Indices:
         """An order of vertices in which each ring starts at a gap, so that no run is cut at its start."""
         order = np.arange(len(self.owner))
-        rings = (self.pixels[self.first] == self.pixels[self.last]).all(axis=1) & (self.total(gaps) > 0)
+        rings = self.rings & (self.total(gaps) > 0)
         for first, last in zip(self.first[rings], self.last[rings], strict=True):
             shift = gaps[first : last + 1].argmax()
             order[first : last + 1] = first + (np.arange(last + 1 - first) + shift) % (last - first)
         return order
+
+    def respaced(self, spacing_pixels: float) -> Self:
+        """The same lines with their vertices evenly spread, about a spacing apart."""
+        if not len(self.owner):
+            return self
+        steps = lengths(np.diff(self.pixels, axis=0, prepend=self.pixels[:1]))
+        steps[self.first] = 1  # keeps each line's first vertex apart from the last of the line before
+        along = np.cumsum(steps)
+        start, length = along[self.first], along[self.last] - along[self.first]
+        counts = np.maximum(np.rint(length / spacing_pixels).astype(np.intp), 1) + 1
+        owner = np.repeat(np.arange(len(counts)), counts)
+        share = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]) / (counts - 1)[owner]
+        at = start[owner] + share * length[owner]
+        pixels = np.column_stack([np.interp(at, along, axis) for axis in self.pixels.T])
+        pixels[share == 1] = self.pixels[self.last]  # exactly, so that a ring stays closed
+        return type(self)(pixels, owner)
+
+    @property
+    def rings(self) -> Mask:
+        return np.asarray((self.pixels[self.first] == self.pixels[self.last]).all(axis=1))
 
     def total(self, values: NDArray[Any]) -> Values:
         """The sum over each line's vertices."""
@@ -77,7 +99,7 @@ class Lines:
         return np.asarray((steps[:-1] + steps[1:]) / 2 * km_per_pixel(grid, self.pixels))
 
     def lengths_km(self, grid: Grid) -> Values:
-        return self.total(np.hypot(*self.headings_km(grid).T))
+        return self.total(lengths(self.headings_km(grid)))
 
     def shapes(self, grid: Grid) -> list[shapely.LineString]:
         if not len(self.owner):
@@ -88,9 +110,7 @@ class Lines:
 
 def trace(field: Field, levels: Iterable[float]) -> Iterator[Lines]:
     """The contours at each level, with higher values on their left. They keep out of NaN pixels."""
-    generator = contourpy.contour_generator(
-        z=np.ma.masked_invalid(field, copy=False), line_type="ChunkCombinedOffset", corner_mask=True
-    )
+    generator = contourpy.contour_generator(z=field, line_type="ChunkCombinedOffset", corner_mask=True)
     for level in levels:
         (pixels,), (offsets,) = generator.lines(level)
         if pixels is None or offsets is None:

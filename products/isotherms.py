@@ -29,8 +29,7 @@ def find_isotherms(scene: Scene, step_c: float | None = None) -> tuple[Isotherm,
     levels = [round(multiple * step_c, 6) for multiple in multiples]
     shapes, temperatures = [], []
     for level, lines in zip(levels, trace(-field, (_NUDGE_C - level for level in levels)), strict=True):
-        ring = (lines.pixels[lines.first] == lines.pixels[lines.last]).all(axis=1)
-        shortest_km = np.where(ring, _SHORTEST_RING_PIXELS, _SHORTEST_PIXELS) * scene.grid.pixel_km
+        shortest_km = np.where(lines.rings, _SHORTEST_RING_PIXELS, _SHORTEST_PIXELS) * scene.grid.pixel_km
         kept, _ = lines.keep((lines.lengths_km(scene.grid) >= shortest_km)[lines.owner])
         shapes += kept.shapes(scene.grid)
         temperatures += [level] * len(kept.first)

@@ -40,8 +40,17 @@ def km_per_degree(points: Points) -> Points:
 
 def km_per_pixel(grid: Grid, pixels: Points) -> Points:
     """Between columns and between rows, at each position."""
-    column_km = np.interp(pixels[..., 1], np.arange(grid.shape[0]), grid.column_km)
-    return np.stack([column_km, np.full_like(column_km, grid.row_km)], axis=-1)
+    sizes = np.column_stack([grid.column_km, np.full(grid.shape[0], grid.row_km)])
+    return sizes.take(np.nan_to_num(pixels[..., 1] + 0.5).astype(np.intp), axis=0, mode="clip")
+
+
+def dot(first: Points, second: Points) -> Values:
+    """Of two-element vectors along the last axis. Written out, it is much quicker than a sum."""
+    return np.asarray(first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1])
+
+
+def lengths(vectors: Points) -> Values:
+    return np.sqrt(dot(vectors, vectors))
 
 
 def in_space(points: Points) -> Points:
@@ -55,10 +64,15 @@ def in_space(points: Points) -> Points:
 
 def sample(field: Field, pixels: Points) -> Values:
     """Bilinear values. NaN off the grid and within a NaN pixel; NaN neighbours are passed over."""
-    values = np.empty(pixels.shape[:-1])
+    return sample_stack(field[:, :, None], pixels)[..., 0]
+
+
+def sample_stack(fields: Field, pixels: Points) -> Values:
+    """Like `sample`, for several fields along a last axis, which have their NaN where the first does."""
     flat = np.ascontiguousarray(pixels, np.float64).reshape(-1, 2)
-    _bilinear(np.ascontiguousarray(field, np.float32), flat, values.reshape(-1))
-    return values
+    values = np.empty((len(flat), fields.shape[2]))
+    _bilinear(np.ascontiguousarray(fields, np.float32), flat, values)
+    return values.reshape(*pixels.shape[:-1], fields.shape[2])
 
 
 def sample_mask(mask: Mask, pixels: Points) -> Mask:
@@ -75,21 +89,27 @@ def sample_layer(layer: Layer, points: Points) -> Values:
 
 
 @kernel(error_model="numpy")
-def _bilinear(field: Field, pixels: Points, values: Values) -> None:
-    rows, columns = field.shape
+def _bilinear(fields: Field, pixels: Points, values: Values) -> None:
+    rows, columns, count = fields.shape
     for index in range(len(pixels)):
         x, y = pixels[index, 0], pixels[index, 1]
-        values[index] = np.nan
-        if not (-0.5 <= x < columns - 0.5 and -0.5 <= y < rows - 0.5):
+        inside = -0.5 <= x < columns - 0.5 and -0.5 <= y < rows - 0.5
+        if not inside or math.isnan(fields[int(y + 0.5), int(x + 0.5), 0]):
+            for field in range(count):
+                values[index, field] = np.nan
             continue
-        if math.isnan(field[int(y + 0.5), int(x + 0.5)]):
-            continue
-        left, low = math.floor(x), math.floor(y)
-        total = weights = 0.0
-        for row in range(max(low, 0), min(low + 2, rows)):
-            for column in range(max(left, 0), min(left + 2, columns)):
-                if not math.isnan(field[row, column]):
-                    weight = (1 - abs(x - column)) * (1 - abs(y - row))
-                    total += weight * field[row, column]
-                    weights += weight
-        values[index] = total / weights
+        left, low = max(int(x), 0), max(int(y), 0)
+        right, high = min(left + 1, columns - 1), min(low + 1, rows - 1)
+        east, north = max(x - left, 0.0), max(y - low, 0.0)
+        a = 0.0 if math.isnan(fields[low, left, 0]) else (1 - east) * (1 - north)
+        b = 0.0 if math.isnan(fields[low, right, 0]) else east * (1 - north)
+        c = 0.0 if math.isnan(fields[high, left, 0]) else (1 - east) * north
+        d = 0.0 if math.isnan(fields[high, right, 0]) else east * north
+        scale = 1 / (a + b + c + d)
+        for field in range(count):
+            values[index, field] = scale * (
+                (a * fields[low, left, field] if a else 0.0)
+                + (b * fields[low, right, field] if b else 0.0)
+                + (c * fields[high, left, field] if c else 0.0)
+                + (d * fields[high, right, field] if d else 0.0)
+            )

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .kernels import kernel
+from .sampling import Points, Values, sample_stack
 from .scene import Field, Grid
 
 _TRUNCATION = 3.0  # standard deviations
@@ -15,15 +17,38 @@ _LEAST_SUPPORT = 0.05  # the share of a window that must be seen for a value wit
 _NOISE_SAMPLES = 100_000
 
 
-@dataclass(frozen=True, eq=False)
-class Surface:
-    """A smoothed field and its gradient for each kilometre. They reach a little way into gaps."""
+_Array = TypeVar("_Array", Field, Values)
 
-    values: Field
-    east: Field
-    north: Field
-    support: Field
-    """The share of each pixel's window that was seen: 1 in clear water, about half at a gap's edge."""
+
+@dataclass(frozen=True, eq=False)
+class Planes(Generic[_Array]):
+    """A smoothed field and its gradient, at every pixel or at some positions. NaN deep in a gap."""
+
+    stack: _Array
+    """The four quantities below along the last axis, so that one look-up fetches them all."""
+
+    @property
+    def values(self) -> _Array:
+        return self.stack[..., 0]
+
+    @property
+    def slope(self) -> _Array:
+        """For each kilometre east and north, along the last axis."""
+        return self.stack[..., 1:3]
+
+    @property
+    def steepness(self) -> _Array:
+        return np.sqrt(self.stack[..., 1] ** 2 + self.stack[..., 2] ** 2)
+
+    @property
+    def support(self) -> _Array:
+        """The share of the window that was seen: 1 in clear water, about half at a gap's edge."""
+        return self.stack[..., 3]
+
+
+class Surface(Planes[Field]):
+    def at(self, pixels: Points) -> Planes[Values]:
+        return Planes(sample_stack(self.stack, pixels))
 
 
 def fit_surface(values: Field, grid: Grid, sigma_km: float) -> Surface:
@@ -34,19 +59,11 @@ def fit_surface(values: Field, grid: Grid, sigma_km: float) -> Surface:
     """
     row_sigma = max(sigma_km / grid.row_km, 0.5)
     column_sigmas = np.maximum(sigma_km / np.maximum(grid.column_km, _NARROWEST_COLUMN * grid.row_km), 0.5)
-    surface = Surface(*(np.empty(grid.shape, np.float32) for _ in range(4)))
-    _fit_planes(
-        np.ascontiguousarray(values, np.float32),
-        _gaussians(np.array([row_sigma]))[0],
-        _gaussians(column_sigmas),
-        surface.values,
-        surface.east,
-        surface.north,
-        surface.support,
-    )
-    np.divide(surface.east, grid.column_km[:, None].astype(np.float32), out=surface.east)
-    np.divide(surface.north, np.float32(grid.row_km), out=surface.north)
-    return surface
+    down, across = _gaussians(np.array([row_sigma]))[0], _gaussians(column_sigmas)
+    sizes_km = np.column_stack([grid.column_km, np.full(grid.shape[0], grid.row_km)]).astype(np.float32)
+    stack = np.empty((*grid.shape, 4), np.float32)
+    _fit_planes(np.ascontiguousarray(values, np.float32), down, across, sizes_km, stack)
+    return Surface(stack)
 
 
 def noise_c(values: Field) -> float:
@@ -66,9 +83,7 @@ def _gaussians(sigmas: NDArray[np.float64]) -> Field:
 
 
 @kernel(error_model="numpy")
-def _fit_planes(
-    values: Field, down: Field, across: Field, level: Field, east: Field, north: Field, support: Field
-) -> None:
+def _fit_planes(values: Field, down: Field, across: Field, sizes_km: Field, stack: Field) -> None:
     """Weighted least squares from separable sums, a row at a time so that the sums stay in cache."""
     rows, columns = values.shape
     reach, pad = len(down) // 2, across.shape[1] // 2
@@ -101,6 +116,7 @@ def _fit_planes(
                 _add(sums[6], vertical[0, tap:], weight * x * x)
                 _add(sums[7], vertical[1, tap:], weight * x)
                 _add(sums[8], vertical[3, tap:], weight * x)
+        column_km, row_km = sizes_km[row, 0], sizes_km[row, 1]
         for column in range(columns):
             weight = sums[0, column]
             known = (values[row, column] == values[row, column]) | (weight >= _LEAST_SUPPORT)
@@ -113,10 +129,10 @@ def _fit_planes(
             yt = sums[4, column] * scale - mean_y * mean
             inverse = one / (xx * yy - xy * xy)
             slope_x, slope_y = (xt * yy - yt * xy) * inverse, (yt * xx - xt * xy) * inverse
-            level[row, column] = mean - slope_x * mean_x - slope_y * mean_y
-            east[row, column] = slope_x
-            north[row, column] = slope_y
-            support[row, column] = weight
+            stack[row, column, 0] = mean - slope_x * mean_x - slope_y * mean_y
+            stack[row, column, 1] = slope_x / column_km
+            stack[row, column, 2] = slope_y / row_km
+            stack[row, column, 3] = weight
 
 
 @kernel()

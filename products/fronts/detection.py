@@ -9,10 +9,10 @@ import numpy as np
 from ...config.analysis import FrontSettings
 from ..advisory import Front
 from ..contours import Lines, at_sea, trace
-from ..sampling import Indices, Points, Values, km_per_pixel, sample, sample_mask
+from ..sampling import Indices, Points, Values, dot, km_per_pixel, lengths, sample_mask
 from ..scene import Field, Grid, Mask, Scene
 from ..smoothing import Surface, fit_surface
-from .grazing import extended, settled, slopes, trust
+from .grazing import extended, settled, trust, warmward
 from .locators import cluster_shade, second_derivative
 from .scales import Scales
 
@@ -22,6 +22,7 @@ _LEAST_PROMINENCE = 0.5  # of the weakest front's gradient
 _LEAST_SHARE_OF_CREST = 0.25
 _MOST_BESIDE_CLOUD = 0.7
 _LEAST_SUPPORT = 0.5
+_READABLE = 0.4  # the support needed to read a front's side
 _PINHOLE = 0.8  # the support in a gap so small that a front is drawn across it
 _SLIVER_PIXELS = 1, 3  # of a strong front, and of a weak one
 _SPECK_TURN, _SPECK_RADIUS = 2.0, 0.9  # radians, and widths
@@ -91,50 +92,39 @@ def _locate(surface: Surface, grid: Grid, scales: Scales, settings: FrontSetting
     The locator is positive on a contour's left, so it is a crest where the warm water is on the right.
     """
     least = _FADING * settings.weak_c / (2 * scales.side_km)
+    stride = min(scales.stride, min(grid.shape) - 1)
+    sparse = Surface(np.ascontiguousarray(surface.stack[::stride, ::stride]))
+    lattice = Grid(grid.latitude[::stride], grid.longitude[::stride])
     if settings.method == "cluster-shade":
-        locator = cluster_shade(surface, grid, 2 * scales.side_km, settings.weak_c)
+        locator = cluster_shade(sparse, lattice, 2 * scales.side_km, settings.weak_c)
     else:
-        locator = second_derivative(surface, grid, 0.6 * least)
+        locator = second_derivative(sparse, lattice, 0.6 * least)
     [lines] = trace(locator, [0.0])
-    east, north = slopes(surface, lines.pixels).T
-    heading, gradient = lines.headings_km(grid), np.hypot(east, north)
-    rightward = east * heading[:, 1] - north * heading[:, 0]
-    crest = (gradient >= least) & (rightward >= _LEAST_ALIGNMENT * gradient * np.hypot(*heading.T))
-    lines, _ = lines.keep(crest)
+    lines = Lines(lines.pixels * stride, lines.owner).respaced(scales.spacing_pixels)
+    planes, heading = surface.at(lines.pixels), lines.headings_km(grid)
+    rightward = dot(warmward(planes), heading[:, ::-1] * (1, -1))
+    lines, _ = lines.keep((planes.steepness >= least) & (rightward >= _LEAST_ALIGNMENT * lengths(heading)))
     return lines.keep((lines.lengths_km(grid) >= scales.glimpse_km)[lines.owner])[0]
-
-
-def _warmward(surface: Surface, pixels: Points) -> Points:
-    slope = slopes(surface, pixels)
-    return np.asarray(slope / np.fmax(np.hypot(*slope.T), 1e-9)[:, None])
-
-
-def _across(pixels: Points, warmward: Points, grid: Grid, km: float, shares: tuple[float, ...]) -> Points:
-    """For each share of a distance, the positions that far toward warm water."""
-    return np.asarray(pixels + np.multiply.outer(shares, km * warmward / km_per_pixel(grid, pixels)))
 
 
 def _measure(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> _Crests:
     """Each side's temperature is the most extreme within reach, which suits a thin filament too."""
-    pixels, warmward = lines.pixels, _warmward(surface, lines.pixels)
+    pixels, crest = lines.pixels, surface.at(lines.pixels)
+    side = scales.side_km * warmward(crest) / km_per_pixel(grid, pixels)
 
-    def side_c(km: float) -> Values:
-        at = _across(pixels, warmward, grid, km, (0.5, 1))
-        return np.where(sample(surface.support, at) >= 0.4, sample(surface.values, at), np.nan)
+    def extreme(pick: np.ufunc, way: int) -> Values:
+        extreme_c = crest.values
+        for share in (0.5, 1):
+            planes = surface.at(pixels + way * share * side)
+            extreme_c = pick(extreme_c, np.where(planes.support >= _READABLE, planes.values, np.nan))
+        return extreme_c
 
-    here_c = sample(surface.values, pixels)
-    return _Crests(
-        lines,
-        gradient=np.hypot(*slopes(surface, pixels).T),
-        cold_c=np.fmin(here_c, np.fmin.reduce(side_c(-scales.side_km))),
-        warm_c=np.fmax(here_c, np.fmax.reduce(side_c(scales.side_km))),
-        trust=trust(surface, pixels),
-    )
+    return _Crests(lines, crest.steepness, extreme(np.fmin, -1), extreme(np.fmax, 1), trust(crest))
 
 
 def _substantial(crests: _Crests, grid: Grid, scales: Scales, settings: FrontSettings) -> _Crests:
     """Drop what is faint or short. A weak front must be longer than a strong one, in proportion."""
-    step_c = crests.lines.running_mean(crests.step_c, scales.width_pixels, crests.trust)
+    step_c = crests.lines.running_mean(crests.step_c, scales.width_vertices, crests.trust)
     crests = crests.keep(step_c >= _FADING * settings.weak_c)
     lines = crests.lines
     step_c, length_km = lines.mean(crests.step_c, crests.trust), lines.lengths_km(grid)
@@ -148,32 +138,34 @@ def _distinct(
     crests: _Crests, surface: Surface, cloud: Mask, grid: Grid, scales: Scales, settings: FrontSettings
 ) -> _Crests:
     """Drop ripples on an even slope, which are no steeper than their flanks, and clouds' cold fringes."""
-    lines = crests.lines
-    warmward = _warmward(surface, lines.pixels)
+    lines, crest = crests.lines, surface.at(crests.lines.pixels)
+    normal = warmward(crest)
+    side = scales.side_km * normal / km_per_pixel(grid, lines.pixels)
 
-    def flank(km: float) -> Values:
-        at = _across(lines.pixels, warmward, grid, km, (1, 2))
-        slope = (slopes(surface, at) * warmward).sum(axis=-1)
-        return np.asarray(np.fmin.reduce(np.where(sample(surface.support, at) >= 0.4, slope, np.nan)))
+    def slope(sides: int) -> Values:
+        planes = surface.at(lines.pixels + sides * side)
+        return np.where(planes.support >= _READABLE, dot(planes.slope, normal), np.nan)
 
-    prominence = np.fmax(crests.gradient - np.fmax(flank(-scales.side_km), flank(scales.side_km)), 0)
+    steeper_flank = np.fmax(np.fmin(slope(-1), slope(-2)), np.fmin(slope(1), slope(2)))
+    prominence = np.fmax(crests.gradient - steeper_flank, 0)
     # Gradients are noisier near gaps, so up to twice as much is asked of a line that stays near one.
     least = _LEAST_PROMINENCE * settings.weak_c / scales.width_km * (2 - lines.mean(crests.trust))
     least = np.maximum(least, _LEAST_SHARE_OF_CREST * lines.mean(crests.gradient, crests.trust))
     peaked = lines.mean(prominence, crests.trust) >= least
-    cold_side = _across(lines.pixels, warmward, grid, -scales.side_km, (0.4, 0.8))
-    fringe = lines.mean(sample_mask(cloud, cold_side).any(axis=0)) > _MOST_BESIDE_CLOUD
-    support = sample(surface.support, lines.pixels)
-    hidden = lines.mean(support, support) < _LEAST_SUPPORT
+    beside_cloud = sample_mask(cloud, lines.pixels - 0.4 * side) | sample_mask(
+        cloud, lines.pixels - 0.8 * side
+    )
+    fringe = lines.mean(beside_cloud) > _MOST_BESIDE_CLOUD
+    hidden = lines.mean(crest.support, crest.support) < _LEAST_SUPPORT
     return crests.keep(
-        (peaked & ~fringe & ~hidden & ~_round_a_speck(lines, warmward, grid, scales))[lines.owner]
+        (peaked & ~fringe & ~hidden & ~_round_a_speck(lines, normal, grid, scales))[lines.owner]
     )
 
 
-def _round_a_speck(lines: Lines, warmward: Points, grid: Grid, scales: Scales) -> Mask:
+def _round_a_speck(lines: Lines, normal: Points, grid: Grid, scales: Scales) -> Mask:
     """The lines that curl round a cold spot too small to be an eddy. Such spots are cloud."""
-    before = np.roll(warmward, 1, axis=0)
-    turns = np.arcsin((before[:, 0] * warmward[:, 1] - before[:, 1] * warmward[:, 0]).clip(-1, 1))
+    before = np.roll(normal, 1, axis=0)
+    turns = np.arcsin((before[:, 0] * normal[:, 1] - before[:, 1] * normal[:, 0]).clip(-1, 1))
     turns[lines.first] = 0
     leftward = lines.total(turns)
     return np.asarray(
@@ -184,7 +176,7 @@ def _round_a_speck(lines: Lines, warmward: Points, grid: Grid, scales: Scales) -
 def _graded(crests: _Crests, grid: Grid, scales: Scales, settings: FrontSettings) -> Iterator[_Crests]:
     """Cut lines into strong and weak stretches that meet end to end, none of them very short."""
     lines, whole_km = crests.lines, crests.lines.lengths_km(grid)
-    strong = lines.running_mean(crests.step_c, 2 * scales.width_pixels, crests.trust) >= settings.strong_c
+    strong = lines.running_mean(crests.step_c, 2 * scales.width_vertices, crests.trust) >= settings.strong_c
     for grade in (False, True):
         runs, index = lines.keep(strong == grade)
         least_km = np.minimum(scales.shortest_km, whole_km[lines.owner[index[runs.first]]] / 2)

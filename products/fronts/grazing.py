@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..contours import Lines
-from ..sampling import Indices, Points, Values, km_per_pixel, sample
+from ..sampling import Indices, Points, Values, dot, km_per_pixel, lengths
 from ..scene import Grid
-from ..smoothing import Surface
+from ..smoothing import Planes, Surface
 from .scales import Scales
 
 _CLEAR = 0.98  # support
@@ -19,52 +19,54 @@ _LEAST_STRAIGHTNESS = 0.6  # cosine: a cloud's cold fringe would lead the isothe
 _FURTHEST_WIDTHS = 3
 
 
-def slopes(surface: Surface, pixels: Points) -> Points:
-    """The gradient, east and north."""
-    return np.stack([sample(surface.east, pixels), sample(surface.north, pixels)], axis=-1)
-
-
-def trust(surface: Surface, pixels: Points) -> Values:
+def trust(planes: Planes[Values]) -> Values:
     """A weight that falls quickly from 1 as a position nears a gap."""
-    return sample(surface.support, pixels) ** 6 + 1e-5
+    return np.square(planes.support * planes.support * planes.support) + 1e-5
+
+
+def warmward(planes: Planes[Values]) -> Points:
+    """Unit vectors, east and north."""
+    return planes.slope / np.fmax(planes.steepness, 1e-9)[:, None]
 
 
 def settled(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> Lines:
     """Each vertex moved to its line's local temperature. In clear water this only irons out noise."""
-    here_c = sample(surface.values, lines.pixels)
-    weights = trust(surface, lines.pixels)
-    front_c = lines.running_mean(here_c, 3 * scales.width_pixels, weights)
+    pixels, planes = lines.pixels, surface.at(lines.pixels)
+    weights, sizes_km = trust(planes), km_per_pixel(grid, lines.pixels)
+    front_c = lines.running_mean(planes.values, 3 * scales.width_vertices, weights)
     # Where the line is in the clear, its own crest is not overruled by more than noise could explain.
     limit_km = scales.sigma_km * (0.7 - 0.45 * weights)
-    pixels = lines.pixels
     for _ in range(2):
-        moved = _toward(front_c, pixels, surface, grid, limit_km)
-        pixels = np.where(np.isfinite(sample(surface.values, moved))[:, None], moved, pixels)
-    rings = (lines.pixels[lines.first] == lines.pixels[lines.last]).all(axis=1)
-    pixels[lines.last[rings]] = pixels[lines.first[rings]]
+        moved = pixels + _newton_km(planes, front_c, limit_km) / sizes_km
+        planes = surface.at(moved)
+        pixels = np.where(np.isfinite(planes.values)[:, None], moved, pixels)
+    pixels[lines.last[lines.rings]] = pixels[lines.first[lines.rings]]
     return Lines(pixels, lines.owner)
 
 
 def extended(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> tuple[Lines, Indices]:
     """Lines carried on from each end that is near a gap, and the old vertex that each vertex stems from."""
     pixels, source, order = [lines.pixels], [np.arange(len(lines.owner))], [np.zeros(len(lines.owner))]
+    near_gaps = [lines.pixels[surface.at(lines.pixels).support < _CLEAR]]
     for ends, way in ((lines.last, 1), (lines.first, -1)):
-        drawn = KDTree(np.concatenate(pixels), balanced_tree=False)
+        drawn = KDTree(np.concatenate(near_gaps + pixels[1:]), balanced_tree=False)
         here = lines.pixels[ends]
-        front_c, first_slope = sample(surface.values, here), slopes(surface, here)
-        for count in range(1, _FURTHEST_WIDTHS * scales.width_pixels + 1):
-            forward = way * slopes(surface, here)[:, ::-1] * (-1, 1) / km_per_pixel(grid, here)
-            here = here + forward / np.fmax(np.hypot(*forward.T), 1e-12)[:, None]
-            here = _toward(front_c, here, surface, grid, grid.pixel_km / 2)
-            slope = slopes(surface, here)
-            steepness, first_steepness = np.hypot(*slope.T), np.hypot(*first_slope.T)
+        start = planes = surface.at(here)
+        for count in range(1, _FURTHEST_WIDTHS * scales.width_vertices + 1):
+            sizes_km = km_per_pixel(grid, here)
+            forward = way * planes.slope[:, ::-1] * (-1, 1) / sizes_km
+            here = here + scales.spacing_pixels * forward / np.fmax(lengths(forward), 1e-12)[:, None]
+            here += _newton_km(surface.at(here), start.values, scales.sigma_km / 4) / sizes_km
+            planes = surface.at(here)
             going = (
-                (sample(surface.support, here) < _CLEAR)
-                & (steepness >= _LEAST_GRADIENT * first_steepness)
-                & ((slope * first_slope).sum(axis=1) >= _LEAST_STRAIGHTNESS * steepness * first_steepness)
+                (planes.support < _CLEAR)
+                & (planes.steepness >= _LEAST_GRADIENT * start.steepness)
+                & (dot(warmward(planes), warmward(start)) >= _LEAST_STRAIGHTNESS)
             )
-            going[going] = np.isinf(drawn.query(here[going], distance_upper_bound=0.9)[0])
-            here, ends, front_c, first_slope = here[going], ends[going], front_c[going], first_slope[going]
+            gap, _ = drawn.query(here[going], distance_upper_bound=0.9 * scales.spacing_pixels)
+            going[going] = np.isinf(gap)
+            here, ends = here[going], ends[going]
+            start, planes = Planes(start.stack[going]), Planes(planes.stack[going])
             pixels.append(here)
             source.append(ends)
             order.append(np.full(len(ends), way * count))
@@ -73,11 +75,7 @@ def extended(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> tupl
     return Lines(np.concatenate(pixels)[along], lines.owner[stems[along]]), stems[along]
 
 
-def _toward(
-    level_c: Values, pixels: Points, surface: Surface, grid: Grid, limit_km: Values | float
-) -> Points:
-    """One step of Newton's method along the gradient toward a temperature."""
-    slope = slopes(surface, pixels)
-    steepness = np.fmax(np.hypot(*slope.T), 1e-9)
-    distance_km = np.clip((level_c - sample(surface.values, pixels)) / steepness, -limit_km, limit_km)
-    return np.asarray(pixels + (distance_km / steepness)[:, None] * slope / km_per_pixel(grid, pixels))
+def _newton_km(planes: Planes[Values], level_c: Values, limit_km: Values | float) -> Points:
+    """One step along the gradient toward a temperature."""
+    distance_km = (level_c - planes.values) / np.fmax(planes.steepness, 1e-9)
+    return np.asarray(distance_km.clip(-limit_km, limit_km)[:, None] * warmward(planes))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..kernels import kernel
-from ..scene import Field, Grid
+from ..scene import Axis, Field, Grid
 from ..smoothing import Surface
 
 _LEAST_SHADE = 0.002  # of the cube of the weakest step; a perfectly sharp step reaches 0.096
@@ -17,15 +17,14 @@ _LEAST_SHADE = 0.002  # of the cube of the weakest step; a perfectly sharp step 
 def second_derivative(surface: Surface, grid: Grid, least_c_per_km: float) -> Field:
     """How fast the gradient steepens toward warmer water: Cotos-Arias equation 11, with its sign turned."""
     steepening = np.full(grid.shape, np.nan, np.float32)
-    _steepening(surface.east, surface.north, grid.column_km, grid.row_km, least_c_per_km, steepening)
+    _steepening(surface.stack, grid.column_km, grid.row_km, least_c_per_km, steepening)
     return steepening
 
 
 @kernel(error_model="numpy")
-def _steepening(
-    east: Field, north: Field, column_km: Field, row_km: float, least: float, steepening: Field
-) -> None:
-    rows, columns = east.shape
+def _steepening(stack: Field, column_km: Axis, row_km: float, least: float, steepening: Field) -> None:
+    rows, columns = steepening.shape
+    east, north = stack[:, :, 1], stack[:, :, 2]
     for row in range(rows):
         below, above = max(row - 1, 0), min(row + 1, rows - 1)
         for column in range(columns):

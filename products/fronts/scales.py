@@ -11,6 +11,8 @@ from ..smoothing import noise_c
 _WIDTH_PIXELS = 3
 _SHORTEST_PIXELS = 5
 _SMOOTHING_PIXELS = 0.8
+_SPACING_PIXELS, _SPACING_SIGMAS = 0.75, 0.45
+_STRIDE_SIGMAS = 0.8
 _SIGNAL_TO_NOISE = 6  # of the weakest front's gradient
 
 
@@ -23,7 +25,11 @@ class Scales:
     shortest_km: float
     glimpse_km: float
     """The shortest that a front may be when it runs into gaps at both ends."""
-    width_pixels: int
+    stride: int
+    """The smoothed field holds no finer detail than every so many pixels show."""
+    spacing_pixels: float
+    """Between the vertices of a line."""
+    width_vertices: int
 
     @classmethod
     def of(cls, scene: Scene, settings: FrontSettings) -> Self:
@@ -34,7 +40,10 @@ class Scales:
         for_noise = math.sqrt(noise_c(scene.sst_c) * pixel_km / math.sqrt(8 * math.pi) / tolerable)
         sigma_km = max(settings.smoothing_km, _SMOOTHING_PIXELS * pixel_km, min(for_noise, width_km))
         shortest_km, glimpse_km = (max(settings.shortest_km / n, _SHORTEST_PIXELS * pixel_km) for n in (1, 2))
-        return cls(sigma_km, width_km, shortest_km, glimpse_km, round(width_km / pixel_km))
+        spacing_km = max(_SPACING_PIXELS * pixel_km, _SPACING_SIGMAS * sigma_km)
+        stride = max(1, round(_STRIDE_SIGMAS * sigma_km / pixel_km))
+        vertices = round(width_km / spacing_km)
+        return cls(sigma_km, width_km, shortest_km, glimpse_km, stride, spacing_km / pixel_km, vertices)
 
     @property
     def side_km(self) -> float:

@@ -39,7 +39,7 @@ def profile_along(scene: Scene, latitude: float, settings: FrontSettings) -> Pro
         )
     row = int(np.abs(grid.latitude - latitude).argmin())
     scales = Scales.of(scene, settings)
-    east = fit_surface(scene.sst_c, grid, scales.sigma_km).east[row]
+    east = fit_surface(scene.sst_c, grid, scales.sigma_km).slope[row, :, 0]
     gradient = np.where(scene.seen[row], east, np.nan).astype(np.float64)
     least = settings.weak_c / scales.width_km
     # A gap is a wall: a slope that only steepens up to a cloud has no peak.
