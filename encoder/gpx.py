@@ -42,10 +42,10 @@ class _Kind:
     exact: bool = False
 
 
-_CLOSED = _Kind("Magenta", 1e6, exact=True)  # a legal boundary must not be moved
-_UNSEEN = _Kind("LightGray", 20)
-_UPWELLING = _Kind("Blue", 20)
-_STRONG_FRONT = _Kind("Red", 20)
+_CLOSED = _Kind("Magenta", 1e9, exact=True)  # a legal boundary must not be moved
+_UNSEEN = _Kind("LightGray", 4)
+_UPWELLING = _Kind("Blue", 50)
+_STRONG_FRONT = _Kind("Red", 1000)
 _WEAK_FRONT = _Kind("DarkYellow", 4)
 _ISOTHERM = _Kind("DarkCyan", 1)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC
 from types import ModuleType
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -201,4 +202,4 @@ def _eccodes() -> ModuleType:
         import eccodes
     except (ImportError, RuntimeError) as error:  # the second is raised where its C library is absent
         raise MissingExtraError("Writing GRIB", "grib") from error
-    return eccodes
+    return cast(ModuleType, eccodes)

@@ -103,12 +103,14 @@ def _carried_back(values: Field, places: Field) -> Field:
     seen = np.isfinite(values)
     total = ndimage.map_coordinates(np.where(seen, values, 0), places, order=1)
     share = ndimage.map_coordinates(seen.astype(np.float32), places, order=1)
-    return np.divide(total, share, out=np.full(values.shape, np.nan, np.float32), where=share > 0.5)
+    carried = np.full(values.shape, np.nan, np.float32)
+    np.divide(total, share, out=carried, where=share > 0.5)
+    return carried
 
 
 def _slopes(values: Field) -> Field:
     """The gradient by row and by column, NaN in both wherever either is not known."""
-    slopes = np.stack(np.gradient(values))
+    slopes = np.array(np.gradient(values), np.float32)
     slopes[:, np.isnan(slopes[0] + slopes[1] + values)] = np.nan
     return slopes
 
@@ -177,7 +179,7 @@ def _error(mesh: Mesh, here: Field, there: Field, trust: Field, pattern_px: floa
     """
     unseen = np.isnan(here + there)
     (here_y, here_x), (there_y, there_x) = (
-        [smooth(slope, pattern_px) for slope in _slopes(np.where(unseen, np.nan, image))]
+        np.stack([smooth(slope, pattern_px) for slope in _slopes(np.where(unseen, np.nan, image))])
         for image in (here, there)
     )
     yy, xx, xy = (

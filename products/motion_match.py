@@ -70,8 +70,8 @@ def match_windows(
     trust = weights or (np.ones(first.shape, np.float32),) * 2
     if any(image.shape != first.shape for image in (second, *trust)):
         raise ValueError("the images and their weights differ in shape")
-    arrays = (np.require(image, np.float32, ["C", "W"]) for image in (first, trust[0], second, trust[1]))
-    full = _Level(tuple(arrays), window, min_overlap * _SEARCH_OVERLAP)
+    arrays = _plain(first), _plain(trust[0]), _plain(second), _plain(trust[1])
+    full = _Level(arrays, window, min_overlap * _SEARCH_OVERLAP)
     binned = full.binned(_bin_size(window, reach))
 
     def match(start: int) -> NDArray[np.float64]:
@@ -95,7 +95,7 @@ def tile(shape: Pair, window: Pair, step: Pair) -> Pixels:
 class _Level(NamedTuple):
     """The two images and their weights at one resolution."""
 
-    arrays: tuple[Field, ...]
+    arrays: tuple[Field, Field, Field, Field]
     window: Pair
     min_overlap: float
     bin: int = 1
@@ -113,6 +113,11 @@ class _Level(NamedTuple):
         starts = corners + around - reach
         score_shifts(*self.arrays, corners, starts, *self.window, self.min_overlap, scores)
         return scores
+
+
+def _plain(image: Field) -> Field:
+    """The one kind of array that the kernels are compiled for. Any other would compile them again."""
+    return np.require(image, np.float32, ["C", "W"])
 
 
 def _bin_size(window: Pair, reach: Pair) -> int:

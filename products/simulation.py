@@ -128,7 +128,7 @@ class _Sea:
         places = np.indices(_SHAPE, float)
         for _ in range(steps):
             places += step(places + step(places) / 2)
-        return places
+        return np.asarray(places)
 
     def next_day(self, sst_c: _Array, origins: _Array) -> _Array:
         """The water moves, mixes a little, is cooled at the coast and is warmed by the sun."""
