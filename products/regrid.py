@@ -142,7 +142,8 @@ def _spacing_km(latitude: Field, longitude: Field) -> float:
     placed = np.isfinite(latitude)
     pairs = np.flatnonzero(placed[:-1] & placed[1:])
     rows, columns = np.divmod(pairs[:: len(pairs) // _SAMPLES + 1], latitude.shape[1])
-    ends = [axis[row, columns] for row in (rows, rows + 1) for axis in (longitude, latitude)]
+    here, next_row = (rows, columns), (rows + 1, columns)
+    ends = longitude[here], latitude[here], longitude[next_row], latitude[next_row]
     metres = np.asarray(_WGS84.inv(*ends)[2] if len(pairs) > 1 else [])
     if not (metres > 0).any():
         raise InputError("The pixels have no usable positions. Check that this is the right file.")

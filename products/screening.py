@@ -28,10 +28,10 @@ _RAGGED_C = 0.08  # the mean overshoot that counts as ragged
 _RAGGED_NOISES = 2.0  # and at least this many times the scene's usual overshoot
 _SPIKE_C = 1.0  # a lone pixel this far from all its neighbours
 
-_CLIFF_C_PER_KM = 1.0  # a fall this steep into a gap is the edge of a cloud
+_RIM_C = 0.7  # the fall in the last pixel before a gap that marks the edge of a cloud
 _PIT_KM = 25.0  # offshore, a cold patch shorter than this is too small for an eddy of its chill
 _FRINGE_KM = 10.0  # how far cloud is followed through the tail
-_CLOUDY_SHARE = 0.25  # of the tail nearby, for the rest of it to be cloud as well
+_CLOUDY_SHARE = 0.25  # of the suspects nearby, for the rest of them to be cloud as well
 
 _DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
 _SAMPLES = 5000
@@ -71,8 +71,12 @@ def find_cloud(sst_c: Field, land: Mask, grid: Grid) -> Mask:
     inshore = _grown(land, fringe)
 
     spikes = _spikes(sst_c, np.abs(chill_c) > _SPIKE_C)
-    cloud = (_ragged(sst_c, tail, inshore, grid) | _cliffs(sst_c, deep & beside_gaps, grid)) & ~spikes
-    cloud |= tail & (_share(cloud, fringe) > _CLOUDY_SHARE * _share(tail, fringe))
+    rims = _rims(sst_c, cold & beside_gaps & ~inshore, beside_gaps)
+    rims &= _common(
+        rims, seen & beside_gaps, 2 * fringe
+    )  # a front that meets a gap chills only a little of its edge
+    cloud = (_ragged(sst_c, tail, inshore, grid) | rims) & ~spikes
+    cloud |= tail & _common(cloud, tail, fringe)
     cloud |= _clouded_patches(deep, cloud)
     for patches, cores in ((tail, cold), (cold, deep)):
         cloud |= _pits(patches & ~cloud & ~spikes, cores, inshore | beside_gaps, cloud, grid)
@@ -97,18 +101,18 @@ def _clear_water_c(sst_c: Field, grid: Grid) -> Field:
 
 
 def _ragged(sst_c: Field, tail: Mask, inshore: Mask, grid: Grid) -> Mask:
-    """The suspects that are ragged, or offshore and so scattered among gaps that they cannot be judged."""
+    """The suspects that are ragged, and those near them offshore that gaps leave too little to judge by."""
     step = max(1, round(_STEP_KM / grid.pixel_km))
     stride = max(1, round(np.sqrt(sst_c.size / _SAMPLES)))
-    usual = _raggedness(
-        sst_c, *(stride * i for i in np.nonzero(np.isfinite(sst_c[::stride, ::stride]))), step
-    )
+    rows, columns = np.nonzero(np.isfinite(sst_c[::stride, ::stride]))
+    usual = _raggedness(sst_c, stride * rows, stride * columns, step)
     usual = usual[np.isfinite(usual)]
     limit = max(_RAGGED_C, _RAGGED_NOISES * float(np.median(usual)) if usual.size else 0)
-    raggedness = _raggedness(sst_c, *map(np.ascontiguousarray, np.nonzero(tail)), step)
-    ragged = np.zeros_like(tail)
-    ragged[tail] = (raggedness > limit) | (np.isnan(raggedness) & ~inshore[tail])
-    return ragged
+    rows, columns = np.divmod(np.flatnonzero(tail), tail.shape[1])
+    raggedness = _raggedness(sst_c, rows, columns, step)
+    ragged, unjudged = np.zeros_like(tail), np.zeros_like(tail)
+    ragged[tail], unjudged[tail] = raggedness > limit, np.isnan(raggedness)
+    return ragged | (unjudged & ~inshore & _grown(ragged, 4 * _WINDOW_STEPS * step))
 
 
 @kernel()
@@ -150,26 +154,31 @@ def _raggedness(sst_c: Field, rows: NDArray[np.intp], columns: NDArray[np.intp],
 
 def _spikes(sst_c: Field, suspects: Mask) -> Mask:
     """The suspects that are far colder or warmer than every one of their neighbours."""
-    differences = _differences(sst_c, suspects)
+    differences = _neighbours(sst_c, suspects) - sst_c[suspects]
     apart = np.fmax(np.fmin.reduce(differences), -np.fmax.reduce(differences))
     spikes = np.zeros_like(suspects)
     spikes[suspects] = (apart > _SPIKE_C) & (np.isfinite(differences).sum(axis=0) > 4)
     return spikes
 
 
-def _cliffs(sst_c: Field, suspects: Mask, grid: Grid) -> Mask:
-    """The suspects at the foot of a steep fall. A cloud bank's edge is smooth along its length."""
-    cliffs = np.zeros_like(suspects)
-    cliffs[suspects] = np.fmax.reduce(_differences(sst_c, suspects)) > _CLIFF_C_PER_KM * grid.pixel_km
-    return cliffs
+def _rims(sst_c: Field, suspects: Mask, beside_gaps: Mask) -> Mask:
+    """The suspects that are much colder than all their neighbours further from the gap.
+
+    A cloud bank's edge is smooth along its length. But cold water that runs under a cloud is as
+    cold a pixel further out, and an edge is not.
+    """
+    further_out = _neighbours(np.where(beside_gaps, np.nan, sst_c), suspects)
+    rims = np.zeros_like(suspects)
+    rims[suspects] = np.fmin.reduce(further_out) - sst_c[suspects] > _RIM_C
+    return rims
 
 
-def _differences(sst_c: Field, pixels: Mask) -> Field:
-    """A row for each of the eight neighbours: how much warmer it is than each of these pixels."""
-    padded = np.pad(sst_c, 1, constant_values=np.nan)
+def _neighbours(values: Field, pixels: Mask) -> Field:
+    """The values around some pixels, with a row for each of the eight ways."""
+    padded = np.pad(values, 1, constant_values=np.nan)
     rows, columns = np.nonzero(pixels)
     ways = [(sign * down, sign * across) for down, across in _DIRECTIONS for sign in (1, -1)]
-    return np.array([padded[rows + 1 + down, columns + 1 + across] - sst_c[pixels] for down, across in ways])
+    return np.array([padded[rows + 1 + down, columns + 1 + across] for down, across in ways])
 
 
 def _clouded_patches(cold: Mask, cloud: Mask) -> Mask:
@@ -211,5 +220,7 @@ def _grown(mask: Mask, pixels: int) -> Mask:
     return np.asarray(ndimage.maximum_filter(mask, 2 * pixels + 1))
 
 
-def _share(mask: Mask, pixels: int) -> Field:
-    return np.asarray(ndimage.uniform_filter(mask.astype(np.float32), 2 * pixels + 1))
+def _common(part: Mask, whole: Mask, pixels: int) -> Mask:
+    """Where `part` makes up a good share of `whole`, within so many pixels."""
+    surplus = part - np.float32(_CLOUDY_SHARE) * whole
+    return np.asarray(ndimage.uniform_filter(surplus, 2 * pixels + 1) > 1e-6)

@@ -1,7 +1,7 @@
 """A file of any format as named arrays with CF attributes, read a window at a time."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 Key = tuple[int | slice, ...]
 
-# Fill values that producers use without declaring them. No quantity that we read takes these values.
-_USUAL_FILLS = (-99999, -32768, -32767, -9999, -999.9, -999, -99.9, 9999, 32767, 65535, 99999)
+USUAL_FILLS = (-99999, -32768, -32767, -9999, -999.9, -999, -99.9, 9999, 32767, 65535, 99999)
+"""Fill values that producers use without declaring them."""
+
 _HUGE = 1e6
 
 
@@ -92,15 +93,20 @@ class Variable:
         values = stored.astype(np.float64) * scale + offset
         return np.where(self._declared_missing(stored) | ~(np.abs(values) < 1e30), np.nan, values)
 
-    def unpack(self, stored: NDArray[Any], scale: float | None = None) -> NDArray[np.float32]:
-        """Stored numbers as physical values, NaN where missing. `scale` replaces the file's own."""
+    def unpack(
+        self, stored: NDArray[Any], scale: float | None = None, *, fills: Sequence[float] = USUAL_FILLS
+    ) -> NDArray[np.float32]:
+        """Stored numbers as physical values, NaN where missing.
+
+        `scale` replaces the file's own. `fills` mean "missing" even if the file does not declare them.
+        """
         stored = self._as_unsigned(stored)
         own_scale, offset = self._packing(stored)
         missing = self._declared_missing(stored)
         with np.errstate(over="ignore", invalid="ignore"):
             values = stored.astype(np.float32) * np.float32(scale or own_scale) + np.float32(offset)
             if stored.dtype.kind == "f" or (own_scale, offset) == (1, 0):
-                missing |= np.isin(stored.astype(np.float32), np.array(_USUAL_FILLS, np.float32))
+                missing |= np.isin(stored.astype(np.float32), np.array(fills, np.float32))
             elif stored.dtype.itemsize > 1:  # packed numbers may take any value but the type's last ones
                 limits = np.iinfo(stored.dtype)
                 missing |= (stored == limits.max) | (stored <= limits.min + 1) & (limits.min < 0)

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import numpy as np
 from ...config import InputError
 from ...geo import Area, land_mask
 from ..scene import Layer
-from .dataset import Dataset, Variable
+from .dataset import USUAL_FILLS, Dataset, Variable
 from .formats import open_dataset
 from .times import DAY, Step, find_steps
 from .window import find_window
@@ -47,7 +47,8 @@ def read_depth(path: Path, area: Area) -> Layer:
     """The sea's depth in metres, positive down and NaN on land, from depths or from elevations."""
     with open_dataset(path) as dataset:
         variable = _find(dataset, "depth", r"\b(depth|deptho|bathy\w*|elevation|altitude|topo\w*|z|rose)\b")
-        layer = _read(dataset, variable, find_steps(dataset, variable)[0], area, _METRES)
+        fills = [fill for fill in USUAL_FILLS if abs(fill) > 1000]  # -999 is a real depth
+        layer = _read(dataset, variable, find_steps(dataset, variable)[0], area, _METRES, fills)
         # Files disagree on the sign, and their names for it are unreliable. The sea itself settles it.
         at_sea = layer.values[~land_mask(layer.grid.latitude, layer.grid.longitude)]
         sign = -1 if np.count_nonzero(at_sea < 0) > np.count_nonzero(at_sea > 0) else 1
@@ -104,19 +105,27 @@ def _nearest(dataset: Dataset, variable: Variable, near: datetime, within_days: 
     return step
 
 
-def _read(dataset: Dataset, variable: Variable, step: Step, area: Area, units: Mapping[str, float]) -> Layer:
+def _read(
+    dataset: Dataset,
+    variable: Variable,
+    step: Step,
+    area: Area,
+    units: Mapping[str, float],
+    fills: Sequence[float] = USUAL_FILLS,
+) -> Layer:
     spelled = re.sub(r"[^a-z0-9]", "", variable.units.lower().translate(str.maketrans("µμ³¹", "uu31")))
     factor = (
         next((f for pattern, f in units.items() if re.fullmatch(pattern, spelled)), None) if spelled else 1
     )
     if factor is None:
         raise InputError(
-            f"'{variable.name}' is in '{variable.units}', an unknown unit for it. Check the file."
+            f"'{variable.name}' is in {variable.units[:40]!r}, an unknown unit for it. Check the file."
         )
     for caution in dataset.cautions:
         log.warning("'%s': %s", variable.name, caution)
     window = find_window(dataset, variable, area, margin=_MARGIN)
-    grid, (values,) = window.on_grid([window.values(variable, step.at) * np.float32(factor)])
+    values = variable.unpack(window.stored(variable, step.at), fills=fills)
+    grid, (values,) = window.on_grid([values * np.float32(factor)])
     return Layer(grid, np.ascontiguousarray(values), step.time)
 
 

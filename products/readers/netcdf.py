@@ -18,7 +18,7 @@ from .dataset import Attributes, Dataset, Key, Variable
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "numpy.ndarray size changed")  # as numpy does, outside of tests
-    import netCDF4
+    import netCDF4 as netCDF4
 
 LARGEST_CHUNK_BYTES = 1000 * MEGABYTE
 """The library inflates a whole chunk to give any part of it."""

@@ -12,6 +12,7 @@ from .window import Window
 _LOWEST_GHRSST_LEVEL = 4  # "acceptable", on a scale whose best is 5
 _HIGHEST_NASA_LEVEL = 1  # "good", on a scale whose best is 0
 _MOST_ICE = 0.15  # the usual definition of the ice edge
+_LARGEST_FLAG = 2.0**62
 _L2P_NOT_SEA = 0b11110  # land, ice, lake and river, as the GHRSST specification fixes them
 
 _NOT_OPEN_SEA = re.compile(r"(optional_|open.)?(land|lake|river|(sea_?)?ice|cloudy?)(_surface)?|.*with.ice.*")
@@ -64,7 +65,7 @@ def _flagged(variable: Variable, window: Window, at: Mapping[str, int]) -> Mask 
     if not bits and not codes:
         return False
     stored = window.stored(variable, at)
-    known = np.isfinite(stored) & ~np.isin(stored, variable.attributes.numbers("_fillvalue"))
+    known = (np.abs(stored) < _LARGEST_FLAG) & ~np.isin(stored, variable.attributes.numbers("_fillvalue"))
     flags = np.where(known, stored, 0).astype(np.int64)
     return np.asarray(known & ((flags & bits != 0) | np.isin(flags, codes)))
 
@@ -73,9 +74,10 @@ def _meanings(variable: Variable) -> Iterator[tuple[int, str, bool]]:
     """Each flag's number and meaning, and whether that number is a bit or a whole value."""
     text = variable.attributes.text("flag_meanings").lower()
     if "=" in text:  # older MUR: "1=open-sea, 2=land"
-        for number, meaning in re.findall(r"(\d+)=([^,;]+)", text):
+        for number, meaning in re.findall(r"(\d{1,9})=([^,;]+)", text):
             yield int(number), meaning.strip(), False
         return
     masks, values = (variable.attributes.numbers(name) for name in ("flag_masks", "flag_values"))
     for number, meaning in zip(values or masks, text.split(), strict=False):
-        yield int(number), meaning, not values or values == masks
+        if abs(number) < _LARGEST_FLAG:
+            yield int(number), meaning, not values or values == masks

@@ -58,6 +58,9 @@ def read_scenes(
     if area is not None and _share_covered(area, last.grid.area) < 0.8:
         log.warning("%s covers only %s of the area %s.", chosen.path, last.grid.area, area)
 
+    for twin in {entry.path for entry in entries if entry.time == chosen.time} - {chosen.path}:
+        log.warning("%s and %s show the same time. Only the first is used.", chosen.path, twin)
+
     history = _history(entries, chosen, history_days)
     room = _HISTORY_PIXELS // last.sst_c.size
     if len(history) > room:

@@ -81,7 +81,7 @@ def _checked(variable: Variable, options: ReadOptions) -> Variable:
     stated = variable.units.lower() not in ("", "1", "none", "unknown")
     if stated and options.units is None and temperature_unit(variable.units) is None:
         raise InputError(
-            f"'{variable.name}' is in '{variable.units}', which is not a unit of temperature. "
+            f"'{variable.name}' is in {variable.units[:40]!r}, which is not a unit of temperature. "
             "Choose another with --variable, or correct it with --units."
         )
     return variable

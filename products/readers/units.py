@@ -49,7 +49,8 @@ def sea_celsius(values: Field, unit: Unit | None, name: str, *, tropical: bool) 
             + _remedy(sample, unit)
         )
     celsius = to_celsius(values, unit)
-    sea = (celsius >= max(COLDEST_SEA_C, to_celsius(sample.min(), unit))) & (celsius <= WARMEST_SEA_C)
+    coldest_c = max(COLDEST_SEA_C, float(to_celsius(sample, unit).min()))  # which leaves out a fill of zero
+    sea = (celsius >= coldest_c) & (celsius <= WARMEST_SEA_C)
     return np.where(sea, celsius, np.float32(np.nan))
 
 

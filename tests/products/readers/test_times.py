@@ -32,9 +32,10 @@ def test_an_hourly_history_is_thinned(tmp_path):
     assert times(read_scenes([path])) == [NOON - n * DAY / 4 for n in range(4, -1, -1)]
 
 
-def test_a_copy_of_a_scene_is_not_an_earlier_scene(tmp_path):
+def test_a_copy_of_a_scene_is_not_an_earlier_scene(tmp_path, caplog):
     first, copy = write_grid(tmp_path / "b.nc"), write_grid(tmp_path / "a.nc", truth() + 1)
     (scene,) = read_scenes([first, copy, first])
+    assert "show the same time" in caplog.text
     assert_true(scene)
 
 
