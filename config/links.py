@@ -1,5 +1,6 @@
 """Link profiles: what each satellite or mail link carries, how it is addressed, and what it costs."""
 
+import difflib
 import math
 import re
 import string
@@ -65,8 +66,8 @@ class Link(Table):
     @pydantic.field_validator("to", "subject")
     @classmethod
     def _known_fields(cls, template: str) -> str:
-        for _, field, _, _ in string.Formatter().parse(template):
-            if field is not None and field not in _LONGEST_FIELDS:
+        for _, field, layout, conversion in string.Formatter().parse(template):
+            if field is not None and (field not in _LONGEST_FIELDS or layout or conversion):
                 raise ValueError(f"{{{field}}} is not a field. {suggest(field, _LONGEST_FIELDS)}")
         if not (template.isascii() and template.isprintable()):
             raise ValueError("use plain ASCII on one line")
@@ -74,6 +75,9 @@ class Link(Table):
 
     @pydantic.model_validator(mode="after")
     def _consistent(self) -> Self:
+        example = {"address": "a@b.example" if self.address == "mail" else "1", "token": "", "date": ""}
+        if not re.fullmatch(r"[\w.+=-]+@[\w.-]+", self.to.format_map(example)):
+            raise ValueError("`to` must give a mail address, as in {address}@gateway.example")
         if self.size is not None and self.size > self.limit:
             raise ValueError(f"size {self.size} is above the limit {self.limit}. Lower the size.")
         if self.text_only and {"pdf", "grib"} & set(self.formats):
@@ -126,32 +130,38 @@ def load_links(own_file: Path | None = None) -> Links:
     A table named like a shipped profile changes the keys it gives. A new one may start from
     another with `like = "name"`.
     """
-    tables: dict[str, dict[str, Any]] = {}
-    layers = [("links.toml", shipped_toml("links.toml"))]
-    if own_file is not None and own_file.exists():
-        layers.append((str(own_file), read_toml(own_file)))
-    links = {}
-    for origin, layer in layers:
-        for name, table in layer.items():
-            if not isinstance(table, dict):
-                raise SettingsError(f"{origin}: '{name}' stands alone. Put it under a [link-name] heading.")
-            like = str(table.pop("like", name))
-            if like != name and like not in tables:
-                raise SettingsError(f"{origin} [{name}]: there is no link '{like}'. {suggest(like, tables)}")
-            own = {} if like == name and name in tables else {"title": name, "aliases": ()}
-            merged: dict[str, Any] = tables.get(like, {}) | own | table | {"name": name}
-            if "limit" in table and "size" not in table and isinstance(table["limit"], int):
-                merged["size"] = min(merged.get("size") or table["limit"], table["limit"])
-            tables[name] = merged
-            links[name] = Link.checked(merged, f"{origin} [{name}]")
-    return links
+    tables = shipped_toml("links.toml")
+    for name, table in (read_toml(own_file) if own_file and own_file.exists() else {}).items():
+        if not isinstance(table, dict):
+            raise SettingsError(f"{own_file}: '{name}' stands alone. Put it under a [link-name] heading.")
+        tables[name] = _changed(tables.get(name, {}), table)
+    return {name: Link.checked(_profile(tables, name, ()), f"links.toml [{name}]") for name in tables}
+
+
+def _profile(tables: dict[str, dict[str, Any]], name: str, heirs: tuple[str, ...]) -> dict[str, Any]:
+    """A table's keys, over those of the one that it is like."""
+    own: dict[str, Any] = {"title": name, "aliases": ()} | tables[name] | {"name": name}
+    like = str(own.pop("like", name))
+    if like not in tables:
+        raise SettingsError(f"links.toml [{name}]: there is no link '{like}'. {suggest(like, tables)}")
+    if like in heirs:
+        raise SettingsError(f"links.toml [{name}]: it ends up being like itself. Remove one `like`.")
+    return own if like == name else _changed(_profile(tables, like, (*heirs, name)), own)
+
+
+def _changed(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A lower limit takes the usual size down with it."""
+    limit, size = changes.get("limit"), table.get("size")
+    return table | ({"size": min(size, limit)} if isinstance(limit, int) and size else {}) | changes
 
 
 def find_link(links: Links, spelling: str) -> Link:
     """The link that a person means by "Inmarsat C", "SBD" or "e-mail"."""
-    wanted = folded(spelling)
-    by_name = (link for link in links.values() if folded(link.name) == wanted)
-    by_alias = (link for link in links.values() if wanted in map(folded, (link.title, *link.aliases)))
-    if link := next(by_name, None) or next(by_alias, None):
+    known = {folded(alias): link for link in links.values() for alias in (link.title, *link.aliases)}
+    known |= {folded(link.name): link for link in links.values()}
+    if link := known.get(folded(spelling)):
         return link
-    raise InputError(f"There is no link '{spelling}'. {suggest(spelling, links)}")
+    nearest = (
+        known[each].name for each in difflib.get_close_matches(folded(spelling), known, n=1, cutoff=0.7)
+    )
+    raise InputError(f"There is no link '{spelling}'. {suggest(next(nearest, spelling), links)}")

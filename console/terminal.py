@@ -11,6 +11,7 @@ from ..dispatch.progress import Stage, Work
 _MOST_PROCESSES = 8
 _STAGES: dict[Stage, str] = {
     "fetching": "Fetching",
+    "dating": "Dating files",
     "analysing": "Analysing",
     "encoding": "Encoding",
     "sending": "Sending",

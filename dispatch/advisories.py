@@ -33,22 +33,18 @@ class Issue:
         return f"advisory {self.region} {stamp(self.advisory.observed_at)}"
 
 
-def store(
-    home: Home,
-    region: str,
-    advisory: Advisory,
-    *,
-    fingerprint: str,
-    settings: str,
-    edited_from: int | None = None,
-) -> Issue:
-    """Archive an advisory, unless one with this fingerprint is there. What is sent is what is archived."""
-    data = geojson.to_bytes(advisory)
+@dataclass(frozen=True, slots=True)
+class Packed:
+    """An advisory as the archive keeps it. Packing takes time and no home, so a worker can do it."""
+
+    geojson: bytes
+    columns: dict[str, Any]
+
+
+def pack(advisory: Advisory, *, fingerprint: str, settings: str, edited_from: int | None = None) -> Packed:
     measured = advisory.upwelling_verdict in ("found", "none")
-    row = {
-        "region": region,
+    columns = {
         "observed_at": stamp(advisory.observed_at),
-        "created_at": stamp(home.now()),
         "fingerprint": fingerprint,
         "source_name": advisory.source.name,
         "source_sha256": advisory.source.sha256,
@@ -62,11 +58,30 @@ def store(
         "bbox": json.dumps(advisory.area.bbox),
         "footprint": footprint(advisory),
     }
+    return Packed(geojson.to_bytes(advisory), columns)
+
+
+def keep(home: Home, region: str, packed: Packed) -> int:
+    """Archive a packed advisory, unless one with its fingerprint is there. Returns the id."""
+    row = packed.columns | {"region": region, "created_at": stamp(home.now())}
     with home.transaction():
-        advisory_id = find(home, region, fingerprint) or append(
-            home.db, "advisories", row | {"geojson_sha256": store_blob(home.db, data)}
+        return find(home, region, row["fingerprint"]) or append(
+            home.db, "advisories", row | {"geojson_sha256": store_blob(home.db, packed.geojson)}
         )
-    return load(home, advisory_id)
+
+
+def store(
+    home: Home,
+    region: str,
+    advisory: Advisory,
+    *,
+    fingerprint: str,
+    settings: str,
+    edited_from: int | None = None,
+) -> Issue:
+    """Archive an advisory and read it back, so that what is sent is what is archived."""
+    packed = pack(advisory, fingerprint=fingerprint, settings=settings, edited_from=edited_from)
+    return load(home, keep(home, region, packed))
 
 
 def find(home: Home, region: str, fingerprint: str) -> int | None:

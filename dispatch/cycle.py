@@ -1,25 +1,21 @@
 """The daily cycle: analyse, encode, send, read receipts. Every step is safe to repeat."""
 
 import dataclasses
-import json
 import logging
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
-from ..config import FrontcastError, InputError, SettingsError
+from ..config import FrontcastError, SettingsError
 from ..config.dates import stamp
 from ..config.sources import default_sources
 from ..fleet.vessel import Vessel
-from ..products.analysis import analyse
 from ..products.readers import ReadOptions, read_scenes
 from ..products.scene import Scene
 from ..products.sources import gather
-from ..products.surroundings import Surroundings, read_surroundings
 from . import advisories
 from .advisories import Issue
 from .exchange import Exchange, exchange
@@ -27,7 +23,8 @@ from .home import SETTINGS_FILE, Home
 from .orders import region_of
 from .planning import queue_advisory, served_today
 from .progress import Work
-from .records import append, sha256
+from .recipe import Recipe
+from .records import append
 
 log = logging.getLogger(__name__)
 
@@ -159,32 +156,9 @@ def fetch(home: Home, region: str, day: date | None = None) -> list[Path]:
 
 def issue_for(home: Home, region: str, scenes: Sequence[Scene]) -> Issue:
     """The archived advisory of the last of these scenes, analysed now unless it has been with these inputs."""
-    settings, scene = home.settings.region(region), scenes[-1]
-    layers = {name: home.path(getattr(settings, name)) for name in ("chlorophyll", "depth", "wind", "closed")}
-    layers["species"] = home.own_file("species.toml")
-    recipe = settings.model_dump_json(exclude={"title", "at", "sources", "places"})
-    inputs = [
-        version("frontcast"),
-        recipe,
-        [(stamp(s.observed_at), sha256(s.sst_c.tobytes())) for s in scenes],
-        [(name, path.stat().st_mtime) for name, path in layers.items() if path and path.exists()],
-    ]
-    fingerprint = sha256(json.dumps(inputs).encode())
+    recipe = Recipe.of(home, region)
+    fingerprint = recipe.fingerprint(scenes)
     if advisory_id := advisories.find(home, region, fingerprint):
         return advisories.as_last_edited(home, advisory_id)
-    surroundings, warnings = _surroundings(scene, layers)
-    advisory = analyse(scenes, settings.analysis, surroundings)
-    advisory = dataclasses.replace(advisory, warnings=(*advisory.warnings, *warnings))
-    return advisories.store(home, region, advisory, fingerprint=fingerprint, settings=recipe)
-
-
-def _surroundings(scene: Scene, layers: dict[str, Path | None]) -> tuple[Surroundings, list[str]]:
-    """Chlorophyll and wind files go out of date. The day's advisory is then made without them, and says so."""
-    warnings = []
-    for name in ("chlorophyll", "wind"):
-        try:
-            read_surroundings(scene.grid.area, scene.observed_at, **{name: layers[name]})
-        except InputError as error:
-            warnings.append(f"The {name} file was not used. {error}")
-            layers = layers | {name: None}
-    return read_surroundings(scene.grid.area, scene.observed_at, **layers), warnings
+    advisory = recipe.analyse(scenes)
+    return advisories.store(home, region, advisory, fingerprint=fingerprint, settings=recipe.settings)

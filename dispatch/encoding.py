@@ -1,12 +1,8 @@
 """Encoding for a whole fleet: each distinct order once, on several cores when there are many."""
 
+import functools
 import logging
-import multiprocessing
-import os
-import signal
-import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 
@@ -14,6 +10,7 @@ from ..config import BudgetError, FrontcastError
 from ..encoder.formats import encode
 from ..encoder.order import Message, Order
 from ..products.advisory import Advisory
+from .workers import process_pool
 
 log = logging.getLogger(__name__)
 
@@ -52,9 +49,7 @@ def encode_all(advisory: Advisory, jobs: Sequence[Choices], *, processes: int = 
     """A result for each job, in order, as soon as it is ready."""
     processes, done = min(processes, len(jobs) // _JOBS_WORTH_A_PROCESS), 0
     if processes > 1:
-        pool = ProcessPoolExecutor(
-            processes, multiprocessing.get_context("spawn"), _start_worker, (advisory,)
-        )
+        pool = process_pool(processes, functools.partial(_take, advisory))
         try:
             for done, encoded in enumerate(pool.map(_work, jobs, chunksize=4), 1):  # noqa: B007
                 yield encoded
@@ -66,18 +61,9 @@ def encode_all(advisory: Advisory, jobs: Sequence[Choices], *, processes: int = 
         yield encode_first(advisory, choices)
 
 
-def _start_worker(advisory: Advisory) -> None:
+def _take(advisory: Advisory) -> None:
     global _advisory_of_worker
     _advisory_of_worker = advisory
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-
-
-def _exit_with_parent() -> None:
-    """A parent that is killed outright cannot stop its workers."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 def _work(choices: Choices) -> Encoded:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-Stage = Literal["fetching", "analysing", "encoding", "sending", "reading"]
+Stage = Literal["fetching", "dating", "analysing", "encoding", "sending", "reading"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from frontcast.dispatch.actions import queue_notice
 from frontcast.dispatch.archive.verify import verify
+from frontcast.dispatch.home import Home
+from frontcast.dispatch.planning import queue_advisory
 from frontcast.dispatch.records import ArchiveError
 from support.mail_server import DROP, KEEP_AND_DROP
 
@@ -21,7 +24,7 @@ def test_through_kills_refusals_drops_and_a_full_disk_nothing_is_lost_and_nothin
     with office.home.transaction():
         for number in range(300):
             office.vessel(f"V{number}")
-    office.issue()
+    issue = office.issue()
     chance = random.Random(6)
     office.server.delay_seconds = 0.03
     office.server.on_rcpt = lambda _: chance.choices(
@@ -40,7 +43,8 @@ def test_through_kills_refusals_drops_and_a_full_disk_nothing_is_lost_and_nothin
     office.server.on_rcpt = office.server.on_data = lambda _: None
     office.server.delay_seconds, office.clock.now = 0, datetime.now(UTC)
     office.home = office.open()
-    office.send()
+    queue_advisory(office.home, issue, office.home.registry.vessels())
+    office.exchange()
     arrivals = Counter(mail.recipient for mail in office.server.received)
     allowed = {"accepted": {1}, "uncertain": {0, 1}, "failed": {0}}
     assert Counter(d.vessel for d in office.deliveries) == {f"V{number}": 1 for number in range(300)}
@@ -51,12 +55,10 @@ def test_through_kills_refusals_drops_and_a_full_disk_nothing_is_lost_and_nothin
     ).fetchone()[0]
     print(f"{Counter(office.states)}, {interrupted} interrupted, {run.stdout.strip()} full disks")
     assert interrupted, "no kill landed while a message was in hand"
+    assert int(run.stdout), "no child met a full disk"
 
 
 def test_a_full_disk_is_one_clear_message_and_records_no_half_of_a_fleets_notice(office):
-    from frontcast.dispatch.actions import queue_notice
-    from frontcast.dispatch.home import Home
-
     vessels = [office.vessel(f"V{number}") for number in range(40)]
     with pytest.raises(ArchiveError, match="The disk is full"), Home.open(office.folder) as home:
         home.db.execute("PRAGMA max_page_count = 1")

@@ -1,4 +1,5 @@
 import dataclasses
+import hashlib
 import os
 import signal
 import subprocess
@@ -68,8 +69,6 @@ def test_a_named_file_is_sent_whatever_its_age_and_only_once_even_if_revised(sta
 
 
 def test_the_archive_records_what_an_advisory_was_made_from(station):
-    import hashlib
-
     path = station.new_scene()
     run_cycle(station.home, Request([path]))
     (row,) = station.home.db["advisories"].rows

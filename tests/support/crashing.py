@@ -17,13 +17,17 @@ from frontcast.dispatch import advisories
 from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.planning import encode_one, queue_advisory
+from frontcast.dispatch.progress import Work
 
 
-def work(folder, vessels):
+def work(folder, vessels, steps):
+    progress = Work(lambda *_: os.write(steps, b"."))
     with Home.open(folder) as home:
-        queue_advisory(home, advisories.newest(home, "main"), home.registry.vessels()[:vessels])
+        queue_advisory(
+            home, advisories.newest(home, "main"), home.registry.vessels()[:vessels], work=progress
+        )
         while True:
-            exchange(home)
+            exchange(home, progress)
 
 
 def fill_the_disk(folder, room):
@@ -39,18 +43,25 @@ def main(folder, kills, seed):
         encode_one(home, advisories.newest(home, "main"), fleet[0], fleet[0].contacts[0])
     killed = full = 0
     while killed < kills:
-        room = chance.randrange(40_000, 300_000) if chance.random() < 0.25 else None
+        room = chance.randrange(35_000, 200_000) if chance.random() < 0.25 else None
         vessels = len(fleet) * (killed + 1) // kills
+        heard, steps = os.pipe()
         child = os.fork()
         if not child:
             with contextlib.suppress(FrontcastError):
                 if room:
                     fill_the_disk(folder, room)
-                work(folder, vessels)
+                work(folder, vessels, steps)
             os._exit(28)
-        time.sleep(chance.uniform(0.02, 0.25))
+        os.close(steps)
+        for _ in range(
+            chance.randrange(9)
+        ):  # counted in steps of work, so that a slow machine changes nothing
+            os.read(heard, 1)
+        time.sleep(chance.uniform(0, 0.04))
         os.kill(child, signal.SIGKILL)
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        os.close(heard)
         assert status == -signal.SIGKILL or (status == 28 and room), status
         killed, full = killed + (status != 28), full + (status == 28)
     print(full)

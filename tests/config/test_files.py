@@ -1,0 +1,55 @@
+from datetime import UTC, date, datetime
+
+import pytest
+
+from frontcast.config import InputError
+from frontcast.config.dates import parse_day, parse_moment
+from frontcast.config.files import decode_text, drafted, read_bytes, write_whole
+
+NAMES = "nome;porto\nMar de Fóra;Muxía\nSão João;Póvoa de Varzim\nÁguila Dos;A Coruña\n"
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_text_reads_the_same_in_any_encoding_and_line_end(encoding):
+    assert decode_text(NAMES.replace("\n", "\r\n").encode(encoding)) == NAMES
+
+
+def test_one_stray_byte_does_not_garble_the_rest_of_a_utf8_file():
+    assert decode_text(NAMES.encode() + b"\xe9").startswith(NAMES)
+
+
+def test_a_missing_file_a_folder_and_an_oversized_file_each_say_so(tmp_path):
+    (tmp_path / "big").write_bytes(bytes(11))
+    for name, cause in (("none", "does not exist"), (".", "is a folder"), ("big", "larger than")):
+        with pytest.raises(InputError, match=cause):
+            read_bytes(tmp_path / name, limit_bytes=10)
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
+    write_whole(tmp_path / "file", b"old")
+    with pytest.raises(InputError, match="No space"), drafted(tmp_path / "file") as draft:
+        draft.write_bytes(b"half")
+        raise OSError(28, "No space left on device")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize(
+    "text", ["2017-05-15", "20170515", "2017/5/15", "15/05/2017", "5-15-2017", "15.5.2017"]
+)
+def test_a_day_that_cannot_be_mistaken_is_read_in_any_order(text):
+    assert parse_day(text) == date(2017, 5, 15)
+
+
+@pytest.mark.parametrize("text", ["03/04/2017", "2017-02-30", "15/05/17", "yesterday", ""])
+def test_a_doubtful_day_is_never_guessed(text):
+    with pytest.raises(InputError, match="year-month-day"):
+        parse_day(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["2021-01-25T14:30Z", "25/01/2021 14:30:00", "1/25/2021 2:30 pm", "2021-01-25 15:30+01:00"]
+)
+def test_a_moment_is_read_as_utc(text):
+    assert parse_moment(text) == datetime(2021, 1, 25, 14, 30, tzinfo=UTC)

@@ -1,0 +1,88 @@
+import pytest
+
+from frontcast.config import InputError, SettingsError
+from frontcast.config.alphabets import ita2_codes
+from frontcast.config.links import find_link, load_links
+from frontcast.dispatch import mime
+from support.homes import START
+
+LINKS = load_links()
+
+
+@pytest.mark.parametrize(
+    ("spelling", "name"),
+    [
+        ("INMARSAT C", "inmarsat-c"),
+        ("Mini-C", "inmarsat-c"),
+        ("FleetBroadband", "fleet-broadband"),
+        ("E-mail", "email"),
+        ("Correo electrónico", "email"),
+    ],
+)
+def test_links_are_found_as_people_spell_them(spelling, name):
+    assert find_link(LINKS, spelling).name == name
+
+
+def test_an_unknown_link_is_answered_with_the_nearest():
+    with pytest.raises(InputError, match="Did you mean 'sailmail'"):
+        find_link(LINKS, "salemail")
+
+
+def test_a_telex_pays_for_each_shift_between_letters_and_figures():
+    assert [ita2_codes(text) for text in ("AB CD", "42 30N", "4N4N")] == [6, 8, 8]
+
+
+def test_a_text_link_counts_the_subject_and_two_characters_a_line_end():
+    link = LINKS["inmarsat-c"]
+    assert link.carried(b"AB\nCD\n", "text") == len("FC ") + 16 + 2 + 8
+    assert [link.units(size) for size in (32, 33)] == [1, 2]
+
+
+@pytest.mark.parametrize("size", [1, 57, 30_000])
+def test_a_mail_link_never_counts_less_than_the_real_mail(size):
+    link, payload = LINKS["fleet-broadband"], bytes(size)
+    names = {"sender": "advisories@a-long-cooperative-name.example", "token": mime.new_token()}
+    wrapping = mime.wrap(
+        payload, "pdf", link, "the.bridge@a-long-vessel-name.example", day="2026-06-01", now=START, **names
+    )
+    assert 0 <= link.carried(payload, "pdf") - len(wrapping.around(payload)) < 400
+
+
+def test_a_users_file_changes_a_profile_and_adds_one_like_it(tmp_path):
+    (tmp_path / "links.toml").write_text(
+        '[inmarsat-c]\nunit_price = 0.4\n[old-set]\nlike = "inmarsat-c"\nlimit = 500\n'
+    )
+    links = load_links(tmp_path / "links.toml")
+    assert (links["inmarsat-c"].limit, links["inmarsat-c"].unit_price) == (7932, 0.4)
+    assert (links["old-set"].usual_size, links["old-set"].unit_price, links["old-set"].aliases) == (
+        500,
+        0.4,
+        (),
+    )
+
+
+def test_a_change_to_a_profile_reaches_the_shipped_ones_made_like_it(tmp_path):
+    (tmp_path / "links.toml").write_text('[inmarsat-c]\nto = "{address}@les.test"\nsize = 800\n')
+    telex = load_links(tmp_path / "links.toml")["inmarsat-c-telex"]
+    assert (telex.to, telex.size) == ("{address}@les.test", 1275)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[email]\nlimt = 5", "Did you mean 'limit'"),
+        ('[email]\nsubject = "{vessel}"', "not a field"),
+        ('[email]\nsubject = "{token:>99999999}"', "not a field"),
+        ('[email]\nsubject = "a\\r\\nBcc: x@y.test"', "one line"),
+        ('[inmarsat-c]\nto = "gateway"', "mail address"),
+        ('[inmarsat-c]\nformats = ["pdf"]', "need alphabet"),
+        ('[mine]\nlike = "emale"', "Did you mean 'email'"),
+        ('[mine]\nlike = "mine"\nformats = ["text"]', "limit: this setting is required"),
+        ('[a]\nlike = "b"\n[b]\nlike = "a"', "like itself"),
+        ("limit = 5", "stands alone"),
+    ],
+)
+def test_a_wrong_profile_is_refused_with_its_cause(tmp_path, text, cause):
+    (tmp_path / "links.toml").write_text(text)
+    with pytest.raises(SettingsError, match=cause):
+        load_links(tmp_path / "links.toml")

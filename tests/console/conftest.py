@@ -1,0 +1,1 @@
+from support.homes import office, rehearsing  # noqa: F401
