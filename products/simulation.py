@@ -123,12 +123,12 @@ class _Sea:
 
         def step(at: _Array) -> _Array:
             speeds = [ndimage.map_coordinates(part, at, order=1, mode="nearest") for part in flow]
-            return np.stack(speeds) * days / steps
+            return np.asarray(np.stack(speeds) * days / steps)
 
         places = np.indices(_SHAPE, float)
         for _ in range(steps):
             places += step(places + step(places) / 2)
-        return np.asarray(places)
+        return places
 
     def next_day(self, sst_c: _Array, origins: _Array) -> _Array:
         """The water moves, mixes a little, is cooled at the coast and is warmed by the sun."""
