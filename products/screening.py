@@ -72,9 +72,8 @@ def find_cloud(sst_c: Field, land: Mask, grid: Grid) -> Mask:
 
     spikes = _spikes(sst_c, np.abs(chill_c) > _SPIKE_C)
     rims = _rims(sst_c, cold & beside_gaps & ~inshore, beside_gaps)
-    rims &= _common(
-        rims, seen & beside_gaps, 2 * fringe
-    )  # a front that meets a gap chills only a little of its edge
+    # A front that meets a gap chills only a little of its edge.
+    rims &= _common(rims, seen & beside_gaps, 2 * fringe)
     cloud = (_ragged(sst_c, tail, inshore, grid) | rims) & ~spikes
     cloud |= tail & _common(cloud, tail, fringe)
     cloud |= _clouded_patches(deep, cloud)

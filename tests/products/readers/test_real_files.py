@@ -139,7 +139,7 @@ def test_layers_are_converted_and_never_taken_from_another_quantity(tmp_path):
             read_depth(path, area)
         write_grid(path, sign * truth(), {"units": "fathoms"}, name=name, times=None)
         np.testing.assert_allclose(read_depth(path, area).values, truth() * 1.8288, rtol=1e-5)
-    slope = write_grid(tmp_path / "slope.nc", np.int16(-999), {"units": "m"}, name="elevation", times=None)
+    slope = write_grid(tmp_path / "slope.nc", np.int16(-999), {"units": "m"}, name="elevation")
     assert (read_depth(slope, area).values == 999).all()
     sst = write_grid(tmp_path / "sst.nc")
     for read in (read_chlorophyll, read_wind, lambda path, area, _: read_depth(path, area)):
