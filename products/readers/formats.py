@@ -2,6 +2,7 @@
 
 import bz2
 import contextlib
+import functools
 import gzip
 import hashlib
 import tempfile
@@ -75,6 +76,13 @@ def open_plain(path: Path) -> contextlib.AbstractContextManager[Dataset]:
 
 
 def sha256(path: Path) -> str:
+    state = path.stat()
+    return _sha256(path.absolute(), (state.st_size, state.st_mtime_ns, state.st_ctime_ns))
+
+
+@functools.lru_cache(maxsize=64)
+def _sha256(path: Path, state: tuple[int, ...]) -> str:
+    """Kept while the file is unchanged: one that holds years of maps is opened again for each day."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -22,12 +22,16 @@ from .dataset import Dataset
 from .formats import open_dataset, open_plain, sha256, unpacked
 from .options import ReadOptions
 from .temperature import find_sst, read_scene, stated_unit
-from .times import Step, find_steps, history_reach_days, noon
+from .times import HISTORY_DAYS, Step, find_steps, history_reach_days, noon
 
 log = logging.getLogger(__name__)
 
 _HISTORY_PIXELS = 4 * MOST_PIXELS
 _CLOSEST_STEPS = timedelta(hours=6)  # an hourly file's history is thinned to this
+
+
+class UndatedError(InputError):
+    """A file does not say which day it shows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,7 @@ def read_scenes(
     area: Area | None = None,
     options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
     *,
-    history_days: float = 7,
+    history_days: float = HISTORY_DAYS,
 ) -> list[Scene]:
     """The newest scene, or that of `options.day`, after those of the days before it, all on its grid.
 
@@ -73,7 +77,7 @@ def read_scenes(
     return [*(earlier[time] for time in sorted(earlier)), last]
 
 
-def steps_within(path: Path, area: Area, options: ReadOptions) -> list[Step]:
+def steps_within(path: Path, area: Area | None, options: ReadOptions) -> list[Step]:
     """The times in one file, or none if it lies outside the area. Its newest map is read as a check."""
     try:
         entries = _entries(path, area, options, undated=[])
@@ -142,7 +146,7 @@ def _supplied_time(
         read_scene(dataset, replace(step, time=noon(date.min)), area, options, sha256="")
     except InputError as error:
         message += f" {error}"
-    raise InputError(message)
+    raise UndatedError(message)
 
 
 def _wanted(entries: list[Entry], day: date | None) -> list[Entry]:

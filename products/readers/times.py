@@ -14,6 +14,8 @@ from .dataset import Attributes, Dataset, Variable
 from .georeference import find_positions, wide_dimensions
 
 DAY = timedelta(days=1)
+HISTORY_DAYS = 7
+"""How many days before a scene are read with it, unless the caller says otherwise."""
 
 _DEEPEST_SURFACE_M = 20.0
 _MONTH_DAYS = 30.0

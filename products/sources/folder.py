@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import json
 import logging
-from collections.abc import Iterator
+import os
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -23,6 +23,18 @@ _UNFINISHED = {".part", ".partial", ".tmp", ".crdownload", ".download", ".filepa
 _NOT_DATA = {".md5", ".sha256", ".txt", ".md", ".log", ".xml", ".json", ".tle", ".ini", ".db", ".png", ".jpg"}
 
 
+def data_files(folder: Path) -> dict[Path, os.stat_result]:
+    """The files under a folder that may hold data, the last written first: it may be a revision."""
+    states = {}
+    for path in folder.rglob("*"):
+        hidden = any(part.startswith((".", "~")) for part in path.relative_to(folder).parts)
+        with contextlib.suppress(OSError):  # it was moved meanwhile
+            if path.is_file() and not hidden and path.suffix.lower() not in _UNFINISHED | _NOT_DATA:
+                states[path] = path.stat()
+    order = sorted(states, key=lambda path: (states[path].st_mtime_ns, states[path].st_size, path))
+    return {path: states[path] for path in reversed(order)}
+
+
 class WatchedFolder:
     """Files are dated by their content. What was found in each is remembered until the file changes."""
 
@@ -37,7 +49,8 @@ class WatchedFolder:
         if not self._folder.is_dir():
             raise SourceError(f"There is no folder {self._folder}. Create it, or correct the setting.")
         known, found = self._remembered(), {}
-        for path, version in self._candidates():
+        for path, state in data_files(self._folder).items():
+            version = f"{path.relative_to(self._folder)} {state.st_size} {state.st_mtime_ns}"
             try:
                 found[version] = known[version] if version in known else self._examine(path)
             except FrontcastError as error:
@@ -51,18 +64,6 @@ class WatchedFolder:
 
     def files(self, time: datetime) -> list[Path]:
         return self._files[time]
-
-    def _candidates(self) -> Iterator[tuple[Path, str]]:
-        """Each file and a name for its present state, the last written first: it may be a revision."""
-        states = []
-        for path in self._folder.rglob("*"):
-            name = path.relative_to(self._folder)
-            hidden = any(part.startswith((".", "~")) for part in name.parts)
-            with contextlib.suppress(OSError):  # it was moved meanwhile
-                if path.is_file() and not hidden and path.suffix.lower() not in _UNFINISHED | _NOT_DATA:
-                    states.append((path.stat().st_mtime_ns, path.stat().st_size, name))
-        for changed, size, name in sorted(states, reverse=True):
-            yield self._folder / name, f"{name} {size} {changed}"
 
     def _examine(self, path: Path) -> list[Step]:
         return [Step(step.time, step.span_days) for step in steps_within(path, self._area, self._options)]

@@ -10,7 +10,7 @@ from pathlib import Path
 from ...config.sources import SourceSettings
 from ...geo import Area
 from ..readers import ReadOptions
-from ..readers.times import DAY, Step, history_reach_days
+from ..readers.times import DAY, HISTORY_DAYS, Step, history_reach_days
 from .erddap import Erddap
 from .folder import WatchedFolder
 from .supply import SourceError, Supply
@@ -36,7 +36,7 @@ def gather(
     *,
     now: datetime,
     day: date | None = None,
-    history_days: float = 7,
+    history_days: float = HISTORY_DAYS,
     options: ReadOptions | None = None,
 ) -> list[Path]:
     """Files for `read_scenes`, oldest first and all from one source. Downloads are kept in `folder`.

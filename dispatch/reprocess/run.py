@@ -1,0 +1,212 @@
+"""Dating a folder's files, then archiving each day that they show.
+
+Only this process writes to the home. It marks each file as it is dated and each day as it is
+archived, so that a second run opens no file that the first had finished with.
+"""
+
+import dataclasses
+import json
+import logging
+import math
+import os
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+from ...config import InputError
+from ...products.readers import ReadOptions
+from ...products.readers.times import HISTORY_DAYS, Step, history_reach_days
+from ...products.sources.folder import data_files
+from .. import advisories
+from ..archive.search import Period
+from ..home import Home
+from ..progress import Work
+from ..recipe import Recipe
+from ..records import read_mark, sha256, write_mark
+from .crew import Crew
+from .tasks import Day, Outcome, Tasks
+
+log = logging.getLogger(__name__)
+
+_KILLED = "It ends any worker that takes it on: the data are damaged, or too large for the memory."
+
+
+@dataclass(slots=True)
+class Tally:
+    archived: int = 0
+    known: int = 0
+    """Days that the archive already had, made from the same inputs."""
+    failed: dict[date, str] = field(default_factory=dict)
+    bad_files: dict[Path, str] = field(default_factory=dict)
+    elsewhere: int = 0
+    """Files that show another sea."""
+
+    def __str__(self) -> str:
+        counts = {
+            "Days archived": self.archived,
+            "Days already in the archive": self.known,
+            "Days that failed": len(self.failed),
+            "Files that could not be used": len(self.bad_files),
+            "Files of another sea": self.elsewhere,
+        }
+        return " ".join(
+            f"{words}: {count}." for words, count in counts.items() if count or "archived" in words
+        )
+
+
+def reprocess(
+    home: Home,
+    folder: Path,
+    region: str,
+    crew: Crew,
+    period: Period | None = None,
+    options: ReadOptions | None = None,
+    *,
+    by: str,
+    work: Work | None = None,
+) -> Tally:
+    """Archive an advisory for each day of a period that the files under a folder show. Nothing is sent."""
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. Name the folder that holds the files.")
+    options = options or ReadOptions()
+    station = options.station or home.settings.station.within(home.folder.absolute())
+    options = dataclasses.replace(options, day=None, station=station)
+    tasks = Tasks(home.area(region), options, Recipe.of(home, region))
+    run = _Run(home, region, tasks, crew, work or Work())
+
+    shown = run.date_files(data_files(folder.absolute()))
+    first, last = (period or Period()).first or date.min, (period or Period()).last or date.max
+    # A forecast in the archive would pass for the newest sea.
+    days = sorted(day for day in shown if first <= day <= min(last, home.now().date()))
+    if not days and not run.work.stop.is_set():
+        raise InputError(_nothing_in(folder, region, shown))
+    run.archive_days(days, shown)
+    if run.tally.archived:
+        home.audit(by, "reprocess", f"{region} from {days[0]} to {days[-1]}. {run.tally}")
+    return run.tally
+
+
+def _nothing_in(folder: Path, region: str, shown: Mapping[date, object]) -> str:
+    if not shown:
+        return f"No file in {folder} gives the sea temperature of the region '{region}'. Check the folder."
+    return (
+        f"The days in {folder} run from {min(shown)} to {max(shown)}, and none is both past and in the "
+        "period. Change --from and --to."
+    )
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class _File:
+    rank: int
+    """The last written comes first, since it may be a revision."""
+    path: Path
+    state: str
+    """Changes with the file, and with the way in which it is read."""
+
+
+_Shown = Mapping[date, Sequence[tuple[_File, Step]]]
+
+
+@dataclass(slots=True)
+class _Run:
+    home: Home
+    region: str
+    tasks: Tasks
+    crew: Crew
+    work: Work
+    tally: Tally = field(default_factory=Tally)
+    warned: set[str] = field(default_factory=set)
+
+    def date_files(self, listed: Mapping[Path, os.stat_result]) -> _Shown:
+        """The maps of each day."""
+        reading = f"{self.tasks.area} {self.tasks.options}"
+        files = {
+            path: _File(rank, path, _digest(path, stat.st_size, stat.st_mtime_ns, reading))
+            for rank, (path, stat) in enumerate(listed.items())
+        }
+        steps = {path: self._recall(file) for path, file in files.items()}
+        new = sorted(path for path in files if steps[path] is None)
+        for done, (path, outcome) in enumerate(self.crew.map(self.tasks.date_file, new), 1):
+            outcome = self._heard(outcome)
+            if outcome.problem:
+                self.tally.bad_files[path] = outcome.problem.removeprefix(f"{path}: ")
+                log.warning("Left out %s: %s", path, self.tally.bad_files[path])
+            else:
+                steps[path] = outcome.steps
+                self._remember(files[path], outcome.steps)
+            self.work.report("dating", done, len(new))
+            if self.work.stop.is_set():
+                return {}
+        self.tally.elsewhere = sum(found == [] for found in steps.values())
+        shown = defaultdict(list)
+        for path, found in steps.items():
+            for step in found or ():
+                assert step.time is not None
+                shown[step.time.date()].append((files[path], step))
+        return dict(shown)
+
+    def archive_days(self, days: Sequence[date], shown: _Shown) -> None:
+        due = [day for day in days if read_mark(self.home.db, self._mark(day)) != self._day(day, shown).key]
+        self.tally.known = len(days) - len(due)
+        self.work.report("analysing", 0, len(due))
+        jobs = (self._day(day, shown) for day in due)
+        for done, (job, outcome) in enumerate(self.crew.map(self.tasks.analyse_day, jobs), 1):
+            outcome = self._heard(outcome)
+            if outcome.problem:
+                self.tally.failed[job.day] = outcome.problem
+                log.warning("%s has no advisory. %s", job.day, outcome.problem)
+            else:
+                self._archive(job, outcome.packed)
+                log.info("%s is in the archive (%d of %d).", job.day, done, len(due))
+            self.work.report("analysing", done, len(due))
+            if self.work.stop.is_set():
+                return
+
+    def _day(self, day: date, shown: _Shown) -> Day:
+        reach = max(history_reach_days(step, HISTORY_DAYS) for _, step in shown[day])
+        window = (day - timedelta(back) for back in range(math.floor(reach) + 1))
+        files = sorted({file for each in window for file, _ in shown.get(each, ())})
+        key = _digest(self.tasks.recipe.digest, [file.state for file in files])
+        sql = (
+            f"SELECT fingerprint FROM advisories WHERE region = ? AND {Period(day, day).holds('observed_at')}"
+        )
+        archived = frozenset(fingerprint for (fingerprint,) in self.home.db.execute(sql, [self.region]))
+        return Day(day, tuple(file.path for file in files), key, archived)
+
+    def _archive(self, job: Day, packed: advisories.Packed | None) -> None:
+        with self.home.transaction():
+            if packed is not None:
+                advisories.keep(self.home, self.region, packed)
+            write_mark(self.home.db, self._mark(job.day), job.key)
+        self.tally.archived += packed is not None
+        self.tally.known += packed is None
+
+    def _heard(self, outcome: Outcome | None) -> Outcome:
+        """A file is read for eight days running, and what is odd about it is said once."""
+        outcome = outcome or Outcome(problem=_KILLED)
+        for warning in outcome.warnings:
+            if warning not in self.warned:
+                self.warned.add(warning)
+                log.warning("%s", warning)
+        return outcome
+
+    def _recall(self, file: _File) -> list[Step] | None:
+        state, steps = json.loads(read_mark(self.home.db, self._mark(_digest(file.path))) or "[null, []]")
+        return (
+            [Step(datetime.fromisoformat(time), span) for time, span in steps]
+            if state == file.state
+            else None
+        )
+
+    def _remember(self, file: _File, steps: Sequence[Step]) -> None:
+        value = json.dumps([file.state, [(str(step.time), step.span_days) for step in steps]])
+        write_mark(self.home.db, self._mark(_digest(file.path)), value)
+
+    def _mark(self, subject: date | str) -> str:
+        return f"reprocess {self.region} {subject}"
+
+
+def _digest(*values: object) -> str:
+    return sha256(json.dumps(values, default=str).encode())[:32]

@@ -1,0 +1,27 @@
+"""Processes that work for this one, and end with it."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+
+
+def process_pool(processes: int, prepare: Callable[[], None] | None = None) -> ProcessPoolExecutor:
+    """`prepare` runs once in each. They start afresh, since a fork would copy open databases and held locks."""
+    return ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _start, (prepare,))
+
+
+def _start(prepare: Callable[[], None] | None) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    if prepare is not None:
+        prepare()
+
+
+def _exit_with_parent() -> None:
+    """A parent that is killed outright cannot stop its workers."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
