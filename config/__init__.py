@@ -1,12 +1,6 @@
 """Settings, error types, the shipped TOML, and reading and writing users' files."""
 
-from .errors import BudgetError, FrontcastError, InputError, MessageError, MissingExtraError, SettingsError
+import lazy_loader
 
-__all__ = [
-    "BudgetError",
-    "FrontcastError",
-    "InputError",
-    "MessageError",
-    "MissingExtraError",
-    "SettingsError",
-]
+# The public names are in __init__.pyi. Each loads on first use, which keeps commands quick to start.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

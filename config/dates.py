@@ -15,7 +15,7 @@ _CLOCK = re.compile(
 def parse_day(text: str) -> date:
     """A day written year first, or in another order where that order cannot be mistaken."""
     match = re.match(
-        r"\s*(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:$|[T\s])|\s*(\d+)[-/. ](\d+)[-/. ](\d+)\s*$", text
+        r"\s*(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:\s*$|[T\s]\d\d:)|\s*(\d+)[-/. ](\d+)[-/. ](\d+)\s*$", text
     )
     numbers = [int(group) for group in match.groups() if group] if match else [0, 0, 0]
     if numbers[2] > 31:

@@ -1,6 +1,7 @@
 """The `frontcast` command."""
 
 import importlib
+import io
 import pkgutil
 import sys
 
@@ -24,7 +25,13 @@ for module in pkgutil.iter_modules(commands.__path__):
 def main() -> None:
     """Run the command line, turning each refusal into one message and status 1."""
     log_to_standard_error()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a vessel's name may hold letters that the terminal lacks
     try:
         app()
     except FrontcastError as error:
         sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {error}. Check that it exists, that it may be used, and that the disk has room.")
+    except MemoryError:
+        sys.exit("Error: this machine ran out of memory. Choose a smaller area, or close other programs.")

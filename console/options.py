@@ -36,7 +36,7 @@ ScaleOption = Annotated[
     float | None, text_option("--scale", "FACTOR", "What to multiply stored values by, as 0.01.")
 ]
 FilesArgument = Annotated[
-    list[Path] | None, typer.Argument(metavar="[FILE]...", help="Sea temperature files or raw passes.")
+    list[Path] | None, typer.Argument(metavar="FILE", help="Sea temperature files or raw passes.")
 ]
 PortOption = Annotated[int, typer.Option(min=0, max=65535, help="The console's port.")]
 

@@ -1,0 +1,3 @@
+from .registry import Registry as Registry
+from .vessel import Contact as Contact
+from .vessel import Vessel as Vessel

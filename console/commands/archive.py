@@ -118,7 +118,7 @@ def chart(
 @archive.command()
 def statement(
     month: Annotated[
-        str | None, typer.Argument(metavar="[MONTH]", help="As 2026-06. By default this one.")
+        str | None, typer.Argument(metavar="MONTH", help="As 2026-06. By default this one.")
     ] = None,
     vessel: VesselOption = None,
     output: Annotated[

@@ -180,7 +180,7 @@ def _told(report: dict[str, Any]) -> str:
 @app.command()
 def decode(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Messages or their parts, or saved mails.")
+        list[Path], typer.Argument(metavar="FILE", help="Messages or their parts, or saved mails.")
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="Ends in .geojson, .gpx or .pdf.")

@@ -20,7 +20,7 @@ _BY = "command line"
 _SHOWN = 50
 
 Id = Annotated[int, typer.Argument(metavar="ID", help="A delivery's number, from `frontcast outbox`.")]
-Ids = Annotated[list[int] | None, typer.Argument(metavar="[ID]...", help="Deliveries' numbers.")]
+Ids = Annotated[list[int] | None, typer.Argument(metavar="ID", help="Deliveries' numbers.")]
 
 
 @outbox.callback(invoke_without_command=True)

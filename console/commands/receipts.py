@@ -61,7 +61,7 @@ def fetch(home: HomeOption = None) -> None:
 
 @receipts.command()
 def add(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE.eml...", help="Saved mails.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE.eml", help="Saved mails.")],
     home: HomeOption = None,
 ) -> None:
     """Archive saved mails and act on them, as if they had come to the mailbox. Nothing is sent."""

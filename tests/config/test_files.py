@@ -42,7 +42,7 @@ def test_a_day_that_cannot_be_mistaken_is_read_in_any_order(text):
     assert parse_day(text) == date(2017, 5, 15)
 
 
-@pytest.mark.parametrize("text", ["03/04/2017", "2017-02-30", "15/05/17", "yesterday", ""])
+@pytest.mark.parametrize("text", ["03/04/2017", "2017-02-30", "15/05/17", "yesterday", "2021-01-05 0930", ""])
 def test_a_doubtful_day_is_never_guessed(text):
     with pytest.raises(InputError, match="year-month-day"):
         parse_day(text)

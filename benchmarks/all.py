@@ -1,0 +1,23 @@
+"""Every benchmark in turn, each in a process of its own. docs/performance.md holds the results."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+NAMES = (
+    "demo",
+    "reading",
+    "correlation",
+    "fronts",
+    "scaling",
+    "codec",
+    "chart",
+    "dispatch",
+    "console",
+    "station",
+    "load",
+)
+
+for name in sys.argv[1:] or NAMES:
+    print(f"\n## {name}\n", flush=True)
+    subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
