@@ -189,10 +189,10 @@ def _cast_rays(samples: _Samples, hidden: Mask) -> tuple[_Integers, _Integers, _
 
 def _nearest_samples(samples: _Samples, shape: tuple[int, int]) -> _Integers:
     """For each pixel next to a line, the nearest sample. Elsewhere -1."""
-    around = np.floor(samples.points).astype(np.intp)[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]
-    around = around.clip(0, np.array(shape[::-1]) - 1)
+    corners = np.floor(samples.points)[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]
+    around = corners.clip(0, np.array(shape[::-1]) - 1)
     distance = ((around - samples.points[:, None]) ** 2).sum(axis=2).ravel()
-    pixel = np.ravel_multi_index((around[..., 1].ravel(), around[..., 0].ravel()), shape)
+    pixel = np.ravel(around[..., 1] * shape[1] + around[..., 0]).astype(np.intp)
     least = np.full(shape[0] * shape[1], np.inf)
     np.minimum.at(least, pixel, distance)
     winners = np.flatnonzero(distance == least[pixel])

@@ -46,7 +46,8 @@ def _shipped() -> tuple[Place, ...]:
 
 
 def _place(row: Row) -> Place:
-    name, latitude, longitude, position, kind = (row.cells.get(column, "") for column in _HEADERS)
+    cells = (" ".join(row.cells.get(column, "").split()) for column in _HEADERS)
+    name, latitude, longitude, position, kind = cells
     if not name:
         raise InputError("the place has no name. Give it one, or delete the row.")
     if latitude and longitude:

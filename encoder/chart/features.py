@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -30,8 +30,7 @@ _ARROW_POINTS = 22
 _SHORTEST_ARROW = 4.5  # its head alone
 
 
-@dataclass(frozen=True, slots=True)
-class Arrow:
+class Arrow(NamedTuple):
     tail: Point
     tip: Point
 

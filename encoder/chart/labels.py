@@ -28,6 +28,7 @@ _ISOTHERM = Face(7.5)
 _DEPTH = Face(6.5, italic=True)
 
 _PLACES_APART = 26
+_DEAREST_NAME = 190  # a place after the first goes unnamed sooner than hide a stretch of front
 _REPEATS_APART = 190
 _ASIDE = np.outer([16, 22, 30, 42, 60], np.exp(1j * np.arange(12) * math.pi / 6)).ravel()
 _PROBES = np.array([(x / 8, y / 2) for x in range(-4, 5) for y in (-1, 0, 1)])
@@ -44,7 +45,7 @@ class Labeller:
         self._space.discourage([line for level in drawn.levels for line in level.lines], 1)
         self._space.discourage(drawn.upwelling_edges, 2)
         self._space.discourage(drawn.land, 8)
-        self._space.discourage([*drawn.fronts["weak"], *drawn.fronts["strong"]], 12)
+        self._space.discourage([*drawn.fronts["weak"], *drawn.fronts["strong"]], 25)
         self._raster, self._survey = features.raster, features.raster.survey
         self._discs: list[Point] = []
 
@@ -83,9 +84,10 @@ class Labeller:
             if any(math.dist(at, other) < _PLACES_APART for other in named):
                 continue
             covered = any(math.dist(at, disc) < symbols.VESSEL_RADIUS for disc in self._discs)
-            if not (covered or np.isfinite(self._space.costs(np.array([at]), (1, 1))[0])):
+            if not (covered or self._space.free(np.array(at))):
                 continue
-            if self._beside(at, self._voice.name(place.name), _CAPE if place.kind == "cape" else _PORT, 4.5):
+            face, dearest = _CAPE if place.kind == "cape" else _PORT, _DEAREST_NAME if named else np.inf
+            if self._beside(at, self._voice.name(place.name), face, 4.5, dearest=dearest):
                 named.append(at)
                 if not covered:
                     self._space.take(at, (1, 1))
@@ -109,20 +111,15 @@ class Labeller:
         for text, warm in ((_("WARM"), True), (_("COLD"), False)):
             centres, size = self._features.bands.extreme(warm=warm), _size(text, _EXTREME)
             centres = centres[self._share(self._survey.hidden, centres, size) == 0]
-            if centre := self._space.claim(centres, size, np.linspace(0, 30, len(centres))):
+            if centre := self._space.claim(centres, size, np.linspace(0, 100, len(centres))):
                 symbols.label(self._pen, text, centre, _EXTREME, BLACK, WHITE)
 
     def arrows(self) -> list[Arrow]:
-        """Draws those that find room, and returns them."""
-        kept = []
-        for arrow in self._drawn.arrows:
-            (x, y), (tip_x, tip_y) = arrow.tail, arrow.tip
-            middle, angle = ((x + tip_x) / 2, (y + tip_y) / 2), math.atan2(tip_y - y, tip_x - x)
-            size = (math.dist(arrow.tail, arrow.tip), 1)
-            if np.isfinite(self._space.costs(np.array([middle]), size, np.array([angle]))[0]):
-                self._space.take(middle, size, angle)
-                kept.append(arrow)
-        symbols.arrows(self._pen, [(arrow.tail, arrow.tip) for arrow in kept], self._style.drift)
+        """Draws those that touch no label, and returns them."""
+        ends = np.array(self._drawn.arrows).reshape(-1, 2, 2)
+        shafts = np.linspace(ends[:, 0], ends[:, 1], 16, axis=1)
+        kept = list(itertools.compress(self._drawn.arrows, self._space.free(shafts).all(axis=1)))
+        symbols.arrows(self._pen, kept, self._style.drift)
         return kept
 
     def isotherms(self) -> None:
@@ -142,7 +139,9 @@ class Labeller:
             for at, angle in self._along(lines, _size(text, _DEPTH), 12 * self._detail.spacing):
                 symbols.label(self._pen, text, at, _DEPTH, self._style.depth.colour, WHITE, angle)
 
-    def _beside(self, at: Point, text: str, face: Face, gap: float, colour: Colour = BLACK) -> bool:
+    def _beside(
+        self, at: Point, text: str, face: Face, gap: float, colour: Colour = BLACK, dearest: float = np.inf
+    ) -> bool:
         """Write a name next to a point, over land if it can be, where it hides nothing."""
         size = _size(text, face)
         if not text or size[0] > self._frame.box.width:
@@ -150,7 +149,7 @@ class Labeller:
         centres = np.vstack([around(at, size, gap), around(at, size, gap + 6)])
         ashore = self._share(self._survey.land, centres, size)
         handicaps = 60 * (1 - ashore) + np.r_[0:16:2, 70:86:2]
-        centre = self._space.claim(centres, size, handicaps)
+        centre = self._space.claim(centres, size, handicaps, dearest)
         if centre is not None:
             plain = self._style.banded and self._share(self._survey.land, np.array([centre]), size)[0] == 1
             symbols.label(self._pen, text, centre, face, colour, None if plain else WHITE)

@@ -4,6 +4,7 @@ The panel runs down beside the map, and what is left of it goes on in columns un
 """
 
 import functools
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -21,8 +22,8 @@ _GUTTER = 14
 _NARROWEST, _WIDEST = 174, 250
 _LEAST_KEYS_WIDTH = 300
 _SMALLEST_MAP = 220
-_WORTH_FILLING = 150  # with less left under the map, a side panel may run on past its foot
-_BONUS = 1.08
+_MOST_SPARE = 150  # with more left under the map, the panel belongs there
+_SIDE_BONUS, _PAPER_BONUS = 1.12, 1.06
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,29 +34,30 @@ class Layout:
     columns: list[Box]
     """The panel's, all of one width."""
 
-    @property
-    def merit(self) -> float:
-        """The map's size. A side panel, and paper that lies as the map does, each count for some."""
-        beside = sum(column.left > self.map.right for column in self.columns) == 1
-        aligned = (self.page[0] > self.page[1]) == (self.map.width > 0.9 * self.map.height)
-        return self.map.width * _BONUS ** (beside + aligned)
-
 
 def choose_layout(
     paper: str, aspect: float, banner: Callable[[float], Row], panel: Callable[[float], list[Row]]
 ) -> Layout | None:
     """`banner` and `panel` give their rows for a width. None where they leave no room for a map."""
     panel = functools.cache(panel)
-    options = []
-    for page in (PAPERS[paper], PAPERS[paper][::-1]):
+    best, merit = None, _SMALLEST_MAP / max(1, aspect)
+    for beside, page in itertools.product((1, 0, 2), (PAPERS[paper], PAPERS[paper][::-1])):
         top = page[1] - MARGIN - banner(page[0] - 2 * MARGIN).height
         body = Box(MARGIN, MARGIN + _FOOT, page[0] - MARGIN, top)
-        options += [_arrange(page, body, aspect, panel, beside) for beside in (0, 1, 2)]
-    return max(filter(None, options), key=lambda layout: layout.merit, default=None)
+        # A side panel, and paper that lies as the map does, are each worth a slightly smaller map.
+        bonus = _SIDE_BONUS ** (beside == 1) * _PAPER_BONUS ** ((page[0] > page[1]) == (aspect > 0.9))
+        if layout := _arrange(page, body, aspect, panel, beside, least_height=merit / bonus):
+            best, merit = layout, layout.map.height * bonus
+    return best
 
 
 def _arrange(
-    page: Point, body: Box, aspect: float, panel: Callable[[float], list[Row]], beside: int
+    page: Point,
+    body: Box,
+    aspect: float,
+    panel: Callable[[float], list[Row]],
+    beside: int,
+    least_height: float,
 ) -> Layout | None:
     """The largest map that leaves room for the panel, with so many of its columns beside it."""
     width = _column_width(body, aspect, beside)
@@ -63,31 +65,28 @@ def _arrange(
     room = body.width - beside * pitch
     if room < _LEAST_KEYS_WIDTH:
         return None
-    rows = panel(width)
-    side_lefts = [body.left + room + _GUTTER + column * pitch for column in range(beside)]
-    under_lefts = [body.left + column * pitch for column in range(int((body.width + _GUTTER) // pitch))]
+    lefts = [body.left + room + _GUTTER + column * pitch for column in range(beside)]
+    side = [Box(left, body.bottom, left + width, body.top + 2) for left in lefts]
 
-    def columns(floor: float, depth: float) -> list[Box]:
-        """Beside the map down to `floor`, and then under it."""
-        side = [Box(left, floor, left + width, body.top + 2) for left in side_lefts]
-        return side + [
-            Box(left, floor - 8 - depth, left + width, floor - 8) for left in under_lefts if depth > 0
-        ]
+    def columns(top: float, depth: float) -> list[Box]:
+        lefts = [body.left + column * pitch for column in range(int((room + _GUTTER) // pitch))]
+        return side + [Box(left, top - depth, left + width, top) for left in lefts if depth > 0]
 
     height = min(body.height - _KEYS, (room - _FIGURES - 3) / aspect)
-    while height * max(1, aspect) >= _SMALLEST_MAP:
-        floor = round(body.top - height - _KEYS)
+    while height > least_height:
+        rows, floor = panel(width), round(body.top - height - _KEYS)
         spare = max(0, floor - 8 - round(body.bottom))
-        choices = [columns(body.bottom, 0)] if spare < _WORTH_FILLING else []
-        if fits(rows, columns(floor, spare)):
+        if beside and spare > _MOST_SPARE:
+            return None
+        if fits(rows, columns(floor - 8, spare)):
             # Of the depths that would do, the least spreads the rows most evenly.
-            choices += [columns(floor, depth) for depth in range(spare, -10, -10)][::-1]
-        if chosen := next((choice for choice in choices if fits(rows, choice)), None):
+            depth = min(d for d in range(spare, -10, -10) if fits(rows, columns(floor - 8, d)))
             middle = body.left + (_FIGURES + room - 3) / 2
             left = round(middle - height * aspect / 2)
             chart = Box(left, body.top - height, left + height * aspect, body.top)
             reach = max(chart.width, _LEAST_KEYS_WIDTH - _FIGURES - 3) / 2
-            return Layout(page, chart, Box(middle - reach, floor, middle + reach, chart.bottom), chosen)
+            keys = Box(middle - reach, floor, middle + reach, chart.bottom)
+            return Layout(page, chart, keys, columns(floor - 8, depth))
         height -= height / 70
     return None
 

@@ -67,7 +67,7 @@ def _entries(advisory: Advisory, style: Style, voice: Voice, untold: bool) -> It
         knots, length = arrow_scale(advisory.vectors)
         yield (
             lambda pen, x, y: symbols.arrows(pen, [((x, y), (x + length, y))], style.drift),
-            _("{speed} kn drift of the pattern, not a current").format(speed=f"{knots:g}"),
+            _("{speed} kt drift of the pattern, not a current").format(speed=f"{knots:g}"),
         )
     if advisory.upwellings:
         yield patch(style.upwelling), _("Upwelling")

@@ -1,4 +1,4 @@
-"""The side panel: the note, what changed, the zones, the legend and where the data came from."""
+"""The side panel: the note, what changed, where the data came from, the zones and the legend."""
 
 import functools
 from collections.abc import Sequence
@@ -36,9 +36,9 @@ class Panel:
         sections = {
             _("Note"): paragraphs(voice.paragraphs(order.note or advisory.note), width, BOLD),
             _("What changed") if advisory.earlier_at else _("In short"): paragraphs(self._summary, width),
+            _("Data"): unbroken(self._facts(width)),
             _("Zones"): self._zones(width, spots),
             _("Legend"): unbroken(legend(advisory, self._style, voice, width, vessel=aboard, untold=untold)),
-            _("Data"): unbroken(self._facts(width)),
         }
         return [
             row

@@ -36,14 +36,19 @@ class Space:
         """What a label would cover, at each of some places."""
         return np.asarray(self._cost[self._cells(_cover(centres, size, angles, _CELL))].sum(axis=1))
 
+    def free(self, points: Points) -> NDArray[np.bool_]:
+        return np.asarray(np.isfinite(self._cost[self._cells(points)]))
+
     def take(self, centre: Point | Points, size: Size, angle: float = 0) -> None:
         padded = (size[0] + 2 * _CLEARANCE, size[1] + 2 * _CLEARANCE)
         self._cost[self._cells(_cover(np.array([centre]), padded, np.array([angle]), _CELL / 2))] = np.inf
 
-    def claim(self, centres: Points, size: Size, handicaps: Points | float = 0) -> Point | None:
-        """Take the cheapest of some places for a level label. None if all are taken."""
+    def claim(
+        self, centres: Points, size: Size, handicaps: Points | float = 0, dearest: float = np.inf
+    ) -> Point | None:
+        """Take the cheapest of some places for a level label. None if all are taken or too dear."""
         costs = self.costs(centres, size) + handicaps
-        if not np.isfinite(costs).any():
+        if not (costs < dearest).any():
             return None
         x, y = centres[costs.argmin()]
         self.take((x, y), size)

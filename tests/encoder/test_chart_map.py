@@ -111,7 +111,7 @@ def test_a_fronts_bumps_are_on_its_warm_side(page):
 def test_arrows_point_with_the_drift_and_match_the_legend(page):
     shafts = [p for m in page.marks if m.stroke == (0, 0, 0) and abs(m.width - 0.8) < 0.01 for p in m.paths]
     *on_map, in_legend = (tip - tail for tail, tip in shafts)
-    assert "0.5 kn drift" in page.text
+    assert "0.5 kt drift" in page.text
     assert len(on_map) > 30
     assert np.array(on_map) == pytest.approx(np.tile((0, -in_legend[0]), (len(on_map), 1)), abs=0.6)
 

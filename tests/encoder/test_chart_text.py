@@ -36,8 +36,8 @@ def test_the_panel_gives_the_source_the_times_the_zones_and_what_changed():
         "Valid until 22 Jul 2019 12:00 UTC",
         "42°30'N 010°00'W 000° 30 nm Sardine: 16.2°C, warm side of front",
         "The upwelling has spread 5 nm offshore since 18 Jul. It is 3.1°C colder than the open sea.",
-        "14.5 to 16.5°C, passes 42°15'N 009°42'W. It has lasted 3 days. It moves W at 0.3 kn.",
-        "The pattern drifts mostly S, at about 0.5 kn.",
+        "14.5 to 16.5°C, passes 42°15'N 009°42'W. It has lasted 3 days. It moves W at 0.3 kt.",
+        "The pattern drifts mostly S, at about 0.5 kt.",
         "NOT FOR NAVIGATION",
     ):
         assert expected in text
