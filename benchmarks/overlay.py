@@ -36,6 +36,7 @@ SCENES = {
     "peru": ("peru/sst*.nc", None, None),
     "galicia-12": ("iberia/ibi*.nc", None, date(2019, 7, 12)),
     "galicia-19": ("iberia/ibi*.nc", None, date(2019, 7, 19)),
+    "portugal": ("iberia/wind*.nc", None, None),
     "finisterre": (OISST, Area(-14, 38, -6, 46), None),
     "benguela": ("global/*MUR25*.nc", Area(5, -38, 30, -15), None),
     "antimeridian": (OISST, Area(165, -50, -165, -30), None),

@@ -12,17 +12,17 @@ from .motion import MotionSettings
 class FrontSettings(Table):
     method: Literal["second-derivative", "cluster-shade"] = "second-derivative"
     """How the line of a front is located. Both are measured and graded alike."""
-    strong_c: float = Field(1.0, gt=0, le=20)
+    strong_c: float = Field(default=1.0, gt=0, le=20)
     """The temperature step, within `width_km`, that makes a strong front."""
-    weak_c: float = Field(0.4, ge=0.05, le=20)
+    weak_c: float = Field(default=0.4, ge=0.05, le=20)
     """The step that makes a weak front."""
-    width_km: float = Field(15.0, ge=1, le=200)
+    width_km: float = Field(default=15.0, ge=1, le=200)
     """The distance across a front over which its step is measured. Widened for coarse pixels."""
-    smoothing_km: float = Field(4.0, gt=0, le=50)
+    smoothing_km: float = Field(default=4.0, gt=0, le=50)
     """The Gaussian's standard deviation. Widened for coarse pixels and for a noisy scene."""
-    shortest_km: float = Field(20.0, ge=0, le=1000)
+    shortest_km: float = Field(default=20.0, ge=0, le=1000)
     """Shorter fronts are left out. Lengthened for coarse pixels."""
-    coastal_km: float = Field(30.0, ge=0, le=1000)
+    coastal_km: float = Field(default=30.0, ge=0, le=1000)
     """A front mostly within this distance of land is coastal."""
 
     @pydantic.model_validator(mode="after")
@@ -33,29 +33,29 @@ class FrontSettings(Table):
 
 
 class UpwellingSettings(Table):
-    least_index_c: float = Field(1.0, ge=0.1, le=20)
+    least_index_c: float = Field(default=1.0, ge=0.1, le=20)
     """How much colder than the water offshore the coast must be."""
-    reach_km: float = Field(250.0, ge=50, le=1000)
+    reach_km: float = Field(default=250.0, ge=50, le=1000)
     """How far from the coast to look."""
-    smallest_km2: float = Field(200.0, ge=0)
+    smallest_km2: float = Field(default=200.0, ge=0)
     """Smaller patches are left out."""
-    coldest_c: float = Field(5.0, ge=-2, le=30)
+    coldest_c: float = Field(default=5.0, ge=-2, le=30)
     """Colder coastal water is put down to ice and winter, not to upwelling."""
 
 
 class ZoneSettings(Table):
-    count: int = Field(5, ge=0, le=100)
+    count: int = Field(default=5, ge=0, le=100)
     """The most zones for each species."""
-    spacing_km: float = Field(30.0, gt=0, le=1000)
+    spacing_km: float = Field(default=30.0, gt=0, le=1000)
     """The least distance between two zones of one species. Widened for a large region."""
-    closed_margin_km: float = Field(2.0, ge=0, le=100)
+    closed_margin_km: float = Field(default=2.0, ge=0, le=100)
     """How far zones keep from a closed area."""
 
 
 class AnalysisSettings(Table):
-    step_c: float | None = Field(None, ge=0.05, le=10)
+    step_c: float | None = Field(default=None, ge=0.05, le=10)
     """The step between isotherms. Without it, one is chosen to suit the scene."""
-    fill_days: float = Field(3.0, ge=0, le=30)
+    fill_days: float = Field(default=3.0, ge=0, le=30)
     """Cloud gaps are filled from scenes up to this old. 0 fills nothing."""
     depths_m: tuple[pydantic.PositiveFloat, ...] = (200.0, 1000.0)
     """The depth contours drawn when a depth file is given."""

@@ -20,7 +20,9 @@ def summarise(advisory: Advisory) -> str:
 
 def _upwelling(advisory: Advisory) -> str:
     if not advisory.upwellings:
-        return "too cloudy to tell" if advisory.upwelling_verdict == "too-cloudy" else "none"
+        return {None: "not judged", "too-cloudy": "too cloudy to tell"}.get(
+            advisory.upwelling_verdict, "none"
+        )
     largest, *others = advisory.upwellings
     return _measures(largest) + (f"; and {len(others)} smaller" if others else "")
 

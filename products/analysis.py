@@ -41,7 +41,9 @@ def analyse(
     partner = choose_earlier(observed)
     earlier = partner or _last_seen(observed[:-1])
 
-    verdict, upwellings = find_upwelling(scene, settings.upwelling, earlier=earlier, wind=surroundings.wind)
+    verdict, upwellings, ekman = find_upwelling(
+        scene, settings.upwelling, earlier=earlier, wind=surroundings.wind
+    )
     fronts = with_settings(find_fronts(scene, settings.fronts), scene, upwellings, settings.fronts)
     if scene.source.span_days <= 1:
         daily = (past for past in reversed(observed[:-1]) if past.source.span_days <= 1)
@@ -67,7 +69,9 @@ def analyse(
         depths=depth_contours(surroundings.depth, settings.depths_m, area) if surroundings.depth else (),
         closed=tuple(replace(c, polygon=part) for c in surroundings.closed for part in area.clip(c.polygon)),
     )
-    return replace(advisory, warnings=cautions(advisory, surroundings, had_earlier=partner is not None))
+    return replace(
+        advisory, warnings=cautions(advisory, surroundings, had_earlier=partner is not None, ekman_m2_s=ekman)
+    )
 
 
 def _last_seen(scenes: Sequence[Scene]) -> Scene | None:

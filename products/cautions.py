@@ -6,18 +6,20 @@ from .advisory import Advisory
 from .surroundings import Surroundings
 
 _COARSE_KM = 15.0
-_STALE_DAYS = {"chlorophyll": 31.0, "wind": 2.0}
 
 
-def cautions(advisory: Advisory, surroundings: Surroundings, *, had_earlier: bool) -> tuple[str, ...]:
-    """Sentences in English, the gravest first."""
+def cautions(
+    advisory: Advisory, surroundings: Surroundings, *, had_earlier: bool, ekman_m2_s: float | None
+) -> tuple[str, ...]:
+    """Sentences in English, the gravest first. The Ekman transport is that of the whole coast."""
     if advisory.unseen_share == 1:
         return ("The sea was not seen: cloud or missing data covers the whole area.",)
     return (
         *_about_cover(advisory),
         *_about_source(advisory),
         *_about_drift(advisory, had_earlier),
-        *_about_surroundings(advisory, surroundings),
+        *_about_upwelling(advisory, ekman_m2_s),
+        *_about_closures(advisory, surroundings),
     )
 
 
@@ -60,14 +62,16 @@ def _about_drift(advisory: Advisory, had_earlier: bool) -> Iterator[str]:
         yield "No pattern drift is shown, because there is no usable scene from the 72 hours before."
 
 
-def _about_surroundings(advisory: Advisory, surroundings: Surroundings) -> Iterator[str]:
-    layers = {"chlorophyll": surroundings.chlorophyll, "wind": surroundings.wind and surroundings.wind[0]}
-    for name, layer in layers.items():
-        if layer and layer.observed_at:
-            days = abs((layer.observed_at - advisory.observed_at).total_seconds()) / 86_400
-            if days > max(_STALE_DAYS[name], advisory.source.span_days):
-                yield f"The {name} is from {layer.observed_at:%Y-%m-%d}, {days:.0f} days from the scene."
+def _about_upwelling(advisory: Advisory, ekman_m2_s: float | None) -> Iterator[str]:
+    if advisory.upwelling_verdict is None:
+        yield "The area reaches too little way off the coast to judge upwelling. Take in 100 km or more."
+    if not advisory.upwellings and ekman_m2_s is not None:
+        way = "offshore" if ekman_m2_s > 0 else "onshore"
+        yield f"No upwelling is shown. The Ekman transport on this coast is {abs(ekman_m2_s):.2f} m2/s {way}."
     if any((upwelling.ekman_m2_s or 0) < 0 for upwelling in advisory.upwellings):
         yield "The wind drives water toward a cold coast: that upwelling is fading, or has another cause."
+
+
+def _about_closures(advisory: Advisory, surroundings: Surroundings) -> Iterator[str]:
     if surroundings.closed and not advisory.closed:
         yield "None of the closed areas lies in this area. Check that their longitudes come first."

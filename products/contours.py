@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import contourpy
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..geo import land_polygons
 from .sampling import Indices, Points, Values, km_per_pixel, lengths, to_points
-from .scene import Field, Grid, Mask
+from .scene import Axis, Field, Grid, Mask
 
 _TOLERANCE_PIXELS = 0.1
 
@@ -104,7 +104,7 @@ class Lines:
     def shapes(self, grid: Grid) -> list[shapely.LineString]:
         if not len(self.owner):
             return []
-        lines = shapely.linestrings(to_points(grid, self.pixels), indices=self.owner)
+        lines = np.asarray(shapely.linestrings(to_points(grid, self.pixels), indices=self.owner))
         return list(shapely.simplify(lines, _TOLERANCE_PIXELS * min(grid.step_deg), preserve_topology=False))
 
 
@@ -112,7 +112,7 @@ def trace(field: Field, levels: Iterable[float]) -> Iterator[Lines]:
     """The contours at each level, with higher values on their left. They keep out of NaN pixels."""
     generator = contourpy.contour_generator(z=field, line_type="ChunkCombinedOffset", corner_mask=True)
     for level in levels:
-        (pixels,), (offsets,) = generator.lines(level)
+        [pixels], [offsets] = cast(tuple[list[Any], list[Any]], generator.lines(level))
         if pixels is None or offsets is None:
             yield Lines(np.empty((0, 2)), np.empty(0, np.intp))
         else:
@@ -122,8 +122,8 @@ def trace(field: Field, levels: Iterable[float]) -> Iterator[Lines]:
 def outline(field: Field, grid: Grid) -> list[shapely.Polygon]:
     """Valid polygons around the positive values of a field with no NaN, out to the grid's edges."""
     area = grid.area
-    longitude = np.concatenate([[area.west - 1e-7], grid.longitude, [area.east + 1e-7]])
-    latitude = np.concatenate([[area.south - 1e-7], grid.latitude, [area.north + 1e-7]])
+    longitude = _to_edges(grid.longitude, area.west, area.east)
+    latitude = _to_edges(grid.latitude, area.south, area.north)
     # A value equal to the level would make rings that touch themselves.
     padded = np.pad(np.where(np.abs(field) < 1e-3, -1e-3, field), 1, mode="edge")
     generator = contourpy.contour_generator(longitude, latitude, padded, fill_type="OuterOffset")
@@ -132,9 +132,14 @@ def outline(field: Field, grid: Grid) -> list[shapely.Polygon]:
         shell, *holes = np.split(points, offsets[1:-1])
         exact = shapely.Polygon(shell, holes)
         simple = exact.simplify(_TOLERANCE_PIXELS * min(grid.step_deg), preserve_topology=False)
-        whole = simple if isinstance(simple, shapely.Polygon) and not simple.is_empty else exact
-        polygons += area.clip(whole) if area.east - area.west < 360 else [whole]
+        polygons.append(simple if isinstance(simple, shapely.Polygon) and not simple.is_empty else exact)
     return polygons
+
+
+def _to_edges(axis: Axis, low: float, high: float) -> Axis:
+    """The axis with the area's edges added. A row of pixels may be centred on the edge, at a pole."""
+    margin = (axis[1] - axis[0]) / 100
+    return np.concatenate([[low], axis.clip(low + margin, high - margin), [high]])
 
 
 def at_sea(lines: list[shapely.LineString], grid: Grid) -> list[tuple[int, shapely.LineString]]:
@@ -152,7 +157,7 @@ def at_sea(lines: list[shapely.LineString], grid: Grid) -> list[tuple[int, shape
         if index not in near:
             pieces.append((index, line))
             continue
-        rest = functools.reduce(shapely.difference, land[near[index]], line)
+        rest = line.difference(shapely.MultiPolygon(list(land[near[index]])))
         parts = shapely.get_parts(shapely.line_merge(rest, directed=True))
         pieces += [(index, part) for part in parts if part.length > min(grid.step_deg)]
     return pieces

@@ -38,7 +38,7 @@ class Planes(Generic[_Array]):
 
     @property
     def steepness(self) -> _Array:
-        return np.sqrt(self.stack[..., 1] ** 2 + self.stack[..., 2] ** 2)
+        return np.asarray(np.sqrt(self.stack[..., 1] ** 2 + self.stack[..., 2] ** 2))
 
     @property
     def support(self) -> _Array:

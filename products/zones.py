@@ -109,7 +109,7 @@ def _merits(species: Species, sites: _Sites) -> dict[Reason, Values]:
     elif species.front_side == "cold":
         merits["cold-side"] = _FRONT * (-sites.side).clip(0)
     if species.upwelled:
-        merits["upwelled"] = _UPWELLED * sites.upwelled
+        merits["upwelled"] = np.where(sites.upwelled, _UPWELLED, 0)
     if species.water == "clear":
         merits["clear-water"] = _WATER * np.fmax(1 - 2 * sites.richness, 0)
     elif species.water == "rich":

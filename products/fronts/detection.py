@@ -96,7 +96,7 @@ def _locate(surface: Surface, grid: Grid, scales: Scales, settings: FrontSetting
     sparse = Surface(np.ascontiguousarray(surface.stack[::stride, ::stride]))
     lattice = Grid(grid.latitude[::stride], grid.longitude[::stride])
     if settings.method == "cluster-shade":
-        locator = cluster_shade(sparse, lattice, 2 * scales.side_km, settings.weak_c)
+        locator = cluster_shade(sparse, lattice, scales.side_km, settings.weak_c)
     else:
         locator = second_derivative(sparse, lattice, 0.6 * least)
     [lines] = trace(locator, [0.0])

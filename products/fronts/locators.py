@@ -11,7 +11,7 @@ from ..kernels import kernel
 from ..scene import Axis, Field, Grid
 from ..smoothing import Surface
 
-_LEAST_SHADE = 0.002  # of the cube of the weakest step; a perfectly sharp step reaches 0.096
+_LEAST_SHADE = 0.0005  # of the cube of the weakest step; a perfectly sharp step reaches 0.096
 
 
 def second_derivative(surface: Surface, grid: Grid, least_c_per_km: float) -> Field:

@@ -1,7 +1,7 @@
 """From the transects that show upwelling to polygons of upwelled water, with their measures."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -68,26 +68,32 @@ class _Water:
         return cls(found, margin_c.clip(_WARM, 1), patches, first)
 
 
+class Finding(NamedTuple):
+    verdict: UpwellingVerdict | None
+    """None where the scene has a coast, but reaches too little way off it to tell."""
+    upwellings: tuple[Upwelling, ...] = ()
+    """The largest first."""
+    ekman_m2_s: float | None = None
+    """The mean over the whole coast, positive offshore."""
+
+
 def find_upwelling(
     scene: Scene,
     settings: UpwellingSettings,
     *,
     earlier: Scene | None = None,
     wind: tuple[Layer, Layer] | None = None,
-) -> tuple[UpwellingVerdict, tuple[Upwelling, ...]]:
-    """The verdict, and the patches of upwelled water with the largest first.
-
-    Growth is measured only over water that was observed in both scenes, so moving cloud is not growth.
-    """
+) -> Finding:
+    """Growth is measured only over water observed in both scenes, so that moving cloud is not growth."""
     grid = scene.grid
     transects = lay_transects(grid, scene.land, settings.reach_km)
     if len(transects.starts) == 0:
-        return ("too-cloudy" if scene.unseen_share > 0.5 else "none"), ()
+        return Finding("too-cloudy" if scene.unseen_share > 0.5 else None if transects.has_coast else "none")
     water = _Water.of(scene, transects, settings)
-    if not water.patches.any():
-        return ("too-cloudy" if water.survey.judged.mean() < 0.5 else "none"), ()
-    areas_km2 = _areas_km2(water.patches, grid)
     ekman = ekman_transport(transects, grid, wind) if wind else np.full(len(transects.starts), np.nan)
+    if not water.patches.any():
+        return Finding("too-cloudy" if water.survey.judged.mean() < 0.5 else "none", (), _mean(ekman))
+    areas_km2 = _areas_km2(water.patches, grid)
     advance_km, growth_km2 = _change(scene, water, earlier, transects, settings)
     upwellings = []
     for patch, polygon in _polygons(water, grid):
@@ -107,7 +113,8 @@ def find_upwelling(
                 ekman_m2_s=_mean(ekman[own]),
             )
         )
-    return "found", tuple(sorted(upwellings, key=lambda found: found.area_km2 or 0, reverse=True))
+    upwellings.sort(key=lambda upwelling: upwelling.area_km2 or 0, reverse=True)
+    return Finding("found", tuple(upwellings), _mean(ekman))
 
 
 def _boundary_field(grid: Grid, transects: Transects, found: Survey) -> Field:

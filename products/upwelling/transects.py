@@ -10,7 +10,7 @@ from ..scene import Grid, Mask
 from ..shore import fringe
 
 _SPACING_KM = 8.0
-_SMALLEST_ISLAND_KM2 = 1000.0
+_SMALLEST_ISLAND_KM2 = 500.0
 _COAST_SCALE_KM = 50.0  # bays and headlands smaller than this do not turn a transect
 _SHORTEST_KM = 50.0
 _SHORTEST_PIXELS = 4
@@ -29,6 +29,8 @@ class Transects:
     at_sea: Mask
     """Each transect's samples before it leaves the grid or nears another shore."""
     spacing_km: float
+    has_coast: bool
+    """There may be a coast and no transect, where too little sea lies off it."""
 
 
 def lay_transects(grid: Grid, land: Mask, reach_km: float) -> Transects:
@@ -48,7 +50,9 @@ def lay_transects(grid: Grid, land: Mask, reach_km: float) -> Transects:
     at_sea = on_grid & (distances_km <= _SHARE_OF_CHANNEL * across_km[:, None])
     long = at_sea.sum(axis=1) * step_km >= max(_SHORTEST_KM, _SHORTEST_PIXELS * grid.pixel_km)
     long &= offshore.any(axis=1)
-    return Transects(starts[long], offshore[long], distances_km, pixels[long], at_sea[long], spacing_km)
+    return Transects(
+        starts[long], offshore[long], distances_km, pixels[long], at_sea[long], spacing_km, len(starts) > 0
+    )
 
 
 def _mainland(grid: Grid, land: Mask) -> Mask:

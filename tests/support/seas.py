@@ -1,4 +1,4 @@
-"""Made-up seas whose fronts and upwelling are known exactly. They lie far from any real land."""
+"""Made-up seas whose fronts and upwelling are known exactly. Unless placed, they lie in mid-Pacific."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -57,14 +57,16 @@ class Sea:
         field = ndimage.gaussian_filter(self.random.normal(size=self.x.shape), scale_km / self.pixel_km)
         return field > np.quantile(field, 1 - share)
 
-    def scene(self, sst_c, *, noise_c=0.0, cloud=False, land=False, days_ago=0.0, kind="observed", span_days=1):
+    def scene(
+        self, sst_c, *, noise_c=0.0, cloud=False, land=False, days_ago=0.0, kind="observed", span_days=1
+    ):
         land = np.broadcast_to(land, self.x.shape)
         noisy = sst_c + self.random.normal(0, noise_c, self.x.shape)
         sst_c = np.where(land | cloud, np.nan, noisy).astype(np.float32)
         return Scene(self.grid, sst_c, land, NOON - timedelta(days=days_ago), Source("test", kind, span_days))
 
-    def layer(self, values, observed_at=NOON):
-        return Layer(self.grid, np.broadcast_to(values, self.x.shape).astype(np.float32), observed_at)
+    def layer(self, values):
+        return Layer(self.grid, np.broadcast_to(values, self.x.shape).astype(np.float32))
 
     def points_along(self, features, spacing_km=0.5):
         """Evenly spaced points, in kilometres, on the lines of fronts or isotherms."""
