@@ -29,6 +29,7 @@ class Link(Table):
 
     name: str
     title: str
+    """What `frontcast links` calls it."""
     aliases: tuple[str, ...] = ()
     """Other spellings that a fleet list may use."""
     formats: tuple[Format, ...] = pydantic.Field(min_length=1)
@@ -50,7 +51,9 @@ class Link(Table):
     address: Literal["mail", "inmarsat-number", "imei"] = "mail"
     """What a vessel's address is. An `inmarsat-number` link also takes a whole mail address."""
     to: str = "{address}"
+    """The mail address made of an Inmarsat number or an IMEI."""
     subject: str = "Frontcast {date} {token}"
+    """It may use {address}, {date} and {token}."""
     attachment_suffix: str | None = None
     """The file ending that the gateway insists on. With one set, text too is sent as an attachment."""
     gateway: Literal["mail", "inmarsat-c", "iridium-sbd"] = "mail"
@@ -60,6 +63,7 @@ class Link(Table):
     billing_unit: int = pydantic.Field(default=1, gt=0)
     """Each started unit of this many bytes or codes is billed."""
     unit_name: str = "byte"
+    """What the provider calls a billing unit."""
     unit_price: float = pydantic.Field(default=0.0, ge=0)
     """In the home's currency."""
 

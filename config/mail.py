@@ -70,8 +70,11 @@ class OAuthSettings(Table):
     """An OAuth2 login. With a refresh token it acts as a user, and without one as the application."""
 
     token_url: str
+    """The provider's token endpoint."""
     client_id: str
+    """The application's id, as registered with the provider."""
     scope: str = ""
+    """What the token is asked for, as the provider spells it."""
     client_secret_file: Path | None = None
     """Or set FRONTCAST_OAUTH_CLIENT_SECRET."""
     refresh_token_file: Path | None = None
@@ -98,6 +101,7 @@ class MailSettings(Table):
     sender: MailAddress | None = None
     """The address that messages come from, and that receipts and replies return to."""
     username: str | None = None
+    """The login, for both servers."""
     password_file: Path | None = None
     """A file that holds the password. Or set FRONTCAST_MAIL_PASSWORD."""
     oauth: OAuthSettings | None = None
@@ -108,6 +112,7 @@ class MailSettings(Table):
     per_minute: float | None = pydantic.Field(default=None, gt=0)
     """The most mails to send in a minute. Unset, it is 30, and unlimited to a server on this machine."""
     timeout_seconds: float = pydantic.Field(default=60, gt=0, le=600)
+    """How long to wait for each of a server's answers."""
     retry_seconds: float = pydantic.Field(default=30, ge=0)
     """The wait after a first temporary refusal. It doubles each time, up to an hour."""
 

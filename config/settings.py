@@ -30,8 +30,11 @@ class Region(Table):
     places: Path | None = None
     """A CSV of named ports and capes."""
     chlorophyll: Path | None = None
+    """A gridded file, for choosing zones. One that is out of date is passed over with a warning."""
     depth: Path | None = None
+    """A gridded file of depths, for zones and depth contours."""
     wind: Path | None = None
+    """A gridded file, for the Ekman transport. One that is out of date is passed over with a warning."""
     closed: Path | None = None
     """A GeoJSON file of areas closed to fishing."""
 
@@ -69,6 +72,7 @@ class Settings(Table):
     language: Literal["en", "es", "gl", "pt"] = "en"
     """The console's language."""
     paper: Literal["a4", "letter"] = "a4"
+    """For charts and statements."""
     coordinator: MailAddress | None = None
     """Who is told when a day's run or data is missing."""
     approval: bool = False

@@ -18,7 +18,9 @@ class SourceSettings(Table):
     server: str | None = None
     """The server's address, up to and including /erddap."""
     dataset: str | None = pydantic.Field(default=None, pattern=r"^[\w.-]+$")
+    """Its id on that server."""
     variable: str | None = pydantic.Field(default=None, pattern=r"^\w+$")
+    """The dataset's temperature variable."""
     folder: Path | None = None
     """A folder, with its subfolders, that another program puts files in."""
     max_age_days: float = pydantic.Field(default=3.0, gt=0, le=366)

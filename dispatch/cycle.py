@@ -28,6 +28,9 @@ from .records import append
 
 log = logging.getLogger(__name__)
 
+Outcome = Literal["done", "partial", "nothing-new", "stale", "failed"]
+"""`partial` is a run for chosen vessels, after which the schedule still serves the rest."""
+
 
 @dataclass(frozen=True, slots=True)
 class Request:
@@ -49,7 +52,7 @@ class Request:
 @dataclass(frozen=True, slots=True)
 class RegionRun:
     region: str
-    outcome: Literal["done", "nothing-new", "stale", "failed"]
+    outcome: Outcome
     detail: str = ""
     issue: Issue | None = None
     queued: tuple[int, ...] = ()
@@ -113,14 +116,35 @@ def _run_region(home: Home, region: str, request: Request, work: Work) -> Region
     if options.station is None:
         options = dataclasses.replace(options, station=home.settings.station.within(home.folder))
     issue = issue_for(home, region, read_scenes(files, home.area(region), options))
+    if request.files or options.day:
+        return send_issue(home, issue, request, work)
+    issue = _news_or_last_sent(home, issue)
     age = home.now() - issue.advisory.observed_at
-    if not request.files and options.day is None and age > timedelta(home.settings.max_age_days):
+    if age > timedelta(home.settings.max_age_days):
         detail = (
             f"The newest data is of {issue.advisory.observed_at:%Y-%m-%d}, {age / timedelta(1):.1f} days old, so "
             f"nothing was sent. Check the sources, or raise `max_age_days` in {SETTINGS_FILE}."
         )
         return RegionRun(region, "stale", detail, issue)
     return send_issue(home, issue, request, work)
+
+
+def _news_or_last_sent(home: Home, fetched: Issue) -> Issue:
+    """When one source is down, the next may offer an older day, or the same day again. Neither is news."""
+    observed_at = stamp(fetched.advisory.observed_at)
+    last = home.db.execute(
+        """SELECT advisories.id FROM runs JOIN advisories ON advisories.id = advisory_id
+           WHERE runs.region = ? AND outcome = 'done' AND observed_at <= ?
+           AND (observed_at > ? OR date(observed_at) = date(?) AND source_name != ?) ORDER BY observed_at DESC""",
+        [
+            fetched.region,
+            stamp(home.now() + timedelta(1)),
+            observed_at,
+            observed_at,
+            fetched.advisory.source.name,
+        ],
+    ).fetchone()
+    return fetched if last is None else advisories.as_last_edited(home, last[0])
 
 
 def send_issue(home: Home, issue: Issue, request: Request, work: Work) -> RegionRun:
@@ -133,7 +157,8 @@ def send_issue(home: Home, issue: Issue, request: Request, work: Work) -> Region
     hold = request.hold or home.settings.approval
     vessels = served_today(home, issue.region) if request.vessels is None else request.vessels
     queued = queue_advisory(home, issue, vessels, note=request.note, hold=hold, by=request.by, work=work)
-    return RegionRun(issue.region, "nothing-new" if known else "done", "", issue, tuple(queued))
+    outcome: Outcome = "nothing-new" if known else "done" if request.vessels is None else "partial"
+    return RegionRun(issue.region, outcome, "", issue, tuple(queued))
 
 
 def fetch(home: Home, region: str, day: date | None = None) -> list[Path]:

@@ -159,7 +159,7 @@ CREATE TABLE runs (
     region TEXT NOT NULL,
     at TEXT NOT NULL,
     actor TEXT NOT NULL,
-    outcome TEXT NOT NULL CHECK (outcome IN ('done', 'nothing-new', 'stale', 'failed')),
+    outcome TEXT NOT NULL CHECK (outcome IN ('done', 'partial', 'nothing-new', 'stale', 'failed')),
     detail TEXT NOT NULL,
     advisory_id INTEGER REFERENCES advisories,
     seal TEXT NOT NULL

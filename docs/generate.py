@@ -1,6 +1,7 @@
 """Writes commands.md and settings.md from the code, so that they cannot drift from it."""
 
 import json
+import re
 import types
 import typing
 from pathlib import Path
@@ -56,7 +57,7 @@ def command_sections(command, path):
         pieces = (
             p.get_usage_pieces(typer.Context(command)) for p in parameters if p.param_type_name == "argument"
         )
-        arguments = [piece for each in pieces for piece in each]
+        arguments = [re.sub(r"[{}]", "", piece).upper() for each in pieces for piece in each]
         yield f"\n## {' '.join(['frontcast', *path, *arguments])}\n\n{cell(command.help)}\n"
         if options := [p for p in parameters if p.param_type_name == "option"]:
             yield "\n| Option | Meaning |\n|---|---|\n"

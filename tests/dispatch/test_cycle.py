@@ -23,11 +23,11 @@ from support.homes import GALICIA, START
 from support.postfix import wait_for
 
 
-def write_scene(folder, observed_at, warmer_c=0.0):
+def write_scene(folder, observed_at, warmer_c=0.0, source="test"):
     grid = Grid(np.arange(41.05, 44.5, 0.1), np.arange(-11.95, -8, 0.1))
     land = land_mask(grid.latitude, grid.longitude)
     sst = 15 + warmer_c - np.tanh((grid.longitude + 10.5 + 0.2 * np.sin(3 * grid.latitude[:, None])) * 5)
-    scene = Scene(grid, np.where(land, np.nan, sst).astype(np.float32), land, observed_at, Source("test"))
+    scene = Scene(grid, np.where(land, np.nan, sst).astype(np.float32), land, observed_at, Source(source))
     folder.mkdir(exist_ok=True)
     path = folder / f"{observed_at:%j}.nc"
     path.write_bytes(grid_bytes(scene))
@@ -92,6 +92,22 @@ def test_with_no_file_it_fetches_from_the_regions_source(station):
         station.configure(regions={"main": {"bbox": list(GALICIA.bbox), "sources": [source]}})
         assert run_cycle(station.home).problems == []
     assert station.states == ["accepted"]
+
+
+@pytest.mark.parametrize("hours_ago", [2, 27])
+def test_a_fallback_sources_view_of_a_day_already_sent_is_not_news(station, hours_ago):
+    first = station.new_scene()
+    run_cycle(station.home)
+    first.unlink()
+    station.new_scene(hours_ago, source="the fallback")
+    assert [run.outcome for run in run_cycle(station.home).regions] == ["nothing-new"]
+    assert len(station.server.received) == 1
+
+
+def test_a_run_for_chosen_vessels_leaves_the_rest_to_the_schedule(station):
+    station.clock.advance(hours=24)
+    run_cycle(station.home, Request([station.new_scene()], vessels=[]))
+    assert (tick(station), len(station.server.received)) == (["done"], 1)
 
 
 def test_each_day_runs_once_at_its_time(station):
