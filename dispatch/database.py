@@ -7,10 +7,11 @@ from sqlite_utils import Database
 
 from ..fleet.database import transaction
 from ..fleet.schema import migrations as fleet_migrations
+from .accounts import migrations as account_migrations
 from .records import ArchiveError
 from .schema import migrations as dispatch_migrations
 
-MIGRATIONS = (fleet_migrations, dispatch_migrations)
+MIGRATIONS = (fleet_migrations, dispatch_migrations, account_migrations)
 
 _LOCK_WAIT_SECONDS = 30
 
