@@ -3,7 +3,7 @@
 from ...products.advisory import Advisory
 from ..order import Order
 from .lettering import Face
-from .pen import WHITE, Box, Pen
+from .pen import WHITE, Box, Colour, Pen
 from .rows import Row
 from .style import STYLES
 from .voice import Voice
@@ -39,9 +39,7 @@ def banner(advisory: Advisory, order: Order, voice: Voice, width: float) -> Row:
     ]
 
     def draw(pen: Pen, x: float, top: float) -> None:
-        def write(
-            lines: list[str], x: float, top: float, face: Face, colour: tuple[float, float, float]
-        ) -> None:
+        def write(lines: list[str], x: float, top: float, face: Face, colour: Colour) -> None:
             for number, line in enumerate(lines):
                 pen.text(line, (x, top - 0.8 * face.size - number * face.leading), face, colour)
 

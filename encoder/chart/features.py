@@ -160,7 +160,7 @@ class Features:
 
 def arrow_scale(vectors: Iterable[Vector]) -> tuple[float, float]:
     """A round speed in knots, near that of the faster vectors, and the length of its arrow in points."""
-    fast = max(0.05, float(np.quantile([drift(v.east_m_s, v.north_m_s)[1] for v in vectors], 0.9)))
+    fast = max(0.05, float(np.quantile([drift(v.east_m_s, v.north_m_s)[1] for v in vectors], 0.8)))
     knots = min((0.05, 0.1, 0.2, 0.5, 1, 2, 5), key=lambda speed: abs(math.log(speed / fast)))
     return knots, min(30, _ARROW_POINTS * knots / fast)
 

@@ -118,7 +118,7 @@ class Labeller:
         """Draws those that touch no label, and returns them."""
         ends = np.array(self._drawn.arrows).reshape(-1, 2, 2)
         shafts = np.linspace(ends[:, 0], ends[:, 1], 16, axis=1)
-        kept = list(itertools.compress(self._drawn.arrows, self._space.free(shafts).all(axis=1)))
+        kept = list(itertools.compress(self._drawn.arrows, map(all, self._space.free(shafts))))
         symbols.arrows(self._pen, kept, self._style.drift)
         return kept
 
