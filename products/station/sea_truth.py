@@ -164,9 +164,12 @@ def _observation(row: Row) -> Observation | None:
     position = Position(
         parse_latitude(row.cells["latitude"]), float(east) if to_360 else parse_longitude(east)
     )
-    day, time = (
-        row.cells.get("date", ""),
-        re.sub(r"^(\d?\d)[.h]?(\d\d)$", r"\1:\2", row.cells.get("time", "")),
-    )
-    when = parse_moment(time if re.search(r"\d{4}", time[:10]) else f"{day} {time}".strip())
+    when = _moment(row.cells.get("date", ""), row.cells.get("time", ""))
     return Observation(position, when, celsius, row.cells.get("name", ""))
+
+
+def _moment(day: str, time: str) -> datetime:
+    """The `time` column holds either the whole moment, or only the hour, which ships write as 0930."""
+    time = re.sub(r"^(\d?\d)[.h]?(\d\d)$", r"\1:\2", time)
+    only_hour = not time or re.match(r"\d?\d:", time)
+    return parse_moment(f"{day} {time}".strip() if only_hour else time)
