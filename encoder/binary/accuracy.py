@@ -31,7 +31,7 @@ def errors_km(drafts: Sequence[Draft]) -> dict[Kind, tuple[float, float]]:
                 drawn = plane.to_km(_joined(sketch.lines(candidate)))
                 spacing = max(sketch.lattice.cell_km, candidate.length_km / _PROBES)
                 sums[kind] += np.add(_measure(source, drawn, spacing), _measure(drawn, source, spacing))
-    return {kind: (area / length, length) for kind, (area, length) in sums.items() if length}
+    return {kind: (float(area / length), float(length)) for kind, (area, length) in sums.items() if length}
 
 
 def mean_error_km(drafts: Sequence[Draft]) -> float | None:

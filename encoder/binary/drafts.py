@@ -1,5 +1,6 @@
 """One part's features as they would be sent at some pressure, and what that would cost."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,7 +12,7 @@ from ...products.advisory import Advisory
 from .curves import Curve
 from .header import Numbering, write_header
 from .lattice import Lattice, Points
-from .layers import ISOTHERM, KINDS, UNSEEN, UPWELLING, VECTOR, Item, Kind, Layer, write_layers
+from .layers import ISOTHERM, KINDS, MOST_FEATURES, UNSEEN, UPWELLING, VECTOR, Item, Kind, Layer, write_layers
 from .outlines import Outliner
 from .pens import polygon_of
 from .priorities import PRICE, Candidate, Scales
@@ -127,7 +128,8 @@ class Drafter:
         header = replace(self._header, abridged=self._header.abridged or len(sent) < len(self.candidates))
         draft, counter = Draft(pressure, header, sketches, layers, sent), Counter()
         draft.write(counter, self._numbering)
-        return replace(draft, bits=counter.bits)
+        crowded = any(len(layer.items) > MOST_FEATURES for layer in layers)
+        return replace(draft, bits=math.inf if crowded else counter.bits)
 
 
 def _shapes(kind: Kind, chosen: list[Candidate], lattice: Lattice) -> dict[Candidate, Sequence[Any]]:

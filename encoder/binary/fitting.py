@@ -8,13 +8,14 @@ from .drafts import Draft, Drafter
 from .priorities import HIGHEST_PRESSURE, Candidate, Scales
 
 _CLOSE = 0.04  # retracing can make up this share of the bits of curves, at little loss
+_HOPELESS = 0.12  # and an excess above this share it cannot
 _NEAR = 0.2  # from a draft within this share, the next guess can be trusted to come close
 _ELASTICITY = 0.2  # the share by which a curve's bits fall when their price rises by a factor of e
-_SURELY = 0.93  # of a tolerance, since the error is measured on a sample of points
+_SURELY = 0.9  # of a tolerance, since the error is measured on a sample of points
 _QUICK_EXCESS = 0.01  # the share by which quick curves take more bits than careful ones
 
 
-def rough_pressure(candidates: Sequence[Candidate], scales: Scales, bits: float) -> float:
+def _rough_pressure(candidates: Sequence[Candidate], scales: Scales, bits: float) -> float:
     """The pressure at which features would take about so many bits, going by their lengths alone."""
     low, high = scales.finest_km, 20 * scales.coarse_km
     if scales.rough_bits(candidates, low) <= bits:
@@ -30,11 +31,13 @@ def fill(drafter: Drafter, room: float) -> Draft | None:
     barest = drafter.draft(HIGHEST_PRESSURE)
     if barest.bits > room:
         return None
-    pressure, rise = _pressure_for(drafter, room - _slack(room) / 2, barest.bits), 1.04
+    pressure, least_rise = pressure_for(drafter, room - _slack(room) / 2, barest.bits), 0.03
     while pressure < HIGHEST_PRESSURE:
-        if draft := _trimmed(drafter, drafter.draft(pressure), room):
-            return draft
-        pressure, rise = pressure * rise, rise**2
+        draft = drafter.draft(pressure)
+        if trimmed := _trimmed(drafter, draft, room):
+            return trimmed
+        pressure *= 1 + max(least_rise, min((draft.bits - room) / room / 2, 1))
+        least_rise *= 2
     return barest
 
 
@@ -43,14 +46,14 @@ def _slack(room: float) -> float:
     return min(24, room / 30) + room / 100
 
 
-def _pressure_for(drafter: Drafter, room: float, fixed_bits: float) -> float:
+def pressure_for(drafter: Drafter, room: float, fixed_bits: float) -> float:
     """A pressure whose draft comes close to the room, or else the lowest found whose draft is within it."""
     finest, spare = drafter.scales.finest_km, max(room - fixed_bits, 1)
     if 3 * drafter.scales.rough_bits(drafter.candidates, finest) < spare:
         return finest
-    pressure = rough_pressure(drafter.candidates, drafter.scales, spare)
+    pressure = _rough_pressure(drafter.candidates, drafter.scales, spare)
     too_low, enough = 0.0, HIGHEST_PRESSURE
-    for _ in range(10):
+    for attempt in range(12):
         draft = drafter.draft(pressure, quick=True)
         curve_bits = sum(sum(sketch.curve_bits()) for sketch in draft.sketches.values())
         excess = draft.bits - _QUICK_EXCESS * curve_bits - room
@@ -59,14 +62,15 @@ def _pressure_for(drafter: Drafter, room: float, fixed_bits: float) -> float:
         too_low, enough = (pressure, enough) if excess > 0 else (too_low, pressure)
         if enough == finest or enough < 1.01 * too_low:
             break
-        # Bits fall more steeply once whole features are going.
-        slope = 0.75 if len(draft.sent) == len(drafter.candidates) else 1.3
-        pressure = max(finest, pressure * max(1 + excess / spare, 0.3) ** (1 / slope))
+        # Bits fall more steeply once whole features are going. Each guess that fails makes the next bolder.
+        slope = (0.75 if len(draft.sent) == len(drafter.candidates) else 1.3) / 1.5**attempt
+        change = math.log(max(1 + excess / spare, 0.1)) / slope
+        pressure = max(finest, pressure * math.exp(min(max(change, -1.5), 1.5)))
         if not too_low < pressure < enough:
             pressure = math.sqrt(max(too_low, finest) * enough)
         elif abs(excess) < _NEAR * curve_bits:
             return pressure
-    return enough
+    return too_low if enough == HIGHEST_PRESSURE else enough
 
 
 def _trimmed(drafter: Drafter, draft: Draft, room: float) -> Draft | None:
@@ -81,6 +85,8 @@ def _trimmed(drafter: Drafter, draft: Draft, room: float) -> Draft | None:
         if best and room - best.bits <= slack:
             break
         excess, bits = draft.bits - (room - slack / 2), draft.sketches[kind].curve_bits()
+        if excess > _HOPELESS * sum(bits) + slack:
+            break
         first, tail_bits = len(bits), 1.0
         while first and tail_bits < 8 * abs(excess) + 60:
             first -= 1

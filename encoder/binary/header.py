@@ -19,22 +19,20 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DAYS = 1 << 16
 _MINUTE, _HOUR = timedelta(minutes=1), timedelta(hours=1)
 
-_FIELDS: Fields = {
-    name: Maybe(field, group="header")
-    for name, field in {
-        "kind": Choice(("gap-filled", "modelled", "simulated")),
-        "span_days": Amount(10, 7, round_up=True),
-        "resolution_km": Amount(10, 5, round_up=True),
-        "unseen_share": Amount(100, 5, round_up=True),
-        "filled_share": Amount(100, 5, round_up=True),
-        "oldest_days": Amount(10, 5, round_up=True),
-        "earlier_hours": Amount(1, 5),
-        "upwelling_verdict": Choice(("found", "none", "too-cloudy")),
-        "whole_region": Choice(("no-position", "old-position", "outside-region")),
-        "source_name": Text(),
-        "note": Text(),
-    }.items()
+_GIVEN: Fields = {
+    "kind": Choice(("gap-filled", "modelled", "simulated")),
+    "span_days": Amount(10, 7, round_up=True),
+    "resolution_km": Amount(10, 5, round_up=True),
+    "unseen_share": Amount(100, 5, round_up=True),
+    "filled_share": Amount(100, 5, round_up=True),
+    "oldest_days": Amount(10, 5, round_up=True),
+    "earlier_hours": Amount(1, 5),
+    "upwelling_verdict": Choice(("found", "none", "too-cloudy")),
+    "whole_region": Choice(("no-position", "old-position", "outside-region")),
+    "source_name": Text(),
+    "note": Text(),
 }
+_FIELDS = {name: Maybe(field, group="header") for name, field in _GIVEN.items()}
 
 
 @dataclass(frozen=True, slots=True)

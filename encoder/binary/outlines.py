@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from .curves import Curve
 from .lattice import Lattice, Point
@@ -86,7 +87,7 @@ class Outliner:
                 return None
         return Smooth(curves) if polygon_of(Smooth(curves), self._lattice).is_valid else None
 
-    def _straight(self, shape: shapely.Geometry) -> list[Outline]:
+    def _straight(self, shape: BaseGeometry) -> list[Outline]:
         """Snapping would erase what is thinner than a cell, so that is widened first."""
         simple = _mended(shape.simplify(_TOLERANCE))
         snapped = self._snapped(simple)
@@ -95,7 +96,7 @@ class Outliner:
             snapped = self._snapped(simple.union(_grown(simple.difference(_grown(snapped, 0.5)), 0.75)))
         return _corners(snapped)
 
-    def _snapped(self, shape: shapely.Geometry) -> shapely.MultiPolygon:
+    def _snapped(self, shape: BaseGeometry) -> shapely.MultiPolygon:
         return shapely.MultiPolygon(_polygons(shapely.intersection(_mended(shape), self._frame, grid_size=1)))
 
 
@@ -103,11 +104,11 @@ def _grown(shapes: Any, distance: float) -> Any:
     return shapely.buffer(shapes, distance, cap_style="square", join_style="mitre", mitre_limit=1.5)
 
 
-def _mended(shape: shapely.Geometry) -> shapely.Geometry:
+def _mended(shape: BaseGeometry) -> BaseGeometry:
     return shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
 
 
-def _polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
+def _polygons(shape: BaseGeometry) -> list[shapely.Polygon]:
     return [
         part for part in shapely.get_parts(shape) if isinstance(part, shapely.Polygon) and not part.is_empty
     ]
@@ -117,5 +118,6 @@ def _corners(snapped: shapely.MultiPolygon) -> list[Outline]:
     def points(ring: shapely.LinearRing) -> list[Point]:
         return [(round(x), round(y)) for x, y in ring.coords[:-1]]
 
-    polygons = _polygons(shapely.orient_polygons(snapped.simplify(0)))
+    # A hole may touch its shell, and only a corner that they share keeps that safe from rounding.
+    polygons = [polygon if polygon.interiors else polygon.simplify(0) for polygon in snapped.geoms]
     return [Straight([points(ring) for ring in shapely.get_rings(polygon)]) for polygon in polygons]

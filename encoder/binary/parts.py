@@ -1,6 +1,7 @@
 """An advisory's features dealt among several messages, each of which is a chart by itself."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,27 +9,32 @@ import numpy as np
 
 from ...products.advisory import Advisory
 from .drafts import Draft, Drafter
-from .fitting import fill, rough_pressure
+from .fitting import fill, pressure_for
 from .header import IDENTITIES, Numbering
 from .lattice import Points
-from .layers import ISOTHERM, KINDS, UNSEEN
-from .priorities import Candidate, Scales
-from .rangecoder import Writer
+from .layers import ISOTHERM, KINDS, UNSEEN, write_layer
+from .priorities import HIGHEST_PRESSURE, Candidate, Scales
+from .rangecoder import Counter, Writer
+
+_NEARLY = 1.1  # a part within this factor of the finest pressure is not worth paying for another
+_REPEATED_SHARE = 0.1  # of a later part, for its number and the unseen areas
 
 
 def spread(
     header: Advisory, candidates: Sequence[Candidate], scales: Scales, most_parts: int, room: float
 ) -> list[Draft] | None:
-    """Drafts of `room` bits, for as few parts as hold everything, or else for as many as are allowed."""
-    fewest = int(scales.rough_bits(candidates, scales.finest_km) / 2 / max(room, 1))
-    count = min(max(fewest, 1), most_parts)
-    while True:
-        drafts = _filled(header, _dealt(candidates, scales, count, room), scales, room)
-        if drafts is None:  # part numbers take a few bytes that a single message does without
-            return _filled(header, [candidates], scales, room) if count > 1 else None
-        if count == most_parts or all(draft.pressure == scales.finest_km for draft in drafts):
-            return drafts
-        count = min(count + 1 + count // 3, most_parts)
+    """Drafts of `room` bits, for about as few parts as hold everything, or else for as many as are allowed."""
+    if most_parts > 1:
+        whole = Drafter(header, Numbering(), candidates, scales)
+        needed = _parts_needed(whole, room, most_parts)
+        counts = sorted({min(count, most_parts) for count in (needed, math.ceil(1.25 * needed))})
+        for count in counts:
+            drafts = _filled(header, _dealt(whole, count, room), scales, room)
+            if drafts is None:  # part numbers take a few bytes that a single message does without
+                break
+            if count == counts[-1] or all(draft.pressure <= _NEARLY * scales.finest_km for draft in drafts):
+                return drafts
+    return _filled(header, [candidates], scales, room)
 
 
 def bodies(drafts: Sequence[Draft]) -> list[bytes]:
@@ -46,6 +52,19 @@ def bodies(drafts: Sequence[Draft]) -> list[bytes]:
     return written(int.from_bytes(hashlib.sha256(b"".join(unnamed)).digest()) % IDENTITIES)
 
 
+def _parts_needed(whole: Drafter, room: float, most_parts: int) -> int:
+    """About how many parts everything would take at the finest."""
+    finest = whole.scales.finest_km
+    if room <= 0 or whole.scales.rough_bits(whole.candidates, finest) > 3 * most_parts * room:
+        return most_parts
+    return 1 + max(0, math.ceil((whole.draft(finest, quick=True).bits - room) / _later_room(whole, room)))
+
+
+def _later_room(whole: Drafter, room: float) -> float:
+    """The bits that each part after the first adds."""
+    return max((1 - _REPEATED_SHARE) * room - whole.draft(HIGHEST_PRESSURE).bits, 1)
+
+
 def _filled(
     header: Advisory, shares: Sequence[Sequence[Candidate]], scales: Scales, room: float
 ) -> list[Draft] | None:
@@ -56,27 +75,37 @@ def _filled(
         if draft is None:
             return None
         drafts.append(draft)
-        header = replace(header, note="")
+        header, scales = replace(header, note=""), replace(scales, unseen_repeated=True)
         if index + 1 < len(shares):
             isotherms = (candidate for candidate in draft.sent if candidate.kind is ISOTHERM)
             obstacles += [line for c in isotherms for line in draft.sketches[ISOTHERM].lines(c)]
     return drafts
 
 
-def _dealt(
-    candidates: Sequence[Candidate], scales: Scales, count: int, room: float
-) -> list[Sequence[Candidate]]:
+def _dealt(whole: Drafter, count: int, room: float) -> list[Sequence[Candidate]]:
     """Runs of about equal bits, the weightiest kinds first. Each run also has the unseen areas."""
-    unseen = [candidate for candidate in candidates if candidate.kind is UNSEEN]
-    others = [candidate for candidate in candidates if candidate.kind is not UNSEEN]
+    unseen = [candidate for candidate in whole.candidates if candidate.kind is UNSEEN]
+    others = [candidate for candidate in whole.candidates if candidate.kind is not UNSEEN]
     if count == 1 or not others:
-        return [candidates]
+        return [whole.candidates]
     # Isotherms go by temperature, so that a later part's never have to squeeze between an earlier part's.
     others.sort(key=lambda c: (KINDS.index(c.kind), c.values["temperature_c"] if c.kind is ISOTHERM else 0))
-    pressure = rough_pressure(others + unseen * count, scales, room * count)
-    bits = np.array([scales.rough_bits([candidate], pressure) for candidate in others])
-    middles = (bits.cumsum() - bits / 2) / max(bits.sum(), 1)
-    runs = np.minimum(middles * count, count - 1).astype(int)
-    used = np.unique(runs[bits > 0]) if bits.any() else runs[:1]
-    runs = used[np.minimum(np.searchsorted(used, runs), len(used) - 1)]
-    return [unseen + [others[index] for index in np.flatnonzero(runs == run)] for run in used]
+    total = room + (count - 1) * _later_room(whole, room)
+    shares = _bits_of_each(whole, pressure_for(whole, total, whole.draft(HIGHEST_PRESSURE).bits))
+    bits = np.array([shares.get(candidate, 0.0) for candidate in others])
+    middles = sum(shares.get(candidate, 0.0) for candidate in unseen) + bits.cumsum() - bits / 2
+    runs = np.minimum(middles * count / max(sum(shares.values()), 1), count - 1).astype(int)
+    return [unseen + [others[index] for index in np.flatnonzero(runs == run)] for run in np.unique(runs)]
+
+
+def _bits_of_each(whole: Drafter, pressure: float) -> dict[Candidate, float]:
+    """Each layer's bits in a quick draft, shared among its features by their lengths."""
+    draft = whole.draft(pressure, quick=True)
+    bits: dict[Candidate, float] = {}
+    for layer in draft.layers:
+        if layer.items:
+            write_layer(counter := Counter(), layer)
+            rough = {c: whole.scales.rough_bits([c], pressure) for c in draft.sent if c.kind is layer.kind}
+            scale = counter.bits / sum(rough.values())
+            bits |= {candidate: scale * share for candidate, share in rough.items()}
+    return bits

@@ -7,7 +7,7 @@ which its bits would remove more error if they were spent on the rest, and is th
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...geo import Area, Plane, Position
-from ...products.advisory import Advisory
+from ...products.advisory import Advisory, Isotherm
 from .fields import Values
 from .layers import (
     CLOSED,
@@ -40,7 +40,7 @@ HIGHEST_PRESSURE = 1e5
 """Only the unseen areas endure this, in their coarsest form."""
 
 _CELL_SHARES = {
-    UNSEEN: 1.0, CLOSED: 0.2, ZONE: 0.25, UPWELLING: 0.8, FRONT: 0.7, VECTOR: 0.7, ISOTHERM: 1.0, DEPTH: 1.5,
+    CLOSED: 0.2, ZONE: 0.25, UPWELLING: 0.8, FRONT: 0.7, VECTOR: 0.7, ISOTHERM: 1.0, DEPTH: 1.5,
 }  # fmt: skip
 """Each kind's cell, as a share of the isotherms'."""
 
@@ -54,8 +54,9 @@ _START_BITS = 25  # for a feature's place and properties
 _BITS_PER_CELL = 1.25  # along a line
 _ERROR_IN_CELLS = 0.22
 _ZONES_AT_COARSE = 15  # of all species together
+_NARROWEST_GAP = 0.55  # in cells
+_PROBES = (0.1, 0.3, 0.5, 0.7, 0.9)
 _NEAR_KM = 80  # a few hours' steaming
-_SPECKS = 0.02  # of the unseen area
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -79,16 +80,19 @@ class Scales:
     """The lowest pressure. Nothing is dropped at it, and finer cells would only trace the source's pixels."""
     coarse_km: float
     """Above this pressure fewer features serve better than vaguer ones, so cells grow only slowly."""
+    unseen_repeated: bool = False
+    """The unseen areas are drawn roughly, since they serve only if the first part, which has them too, is lost."""
 
     @classmethod
     def of(cls, area: Area, resolution_km: float) -> Self:
         across_km = max(area.width_km, area.height_km)
-        finest_km = max(0.8 * resolution_km, across_km / 25_000)
+        finest_km = max(0.8 * resolution_km, across_km / 25_000, 0.05)
         return cls(finest_km, max(10.0, across_km / 50, 2 * finest_km))
 
     def cell_km(self, kind: Kind, pressure: float) -> float:
-        bend = max(self.coarse_km, self.finest_km)
-        if pressure > bend and kind is not UNSEEN:
+        if kind is UNSEEN:
+            return pressure * (4 if self.unseen_repeated else 1)
+        if pressure > (bend := max(self.coarse_km, self.finest_km)):
             pressure = bend * (pressure / bend) ** 0.4
         # A position to steer for and a legal limit need to be exact, however coarse the source.
         return min(_CELL_SHARES[kind] * pressure, 2.0 if kind in (ZONE, CLOSED) else math.inf)
@@ -105,12 +109,11 @@ class Scales:
 
 def rank(advisory: Advisory, scales: Scales, vessel: Position | None) -> list[Candidate]:
     """The advisory's features, by kind in the order of a message."""
-    return [
-        candidate
-        for kind in KINDS
-        if getattr(advisory, kind.collection)
-        for candidate in _ranked(kind, advisory, scales, vessel)
-    ]
+    kinds = [kind for kind in KINDS if getattr(advisory, kind.collection)]
+    ranked = [candidate for kind in kinds for candidate in _ranked(kind, advisory, scales, vessel)]
+    # A vague chart is better than an empty one, so the last feature left holds on for as long as it can.
+    last = max((c for c in ranked if c.kind is not UNSEEN), key=lambda c: c.endurance, default=None)
+    return [replace(c, endurance=HIGHEST_PRESSURE / 2) if c is last else c for c in ranked]
 
 
 def _ranked(kind: Kind, advisory: Advisory, scales: Scales, vessel: Position | None) -> list[Candidate]:
@@ -121,7 +124,10 @@ def _ranked(kind: Kind, advisory: Advisory, scales: Scales, vessel: Position | N
     if vessel is not None:
         away_km = shapely.distance(flat, Plane.of(area).project(_shape(vessel, area)))
         worth *= 0.6 + 0.9 / (1 + (away_km / _NEAR_KM) ** 2)
-    endurances = np.hypot(_endurances(kind, flat, worth, scales.coarse_km), scales.finest_km)
+    endurances = _endurances(kind, flat, worth, area, scales.coarse_km)
+    if kind is ISOTHERM and advisory.fronts:  # they mark the steep places better than a blur of lines does
+        endurances = np.minimum(endurances, _gaps(flat, features) / _NARROWEST_GAP)
+    endurances = np.hypot(endurances, scales.finest_km)
     lengths, tangled = shapely.length(flat), _tangled(shapes) if kind is ISOTHERM else set()
     names = [field.name for field in fields(kind.feature)[1:]]
     # Half the format's limit leaves room for the shapes that are sent in pieces.
@@ -150,9 +156,8 @@ def _shape(geometry: Any, area: Area) -> Any:
 
 
 def _worth(kind: Kind, feature: Any, advisory: Advisory) -> float:
-    if kind is ISOTHERM:  # thinned to whole degrees, and then to even ones
-        roundness = 1.7 if feature.temperature_c % 2 == 0 else 1.4 if feature.temperature_c % 1 == 0 else 1.1
-        return roundness * (0.5 if advisory.fronts or advisory.zones or advisory.upwellings else 1)
+    if kind is ISOTHERM:
+        return (1.1, 1.4, 1.7)[_roundness(feature)] * (0.45 if advisory.fronts or advisory.zones else 1)
     if kind is FRONT:
         return 6.0 if feature.strength == "strong" else 1.3
     if kind is ZONE:
@@ -160,14 +165,30 @@ def _worth(kind: Kind, feature: Any, advisory: Advisory) -> float:
     return {UPWELLING: 6.0, CLOSED: 8.0, DEPTH: 0.15}.get(kind, 1.0)
 
 
-def _endurances(kind: Kind, flat: Any, worth: Floats, coarse_km: float) -> Any:
+def _roundness(isotherm: Isotherm) -> int:
+    """Isotherms are thinned to whole degrees, and then to even ones."""
+    return int(isotherm.temperature_c % 1 == 0) + int(isotherm.temperature_c % 2 == 0)
+
+
+def _gaps(flat: Any, isotherms: Sequence[Isotherm]) -> Floats:
+    """How far each isotherm usually lies from one of a rounder temperature."""
+    roundness, gaps = np.array([_roundness(isotherm) for isotherm in isotherms]), np.full(len(flat), np.inf)
+    for tier in np.unique(roundness)[:-1]:
+        rounder = shapely.multilinestrings(flat[roundness > tier])
+        shapely.prepare(rounder)
+        probes = shapely.line_interpolate_point(flat[roundness == tier, None], _PROBES, normalized=True)
+        gaps[roundness == tier] = np.median(shapely.length(shapely.shortest_line(rounder, probes)), axis=1)
+    return gaps
+
+
+def _endurances(kind: Kind, flat: Any, worth: Floats, area: Area, coarse_km: float) -> Any:
     if kind is ZONE:
         places = np.argsort(np.argsort(-worth, kind="stable"))
         return _ZONES_AT_COARSE * coarse_km / (places + 1)
     if kind is VECTOR:
         return np.minimum(0.15 * _spacings(shapely.get_coordinates(flat), worth), 1.6 * coarse_km) * worth
     if kind is UNSEEN:
-        return _speck_sizes(shapely.area(flat), coarse_km)
+        return _speck_sizes(shapely.area(flat), area)
     # A missing line counts as off by `coarse_km` all along. Solve for the cell at which sending it
     # costs as much: its own error, and the error that its bits are worth.
     lengths = shapely.length(flat)
@@ -176,15 +197,13 @@ def _endurances(kind: Kind, flat: Any, worth: Floats, coarse_km: float) -> Any:
     return balance if kind in (ISOTHERM, DEPTH) else np.maximum(balance, coarse_km * worth / 4)
 
 
-def _speck_sizes(areas: Floats, coarse_km: float) -> Floats:
+def _speck_sizes(areas: Floats, area: Area) -> Floats:
     """Unseen areas endure any pressure, but for specks that hide next to nothing, once cells are larger."""
     order = np.argsort(areas)[:-1]
-    hidden = areas[order].cumsum()
-    slight = (hidden < _SPECKS * areas.sum()) | (
-        (areas[order] < coarse_km**2 / 4) & (hidden < 4 * coarse_km**2)
-    )
+    negligible = max(0.02 * areas.sum(), 0.001 * area.width_km * area.height_km)
+    specks = order[areas[order].cumsum() < negligible]
     sizes = np.full(len(areas), np.inf)
-    sizes[order[slight]] = np.sqrt(areas[order[slight]])
+    sizes[specks] = np.sqrt(areas[specks])
     return sizes
 
 

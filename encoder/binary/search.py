@@ -37,14 +37,14 @@ _NODE = np.dtype(
         ("area", np.float64),
         ("bits", np.float64),
         ("outlook", np.float64),  # the cost, with a guess at that of the half step beyond the tip
-        ("sample", np.int32),  # the first sample beyond the tip
-        ("parent", np.int32),
-        ("root", np.int32),  # the node of the first step
-        ("heading", np.int32),
-        ("length", np.int32),
-        ("turn", np.int32),
-        ("steps", np.int32),
-        ("clear", np.int32),  # found to cross nothing
+        ("sample", np.int64),  # the first sample beyond the tip
+        ("parent", np.int64),
+        ("root", np.int64),  # the node of the first step
+        ("heading", np.int64),
+        ("length", np.int64),
+        ("turn", np.int64),
+        ("steps", np.int64),
+        ("clear", np.int64),  # found to cross nothing
     ]
 )
 """A partial curve. Those of no steps, the starting points, come before the first row."""
@@ -55,6 +55,7 @@ _OVERRUN = 4  # rows beyond the line's end, for a last control point that passes
 _RAREST_BITS = 5.0  # a length dearer than this is not tried
 _LEAST_AREA = 0.42  # for each cell of a step. One that would lose even with so little is not measured.
 _MARGIN_BITS = 3.0  # a node that trails its row's best by more than this is not taken further
+_WALL_AHEAD = 1.5  # added to the outlook of a node that heads straight for one
 _ENDINGS = 40  # rows before the furthest in which a curve may end
 
 
@@ -86,7 +87,9 @@ class Task(NamedTuple):
     beam: int
     """Nodes in a row."""
     memory: int
-    """How many steps back the curve is kept from crossing itself."""
+    """How many steps back the curve is kept from crossing itself. At 0 it may cross walls too."""
+    wary: bool
+    """Look for walls before giving a node a place in a row. It is slower, but finds narrower ways."""
 
 
 @inner_kernel
@@ -116,7 +119,7 @@ def _look_ahead(line: Samples, sample: int, control: complex, half: float, reach
 
 
 @inner_kernel
-def _extend(task: Task, nodes: Any, worst: NDArray[np.float64], index: int, row: int) -> None:
+def _extend(task: Task, walls: Filing, nodes: Any, worst: NDArray[np.float64], index: int, row: int) -> None:
     """Offer each promising step from a node to the row that it reaches. `worst` is each row's dearest."""
     node, line = nodes[index], task.samples
     spent = node.bits + _end_bits(task, nodes, index)[0]
@@ -142,12 +145,13 @@ def _extend(task: Task, nodes: Any, worst: NDArray[np.float64], index: int, row:
             else:
                 continue
             if task.price * bits + _LEAST_AREA * _LENGTHS[length] / CELL < bar:
-                _offer(task, nodes, worst, index, row, length, turn, bits)
+                _offer(task, walls, nodes, worst, index, row, length, turn, bits)
 
 
 @inner_kernel
 def _offer(
     task: Task,
+    walls: Filing,
     nodes: Any,
     worst: NDArray[np.float64],
     index: int,
@@ -169,6 +173,11 @@ def _offer(
     outlook = node.area + area + task.price * bits + guess
     if arrival == row or outlook >= worst[arrival]:
         return
+    if task.wary:
+        middle = on_bend(node.tip, node.control, tip, 0.5)
+        outlook += _WALL_AHEAD * blocked(walls, tip, 0.5 * (tip + control))
+        if outlook >= worst[arrival] or blocked(walls, middle, tip) or blocked(walls, node.tip, middle):
+            return
     slot = first = STARTS + arrival * task.beam
     while nodes[slot].outlook < worst[arrival]:
         slot += 1
@@ -292,7 +301,7 @@ def _search(
     """
     for index in range(STARTS):
         _plant(task, nodes[index], starts[index])
-        _extend(task, nodes, worst, index, np.int64(nodes[index].sample))
+        _extend(task, walls, nodes, worst, index, nodes[index].sample)
     for row in range(task.end + _OVERRUN):
         first, leader = STARTS + row * task.beam, np.inf
         for _ in range(task.beam):
@@ -303,9 +312,9 @@ def _search(
             if node.outlook >= leader + _MARGIN_BITS * task.price:
                 break
             before = nodes[node.parent]
-            if not _crosses(task, walls, nodes, np.int64(node.parent), before.tip, before.control, node.tip):
+            if not _crosses(task, walls, nodes, node.parent, before.tip, before.control, node.tip):
                 leader, node.clear = min(leader, node.outlook), 1
-                _extend(task, nodes, worst, index, row)
+                _extend(task, walls, nodes, worst, index, row)
             node.outlook = np.inf
     best, last, covered = np.inf, 0, 0
     for index in range(len(nodes) - 1, STARTS - 1, -1):

@@ -16,7 +16,7 @@ from .search import Task, search
 from .steps import CELL
 from .walls import Walls
 
-_SHORTEST = 6  # samples that are worth a curve of their own, once a wall has broken a line
+_SHORTEST = 9  # samples that are worth a curve of their own, where a curve has stopped short
 _MEMORY = 120  # steps. A curve that meets itself later than this is found out once it is drawn.
 _RING_ENTRIES = 12
 
@@ -126,9 +126,13 @@ class Tracer:
             price=self._price,
             beam=self._beam,
             memory=_MEMORY if walled else 0,
+            wary=False,
         )
         starts = np.array([complex(*landing(self._plane, self._at, jump)) for jump in jumps])
         start, nodes, covered, bits = search(task, self._walls.filing, starts)
+        if walled and task.end - covered >= (task.end if ring else _SHORTEST):
+            wary = task._replace(beam=2 * self._beam, wary=True)
+            start, nodes, covered, bits = search(wary, self._walls.filing, starts)
         if len(nodes) < 2:
             return None, 0
         controls = [(int(point.real), int(point.imag)) for point in nodes["control"].tolist()]
