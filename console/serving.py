@@ -36,7 +36,9 @@ def serve_home(folder: Path | None, host: str, port: int, *, rehearse: bool = Fa
     for stopping in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stopping, lambda *_: stop.set())
     with (
-        web_server(create_app(site), host, port) as url,  # first, so that a port in use stops us before any mail
+        web_server(
+            create_app(site), host, port
+        ) as url,  # first, so that a port in use stops us before any mail
         Service(site.folder, rehearse=rehearse, processes=site.processes).running(),
     ):
         if rehearsal:
@@ -58,7 +60,12 @@ def web_server(app: Flask, host: str, port: int) -> Iterator[str]:
     listener, stop = _listen(host, port), threading.Event()
     channels: dict[int, Any] = {}
     server = waitress.create_server(
-        app, channels, sockets=[listener], threads=8, ident="Frontcast", max_request_body_size=MOST_SCENE_BYTES
+        app,
+        channels,
+        sockets=[listener],
+        threads=8,
+        ident="Frontcast",
+        max_request_body_size=MOST_SCENE_BYTES,
     )
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
 
@@ -87,4 +94,6 @@ def _listen(host: str, port: int) -> socket.socket:
                 f"Port {port} is in use, perhaps by Frontcast itself. Stop that program, or choose another with --port."
             ) from error
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
-        raise InputError(f"The console cannot listen on {host}:{port}: {cause}. Check --host and --port.") from error
+        raise InputError(
+            f"The console cannot listen on {host}:{port}: {cause}. Check --host and --port."
+        ) from error

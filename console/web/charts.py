@@ -1,0 +1,108 @@
+"""What the map draws: advisories, the coast and vessels."""
+
+import dataclasses
+import functools
+import json
+from typing import Any
+
+import shapely
+from flask import Blueprint, jsonify, request, url_for
+from werkzeug.wrappers import Response
+
+from ...dispatch import advisories
+from ...dispatch.advisories import Issue
+from ...dispatch.archive.search import redraw
+from ...encoder.order import Order
+from ...encoder.wording import Words
+from ...geo import Area, Position, land_polygons
+from ...geo.places import known_places
+from ...products.advisory import Advisory
+from ...products.geojson import to_bytes, to_geojson
+from ...templates import translations
+from .context import download, home, language
+
+pages = Blueprint("charts", __name__)
+
+_COAST_STEPS = 1200  # across its longer side
+_MAP_WORDS = (
+    *("Chart", "Zoom in", "Zoom out", "Show all", "nm", "Zones", "Strong front, ticks on the warm side"),
+    *("Strong front", "Weak front", "Upwelling", "Isotherms", "Drift, 0.5 knots", "Cloud: not seen"),
+    *("Depth contours", "Closed areas"),
+)
+
+
+def marker(name: str, position: Position, state: str = "", url: str = "") -> dict[str, Any]:
+    return {"name": name, "state": state, "url": url, **dataclasses.asdict(position)}
+
+
+@pages.app_template_global()
+def map_words() -> dict[str, dict[str, str]]:
+    """The map is the viewer's, and so are its translations."""
+    viewer = translations("viewer", language())
+    return {
+        "text": {text: viewer.gettext(text) for text in _MAP_WORDS},
+        "species": {key: species.title(language()) for key, species in home().species.items()},
+    }
+
+
+@pages.app_template_global()
+def cautions(advisory: Advisory) -> list[str]:
+    return [c.text for c in Words(language()).cautions(advisory, Order("text", issued_at=home().now()))]
+
+
+@pages.app_template_global()
+def chart_of(issue: Issue) -> dict[str, Any]:
+    return {"bbox": issue.advisory.area.bbox, "url": url_for("charts.shapes", advisory_id=issue.id)}
+
+
+@pages.get("/charts/<int:advisory_id>.json")
+def shapes(advisory_id: int) -> Response:
+    """The advisory, in which each zone and front names the box that strikes it out."""
+    advisory = advisories.load(home(), advisory_id).advisory
+    document = to_geojson(dataclasses.replace(advisory, zones=(), fronts=()))
+    for field in ("zones", "fronts"):
+        for index, item in enumerate(getattr(advisory, field)):
+            alone: dict[str, Any] = {field: (item,)}
+            for feature in to_geojson(Advisory(advisory.area, advisory.observed_at, **alone))["features"]:
+                document["features"].append(feature | {"id": f"{field}-{index}"})
+    return jsonify(document)
+
+
+@pages.get("/charts/<int:advisory_id>.geojson")
+def geojson(advisory_id: int) -> Response:
+    issue = advisories.load(home(), advisory_id)
+    return download(to_bytes(issue.advisory), _file_name(issue, "geojson"), "application/geo+json")
+
+
+@pages.get("/charts/<int:advisory_id>.pdf")
+def pdf(advisory_id: int) -> Response:
+    issue = advisories.load(home(), advisory_id)
+    return download(redraw(home(), issue, language()), _file_name(issue, "pdf"), "application/pdf")
+
+
+def _file_name(issue: Issue, ending: str) -> str:
+    return f"{issue.region}-{issue.advisory.observed_at:%Y-%m-%d}.{ending}"
+
+
+@pages.get("/coast.json")
+def coast() -> Response:
+    return Response(_coast_around(Area.parse(request.args["bbox"])), mimetype="application/json")
+
+
+@functools.lru_cache(maxsize=16)
+def _coast_around(area: Area) -> str:
+    """With a margin as wide as the area, since the map has another shape and can be dragged."""
+    width = area.east - area.west
+    margin = max(width, area.north - area.south)
+    across = min(margin, (360 - width) / 2)
+    around = Area(
+        area.west - across, max(area.south - margin, -85), area.east + across, min(area.north + margin, 90)
+    )
+    land = shapely.MultiPolygon(land_polygons(around, max(around.height_km, around.width_km) / _COAST_STEPS))
+    return json.dumps(
+        {
+            "land": shapely.geometry.mapping(shapely.transform(land, lambda xy: xy.round(3))),
+            "box": around.bbox,
+            "places": [marker(place.name, place.position) for place in known_places(area)],
+        }
+    )

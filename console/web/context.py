@@ -1,0 +1,125 @@
+"""What every page needs: the site, this request's home and user, and its arguments."""
+
+import io
+import re
+import secrets
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Generic, TypeVar, cast
+
+from flask import current_app, g, redirect, request, send_file, url_for
+from werkzeug.wrappers import Response
+
+from ...config import InputError
+from ...config.dates import parse_day
+from ...dispatch.archive.search import Period
+from ...dispatch.home import Clock, Home, utc_now
+from ...templates import Language
+from .jobs import Jobs
+
+PAGE_ROWS = 100
+
+Reply = Response | str | tuple[str, int]
+_Row = TypeVar("_Row")
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """One running console."""
+
+    folder: Path
+    rehearse: bool = False
+    processes: int = 1
+    clock: Clock = utc_now
+    setup_secret: str = field(default_factory=lambda: secrets.token_urlsafe(18))
+    """Whoever knows it may become the first coordinator."""
+    jobs: Jobs = field(default_factory=Jobs)
+
+    def open(self) -> AbstractContextManager[Home]:
+        return Home.open(self.folder, clock=self.clock, rehearse=self.rehearse)
+
+
+def site() -> Site:
+    return cast(Site, current_app.extensions["site"])
+
+
+def home() -> Home:
+    return cast(Home, g.home)
+
+
+def actor() -> str:
+    """The user's name, for the log."""
+    return str(g.user.name)
+
+
+def language() -> Language:
+    return cast(Language, g.get("language", "en"))
+
+
+def go(endpoint: str, **values: object) -> Response:
+    return redirect(url_for(endpoint, **values), 303)  # type: ignore[arg-type]
+
+
+def go_back(otherwise: str = "today.show") -> Response:
+    """To the page named by `next`, if that is one of ours."""
+    target = request.values.get("next", "")
+    return redirect(target, 303) if re.fullmatch(r"/(?![/\\])[!-~]*", target) else go(otherwise)
+
+
+def numbers(name: str) -> list[int]:
+    """The whole numbers in a field, which may be repeated or hold several."""
+    words = " ".join(request.values.getlist(name)).split()
+    if not all(re.fullmatch(r"[0-9]{1,15}", word) for word in words):
+        raise InputError(f"`{name}` must be a whole number. Correct it.")
+    return list(map(int, words))
+
+
+def number(name: str) -> int | None:
+    return next(iter(numbers(name)), None)
+
+
+def chosen_region() -> str:
+    return home().the_region(request.values.get("region") or next(iter(home().settings.regions)))
+
+
+def chosen_period() -> Period:
+    return Period(*(parse_day(day) if (day := request.values.get(end)) else None for end in ("from", "to")))
+
+
+def uploaded(name: str = "file") -> tuple[bytes, str]:
+    """A small upload's bytes and name."""
+    file = request.files.get(name)
+    if file is None or not file.filename:
+        raise InputError("No file was chosen. Choose one.")
+    return file.read(), file.filename
+
+
+def download(data: bytes, name: str, mimetype: str = "application/octet-stream") -> Response:
+    """A PDF opens in the browser, and anything else is saved."""
+    return send_file(
+        io.BytesIO(data), mimetype, as_attachment=mimetype != "application/pdf", download_name=name
+    )
+
+
+@dataclass(frozen=True)
+class Page(Generic[_Row]):
+    """The rows that the argument `page` asks for."""
+
+    rows: Sequence[_Row]
+    number: int
+    has_more: bool
+
+    @staticmethod
+    def offset() -> int:
+        return (max(number("page") or 1, 1) - 1) * PAGE_ROWS
+
+    @classmethod
+    def starting(cls, rows: Sequence[_Row]) -> "Page[_Row]":
+        """From rows that start at the offset, and run past the page if there are more."""
+        return cls(rows[:PAGE_ROWS], cls.offset() // PAGE_ROWS + 1, len(rows) > PAGE_ROWS)
+
+    @classmethod
+    def of(cls, rows: Sequence[_Row]) -> "Page[_Row]":
+        return cls.starting(rows[cls.offset() :])

@@ -1,0 +1,187 @@
+"""Dispatch, in three steps: get the data, review the chart and choose vessels, approve the cost."""
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+
+from ...config import InputError
+from ...config.dates import parse_day
+from ...dispatch import actions, advisories, attention, review
+from ...dispatch.cycle import Request, run_region
+from ...dispatch.home import Home
+from ...dispatch.orders import region_of
+from ...dispatch.progress import Work
+from ...fleet.vessel import Vessel
+from ...products.readers import ReadOptions
+from .context import Page, Reply, actor, chosen_region, go, home, number, numbers, site
+from .jobs import Job
+from .words import _
+
+pages = Blueprint("dispatch", __name__, url_prefix="/dispatch")
+
+
+@pages.get("")
+def show() -> str:
+    region = chosen_region()
+    issue = advisories.newest(home(), region)
+    vessels = [v for v in home().registry.vessels() if region_of(home(), v) == region]
+    held = attention.held(home())
+    prepared = [d for d in held if issue and d.occasion == issue.key]
+    sent = review.already_sent(home(), issue) if issue else set()
+    today = home().now().weekday()
+    due = {v.id for v in vessels if v.status == "at-sea" and today in v.days}
+    return render_template(
+        "dispatch.html",
+        region=region,
+        issue=issue,
+        edited=issue is not None and review.unedited(home(), issue) is not None,
+        vessels=vessels,
+        sent=sent,
+        chosen=({d.vessel_id for d in prepared} or due) - sent,
+        note=prepared[0].note if prepared else "",
+        held=len(held),
+    )
+
+
+@pages.post("/run")
+def run() -> Reply:
+    """Analyse the uploaded files, or else the newest data of the region's sources. Nothing is queued."""
+    region, day, by = chosen_region(), request.form.get("day"), actor()
+    options = ReadOptions(day=parse_day(day) if day else None)
+    folder = Path(tempfile.mkdtemp(prefix="upload-", dir=home().folder))
+
+    def analyse(own: Home, work: Work) -> None:
+        try:
+            result = run_region(
+                own, region, Request(sorted(folder.iterdir()), options, vessels=[], by=by), work
+            )
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+        if result.issue is None:
+            raise InputError(result.detail.replace(f"{folder}{os.sep}", ""))
+        newest = advisories.newest(own, region)
+        if newest and newest.advisory.observed_at > result.issue.advisory.observed_at:
+            raise InputError(older % {"day": f"{result.issue.advisory.observed_at:%Y-%m-%d}"})
+
+    older, started = (
+        _("That data is of %(day)s. It is archived, but only the newest chart can be sent."),
+        False,
+    )
+    try:
+        _save_uploads(folder)
+        started = _start(Job(url_for(".show", region=region)), analyse)
+    finally:
+        if not started:
+            shutil.rmtree(folder, ignore_errors=True)
+    return go(".progress")
+
+
+def _save_uploads(folder: Path) -> None:
+    """Under their own names as far as is safe, since a name can give the day or the satellite."""
+    for file in request.files.getlist("files"):
+        if file.filename:
+            name = re.sub(r"[^\w.-]", "_", file.filename, flags=re.ASCII)[-150:].strip(".") or "file"
+            try:
+                file.save(folder / name)
+            except OSError as error:
+                raise InputError(
+                    f"{name} cannot be stored: {error.strerror}. Check the server's disk."
+                ) from error
+
+
+@pages.post("/prepare")
+def prepare() -> Reply:
+    issue, vessels, by = review.current(home(), number("advisory") or 0), _chosen_vessels(), actor()
+    zones, fronts, note = numbers("zones"), numbers("fronts"), " ".join(request.form.get("note", "").split())
+
+    def encode(own: Home, work: Work) -> None:
+        review.prepare(own, issue, vessels, zones=zones, fronts=fronts, note=note, by=by, work=work)
+
+    _start(Job(url_for(".approval"), "encoding"), encode)
+    return go(".progress")
+
+
+@pages.post("/put-back")
+def put_back() -> Reply:
+    issue = review.current(home(), number("advisory") or 0)
+    review.put_back(home(), issue, by=actor())
+    return go(".show", region=issue.region)
+
+
+def _start(job: Job, task: Callable[[Home, Work], None]) -> bool:
+    running = site()
+
+    def in_own_home(work: Work) -> None:
+        with running.open() as own:
+            task(own, work)
+
+    started = running.jobs.start(job, in_own_home, processes=running.processes)
+    if not started:
+        flash(_("Other work is under way, so this was not started."))
+    return started
+
+
+@pages.get("/progress")
+def progress() -> Reply:
+    job = site().jobs.latest
+    if job is None:
+        return go(".show")
+    if job.finished and not job.problem:
+        return redirect(job.then, 303)
+    return render_template("progress.html", job=job)
+
+
+@pages.get("/approval")
+def approval() -> str:
+    held = attention.held(home())
+    waiting = [delivery for delivery in held if delivery.reason == "approval"]
+    unmade = [d for d in attention.unsettled(home(), "failed") if d.reason == "not-encoded"]
+    return render_template("approval.html", waiting=waiting, page=Page.of(held), held=held, unmade=unmade)
+
+
+@pages.post("/approval")
+def approve() -> Reply:
+    """Only the messages that the page showed, so that nobody approves a cost unseen."""
+    released = actions.release(home(), numbers("ids"), by=actor())
+    flash(
+        _("Messages on their way: %(n)s.", n=len(released))
+        if released
+        else _("Those messages no longer wait.")
+    )
+    return go("today.show")
+
+
+@pages.post("/discard")
+def discard() -> Reply:
+    flash(_("Messages withdrawn: %(n)s.", n=len(actions.cancel(home(), numbers("ids"), by=actor()))))
+    return go(".show")
+
+
+@pages.route("/notice", methods=["GET", "POST"])
+def notice() -> Reply:
+    vessels, problem = home().registry.vessels(), ""
+    chosen = {vessel.id for vessel in vessels if vessel.status == "at-sea"}
+    if request.method == "POST":
+        chosen = set(numbers("vessels"))
+        try:
+            text = request.form["text"].replace("\r\n", "\n")
+            if not actions.queue_notice(home(), text, _chosen_vessels(), by=actor(), hold=True):
+                flash(_("Those vessels have had this notice today."))
+            return go(".approval")
+        except InputError as error:
+            problem = str(error)
+    return render_template(
+        "notice.html", vessels=vessels, chosen=chosen, problem=problem
+    ), 400 if problem else 200
+
+
+def _chosen_vessels() -> list[Vessel]:
+    ids = set(numbers("vessels"))
+    if chosen := [vessel for vessel in home().registry.vessels() if vessel.id in ids]:
+        return chosen
+    raise InputError(_("No vessel is chosen. Tick at least one."))

@@ -1,0 +1,161 @@
+"""The fleet: its list, its import, and a page for each vessel."""
+
+import base64
+import binascii
+import functools
+
+from flask import Blueprint, flash, render_template, request
+from werkzeug.wrappers import Response
+
+from ...config import InputError
+from ...config.spelling import folded
+from ...dispatch import advisories, timelines
+from ...dispatch.archive.search import find_deliveries
+from ...dispatch.archive.statement import statement
+from ...dispatch.orders import region_of, region_order
+from ...encoder.viewer import viewer_html
+from ...fleet.cells import CellError, from_cells, to_cells
+from ...fleet.checks import doubts
+from ...fleet.lists import apply_import, export_list, plan_import
+from ...fleet.vessel import Vessel
+from ...fleet.words import FAHRENHEIT, HEADERS, write_days
+from ...geo import Area
+from .charts import marker
+from .context import Page, Reply, actor, download, go, go_back, home, numbers, uploaded
+from .words import _
+
+pages = Blueprint("fleet", __name__, url_prefix="/fleet")
+
+_MESSAGES_SHOWN = 15
+_FIXES_SHOWN = 200
+
+
+@pages.get("")
+def show() -> str:
+    words, status = folded(request.args.get("q", "")), request.args.get("status")
+    fleet = home().registry.vessels(retired=True)
+    found = [v for v in fleet if (v.status == status if status else v.status != "retired")]
+    found = [vessel for vessel in found if not words or words in _searchable(vessel)]
+    flagged = {vessel_id for vessel_id, _contact in home().registry.flags()}
+    return render_template(
+        "fleet.html", page=Page.of(found), count=len(found), has_fleet=bool(fleet), flagged=flagged
+    )
+
+
+def _searchable(vessel: Vessel) -> str:
+    contacts = (f"{contact.link} {contact.address}" for contact in vessel.contacts)
+    own = (vessel.name, vessel.mmsi, vessel.imo, vessel.call_sign, vessel.home_port)
+    return folded(" ".join((*own, *vessel.groups, *contacts)))
+
+
+@pages.get("/list.csv")
+def export() -> Response:
+    return download(export_list(home().registry.vessels(retired=True)), "fleet.csv", "text/csv")
+
+
+@pages.route("/import", methods=["GET", "POST"])
+def import_list() -> Reply:
+    """The preview carries the file back in its form, so that what is imported is what was shown."""
+    if request.method == "GET":
+        return render_template("import.html")
+    try:
+        confirmed = "data" in request.form
+        data, name = (
+            (base64.b64decode(request.form["data"]), request.form["name"]) if confirmed else uploaded()
+        )
+        plan = plan_import(home().registry, data, name)
+        if not confirmed:
+            return render_template("import.html", plan=plan, data=base64.b64encode(data).decode())
+        plan = apply_import(home().registry, plan, by=actor())
+    except (InputError, binascii.Error) as error:
+        return render_template("import.html", problem=str(error)), 400
+    flash(
+        _("Vessels added: %(added)s. Changed: %(changed)s.", added=len(plan.added), changed=len(plan.changed))
+    )
+    return go(".show")
+
+
+@pages.get("/<int:vessel_id>")
+def vessel(vessel_id: int) -> str:
+    registry = home().registry
+    vessel, track = registry.get(vessel_id), registry.track(vessel_id)[-_FIXES_SHOWN:]
+    region = region_of(home(), vessel)
+    messages = find_deliveries(home(), vessel_id=vessel_id, limit=_MESSAGES_SHOWN)
+    lines = statement(home(), f"{home().now():%Y-%m}", vessel_id=vessel_id).lines
+    return render_template(
+        "vessel.html",
+        vessel=vessel,
+        flags={contact: why for (owner, contact), why in registry.flags().items() if owner == vessel_id},
+        issue=advisories.newest(home(), region) if region else None,
+        around=Area.around(vessel.position, 100).bbox if vessel.position else None,
+        track=track,
+        markers=[
+            *(marker("", fix.position, "past") for fix in track[:-1]),
+            *(marker(vessel.name, fix.position) for fix in track[-1:]),
+        ],
+        month=lines[0] if lines else None,
+        messages=[(message, timelines.events(home(), message.id)) for message in messages],
+    )
+
+
+@pages.route("/new", methods=["GET", "POST"])
+@pages.route("/<int:vessel_id>/edit", methods=["GET", "POST"])
+def edit(vessel_id: int | None = None) -> Reply:
+    registry = home().registry
+    old = Vessel("", (), language=home().settings.language) if vessel_id is None else registry.get(vessel_id)
+    form = functools.partial(
+        render_template,
+        "vessel-form.html",
+        vessel=old,
+        links=[(link.name, link.title) for link in home().links.values()],
+        scales=[(FAHRENHEIT.write(False), "°C"), (FAHRENHEIT.write(True), "°F")],
+    )
+    if request.method == "GET":
+        return form(cells=to_cells(old), days=old.days, faults={})
+    cells = {column: cell for column, cell in request.form.items() if column in HEADERS}
+    days = tuple(day for day in range(7) if day in numbers("weekdays"))
+    try:
+        saved = _save(vessel_id, cells | {"days": write_days(days)})
+    except InputError as error:
+        faults = error.faults if isinstance(error, CellError) else {}
+        return form(cells=cells, days=days, faults=faults, problem=str(error)), 400
+    flash(" ".join([_("Saved."), *doubts(saved, registry.choices)])[:1000])
+    return go(".vessel", vessel_id=saved.id)
+
+
+@pages.post("/<int:vessel_id>/set")
+def set_cells(vessel_id: int) -> Reply:
+    """For buttons that change one thing: the status, or the format and size."""
+    _save(
+        vessel_id,
+        {name: request.form[name] for name in ("status", "formats", "size") if name in request.form},
+    )
+    flash(_("Saved."))
+    return go_back("fleet.show")
+
+
+def _save(vessel_id: int | None, cells: dict[str, str]) -> Vessel:
+    registry = home().registry
+    with home().transaction():
+        if vessel_id is None:
+            return registry.add(from_cells(cells, registry.choices), by=actor())
+        return registry.update(from_cells(cells, registry.choices, registry.get(vessel_id)), by=actor())
+
+
+@pages.post("/<int:vessel_id>/unflag")
+def unflag(vessel_id: int) -> Reply:
+    for contact in home().registry.get(vessel_id).contacts:
+        home().registry.unflag(vessel_id, contact, by=actor())
+    return go(".vessel", vessel_id=vessel_id)
+
+
+@pages.get("/<int:vessel_id>/viewer")
+def viewer(vessel_id: int) -> Response:
+    vessel = home().registry.get(vessel_id)
+    region = region_of(home(), vessel)
+    issue = advisories.newest(home(), region) if region else None
+    area = (home().area(region) if region else None) or (
+        issue.advisory.area if issue else Area(-180, -80, 180, 80)
+    )
+    places = region_order(home(), issue).places if issue else ()
+    return download(viewer_html(area, language=vessel.language, places=places), "frontcast-viewer.html")

@@ -1,0 +1,56 @@
+"""The mail that came back and needs a person: unmatched receipts, and words from sea."""
+
+from flask import Blueprint, render_template, request
+from werkzeug.wrappers import Response
+
+from ...config import FrontcastError
+from ...dispatch import timelines
+from ...dispatch.receipts import read_mail
+from .context import PAGE_ROWS, Page, Reply, actor, download, go, home, numbers
+from .guard import require_coordinator
+
+pages = Blueprint("inbox", __name__, url_prefix="/inbox")
+
+_MOST_CHARACTERS_SHOWN = 50_000
+
+
+@pages.get("")
+def show() -> str:
+    unread = "all" not in request.args
+    mails = timelines.received(home(), unread=unread, limit=PAGE_ROWS + 1, offset=Page.offset())
+    return render_template("inbox.html", page=Page.starting(mails), unread=unread)
+
+
+@pages.get("/<int:mail_id>")
+def mail(mail_id: int) -> str:
+    record, raw = _permitted(mail_id)
+    try:
+        text = "" if record.kind == "unreadable" else read_mail(raw).text
+    except FrontcastError:
+        text = ""
+    return render_template(
+        "mail.html",
+        mail=record,
+        vessel=home().registry.get(record.vessel_id) if record.vessel_id else None,
+        text=text[:_MOST_CHARACTERS_SHOWN],
+        raw=raw[:_MOST_CHARACTERS_SHOWN].decode(errors="replace"),
+    )
+
+
+@pages.get("/<int:mail_id>.eml")
+def raw_mail(mail_id: int) -> Response:
+    return download(_permitted(mail_id)[1], f"received-{mail_id}.eml")
+
+
+@pages.post("/read")
+def mark_read() -> Reply:
+    timelines.mark_read(home(), numbers("ids"), by=actor())
+    return go(".show")
+
+
+def _permitted(mail_id: int) -> tuple[timelines.Received, bytes]:
+    """Anyone may read a receipt. Other mail can hold a vessel's PIN."""
+    record, raw = timelines.received_mail(home(), mail_id)
+    if record.kind != "receipt":
+        require_coordinator()
+    return record, raw

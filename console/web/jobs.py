@@ -1,0 +1,60 @@
+"""Work that is too long for a request. It runs in a thread, one job at a time, while a page shows its progress."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...config import FrontcastError
+from ...dispatch.progress import Stage, Work
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(slots=True)
+class Job:
+    then: str
+    """The page to go to when it is done."""
+    stage: Stage = "analysing"
+    done: int = 0
+    total: int = 0
+    problem: str = ""
+    finished: bool = False
+
+    def report(self, stage: Stage, done: int, total: int) -> None:
+        self.stage, self.done, self.total = stage, done, total
+
+
+class Jobs:
+    def __init__(self) -> None:
+        self.latest: Job | None = None
+        self._starting, self._stop = threading.Lock(), threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def start(self, job: Job, task: Callable[[Work], None], *, processes: int = 1) -> bool:
+        """False, with nothing started, while another job runs."""
+        with self._starting:
+            if self.latest is not None and not self.latest.finished:
+                return False
+            self.latest, work = job, Work(job.report, self._stop, processes)
+            self._thread = threading.Thread(target=_run, args=(job, task, work), name="job", daemon=True)
+            self._thread.start()
+        return True
+
+    def stop(self) -> None:
+        """A download or an analysis may be left behind: it has recorded nothing yet."""
+        self._stop.set()
+        if self._thread is not None:
+            self._thread.join(10)
+
+
+def _run(job: Job, task: Callable[[Work], None], work: Work) -> None:
+    try:
+        task(work)
+    except FrontcastError as error:
+        job.problem = str(error)
+    except Exception as error:
+        log.exception("A job of the console failed")
+        job.problem = f"Frontcast failed ({error!r}). Please report this."
+    finally:
+        job.finished = True

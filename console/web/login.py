@@ -1,0 +1,60 @@
+"""Logging in and out, and making the first coordinator."""
+
+from flask import Blueprint, abort, g, render_template, request, session
+
+from ...config import InputError
+from ...dispatch import accounts
+from .context import Reply, go, go_back, home, site
+from .guard import same_secret
+from .words import _
+
+pages = Blueprint("login", __name__)
+
+
+@pages.route("/login", methods=["GET", "POST"])
+def log_in() -> Reply:
+    problem, status = "", 200
+    if request.method == "POST":
+        try:
+            if _start_session():
+                return go_back()
+            problem, status = _("That name or password is wrong."), 400
+        except accounts.ThrottledError:
+            problem, status = _("Too many wrong passwords. Wait a quarter of an hour."), 429
+    elif g.user is not None:
+        return go_back()
+    return render_template("login.html", problem=problem, is_new=not accounts.users(home())), status
+
+
+@pages.post("/logout")
+def log_out() -> Reply:
+    accounts.log_out(home(), session.pop("login", ""))
+    return go("login.log_in")
+
+
+@pages.route("/setup/<secret>", methods=["GET", "POST"])
+def set_up(secret: str) -> Reply:
+    if accounts.users(home()):
+        return go("login.log_in")
+    if not same_secret(secret, site().setup_secret):
+        abort(403, _("Open the set-up link that Frontcast printed when it last started."))
+    if request.method == "GET":
+        return render_template("setup.html")
+    name, password = request.form["name"], request.form["password"]
+    try:
+        if password != request.form["again"]:
+            raise InputError(_("The two passwords differ. Type them again."))
+        accounts.add_user(home(), name, password, "coordinator", by="set-up link", first=True)
+    except InputError as error:
+        return render_template("setup.html", problem=str(error)), 400
+    _start_session()
+    return go("today.show")
+
+
+def _start_session() -> bool:
+    address = request.remote_addr or ""
+    secret = accounts.log_in(home(), request.form["name"], request.form["password"], address=address)
+    if secret is not None:
+        session.pop("csrf", None)  # a token known before the login is worth nothing after it
+        session["login"], session.permanent = secret, True
+    return secret is not None

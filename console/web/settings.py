@@ -1,0 +1,140 @@
+"""Settings: the cooperative, its regions with their schedules, and the mail server."""
+
+import os
+import re
+from typing import Any, Literal
+
+from flask import Blueprint, flash, render_template, request, session
+
+from ...config import FrontcastError, InputError
+from ...config.mail import Server
+from ...config.settings import Region
+from ...config.spelling import parse_number
+from ...dispatch import configuring
+from ...geo import Area
+from ...geo.notation import parse_latitude, parse_longitude
+from .context import Reply, actor, go, home, site
+from .words import _
+
+pages = Blueprint("settings", __name__, url_prefix="/settings")
+
+_PROTOCOLS: tuple[Literal["smtp", "imap"], ...] = ("smtp", "imap")
+_EDGES = {"west": parse_longitude, "south": parse_latitude, "east": parse_longitude, "north": parse_latitude}
+
+
+def _text(name: str) -> str | None:
+    return request.form.get(name, "").strip() or None
+
+
+def _refused(template: str, error: FrontcastError, **values: Any) -> Reply:
+    """The form again, as it was filled in."""
+    return render_template(template, cells=request.form, problem=str(error), **values), 400
+
+
+@pages.route("", methods=["GET", "POST"])
+def general() -> Reply:
+    if request.method == "GET":
+        return render_template("settings.html", cells=dict(home().settings))
+    try:
+        changes: dict[str, Any] = {
+            name: _text(name) for name in ("name", "currency", "language", "paper", "coordinator")
+        }
+        for name in ("max_age_days", "silent_days", "range_nm"):
+            changes[name] = parse_number(text) if (text := _text(name)) else None
+        configuring.change(home(), changes | {"approval": "approval" in request.form}, by=actor())
+    except FrontcastError as error:
+        return _refused("settings.html", error)
+    session.pop("language", None)
+    flash(_("Saved."))
+    return go(".general")
+
+
+@pages.get("/regions")
+def regions() -> str:
+    return render_template("regions.html")
+
+
+@pages.route("/regions/+", methods=["GET", "POST"])
+@pages.route("/regions/<name>", methods=["GET", "POST"])
+def region(name: str | None = None) -> Reply:
+    old = Region() if name is None else home().settings.region(name)
+    # The form can say "the usual sources" or "one folder". Any other list is left as the file has it.
+    simple = old.sources is None or (len(old.sources) == 1 and old.sources[0].folder is not None)
+    folder = str(old.sources[0].folder) if simple and old.sources else ""
+    values = {"name": name, "region": old, "simple": simple}
+    if request.method == "GET":
+        cells = {"title": old.title, "at": ", ".join(f"{time:%H:%M}" for time in old.at), "folder": folder}
+        return render_template(
+            "region.html", cells=cells | dict(zip(_EDGES, old.bbox or (), strict=False)), **values
+        )
+    try:
+        changes = {"title": _text("title"), "bbox": _bbox(), "at": re.findall(r"[^\s,;]+", _text("at") or "")}
+        if simple and (_text("folder") or "") != folder:
+            changes["sources"] = [{"folder": _text("folder")}] if _text("folder") else None
+        configuring.change(home(), changes, "regions", name or _new_region_name(), by=actor())
+    except FrontcastError as error:
+        return _refused("region.html", error, **values)
+    flash(_("Saved."))
+    return go(".regions")
+
+
+def _bbox() -> list[float] | None:
+    if not any(map(_text, _EDGES)):
+        return None
+    return list(Area(*(parse(request.form[edge]) for edge, parse in _EDGES.items())).bbox)
+
+
+def _new_region_name() -> str:
+    name = "-".join(re.findall(r"\w+", (_text("title") or "").lower()))[:40]
+    if not name or name in home().settings.regions:
+        raise InputError(_("Give the region a name of its own."))
+    return name
+
+
+@pages.post("/regions/<name>/remove")
+def remove_region(name: str) -> Reply:
+    configuring.remove_region(home(), home().the_region(name), by=actor())
+    return go(".regions")
+
+
+@pages.route("/mail", methods=["GET", "POST"])
+def mail() -> Reply:
+    values = {"is_demo": site().rehearse, "overridden": bool(os.environ.get("FRONTCAST_SMTP_URL"))}
+    if request.method == "GET":
+        return render_template("mail-settings.html", cells=_mail_cells(), **values)
+    try:
+        if site().rehearse:
+            raise InputError(_("The demo never uses a mail server."))
+        changes = {"sender": _text("sender"), "username": _text("username")}
+        changes |= {protocol: _server_url(protocol) for protocol in _PROTOCOLS}
+        password = request.form.get("password", "")
+        if "test" in request.form:
+            checks = configuring.try_mail(home(), changes, password)
+            return render_template("mail-settings.html", cells=request.form, checks=checks, **values)
+        configuring.change_mail(home(), changes, password, by=actor())
+    except FrontcastError as error:
+        return _refused("mail-settings.html", error, **values)
+    flash(_("Saved."))
+    return go(".mail")
+
+
+def _mail_cells() -> dict[str, str]:
+    mail = home().settings.mail
+    cells = {"sender": mail.sender or "", "username": mail.username or "", "imap_scheme": "imaps"}
+    for protocol in _PROTOCOLS:
+        if url := getattr(mail, protocol):
+            server = Server.parse(url, protocol)
+            cells |= {f"{protocol}_{part}": str(getattr(server, part)) for part in ("host", "port", "scheme")}
+    return cells
+
+
+def _server_url(protocol: Literal["smtp", "imap"]) -> str | None:
+    fields = [f"{protocol}_{part}" for part in ("scheme", "host", "port")]
+    scheme, host, port = map(_text, fields)
+    if host is None:
+        return None
+    if [scheme, host, port] == [_mail_cells().get(field) for field in fields]:
+        return str(getattr(home().settings.mail, protocol))  # as it is written, with any user name in it
+    if not re.fullmatch(r"[\w.-]+|[0-9a-fA-F:]+", host):
+        raise InputError(_("Give only the server's name, such as mail.example.org."))
+    return f"{scheme}://{f'[{host}]' if ':' in host else host}{f':{port}' if port else ''}"

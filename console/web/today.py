@@ -1,0 +1,71 @@
+"""Today: what needs attention, the chart, and where each vessel's message has got to."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from flask import Blueprint, render_template, request
+
+from ...dispatch import advisories, attention, timelines
+from ...dispatch.deliveries import ARRIVED, BILLED, Delivery
+from ...dispatch.orders import region_of
+from ...fleet.vessel import Vessel
+from .charts import marker
+from .context import Page, chosen_region, home
+
+pages = Blueprint("today", __name__)
+
+_WORST_FIRST = (
+    "failed",
+    "uncertain",
+    "held",
+    "queued",
+    "sending",
+    "accepted",
+    "delivered",
+    "acknowledged",
+    "",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    vessel: Vessel
+    parts: list[Delivery]
+    """Of its latest message."""
+
+    @property
+    def worst(self) -> Delivery | None:
+        return min(self.parts, key=lambda part: _WORST_FIRST.index(part.state), default=None)
+
+    @property
+    def state(self) -> str:
+        return worst.state if (worst := self.worst) else ""
+
+
+@pages.get("/")
+def show() -> str:
+    region, fleet, latest = chosen_region(), home().registry.vessels(), timelines.latest_messages(home())
+    rows = [Row(v, latest.get(v.id, [])) for v in fleet if region_of(home(), v) == region]
+    rows.sort(key=lambda row: (row.vessel.status != "at-sea", _WORST_FIRST.index(row.state)))
+    concerns: dict[str, list[attention.Concern]] = {}
+    for concern in attention.concerns(home(), fleet):
+        concerns.setdefault(concern.kind, []).append(concern)
+    at_sea = [row for row in rows if row.vessel.status == "at-sea"]
+    wanted = Counter(species for row in at_sea for species in row.vessel.species)
+    return render_template(
+        "today.html",
+        region=region,
+        issue=advisories.newest(home(), region),
+        concerns=concerns,
+        has_fleet=bool(fleet),
+        page=Page.of(rows),
+        at_sea=len(at_sea),
+        arrived=sum(row.state in ARRIVED for row in at_sea),
+        cost=sum(part.cost for row in at_sea for part in row.parts if part.state in BILLED),
+        species=next((species for species, _ in wanted.most_common(1)), ""),
+        markers=[
+            marker(row.vessel.name, position, row.state, f"{request.script_root}/fleet/{row.vessel.id}")
+            for row in at_sea
+            if (position := row.vessel.position)
+        ],
+    )

@@ -1,0 +1,152 @@
+"""The console's words and figures, in the reader's language."""
+
+import functools
+from datetime import datetime, timedelta
+
+import jinja2
+from babel import Locale
+from babel.dates import format_datetime, get_day_names
+from babel.numbers import format_currency, format_decimal
+from shapely import LineString
+
+from ...encoder.wording import Words, percent
+from ...geo import Position
+from ...geo.notation import format_position
+from ...templates import LANGUAGES, Language, translations
+from .context import home, language
+
+
+def _(english: str, **values: object) -> str:
+    text = translations("console", language()).gettext(english)
+    return text % values if values else text
+
+
+def later(english: str) -> str:
+    """Marks a text for the catalogue. It is translated when it is shown."""
+    return english
+
+
+TERMS = {
+    # A delivery's states
+    "held": later("Held"),
+    "queued": later("Queued"),
+    "sending": later("Sending"),
+    "uncertain": later("Uncertain"),
+    "accepted": later("Sent"),
+    "failed": later("Failed"),
+    "delivered": later("Delivered"),
+    "acknowledged": later("Acknowledged"),
+    "superseded": later("Withdrawn"),
+    # and their reasons
+    "approval": later("waits for approval"),
+    "budget": later("over its monthly budget"),
+    "deferred": later("will be tried again"),
+    "relayed": later("passed on, with no receipt to come"),
+    "at-gateway": later("waits at the gateway"),
+    "delayed": later("delayed on its way"),
+    "no-answer": later("the mail server did not answer"),
+    "interrupted": later("sending was interrupted"),
+    "refused": later("refused by the mail server"),
+    "bounced": later("came back undelivered"),
+    "absent": later("the terminal was off"),
+    "expired": later("not sent in time"),
+    "not-encoded": later("could not be made"),
+    "address-changed": later("the address changed"),
+    "newer": later("replaced by a newer message"),
+    "cancelled": later("cancelled"),
+    # Kinds and formats of message
+    "advisory": later("Advisory"),
+    "notice": later("Notice"),
+    "answer": later("Answer"),
+    "alert": later("Alert"),
+    "binary": later("Compact chart"),
+    "text": later("Text"),
+    "pdf": later("PDF chart"),
+    "grib": "GRIB",
+    # A vessel's status
+    "at-sea": later("At sea"),
+    "in-port": later("In port"),
+    "paused": later("Paused"),
+    "retired": later("Retired"),
+    # Kinds of mail
+    "receipt": later("Receipt"),
+    "unmatched": later("Unmatched receipt"),
+    "reply": later("From a vessel"),
+    "auto-reply": later("Automatic reply"),
+    "repeat": later("Duplicate"),
+    "other": later("Unknown sender"),
+    "unreadable": later("Unreadable"),
+    # Stages of a job
+    "fetching": later("Fetching the newest data"),
+    "analysing": later("Analysing the sea"),
+    "encoding": later("Making the messages"),
+    # Roles, and verdicts of a check
+    "coordinator": later("Coordinator"),
+    "read-only": later("Read-only"),
+    "ok": later("Good"),
+    "warning": later("Warning"),
+    "fault": later("Failed"),
+}
+
+_FURTHEST_HOURS = timedelta(hours=48)
+
+
+def term(code: str) -> str:
+    return _(TERMS[code]) if code in TERMS else code
+
+
+@functools.cache
+def _locale(code: Language) -> Locale:
+    return Locale.parse({"en": "en_GB", "pt": "pt_PT"}.get(code, code))
+
+
+def _moment(time: datetime | str) -> datetime:
+    return datetime.fromisoformat(time) if isinstance(time, str) else time
+
+
+def when(time: datetime | str) -> str:
+    return format_datetime(_moment(time), "d MMM y, HH:mm", locale=_locale(language()))
+
+
+def age(time: datetime | str) -> str:
+    span = max(home().now() - _moment(time), timedelta())
+    return f"{span // timedelta(hours=1)} h" if span < _FURTHEST_HOURS else f"{span.days} d"
+
+
+def figure(value: float | None, decimals: int = 0) -> str:
+    pattern = "#,##0." + "0" * decimals if decimals else "#,##0"
+    return "–" if value is None else format_decimal(value, pattern, locale=_locale(language()))
+
+
+def money(amount: float) -> str:
+    return format_currency(amount, home().settings.currency, locale=_locale(language()))
+
+
+def share(value: float | None) -> str:
+    return _("unknown") if value is None else f"{percent(value)}%"
+
+
+def region_title(name: str) -> str:
+    region = home().settings.regions.get(name)
+    return (region and region.title) or name
+
+
+def _middle(line: LineString) -> Position:
+    point = line.interpolate(0.5, normalized=True)
+    return Position(point.y, point.x)
+
+
+def install(jinja: jinja2.Environment) -> None:
+    jinja.add_extension("jinja2.ext.i18n")
+    jinja.install_gettext_callables(_, None, newstyle=True)  # type: ignore[attr-defined]
+    jinja.filters.update(
+        {each.__name__: each for each in (term, when, age, figure, money, share, region_title)}
+    )
+    jinja.filters["position"] = functools.partial(format_position, style="symbols")
+    jinja.filters["species"] = lambda key: Words(language()).species(key)
+    jinja.filters["middle"] = _middle
+    # Options for a list to choose from
+    jinja.filters["with_terms"] = lambda codes: [(code, term(code)) for code in codes]
+    jinja.filters["with_titles"] = lambda regions: [(name, region_title(name)) for name in regions]
+    jinja.globals["languages"] = LANGUAGES
+    jinja.globals["weekdays"] = lambda: get_day_names("abbreviated", locale=_locale(language()))

@@ -1,0 +1,89 @@
+/* The console's small behaviours. Pages are drawn by the server, and work without this, apart from the map.
+ *
+ * An element with an id and `data-live` is replaced by its twin in a fresh copy of the page: every
+ * `data-poll` seconds where any element has that, and when the size slider moves. A "live" event follows.
+ */
+(function () {
+  "use strict";
+
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const FOCUSABLE = "a, button, summary";
+  const DOUBLE_CLICK_MS = 4000; // after it a form works again, since a download leaves the page in place
+
+  let latest = 0;
+
+  async function renew(url) {
+    const turn = ++latest;
+    const reply = await fetch(url, { headers: { "X-Live": "1" }, redirect: "manual" }).catch(() => null);
+    if (reply && reply.type === "opaqueredirect") return location.reload(); // a job is done, or the login has ended
+    const text = reply && reply.ok && (await reply.text().catch(() => ""));
+    if (turn !== latest) return;
+    document.getElementById("offline").hidden = Boolean(text);
+    if (!text || document.querySelector("form[aria-busy]")) return;
+    const fresh = new DOMParser().parseFromString(text, "text/html");
+    for (const old of all("[data-live]")) {
+      const twin = fresh.getElementById(old.id);
+      if (!twin) return location.reload();
+      if (twin.innerHTML === old.innerHTML) continue;
+      const focused = all(FOCUSABLE, old).findIndex((each) => each === document.activeElement);
+      const before = document.activeElement.outerHTML;
+      old.replaceChildren(...twin.childNodes);
+      old.hidden = twin.hidden;
+      if (focused >= 0) all(FOCUSABLE, old).find((each) => each.outerHTML === before)?.focus();
+      old.dispatchEvent(new Event("live"));
+    }
+  }
+
+  function poll(seconds) {
+    setTimeout(async () => {
+      if (!document.hidden && !document.querySelector("form[aria-busy]")) await renew(location.href);
+      poll(seconds);
+    }, 1000 * seconds);
+  }
+
+  /** The slider's steps are ratios, since ten bytes matter at 100 and not at 10,000. */
+  function slide(form) {
+    const [slider, field] = [form.querySelector("[type=range]"), form.elements.namedItem("size")];
+    const [least, most] = [+slider.dataset.least, +slider.dataset.most];
+    const follow = () => {
+      slider.value = (100 * Math.log(field.value / least)) / Math.log(most / least);
+    };
+    let timer;
+    form.onsubmit = (event) => event.preventDefault();
+    form.oninput = ({ target }) => {
+      if (target === slider) field.value = Math.round(least * (most / least) ** (slider.value / 100));
+      else follow();
+      slider.ariaValueText = field.value;
+      clearTimeout(timer);
+      if (!field.value || !field.checkValidity()) return;
+      timer = setTimeout(() => {
+        history.replaceState(null, "", `?${new URLSearchParams(new FormData(form))}`);
+        renew(location.href);
+      }, 150);
+    };
+    follow();
+    slider.ariaValueText = field.value;
+  }
+
+  function pick({ pick, group }) {
+    for (const box of all("[name=vessels]:enabled")) {
+      const { status, groups } = box.dataset;
+      box.checked = group ? status === "at-sea" && groups.split(",").includes(group) : [status, "all"].includes(pick);
+    }
+  }
+
+  document.addEventListener("submit", (event) => {
+    const form = event.target;
+    if (form.method !== "post") return;
+    if (form.ariaBusy || (form.dataset.confirm && !confirm(form.dataset.confirm))) return event.preventDefault();
+    form.ariaBusy = "true";
+    if (form.enctype !== "multipart/form-data") setTimeout(() => (form.ariaBusy = null), DOUBLE_CLICK_MS);
+  });
+  addEventListener("pageshow", () => all("form[aria-busy]").forEach((form) => (form.ariaBusy = null)));
+  document.addEventListener("click", ({ target }) => {
+    if (target.matches("[data-back]")) history.back();
+    if (target.matches("[data-pick], [data-group]")) pick(target.dataset);
+  });
+  all("#size").forEach(slide);
+  all("[data-poll]").forEach((each) => poll(+each.dataset.poll));
+})();
