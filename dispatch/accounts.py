@@ -36,7 +36,7 @@ migrations = sqlite_utils.Migrations("accounts")
 def create_accounts(db: sqlite_utils.Database) -> None:
     for table in (
         "users (key TEXT PRIMARY KEY, name TEXT NOT NULL, role TEXT NOT NULL, password_hash TEXT NOT NULL)",
-        "sessions (sha256 TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users ON DELETE CASCADE, until TEXT NOT NULL)",
+        "sessions (sha256 TEXT PRIMARY KEY, user TEXT REFERENCES users ON DELETE CASCADE, until TEXT NOT NULL)",
         "tokens (name TEXT PRIMARY KEY, sha256 TEXT NOT NULL UNIQUE, created_at TEXT NOT NULL)",
         "login_failures (at TEXT NOT NULL, user TEXT NOT NULL, address TEXT NOT NULL)",
     ):

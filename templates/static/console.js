@@ -10,6 +10,8 @@
   const FOCUSABLE = "a, button, summary";
   const DOUBLE_CLICK_MS = 4000; // after it a form works again, since a download leaves the page in place
 
+  // As the server last sent each, so that what the reader has unfolded is not taken for news.
+  const served = new Map(all("[data-live]").map((each) => [each, each.innerHTML]));
   let latest = 0;
 
   async function renew(url) {
@@ -24,7 +26,8 @@
     for (const old of all("[data-live]")) {
       const twin = fresh.getElementById(old.id);
       if (!twin) return location.reload();
-      if (twin.innerHTML === old.innerHTML) continue;
+      if (twin.innerHTML === served.get(old)) continue;
+      served.set(old, twin.innerHTML);
       const focused = all(FOCUSABLE, old).findIndex((each) => each === document.activeElement);
       const before = document.activeElement.outerHTML;
       old.replaceChildren(...twin.childNodes);
