@@ -101,7 +101,10 @@ class Outliner:
 
 
 def _grown(shapes: Any, distance: float) -> Any:
-    return shapely.buffer(shapes, distance, cap_style="square", join_style="mitre", mitre_limit=1.5)
+    with np.errstate(
+        divide="ignore", invalid="ignore"
+    ):  # GEOS trips these on a mitre of parallel sides, and copes
+        return shapely.buffer(shapes, distance, cap_style="square", join_style="mitre", mitre_limit=1.5)
 
 
 def _mended(shape: BaseGeometry) -> BaseGeometry:

@@ -54,8 +54,9 @@ _START_BITS = 25  # for a feature's place and properties
 _BITS_PER_CELL = 1.25  # along a line
 _ERROR_IN_CELLS = 0.22
 _ZONES_AT_COARSE = 15  # of all species together
-_NARROWEST_GAP = 0.55  # in cells
-_PROBES = (0.1, 0.3, 0.5, 0.7, 0.9)
+_VECTOR_SPACING = 6  # in cells
+_NARROWEST_GAP = 0.55  # in cells, between isotherms
+_PROBES = (0.1, 0.3, 0.5, 0.7, 0.9)  # where along an isotherm its gap is measured
 _NEAR_KM = 80  # a few hours' steaming
 
 
@@ -127,15 +128,13 @@ def _ranked(kind: Kind, advisory: Advisory, scales: Scales, vessel: Position | N
     endurances = _endurances(kind, flat, worth, area, scales.coarse_km)
     if kind is ISOTHERM and advisory.fronts:  # they mark the steep places better than a blur of lines does
         endurances = np.minimum(endurances, _gaps(flat, features) / _NARROWEST_GAP)
+        # One stays about as long as the strong fronts, to give the open sea a temperature.
+        endurances[endurances.argmax()] = max(endurances.max(), 1.3 * scales.coarse_km)
     endurances = np.hypot(endurances, scales.finest_km)
     lengths, tangled = shapely.length(flat), _tangled(shapes) if kind is ISOTHERM else set()
     names = [field.name for field in fields(kind.feature)[1:]]
     # Half the format's limit leaves room for the shapes that are sent in pieces.
-    kept = (
-        range(len(features))
-        if kind is UNSEEN
-        else np.argsort(-endurances, kind="stable")[: MOST_FEATURES // 2]
-    )
+    kept = np.argsort(-endurances, kind="stable")[: None if kind is UNSEEN else MOST_FEATURES // 2]
     return [
         Candidate(
             kind,
@@ -161,7 +160,7 @@ def _worth(kind: Kind, feature: Any, advisory: Advisory) -> float:
     if kind is FRONT:
         return 6.0 if feature.strength == "strong" else 1.3
     if kind is ZONE:
-        return 1 / max(int(feature.rank), 1) ** 2
+        return 1 / max(int(feature.rank), 1)
     return {UPWELLING: 6.0, CLOSED: 8.0, DEPTH: 0.15}.get(kind, 1.0)
 
 
@@ -186,7 +185,9 @@ def _endurances(kind: Kind, flat: Any, worth: Floats, area: Area, coarse_km: flo
         places = np.argsort(np.argsort(-worth, kind="stable"))
         return _ZONES_AT_COARSE * coarse_km / (places + 1)
     if kind is VECTOR:
-        return np.minimum(0.15 * _spacings(shapely.get_coordinates(flat), worth), 1.6 * coarse_km) * worth
+        spacings = _spacings(shapely.get_coordinates(flat), worth)
+        # The tanh leaves close spacings as they are, and lets even a lone vector go before the fronts do.
+        return worth * 2 * coarse_km * np.tanh(spacings / _VECTOR_SPACING / (2 * coarse_km))
     if kind is UNSEEN:
         return _speck_sizes(shapely.area(flat), area)
     # A missing line counts as off by `coarse_km` all along. Solve for the cell at which sending it
@@ -194,7 +195,8 @@ def _endurances(kind: Kind, flat: Any, worth: Floats, area: Area, coarse_km: flo
     lengths = shapely.length(flat)
     fixed, running = PRICE * _START_BITS, (_ERROR_IN_CELLS + PRICE * _BITS_PER_CELL) * lengths
     balance = (np.sqrt(running**2 + 4 * fixed * lengths * coarse_km * worth) - running) / (2 * fixed)
-    return balance if kind in (ISOTHERM, DEPTH) else np.maximum(balance, coarse_km * worth / 4)
+    # For the other kinds, knowing that they are there at all is worth something, however short they are.
+    return balance if kind in (ISOTHERM, DEPTH) else np.hypot(balance, coarse_km * worth / 5)
 
 
 def _speck_sizes(areas: Floats, area: Area) -> Floats:

@@ -187,6 +187,28 @@ def test_a_sharp_front_s_isotherms_stay_apart_and_in_order():
     assert sum(line.length for line in lines(decoded.isotherms)) > 0.9 * sum(line.length for line in bundle)
 
 
+def test_crowded_isotherms_are_thinned_to_round_ones_where_a_front_marks_the_place():
+    x = np.linspace(-12, -8, 200)
+    bundle = [shapely.LineString(np.c_[x, 42.5 + 0.3 * np.sin(9 * x) + 0.004 * n]) for n in range(9)]
+    isotherms = tuple(Isotherm(line, 14 + n / 2) for n, line in enumerate(bundle))
+    advisory = Advisory(GALICIA, NOON, isotherms=isotherms, fronts=(Front(bundle[4], "strong"),))
+    _, decoded = sent(advisory, budget=130)
+    assert sorted(isotherm.temperature_c for isotherm in decoded.isotherms) == [14, 16, 18]
+
+
+def test_many_zones_leave_room_for_the_rest_and_each_species_keeps_its_best():
+    zones = [
+        Zone(Position(41.2 + n / 3, -11.8 + rank / 1.5), f"fish {n}", rank)
+        for n in range(8)
+        for rank in range(1, 6)
+    ]
+    _, decoded = sent(replace(everything(), zones=tuple(zones)), budget=400)
+    assert sum(zone.rank == 1 for zone in decoded.zones) == 8
+    assert len(decoded.zones) < 25
+    assert decoded.fronts
+    assert decoded.isotherms
+
+
 def test_lines_that_cross_in_another_program_s_file_arrive_whole():
     crossing = [
         [(-11, 42), (-9, 43)],
