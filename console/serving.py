@@ -32,13 +32,11 @@ def serve_home(folder: Path | None, host: str, port: int, *, rehearse: bool = Fa
     with Home.open(folder, rehearse=rehearse) as home:
         site = Site(home.folder, rehearse=rehearse, processes=encoding_processes())
         rehearsal, is_new = home.rehearsal, not accounts.users(home)
-    stop = threading.Event()
-    for stopping in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(stopping, lambda *_: stop.set())
     with (
         web_server(
             create_app(site), host, port
         ) as url,  # first, so that a port in use stops us before any mail
+        _stop_signal() as stop,
         Service(site.folder, rehearse=rehearse, processes=site.processes).running(),
     ):
         if rehearsal:
@@ -52,6 +50,17 @@ def serve_home(folder: Path | None, host: str, port: int, *, rehearse: bool = Fa
             pass
         log.info("Stopping, once the mail in hand is done.")
         site.jobs.stop()
+
+
+@contextmanager
+def _stop_signal() -> Iterator[threading.Event]:
+    stop = threading.Event()
+    before = {each: signal.signal(each, lambda *_: stop.set()) for each in (signal.SIGTERM, signal.SIGINT)}
+    try:
+        yield stop
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, handler)
 
 
 @contextmanager

@@ -64,11 +64,12 @@ def unedited(home: Home, issue: Issue) -> Issue | None:
 
 
 def put_back(home: Home, issue: Issue, *, by: str) -> None:
-    """Undo all striking out, by archiving the original once more as the latest edit."""
+    """Undo all striking out, by archiving the original once more as the latest edit. Held messages go too."""
     if original := unedited(home, issue):
         (settings,) = home.db.execute("SELECT settings FROM advisories WHERE id = ?", [issue.id]).fetchone()
         fingerprint = sha256(f"advisory {issue.id} put back".encode())
         with home.transaction():
+            actions.cancel(home, [d.id for d in attention.held(home) if d.advisory_id == issue.id], by=by)
             home.audit(by, "put back", f"advisory {issue.id}")
             advisories.store(
                 home,

@@ -3,7 +3,6 @@
 from flask import Blueprint, render_template, request
 from werkzeug.wrappers import Response
 
-from ...config import FrontcastError
 from ...dispatch import timelines
 from ...dispatch.receipts import read_mail
 from .context import PAGE_ROWS, Page, Reply, actor, download, go, home, numbers
@@ -18,21 +17,19 @@ _MOST_CHARACTERS_SHOWN = 50_000
 def show() -> str:
     unread = "all" not in request.args
     mails = timelines.received(home(), unread=unread, limit=PAGE_ROWS + 1, offset=Page.offset())
-    return render_template("inbox.html", page=Page.starting(mails), unread=unread)
+    page = Page.starting(mails)
+    words = {m.id: _text(*timelines.received_mail(home(), m.id)) for m in page.rows if m.kind == "reply"}
+    return render_template("inbox.html", page=page, words=words, unread=unread)
 
 
 @pages.get("/<int:mail_id>")
 def mail(mail_id: int) -> str:
     record, raw = _permitted(mail_id)
-    try:
-        text = "" if record.kind == "unreadable" else read_mail(raw).text
-    except FrontcastError:
-        text = ""
     return render_template(
         "mail.html",
         mail=record,
         vessel=home().registry.get(record.vessel_id) if record.vessel_id else None,
-        text=text[:_MOST_CHARACTERS_SHOWN],
+        text=_text(record, raw),
         raw=raw[:_MOST_CHARACTERS_SHOWN].decode(errors="replace"),
     )
 
@@ -46,6 +43,10 @@ def raw_mail(mail_id: int) -> Response:
 def mark_read() -> Reply:
     timelines.mark_read(home(), numbers("ids"), by=actor())
     return go(".show")
+
+
+def _text(record: timelines.Received, raw: bytes) -> str:
+    return "" if record.kind in ("new", "unreadable") else read_mail(raw).text[:_MOST_CHARACTERS_SHOWN]
 
 
 def _permitted(mail_id: int) -> tuple[timelines.Received, bytes]:

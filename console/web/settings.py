@@ -11,6 +11,7 @@ from ...config.mail import Server
 from ...config.settings import Region
 from ...config.spelling import parse_number
 from ...dispatch import configuring
+from ...dispatch.doctor import Check
 from ...geo import Area
 from ...geo.notation import parse_latitude, parse_longitude
 from .context import Reply, actor, go, home, site
@@ -102,20 +103,26 @@ def mail() -> Reply:
     values = {"is_demo": site().rehearse, "overridden": bool(os.environ.get("FRONTCAST_SMTP_URL"))}
     if request.method == "GET":
         return render_template("mail-settings.html", cells=_mail_cells(), **values)
+    password = request.form.get("password", "")
+    if "test" in request.form:
+        try:
+            checks = configuring.try_mail(home(), _mail_changes(), password)
+        except FrontcastError as error:
+            checks = [Check("Settings", "fault", str(error))]
+        return render_template("mail-settings.html", cells=request.form, checks=checks, **values)
     try:
-        if site().rehearse:
-            raise InputError(_("The demo never uses a mail server."))
-        changes = {"sender": _text("sender"), "username": _text("username")}
-        changes |= {protocol: _server_url(protocol) for protocol in _PROTOCOLS}
-        password = request.form.get("password", "")
-        if "test" in request.form:
-            checks = configuring.try_mail(home(), changes, password)
-            return render_template("mail-settings.html", cells=request.form, checks=checks, **values)
-        configuring.change_mail(home(), changes, password, by=actor())
+        configuring.change_mail(home(), _mail_changes(), password, by=actor())
     except FrontcastError as error:
         return _refused("mail-settings.html", error, **values)
     flash(_("Saved."))
     return go(".mail")
+
+
+def _mail_changes() -> dict[str, str | None]:
+    if site().rehearse:
+        raise InputError(_("The demo never uses a mail server."))
+    servers: dict[str, str | None] = {protocol: _server_url(protocol) for protocol in _PROTOCOLS}
+    return servers | {"sender": _text("sender"), "username": _text("username")}
 
 
 def _mail_cells() -> dict[str, str]:

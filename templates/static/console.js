@@ -1,7 +1,8 @@
 /* The console's small behaviours. Pages are drawn by the server, and work without this, apart from the map.
  *
  * An element with an id and `data-live` is replaced by its twin in a fresh copy of the page: every
- * `data-poll` seconds where any element has that, and when the size slider moves. A "live" event follows.
+ * `data-poll` seconds where any element has that, when the size slider moves, and when a button with
+ * `data-in-place` posts its form. A "live" event follows.
  */
 (function () {
   "use strict";
@@ -14,14 +15,14 @@
   const served = new Map(all("[data-live]").map((each) => [each, each.innerHTML]));
   let latest = 0;
 
-  async function renew(url) {
+  async function renew(url, sending = {}) {
     const turn = ++latest;
-    const reply = await fetch(url, { headers: { "X-Live": "1" }, redirect: "manual" }).catch(() => null);
+    const reply = await fetch(url, { headers: { "X-Live": "1" }, redirect: "manual", ...sending }).catch(() => null);
     if (reply && reply.type === "opaqueredirect") return location.reload(); // a job is done, or the login has ended
     const text = reply && reply.ok && (await reply.text().catch(() => ""));
     if (turn !== latest) return;
     document.getElementById("offline").hidden = Boolean(text);
-    if (!text || document.querySelector("form[aria-busy]")) return;
+    if (!text) return;
     const fresh = new DOMParser().parseFromString(text, "text/html");
     for (const old of all("[data-live]")) {
       const twin = fresh.getElementById(old.id);
@@ -80,7 +81,11 @@
     if (form.method !== "post") return;
     if (form.ariaBusy || (form.dataset.confirm && !confirm(form.dataset.confirm))) return event.preventDefault();
     form.ariaBusy = "true";
-    if (form.enctype !== "multipart/form-data") setTimeout(() => (form.ariaBusy = null), DOUBLE_CLICK_MS);
+    const free = () => (form.ariaBusy = null);
+    if (event.submitter?.matches("[data-in-place]")) {
+      event.preventDefault(); // so that a password, which the server never sends back, stays in its field
+      renew(form.action, { method: "POST", body: new FormData(form, event.submitter) }).then(free);
+    } else if (form.enctype !== "multipart/form-data") setTimeout(free, DOUBLE_CLICK_MS);
   });
   addEventListener("pageshow", () => all("form[aria-busy]").forEach((form) => (form.ariaBusy = null)));
   document.addEventListener("click", ({ target }) => {

@@ -1,0 +1,57 @@
+import io
+import signal
+import socket
+import subprocess
+import sys
+
+import httpx
+import pytest
+
+from frontcast.dispatch import accounts
+from frontcast.dispatch.home import Home
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Home.create(tmp_path / "home")  # with no area and no schedule, it fetches nothing
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
+def test_serve_prints_a_set_up_link_and_stops_on_sigterm(folder):
+    command = [sys.executable, "-m", "frontcast.console", "serve", "--port", "0", "--home", folder]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            url, link = (server.stdout.readline().split()[-1] for _ in range(2))
+            assert url.startswith("http://127.0.0.1:")
+            assert "first coordinator" in httpx.get(link, trust_env=False).text
+            server.send_signal(signal.SIGTERM)
+            _, errors = server.communicate(timeout=30)
+        finally:
+            server.kill()
+    assert server.returncode == 0 and "Traceback" not in errors
+
+
+def test_a_port_in_use_is_one_clear_message(folder, frontcast):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        outcome = frontcast("serve", "--port", taken.getsockname()[1], "--home", folder, refused=True)
+    assert "is in use" in outcome.err and "--port" in outcome.err
+
+
+def test_users_and_tokens_from_the_command_line(folder, frontcast, monkeypatch):
+    monkeypatch.setenv("FRONTCAST_HOME", str(folder))
+    monkeypatch.setattr(
+        sys, "stdin", io.StringIO("first password\nother password\nshort\nsecond password\r\n")
+    )
+    frontcast("user", "add", "Marta")
+    frontcast("user", "add", "Rui", "--read-only")
+    assert "too short" in frontcast("user", "password", "marta", refused=True).err
+    frontcast("user", "password", "marta")
+    assert frontcast("user", "list").out.split() == ["coordinator", "Marta", "read-only", "Rui"]
+    frontcast("user", "remove", "Rui")
+    token = frontcast("token", "add", "monitor").out.strip()
+    with Home.open(folder) as home:
+        assert accounts.log_in(home, "Marta", "second password", address="")
+        assert accounts.is_token(home, token) and len(accounts.users(home)) == 1
+    assert "monitor" in frontcast("token", "list").out
+    frontcast("token", "remove", "monitor")
+    assert "no tokens" in frontcast("token", "list").out

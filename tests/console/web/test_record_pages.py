@@ -1,0 +1,179 @@
+"""The fleet, inbox and archive pages, and the API."""
+
+import csv
+import html
+import io
+import re
+import zipfile
+from dataclasses import replace
+
+import pytest
+
+from frontcast.console.web import context
+from frontcast.dispatch.archive.backup import restore
+from frontcast.dispatch.records import write_mark
+from frontcast.geo import Position
+from support.console import field, upload, words
+from support.homes import IMEI
+
+
+def test_an_import_shows_its_changes_before_it_makes_them(console, office):
+    office.vessel("Ana")
+    marta = console.user()
+    listed = "nombre;link;address\nAna;email;new@sea.test\nVilán;email;v@sea.test\n".encode("cp1252")
+    page = marta.post("/fleet/import", file=upload(listed, "frota.csv"))
+    assert "ana@sea.test → new@sea.test" in words(page) and "Vilán New" in words(page)
+    assert len(office.home.registry.vessels()) == 1
+    done = marta.post("/fleet/import", data=field(page, "data"), name="frota.csv")
+    assert "Vessels added: 1. Changed: 1." in words(done)
+    assert office.home.registry.changes()[-1].by == "Marta"
+
+
+def test_an_import_with_a_wrong_row_names_it_and_offers_no_button(console):
+    page = console.user().post(
+        "/fleet/import", file=upload("name,link,address\nAna,pigeon,a@b.test", "f.csv")
+    )
+    assert "2 Ana Error link: There is no link 'pigeon'" in words(page)
+    assert 'name="data"' not in page.text
+
+
+def form_of(page):
+    """What a browser would post for a form that is left as it is."""
+    form = re.findall(r"<form.*?</form>", page.text, re.S)[1]
+    fields = {}
+    for tag in re.findall(r"<input[^>]*>", form):
+        if "checkbox" not in tag or " checked" in tag:
+            name, value = re.search(r'name="(\w+)" value="([^"]*)"', tag).groups()
+            fields.setdefault(name, []).append(html.unescape(value))
+    for name, options in re.findall(r'<select name="(\w+)"(.*?)</select>', form, re.S):
+        chosen = re.search(r'value="([^"]*)" selected|selected>([^<]*)', options)
+        fields[name] = (chosen[1] or chosen[2] or "") if chosen else re.search(r'value="([^"]*)"', options)[1]
+    return fields
+
+
+def test_editing_one_field_leaves_the_rest_of_a_vessel_alone(console, office):
+    contacts = [("iridium-sbd", IMEI), ("email", "a@sea.test"), ("inmarsat-c", "422400123")]
+    details = {
+        "formats": ("text", "binary"),
+        "days": (0, 2),
+        "fahrenheit": True,
+        "style": "mono",
+        "pin": "4711",
+    }
+    ana = office.vessel("Ana", *contacts, **details, monthly_budget=0.0, position=Position(42.123456, -10))
+    marta = console.user()
+    marta.post("/fleet/1/edit", **form_of(marta.get("/fleet/1/edit")) | {"home_port": "Vigo"})
+    assert office.home.registry.get(1) == replace(ana, home_port="Vigo")
+
+
+def test_a_wrong_field_is_marked_and_the_others_are_kept(console, office):
+    marta = console.user()
+    form = form_of(marta.get("/fleet/new")) | {
+        "name": "Ana",
+        "link": "iridium-sbd",
+        "position": "42 30N 10 15W",
+    }
+    page = marta.post("/fleet/new", 400, **form | {"address": "12"})
+    assert 'name="address" value="12" required="" aria-invalid' in page.text and field(page, "name") == "Ana"
+    marta.post("/fleet/new", **form | {"address": IMEI})
+    assert office.home.registry.get(1).position == Position(42.5, -10.25)
+
+
+def test_the_fleet_is_searched_paused_and_paged(console, office, monkeypatch):
+    monkeypatch.setattr(context, "PAGE_ROWS", 2)
+    for name in ("Ana", "Bea", "Vilán"):
+        office.vessel(name, ("email", f"{len(name)}{name[0]}@sea.test"))
+    marta = console.user()
+    assert "Vilán" in (found := marta.read("/fleet?q=VILAN")) and "Bea" not in found
+    assert "Vilán" not in marta.read("/fleet") and "Vilán" in marta.read("/fleet?page=2")
+    marta.post("/fleet/2/set", status="paused")
+    assert "Bea" in (paused := marta.read("/fleet?status=paused")) and "Ana" not in paused
+
+
+def test_a_vessels_page_leads_to_its_raw_receipt_and_its_viewer(console, office):
+    office.vessel(language="gl")
+    office.send()
+    office.report(office.deliveries[0], "failed", "5.1.1")
+    marta = console.user()
+    page = marta.get("/fleet/1")
+    assert "Address failed" in words(page)
+    assert "Status: 5.1.1" in marta.read(re.search(r'href="(/inbox/\d+)"', page.text)[1])
+    assert marta.get("/messages/1.eml").data == office.server.received[0].raw
+    assert "Address failed" not in words(marta.post("/fleet/1/unflag"))
+    assert '<html lang="gl">' in marta.get("/fleet/1/viewer").text
+
+
+def test_the_inbox_shows_a_skippers_words_until_they_are_read(console, office):
+    office.vessel()
+    office.reply("ana@sea.test", "Engine trouble, back on Friday")
+    marta = console.user()
+    page = marta.get("/inbox")
+    assert "Engine trouble" in words(page) and "Mails to read: 1" in marta.read("/")
+    assert "Nothing to read" in words(marta.post("/inbox/read", ids=field(page, "ids")))
+    assert "Engine trouble" in marta.read("/inbox?all=1")
+
+
+@pytest.fixture
+def marta(console, office):
+    """After two days on which Ana got her messages, and Bea's second bounced."""
+    office.vessel("Ana", ("inmarsat-c", "422400123"))
+    office.vessel("Bea")
+    office.send()
+    office.clock.advance(days=1)
+    office.send()
+    office.report(office.deliveries[3], "failed", "5.1.1")
+    return console.user()
+
+
+@pytest.mark.parametrize(
+    ("query", "ids"),
+    [
+        ("", [4, 3, 2, 1]),
+        ("vessel=ana", [3, 1]),
+        ("state=failed", [4]),
+        ("to=2026-06-01", [2, 1]),
+        ("before=3", [2, 1]),
+    ],
+)
+def test_the_page_the_table_and_the_api_find_the_same_messages(marta, query, ids):
+    assert list(map(int, re.findall(r'href="/messages/(\d+)"', marta.get(f"/archive?{query}").text))) == ids
+    table = csv.DictReader(io.StringIO(marta.get(f"/archive/messages.csv?{query}").data.decode("utf-8-sig")))
+    assert [int(row["id"]) for row in table] == ids
+    assert [row["id"] for row in marta.get(f"/api/deliveries?{query}").json] == ids
+
+
+def test_the_statement_totals_the_whole_fleet_on_every_page(marta, office, monkeypatch):
+    monkeypatch.setattr(context, "PAGE_ROWS", 1)
+    cost = sum(delivery.cost for delivery in office.deliveries)
+    assert re.search(
+        rf"Total 3 [\d,]+ {cost:.2f} 0 0 1", marta.read("/archive/statement?month=2026-06&page=2")
+    )
+    assert marta.get("/api/statements/2026-06").json["total"]["cost"] == pytest.approx(cost)
+    assert marta.get("/archive/statement.pdf").data.startswith(b"%PDF")
+
+
+def test_a_logbook_fills_the_catch_plot(marta):
+    assert "Nothing is recorded" in marta.get("/archive/history/catch.svg").text
+    marta.post(
+        "/archive/logbook", file=upload("date,species,kg,temp\n2026-06-01,sardine,900,14.2", "log.csv")
+    )
+    assert "Mean catch" in marta.get("/archive/history/catch.svg").text
+
+
+def test_backup_export_and_verify(marta, office, tmp_path):
+    (tmp_path / "backup.zip").write_bytes(marta.post("/archive/backup").data)
+    assert not restore(tmp_path / "backup.zip", tmp_path / "restored", by="test").faults
+    names = zipfile.ZipFile(io.BytesIO(marta.post("/archive/export", to="2026-06-01").data)).namelist()
+    assert sum(name.startswith("sent/") for name in names) == 2
+    assert "intact" in words(marta.post("/archive/keeping"))
+    with office.home.transaction():
+        office.home.db.execute("UPDATE deliveries SET cost = 99 WHERE id = 1")
+    assert "row 1 has been altered" in words(marta.post("/archive/keeping"))
+
+
+def test_health_names_the_kind_of_fault_and_no_more(console, office):
+    monitor = console.stranger()
+    assert monitor.get("/health").json == {"status": "ok", "faults": []}
+    with office.home.transaction():
+        write_mark(office.home.db, "send trouble", "mail.coop.test refused the login")
+    assert monitor.get("/health", 503).json == {"status": "failing", "faults": ["cannot-send"]}

@@ -1,0 +1,47 @@
+import re
+import typing
+from pathlib import Path
+
+import pytest
+from babel.messages.extract import extract_from_dir
+from babel.messages.pofile import read_po
+
+from frontcast.console import web
+from frontcast.console.web import charts
+from frontcast.console.web.words import TERMS
+from frontcast.dispatch import deliveries, inbox
+from frontcast.fleet.vessel import Status
+from frontcast.templates.environment import SHIPPED
+
+
+def catalogue(language, domain):
+    with (SHIPPED / "locale" / language / f"{domain}.po").open("rb") as file:
+        return {message.id: message.string for message in read_po(file) if message.id}
+
+
+@pytest.fixture(scope="module")
+def used():
+    jinja = [("*.html", "jinja2.ext:babel_extract")]
+    found = [
+        *extract_from_dir(SHIPPED / "console", jinja, {"*.html": {"silent": "false"}}),
+        *extract_from_dir(Path(web.__file__).parent, keywords={"_": None, "later": None}),
+    ]
+    return {message for _, _, message, _, _ in found}
+
+
+@pytest.mark.parametrize("language", ["es", "gl", "pt"])
+def test_every_text_is_translated_with_its_placeholders_and_none_is_left_over(language, used):
+    translated = catalogue(language, "console")
+    assert len(used) > 300 and translated.keys() == used
+    for english, text in translated.items():
+        assert text and sorted(re.findall(r"%\S{0,12}?s|%", text)) == sorted(
+            re.findall(r"%\S{0,12}?s|%", english)
+        )
+    assert set(charts._MAP_WORDS) <= catalogue(language, "viewer").keys()
+
+
+@pytest.mark.parametrize(
+    "codes", [deliveries.State, deliveries.Reason, deliveries.Kind, inbox.MailKind, Status]
+)
+def test_every_state_has_words(codes):
+    assert set(typing.get_args(codes)) - {""} <= TERMS.keys()

@@ -1,0 +1,108 @@
+"""The web console on an `office`, and a person at it."""
+
+import html
+import io
+import re
+import time
+
+import jinja2
+import numpy as np
+import pytest
+from werkzeug import security
+
+from frontcast.config.dates import stamp
+from frontcast.console.web.app import create_app
+from frontcast.console.web.context import Site
+from frontcast.dispatch import accounts
+from frontcast.dispatch.records import write_mark
+from support.sst_files import write_grid
+
+PASSWORD = "a long enough password"
+
+
+class Visitor:
+    """A browser without scripts: it keeps cookies, follows redirects, and sends its CSRF token."""
+
+    def __init__(self, app):
+        self.client = app.test_client()
+
+    def get(self, url, status=200, **options):
+        return self._checked(self.client.get(url, follow_redirects=True, buffered=True, **options), status)
+
+    def post(self, url, status=200, /, **fields):
+        with self.client.session_transaction() as session:
+            fields.setdefault("csrf", session.setdefault("csrf", "of an earlier page"))
+        return self._checked(self.client.post(url, data=fields, follow_redirects=True, buffered=True), status)
+
+    def read(self, url, status=200):
+        return words(self.get(url, status))
+
+    def log_in(self, name, password=PASSWORD, status=200):
+        return self.post("/login", status, name=name, password=password)
+
+    def after_the_job(self):
+        for _ in range(1200):
+            if "<progress" not in (page := self.get("/dispatch/progress")).text:
+                return page
+            time.sleep(0.05)
+        raise AssertionError("the job never ended")
+
+    @staticmethod
+    def _checked(response, status):
+        assert response.status_code == status, words(response)
+        return response
+
+
+class Console:
+    def __init__(self, office):
+        # A watched folder is the only source, so that no run asks a real data host.
+        region = {"bbox": [-12, 41, -8, 44.5], "sources": [{"folder": "incoming"}]}
+        office.configure(regions={"main": region})
+        (office.folder / "incoming").mkdir()
+        write_mark(office.home.db, "service alive", stamp(office.clock.now))
+        self.office, self.site = office, Site(office.folder, clock=office.clock)
+        self.app = create_app(self.site)
+        self.app.testing = True
+
+    def stranger(self):
+        return Visitor(self.app)
+
+    def user(self, name="Marta", role="coordinator"):
+        accounts.add_user(self.office.home, name, PASSWORD, role, by="test")
+        visitor = Visitor(self.app)
+        visitor.log_in(name)
+        return visitor
+
+
+@pytest.fixture
+def console(office, monkeypatch, tmp_path_factory):
+    """With a cheap password hash, and templates compiled once. The real hash is tested with the accounts."""
+    real = security.generate_password_hash
+    monkeypatch.setattr(security, "generate_password_hash", lambda text, method: real(text, "scrypt:256:8:1"))
+    made = Console(office)
+    made.app.jinja_env.bytecode_cache = jinja2.FileSystemBytecodeCache(tmp_path_factory.getbasetemp())
+    yield made
+    made.site.jobs.stop()
+
+
+def words(response):
+    """What a person reads on a page."""
+    markup = re.sub(r"<script.*?</script>", "", response.get_data().decode(errors="replace"), flags=re.S)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
+
+
+def field(response, name):
+    return html.unescape(re.search(rf'name="{name}" value="([^"]*)"', response.text)[1])
+
+
+def upload(data, name):
+    return io.BytesIO(data if isinstance(data, bytes) else data.encode()), name
+
+
+def write_sea(path, observed_at):
+    """A meandering front off Galicia, with cold water inshore of it."""
+    latitude, longitude = np.arange(41, 44.5, 0.04), np.arange(-12, -8, 0.04)
+    offshore = -9.9 + 0.15 * np.sin(4 * latitude)[:, None] - longitude
+    celsius = 16 + 2 * np.tanh(offshore / 0.08) + 0.5 * offshore
+    write_grid(path, celsius.astype("f4"), latitude=latitude, longitude=longitude, times=(observed_at,))
+    return path
