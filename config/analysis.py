@@ -45,7 +45,7 @@ class UpwellingSettings(Table):
 
 class ZoneSettings(Table):
     count: int = Field(default=5, ge=0, le=100)
-    """The most zones for each species."""
+    """The most zones for each species in 100,000 km2 of sea. A larger region has up to eight times as many."""
     spacing_km: float = Field(default=30.0, gt=0, le=1000)
     """The least distance between two zones of one species. Widened for a large region."""
     closed_margin_km: float = Field(default=2.0, ge=0, le=100)

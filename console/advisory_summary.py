@@ -27,12 +27,19 @@ def _upwelling(advisory: Advisory) -> str:
     return _measures(largest) + (f"; and {len(others)} smaller" if others else "")
 
 
+def _movement(advance_km: float) -> str:
+    """A phrase with a place for the distance."""
+    if abs(advance_km) < 1:
+        return "edge held"
+    return "edge advanced {:.0f} km" if advance_km > 0 else "edge retreated {:.0f} km"
+
+
 def _measures(upwelling: Upwelling) -> str:
     phrases = (
         ("{:.0f} km2", upwelling.area_km2),
         ("{:.0f} km wide", upwelling.width_km),
         ("{:.1f} C colder than offshore", upwelling.index_c),
-        ("edge moved {:+.0f} km offshore", upwelling.advance_km),
+        (_movement(upwelling.advance_km or 0), upwelling.advance_km and abs(upwelling.advance_km)),
         ("Ekman transport {:+.2f} m2/s", upwelling.ekman_m2_s),
     )
     return ", ".join(phrase.format(value) for phrase, value in phrases if value is not None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from .surroundings import Surroundings
 from .unseen import find_unseen
 from .upwelling import find_upwelling
 from .zones import find_zones
+
+_FEWEST_SHARED_PIXELS = 100
 
 
 def analyse(
@@ -42,7 +45,10 @@ def analyse(
     earlier = partner or _last_seen(observed[:-1])
 
     verdict, upwellings, ekman = find_upwelling(
-        scene, settings.upwelling, earlier=earlier, wind=surroundings.wind
+        fill_gaps(_levelled(observed, settings.fill_days), settings.fill_days),
+        settings.upwelling,
+        earlier=earlier,
+        wind=surroundings.wind,
     )
     fronts = with_settings(find_fronts(scene, settings.fronts), scene, upwellings, settings.fronts)
     if scene.source.span_days <= 1:
@@ -72,6 +78,21 @@ def analyse(
     return replace(
         advisory, warnings=cautions(advisory, surroundings, had_earlier=partner is not None, ekman_m2_s=ekman)
     )
+
+
+def _levelled(scenes: Sequence[Scene], within_days: float) -> list[Scene]:
+    """The recent scenes, each warmed or cooled as a whole to match the last where both saw the sea.
+
+    Otherwise a coast filled from a colder day would pass for upwelling.
+    """
+    *earlier, last = scenes
+    levelled = []
+    for scene in earlier:
+        if last.observed_at - scene.observed_at <= timedelta(days=within_days):
+            change_c = (last.sst_c - scene.sst_c)[last.seen & scene.seen]
+            shift_c = np.median(change_c) if len(change_c) >= _FEWEST_SHARED_PIXELS else 0
+            levelled.append(replace(scene, sst_c=scene.sst_c + np.float32(shift_c)))
+    return [*levelled, last]
 
 
 def _last_seen(scenes: Sequence[Scene]) -> Scene | None:

@@ -44,7 +44,8 @@ def _features(item: Any) -> Iterator[dict[str, Any]]:
 def _name(feature: dict[str, Any]) -> str:
     properties = feature.get("properties")
     given = {key.lower(): value for key, value in properties.items()} if isinstance(properties, dict) else {}
-    return next((str(given[key]).strip() for key in _NAME_KEYS if given.get(key)), "")
+    name = next((str(given[key]) for key in _NAME_KEYS if given.get(key)), "")
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
 
 
 def _polygons(feature: dict[str, Any], label: str) -> Iterator[shapely.Polygon]:

@@ -58,9 +58,8 @@ def in_space(points: Points) -> Points:
     """Kilometres from the Earth's centre, for a k-d tree that knows no seam and no pole."""
     longitude, latitude = np.radians(points).T
     ring = np.cos(latitude)
-    return EARTH_RADIUS_KM * np.column_stack(
-        [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
-    )
+    unit = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    return np.asarray(EARTH_RADIUS_KM * unit)
 
 
 def sample(field: Field, pixels: Points) -> Values:

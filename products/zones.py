@@ -33,7 +33,8 @@ _MOST_LATTICE_POINTS = 40_000
 _OFF_LAND_KM, _FAR_KM = 4.0, 120.0
 _SHELF_M = 200.0
 _LEAST_OF_BEST = 0.7  # a place that scores less is not worth the fuel
-_SPACINGS_ACROSS = 12  # in a large region, zones lie at least this share of it apart
+_SPACINGS_ACROSS = 25  # in a large region, zones lie at least this share of it apart
+_USUAL_SEA_KM2, _MOST_MULTIPLES = 100_000, 8
 _CLEAR_MG_M3, _RICH_MG_M3 = 0.3, 1.5
 _LOSS_A_DAY = 0.15  # of the score, in water filled from an earlier day
 
@@ -69,10 +70,13 @@ def find_zones(
     sites = _sites(scene, fronts, upwellings, surroundings, settings)
     area = scene.grid.area
     spacing_km = max(settings.zones.spacing_km, math.sqrt(area.width_km * area.height_km) / _SPACINGS_ACROSS)
+    # Each vessel is sent only the zones near it, so a large region needs more of them.
+    sea_km2 = np.count_nonzero(scene.seen) * scene.grid.pixel_km**2
+    count = round(settings.zones.count * min(max(sea_km2 / _USUAL_SEA_KM2, 1), _MOST_MULTIPLES))
     return tuple(
         zone
         for species in surroundings.species.values()
-        for zone in _ranked(species, sites, settings.zones.count, spacing_km)
+        for zone in _ranked(species, sites, count, spacing_km)
     )
 
 

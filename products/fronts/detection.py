@@ -19,9 +19,9 @@ from .scales import Scales
 _LEAST_ALIGNMENT = 0.6  # the cosine between the gradient and the line's right-hand normal
 _FADING = 0.8  # a front is followed until its step falls to this share of the threshold
 _LEAST_PROMINENCE = 0.5  # of the weakest front's gradient
-_LEAST_SHARE_OF_CREST = 0.25
-_MOST_BESIDE_CLOUD = 0.7
-_LEAST_SUPPORT = 0.5
+_LEAST_SHARE_OF_CREST = 0.25  # and of its own
+_MOST_BESIDE_CLOUD = 0.7  # of a line's length, with cloud just off its cold side
+_LEAST_SUPPORT = 0.5  # below which a line is more interpolation than observation
 _READABLE = 0.4  # the support needed to read a front's side
 _PINHOLE = 0.8  # the support in a gap so small that a front is drawn across it
 _SLIVER_PIXELS = 1, 3  # of a strong front, and of a weak one
@@ -152,14 +152,11 @@ def _distinct(
     least = _LEAST_PROMINENCE * settings.weak_c / scales.width_km * (2 - lines.mean(crests.trust))
     least = np.maximum(least, _LEAST_SHARE_OF_CREST * lines.mean(crests.gradient, crests.trust))
     peaked = lines.mean(prominence, crests.trust) >= least
-    beside_cloud = sample_mask(cloud, lines.pixels - 0.4 * side) | sample_mask(
-        cloud, lines.pixels - 0.8 * side
-    )
-    fringe = lines.mean(beside_cloud) > _MOST_BESIDE_CLOUD
+    beside_cloud = sample_mask(cloud, lines.pixels - np.multiply.outer((0.4, 0.8), side)).any(axis=0)
+    fringe = lines.mean(np.asarray(beside_cloud)) > _MOST_BESIDE_CLOUD
     hidden = lines.mean(crest.support, crest.support) < _LEAST_SUPPORT
-    return crests.keep(
-        (peaked & ~fringe & ~hidden & ~_round_a_speck(lines, normal, grid, scales))[lines.owner]
-    )
+    speck = _round_a_speck(lines, normal, grid, scales)
+    return crests.keep((peaked & ~(fringe | hidden | speck))[lines.owner])
 
 
 def _round_a_speck(lines: Lines, normal: Points, grid: Grid, scales: Scales) -> Mask:
@@ -184,7 +181,7 @@ def _graded(crests: _Crests, grid: Grid, scales: Scales, settings: FrontSettings
         too_short[index] = (runs.lengths_km(grid) < least_km)[runs.owner]
         strong ^= too_short
     yield crests.keep(strong)
-    yield crests.keep(lines.running_mean(strong, 1) < 1)
+    yield crests.keep(lines.running_mean(strong, 1) < 1)  # with the strong vertex at each end
 
 
 def _as_fronts(

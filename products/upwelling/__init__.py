@@ -1,5 +1,5 @@
 """Coastal upwelling: cold water joined to a coast, found on lines that run straight out to sea."""
 
-from .boundary import find_upwelling
+from .finding import find_upwelling
 
 __all__ = ["find_upwelling"]

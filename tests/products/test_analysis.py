@@ -70,6 +70,13 @@ def test_a_day_seen_only_through_the_fill_says_so():
     assert advisory.warnings[0].startswith("The sea was not seen on 2024-07-10")
 
 
+def test_a_coast_filled_from_a_colder_day_is_not_upwelling():
+    sea = Sea(100)
+    land = sea.x > 80
+    scenes = [sea.scene(16.0, land=land, days_ago=2), sea.scene(18.0, land=land, cloud=sea.x > 40)]
+    assert analyse(scenes).upwelling_verdict == "none"
+
+
 def test_a_narrow_strip_of_coast_is_not_said_to_have_no_upwelling():
     sea = Sea(20)
     advisory = analyse([sea.scene(16 - sea.x / 10, land=sea.x > 10)])

@@ -113,6 +113,13 @@ def test_cloud_that_clears_is_not_growth():
     assert (found.advance_km, found.growth_km2) == (pytest.approx(0, abs=0.5), pytest.approx(0, abs=100))
 
 
+def test_a_band_that_could_not_be_judged_yesterday_has_not_grown():
+    sea = Sea(140)
+    earlier = band(sea, cloud=(sea.y > 0) & (sea.x < 40), days_ago=1)
+    [found] = find_upwelling(band(sea), SETTINGS, earlier=earlier).upwellings
+    assert found.growth_km2 == pytest.approx(0, abs=100)
+
+
 def test_growth_is_not_measured_from_the_fill():
     sea = Sea(140)
     earlier = band(sea, days_ago=1)

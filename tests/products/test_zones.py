@@ -35,6 +35,13 @@ def test_tuna_is_on_the_warm_side_and_sardine_in_the_upwelled_water():
     assert all(a.position.distance_km(b.position) > 29 for a, b in itertools.combinations(tuna, 2))
 
 
+def test_a_large_region_has_zones_all_along_its_front():
+    sea = Sea(150, 8)
+    tuna = [z for z in analyse([sea.scene(16 + 1.5 * np.tanh(sea.x / 8))]).zones if z.species == "albacore"]
+    north_km = np.sort([-600, *(sea.km_of(zone.position)[1] for zone in tuna), 600])
+    assert np.diff(north_km).max() < 110
+
+
 def test_a_species_with_no_water_in_its_range_has_no_zone():
     assert zones("skipjack")[0] == []
 
