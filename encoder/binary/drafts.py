@@ -120,12 +120,14 @@ class Drafter:
 
     def _costed(self, pressure: float, sketches: Mapping[Kind, Sketch]) -> Draft:
         layers, sent = [], []
+        # Only the first part answers for the unseen areas, since a decoder takes them from there.
+        owed = {c for c in self.candidates if not (c.kind is UNSEEN and self.scales.unseen_repeated)}
         for kind, sketch in sketches.items():
             shapes = sketch.shapes.items()
             items = [Item(self.scales.values(c, pressure), shape) for c, pieces in shapes for shape in pieces]
             layers.append(Layer(kind, sketch.lattice, items))
-            sent += [candidate for candidate, pieces in shapes if pieces or kind is UNSEEN]
-        header = replace(self._header, abridged=self._header.abridged or len(sent) < len(self.candidates))
+            sent += [c for c, pieces in shapes if c in owed and (pieces or kind is UNSEEN)]
+        header = replace(self._header, abridged=self._header.abridged or len(sent) < len(owed))
         draft, counter = Draft(pressure, header, sketches, layers, sent), Counter()
         draft.write(counter, self._numbering)
         crowded = any(len(layer.items) > MOST_FEATURES for layer in layers)

@@ -54,7 +54,7 @@ def encode_binary(advisory: Advisory, order: Order) -> Message:
             break
         else:
             size -= 1  # armour grows where it has to break up a reserved sequence
-    dropped = _left_out(advisory, list({candidate for draft in drafts for candidate in draft.sent}))
+    dropped = _left_out(advisory, [candidate for draft in drafts for candidate in draft.sent])
     return Message(parts, dropped | ({"note": 1} if note != header.note else {}), mean_error_km(drafts))
 
 

@@ -63,7 +63,7 @@ def pressure_for(drafter: Drafter, room: float, fixed_bits: float) -> float:
         if enough == finest or enough < 1.01 * too_low:
             break
         # Bits fall more steeply once whole features are going. Each guess that fails makes the next bolder.
-        slope = (0.75 if len(draft.sent) == len(drafter.candidates) else 1.3) / 1.5**attempt
+        slope = (1.3 if draft.header.abridged else 0.75) / 1.5**attempt
         change = math.log(max(1 + excess / spare, 0.1)) / slope
         pressure = max(finest, pressure * math.exp(min(max(change, -1.5), 1.5)))
         if not too_low < pressure < enough:

@@ -1,5 +1,6 @@
 import base64
 import re
+import string
 import textwrap
 
 import pytest
@@ -51,7 +52,7 @@ def test_reserved_sequences_are_broken_up(link, data):
 
 
 def test_a_message_still_fits_when_much_is_reserved():
-    link = TELEX.model_copy(update={"reserved": ("AB", "QQ", "EE", "TH", "ZC", "NN", "OK")})
+    link = TELEX.model_copy(update={"reserved": tuple(f"Q{letter}" for letter in string.ascii_uppercase)})
     order = Order("binary", link, budget=400)
     (part,) = encode_binary(everything(), order).parts
     assert b"." in part
