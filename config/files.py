@@ -29,10 +29,11 @@ def read_bytes(path: Path, *, limit_bytes: int = 200 * MEGABYTE) -> bytes:
     """The whole of a file, refusing one that is missing, unreadable or over the limit."""
     try:
         with path.open("rb") as file:
-            data = file.read(min(limit_bytes, os.fstat(file.fileno()).st_size or limit_bytes) + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            data = b"" if size > limit_bytes else file.read((size or limit_bytes) + 1)
     except OSError as error:
         raise unreadable(path, error) from error
-    if len(data) > limit_bytes:
+    if max(size, len(data)) > limit_bytes:
         raise InputError(
             f"{path} is larger than {limit_bytes / MEGABYTE:g} MB, the limit for this kind of file. "
             "Check that it is the right file."

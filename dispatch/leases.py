@@ -57,7 +57,8 @@ class Holder:
         sql = (
             "UPDATE deliveries SET handed_over_at = ? WHERE id = ? AND state = 'sending' AND lease_holder = ?"
         )
-        return self.home.db.execute(sql, [stamp(self.home.now()), delivery.id, self.name]).rowcount == 1
+        with _synchronous(self.home, "FULL"):
+            return self.home.db.execute(sql, [stamp(self.home.now()), delivery.id, self.name]).rowcount == 1
 
     def holds(self, delivery: Delivery) -> bool:
         sql = (
@@ -76,10 +77,23 @@ def holding_leases(home: Home) -> Iterator[Holder]:
     except OSError as error:
         raise InputError(f"{home.folder} cannot be written to: {error.strerror}. Make room there.") from error
     try:
-        yield Holder(home, name)
+        # Only the hand-over must wait for the disk. A power cut that undoes a claim leaves the message
+        # queued, and one that undoes an outcome leaves it uncertain.
+        with _synchronous(home, "NORMAL"):
+            yield Holder(home, name)
     finally:
         lock.release()
         _forget(home, name)
+
+
+@contextlib.contextmanager
+def _synchronous(home: Home, level: str) -> Iterator[None]:
+    (before,) = home.db.execute("PRAGMA synchronous").fetchone()
+    home.db.execute(f"PRAGMA synchronous = {level}")
+    try:
+        yield
+    finally:
+        home.db.execute(f"PRAGMA synchronous = {before}")
 
 
 def recover(home: Home) -> None:

@@ -45,7 +45,7 @@ class Wrapping:
 
     def around(self, payload: bytes) -> bytes:
         body = base64.encodebytes(payload) if self.encoding == "base64" else payload
-        return self.head + re.sub(rb"\r?\n", b"\r\n", body) + self.tail
+        return self.head + body.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n") + self.tail
 
 
 def recipient(link: Link, address: str) -> str:

@@ -39,6 +39,7 @@ CREATE TABLE advisories (
 );
 CREATE INDEX advisories_by_region ON advisories (region, observed_at);
 CREATE INDEX advisories_by_time ON advisories (observed_at);
+CREATE INDEX advisories_by_original ON advisories (edited_from) WHERE edited_from IS NOT NULL;
 
 CREATE TABLE deliveries (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -87,6 +88,7 @@ CREATE UNIQUE INDEX deliveries_once
     ON deliveries (occasion, rehearsal, ifnull(vessel_id, 0), part) WHERE state != 'superseded';
 CREATE INDEX deliveries_by_occasion ON deliveries (occasion, vessel_id);
 CREATE INDEX deliveries_by_vessel ON deliveries (vessel_id, created_at);
+CREATE INDEX deliveries_unsent ON deliveries (vessel_id, state) WHERE state IN ('held', 'queued');
 CREATE INDEX deliveries_by_state ON deliveries (state, rehearsal, due_at);
 CREATE INDEX deliveries_by_state_and_time ON deliveries (state, created_at);
 CREATE INDEX deliveries_by_time ON deliveries (created_at);
@@ -111,6 +113,7 @@ CREATE TABLE mails (
 CREATE INDEX mails_new ON mails (id) WHERE kind = 'new';
 CREATE INDEX mails_to_read ON mails (id) WHERE needs_reading;
 CREATE INDEX mails_by_vessel ON mails (vessel_id, identity) WHERE vessel_id IS NOT NULL;
+CREATE INDEX mails_from_sea ON mails (vessel_id, received_at) WHERE kind = 'reply';
 
 CREATE TABLE receipts (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -20,6 +20,12 @@ app = typer.Typer()
 log = logging.getLogger(__name__)
 
 _VIEWS_NM = {"full": 500, "medium": 140, "close": 32}  # Stevenson's three
+_LEFT_OUT = {
+    "unseen": "small unseen patches",
+    "closed": "closed areas",
+    "depth": "depth contours",
+    "note": "note",
+}
 
 Language = Annotated[Literal["en", "es", "gl", "pt"], typer.Option(case_sensitive=False)]
 Fahrenheit = Annotated[bool, typer.Option("--fahrenheit", help="Temperatures in Fahrenheit.")]
@@ -173,7 +179,7 @@ def _told(report: dict[str, Any]) -> str:
         )
     if report["error_km"] is not None:
         lines.append(f"Mean position error: {report['error_km']:.2f} km.")
-    dropped = ", ".join(f"{kind} {count}" for kind, count in report["dropped"].items())
+    dropped = ", ".join(f"{_LEFT_OUT.get(kind, kind + 's')} {n}" for kind, n in report["dropped"].items())
     return "\n".join([*lines, f"Left out: {dropped or 'nothing'}."])
 
 

@@ -1,9 +1,10 @@
 """Catches, from skippers' reports and from logbooks, with the temperature where each was made."""
 
+import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -13,6 +14,7 @@ from ...config import InputError
 from ...config.dates import parse_moment, stamp
 from ...config.spelling import parse_number
 from ...config.tables import parse_table
+from ...fleet.vessel import Vessel
 from ...geo import Position
 from ...geo.notation import parse_latitude, parse_longitude
 from ...products.station.sea_truth import Observation
@@ -39,9 +41,10 @@ def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[in
     """Add a table of catches, all or nothing. Returns how many were new, and how many already there."""
     sheet = parse_table(data, _HEADERS, required=("date", "species", "kg"), origin=origin)
     rows, faults = [], list(sheet.faults)
+    find_vessel = functools.cache(home.registry.find)  # each search reads the whole fleet
     for row in sheet.rows:
         try:
-            rows.append(_catch(home, row.cells))
+            rows.append(_catch(home, row.cells, find_vessel))
         except InputError as error:
             faults.append((row.line, str(error)))
     if faults:
@@ -57,7 +60,7 @@ def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[in
     return len(new), len(rows) - len(new)
 
 
-def _catch(home: Home, cells: Mapping[str, str]) -> tuple[Any, ...]:
+def _catch(home: Home, cells: Mapping[str, str], find_vessel: Callable[[str], Vessel]) -> tuple[Any, ...]:
     if not cells["species"] or not cells["kg"]:
         raise InputError("The species or the weight is missing. Fill it in.")
     kg = parse_number(cells["kg"].lower().removesuffix("kg").strip())
@@ -68,7 +71,7 @@ def _catch(home: Home, cells: Mapping[str, str]) -> tuple[Any, ...]:
         raise InputError(f"{temperature:g} is not a sea temperature. Give it in Celsius.")
     north, east = cells.get("latitude", ""), cells.get("longitude", "")
     place = (parse_latitude(north), parse_longitude(east)) if north or east else (None, None)
-    vessel_id = home.registry.find(name).id if (name := cells.get("vessel")) else None
+    vessel_id = find_vessel(name).id if (name := cells.get("vessel")) else None
     day, hour = cells["date"], cells.get("time")
     at = parse_moment(f"{day.removesuffix('T00:00:00').removesuffix(' 00:00:00')} {hour}" if hour else day)
     return vessel_id, stamp(at), home.species_key(cells["species"]), kg, *place, temperature
