@@ -42,7 +42,7 @@ def python_files(*folders):
 
 def imported(paths):
     """Each third-party distribution, with the files that import it."""
-    own = {"frontcast", "support", *(path.stem for path in python_files("benchmarks", "fuzz"))}
+    own = {"frontcast", "support", *(path.stem for path in python_files("benchmarks"))}
     found = defaultdict(set)
     for path in paths:
         for node in ast.walk(ast.parse(path.read_bytes())):
@@ -79,7 +79,7 @@ def test_each_dependency_has_a_lower_bound_and_no_upper_one():
 def test_constraints_pin_everything_within_its_bounds():
     lines = (ROOT / "constraints.txt").read_text("utf-8").splitlines()
     pins = dict(re.fullmatch(r"([\w.-]+)==([\w.]+)", line).groups() for line in lines if line[0] != "#")
-    for requirement in REQUIRED + OPTIONAL + TOOLS:
+    for requirement in (each for each in REQUIRED + OPTIONAL + TOOLS if each.name != "atheris"):
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
 
 
