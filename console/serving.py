@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import waitress
 from flask import Flask
 from waitress import wasyncore
+from waitress.server import create_server
 
 from ..config import InputError
 from ..config.mail import is_loopback
@@ -68,7 +68,7 @@ def web_server(app: Flask, host: str, port: int) -> Iterator[str]:
     """Serve in a thread while the block lasts, and give the address. Port 0 takes any free one."""
     listener, stop = _listen(host, port), threading.Event()
     channels: dict[int, Any] = {}
-    server = waitress.create_server(
+    server = create_server(
         app,
         channels,
         sockets=[listener],

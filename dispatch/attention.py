@@ -7,7 +7,7 @@ from typing import Literal
 
 from ..config.dates import stamp
 from ..fleet.vessel import Vessel
-from . import deliveries
+from . import advisories, deliveries
 from .deliveries import ARRIVED, BILLED, Delivery, one_of
 from .home import Home
 from .orders import region_of
@@ -15,7 +15,7 @@ from .records import read_mark
 
 Kind = Literal[
     "stopped", "cannot-send", "cannot-read", "run-failed", "stale",
-    "approval", "failed", "uncertain", "budget", "no-region", "silent", "unread",
+    "unsent", "approval", "failed", "uncertain", "budget", "no-region", "silent", "unread",
 ]  # fmt: skip
 
 _FAILURES_MATTER_FOR = timedelta(days=7)
@@ -37,7 +37,13 @@ class Concern:
 
 def concerns(home: Home, vessels: Sequence[Vessel]) -> list[Concern]:
     """Everything, for the vessels in service."""
-    return [*faults(home), *_messages(home), *_vessels(home, vessels), *_unread(home)]
+    return [
+        *faults(home),
+        *_unsent(home, vessels),
+        *_messages(home),
+        *_vessels(home, vessels),
+        *_unread(home),
+    ]
 
 
 def faults(home: Home) -> Iterator[Concern]:
@@ -58,6 +64,26 @@ def faults(home: Home) -> Iterator[Concern]:
             yield Concern("run-failed", region, detail, at)
         elif observed and observed < stamp(home.now() - timedelta(home.settings.max_age_days)):
             yield Concern("stale", region, since=observed)
+
+
+def _unsent(home: Home, vessels: Sequence[Vessel]) -> Iterator[Concern]:
+    """A fresh chart of which no message has been made, as after an upload that was left at that."""
+    due = (v for v in vessels if v.status == "at-sea" and home.now().weekday() in v.days)
+    served = {region_of(home, vessel) for vessel in due}
+    for region in (name for name in home.settings.regions if name in served):
+        issue = advisories.newest(home, region)
+        if issue is None or home.now() - issue.advisory.observed_at > timedelta(home.settings.max_age_days):
+            continue
+        made = deliveries.select(
+            home,
+            "occasion IN (?, 'unmet ' || ?) AND +rehearsal = ?",
+            issue.key,
+            issue.key,
+            home.rehearsal,
+            limit=1,
+        )
+        if not made:
+            yield Concern("unsent", region, since=stamp(issue.advisory.observed_at))
 
 
 def held(home: Home) -> list[Delivery]:

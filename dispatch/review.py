@@ -14,13 +14,13 @@ from .records import sha256
 
 
 def current(home: Home, advisory_id: int) -> Issue:
-    """The advisory that a page showed, unless another has since taken its place."""
-    newest = advisories.newest(home, advisories.load(home, advisory_id).region)
-    if newest is None or newest.id != advisory_id:
+    """The advisory that a page showed, unless it has been edited since."""
+    issue = advisories.as_last_edited(home, advisory_id)
+    if issue.id != advisory_id:
         raise InputError(
             "The chart has changed since that page was opened. Open Dispatch and look at it again."
         )
-    return newest
+    return issue
 
 
 def already_sent(home: Home, issue: Issue) -> set[int]:

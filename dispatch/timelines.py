@@ -68,6 +68,12 @@ def whole_message(home: Home, delivery: Delivery) -> list[Delivery]:
     return deliveries.select(home, "id BETWEEN ? AND ?", first, first + delivery.parts - 1)
 
 
+def origin(home: Home, advisory_id: int) -> dict[str, str | None]:
+    """The `source_sha256`, `settings` and `version` that an advisory was made with."""
+    sql = "SELECT source_sha256, settings, version FROM advisories WHERE id = ?"
+    return next(iter(list(home.db.query(sql, [advisory_id]))), {})
+
+
 def events(home: Home, delivery_id: int) -> list[Event]:
     sql = "SELECT at, state, reason, detail, actor, mail_id FROM events WHERE delivery_id = ? ORDER BY id"
     return [Event(*row) for row in home.db.execute(sql, [delivery_id])]

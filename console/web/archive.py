@@ -71,7 +71,7 @@ def messages() -> Reply:
         found, problem = searched(PAGE_ROWS + 1), ""
     except InputError as error:
         found, problem = [], str(error)
-    names = [name for (name,) in home().db.execute("SELECT name FROM vessels ORDER BY name_key")]
+    names = [vessel.name for vessel in home().registry.vessels(retired=True)]
     page = render_template(
         "archive.html", page=Page.starting(found), states=STATES, names=names, problem=problem
     )
@@ -96,7 +96,9 @@ def charts() -> str:
 
 @pages.get("/charts/<int:advisory_id>")
 def chart(advisory_id: int) -> str:
-    return render_template("chart.html", issue=advisories.load(home(), advisory_id))
+    return render_template(
+        "chart.html", issue=advisories.load(home(), advisory_id), origin=timelines.origin(home(), advisory_id)
+    )
 
 
 def _statement() -> statements.Statement:
@@ -141,8 +143,8 @@ def history() -> str:
 def plot(subject: Subject, ending: str) -> Response:
     drawing = history_plot(home(), subject, chosen_region(), chosen_period(), language())
     if drawing is None:
-        drawing = Drawing(480, 60)
-        drawing.add(label(10, 28, _("Nothing is recorded for this period.")))
+        drawing = Drawing(320, 50)
+        drawing.add(label(0, 22, _("Nothing is recorded for this period.")))
     if ending == "svg":
         return Response(renderSVG.drawToString(drawing), mimetype="image/svg+xml")
     return download(cast(bytes, renderPDF.drawToString(drawing)), f"{subject}.pdf", "application/pdf")

@@ -27,8 +27,11 @@ pages = Blueprint("dispatch", __name__, url_prefix="/dispatch")
 
 @pages.get("")
 def show() -> str:
-    region = chosen_region()
-    issue = advisories.newest(home(), region)
+    """The region's newest chart, or the one that `advisory` names."""
+    asked = advisories.as_last_edited(home(), advisory_id) if (advisory_id := number("advisory")) else None
+    region = home().the_region(asked.region) if asked else chosen_region()
+    newest = advisories.newest(home(), region)
+    issue = asked or newest
     vessels = [v for v in home().registry.vessels() if region_of(home(), v) == region]
     held = attention.held(home())
     prepared = [d for d in held if issue and d.occasion == issue.key]
@@ -39,6 +42,7 @@ def show() -> str:
         "dispatch.html",
         region=region,
         issue=issue,
+        outdated=issue and newest and issue.advisory.observed_at < newest.advisory.observed_at,
         edited=issue is not None and review.unedited(home(), issue) is not None,
         vessels=vessels,
         sent=sent,
@@ -51,9 +55,10 @@ def show() -> str:
 @pages.post("/run")
 def run() -> Reply:
     """Analyse the uploaded files, or else the newest data of the region's sources. Nothing is queued."""
-    region, day, by = chosen_region(), request.form.get("day"), actor()
-    options = ReadOptions(day=parse_day(day) if day else None)
-    folder = Path(tempfile.mkdtemp(prefix="upload-", dir=home().folder))
+    region, by, form = chosen_region(), actor(), request.form
+    day = parse_day(form["day"]) if form.get("day") else None
+    options = ReadOptions(form.get("variable", "").strip() or None, form.get("units") or None, day)
+    job, folder = Job(url_for(".show")), Path(tempfile.mkdtemp(prefix="upload-", dir=home().folder))
 
     def analyse(own: Home, work: Work) -> None:
         try:
@@ -64,17 +69,12 @@ def run() -> Reply:
             shutil.rmtree(folder, ignore_errors=True)
         if result.issue is None:
             raise InputError(result.detail.replace(f"{folder}{os.sep}", ""))
-        newest = advisories.newest(own, region)
-        if newest and newest.advisory.observed_at > result.issue.advisory.observed_at:
-            raise InputError(older % {"day": f"{result.issue.advisory.observed_at:%Y-%m-%d}"})
+        job.then += f"?advisory={result.issue.id}"
 
-    older, started = (
-        _("That data is of %(day)s. It is archived, but only the newest chart can be sent."),
-        False,
-    )
+    started = False
     try:
         _save_uploads(folder)
-        started = _start(Job(url_for(".show", region=region)), analyse)
+        started = _start(job, analyse)
     finally:
         if not started:
             shutil.rmtree(folder, ignore_errors=True)
@@ -110,7 +110,7 @@ def prepare() -> Reply:
 def put_back() -> Reply:
     issue = review.current(home(), number("advisory") or 0)
     review.put_back(home(), issue, by=actor())
-    return go(".show", region=issue.region)
+    return go(".show", advisory=issue.id)
 
 
 def _start(job: Job, task: Callable[[Home, Work], None]) -> bool:

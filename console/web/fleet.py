@@ -61,7 +61,9 @@ def import_list() -> Reply:
     try:
         confirmed = "data" in request.form
         data, name = (
-            (base64.b64decode(request.form["data"]), request.form["name"]) if confirmed else uploaded()
+            (base64.b64decode(request.form["data"].encode()), request.form["name"])
+            if confirmed
+            else uploaded()
         )
         plan = plan_import(home().registry, data, name)
         if not confirmed:

@@ -65,7 +65,7 @@ def show() -> str:
         species=next((species for species, _ in wanted.most_common(1)), ""),
         markers=[
             marker(row.vessel.name, position, row.state, f"{request.script_root}/fleet/{row.vessel.id}")
-            for row in at_sea
+            for row in reversed(at_sea)  # the worst are drawn last, on top
             if (position := row.vessel.position)
         ],
     )

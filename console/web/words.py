@@ -1,6 +1,7 @@
 """The console's words and figures, in the reader's language."""
 
 import functools
+from collections.abc import Callable
 from datetime import datetime, timedelta
 
 import jinja2
@@ -136,17 +137,29 @@ def _middle(line: LineString) -> Position:
     return Position(point.y, point.x)
 
 
+def _for_each_reader(convert: Callable[..., object]) -> Callable[..., object]:
+    """Jinja works out a plain filter on a constant only once, which would fix the first reader's language."""
+    return jinja2.pass_context(lambda context, *values: convert(*values))
+
+
 def install(jinja: jinja2.Environment) -> None:
     jinja.add_extension("jinja2.ext.i18n")
     jinja.install_gettext_callables(_, None, newstyle=True)  # type: ignore[attr-defined]
-    jinja.filters.update(
-        {each.__name__: each for each in (term, when, age, figure, money, share, region_title)}
-    )
-    jinja.filters["position"] = functools.partial(format_position, style="symbols")
-    jinja.filters["species"] = lambda key: Words(language()).species(key)
-    jinja.filters["middle"] = _middle
-    # Options for a list to choose from
-    jinja.filters["with_terms"] = lambda codes: [(code, term(code)) for code in codes]
-    jinja.filters["with_titles"] = lambda regions: [(name, region_title(name)) for name in regions]
+    filters: dict[str, Callable[..., object]] = {
+        "term": term,
+        "when": when,
+        "age": age,
+        "figure": figure,
+        "money": money,
+        "share": share,
+        "region_title": region_title,
+        "position": functools.partial(format_position, style="symbols"),
+        "middle": _middle,
+        "species": lambda key: Words(language()).species(key),
+        # The options of a list to choose from
+        "with_terms": lambda codes: [(code, term(code)) for code in codes],
+        "with_titles": lambda regions: [(name, region_title(name)) for name in regions],
+    }
+    jinja.filters.update({name: _for_each_reader(convert) for name, convert in filters.items()})
     jinja.globals["languages"] = LANGUAGES
     jinja.globals["weekdays"] = lambda: get_day_names("abbreviated", locale=_locale(language()))

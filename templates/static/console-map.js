@@ -39,7 +39,8 @@
   async function show() {
     const { chart, markers } = read();
     $("chart").hidden = !chart;
-    map.setMarkers(markers);
+    $("fleet").hidden = markers.length < 2;
+    map.setMarkers($("fleet").control.checked ? markers : []);
     if (!chart || JSON.stringify(chart) === shown.chart) return;
     shown.chart = JSON.stringify(chart);
     showArea(chart.bbox);
@@ -124,6 +125,7 @@
   document.addEventListener("change", ({ target }) => {
     if (advisory && target.closest(".strikes, #species")) draw();
   });
+  $("fleet").onchange = show;
   $("map-data").addEventListener("live", show);
   if ($("edges")) editRegion();
   show();

@@ -69,10 +69,16 @@
     slider.ariaValueText = field.value;
   }
 
-  function pick({ pick, group }) {
+  /** Groups add up, and stand for their vessels at sea. The other buttons start afresh. */
+  function pick(button) {
+    const { pick, group } = button.dataset;
+    if (group) button.ariaPressed = String(button.ariaPressed !== "true");
+    else all("[data-group]").forEach((each) => (each.ariaPressed = "false"));
+    const pressed = all("[data-group][aria-pressed=true]").map((each) => each.dataset.group);
     for (const box of all("[name=vessels]:enabled")) {
       const { status, groups } = box.dataset;
-      box.checked = group ? status === "at-sea" && groups.split(",").includes(group) : [status, "all"].includes(pick);
+      const inGroup = status === "at-sea" && groups.split(",").some((each) => pressed.includes(each));
+      box.checked = inGroup || [status, "all"].includes(pick);
     }
   }
 
@@ -90,7 +96,7 @@
   addEventListener("pageshow", () => all("form[aria-busy]").forEach((form) => (form.ariaBusy = null)));
   document.addEventListener("click", ({ target }) => {
     if (target.matches("[data-back]")) history.back();
-    if (target.matches("[data-pick], [data-group]")) pick(target.dataset);
+    if (target.matches("[data-pick], [data-group]")) pick(target);
   });
   all("#size").forEach(slide);
   all("[data-poll]").forEach((each) => poll(+each.dataset.poll));

@@ -45,6 +45,15 @@ def test_a_vessel_is_silent_with_neither_receipt_nor_reply(office):
     assert concerns(office) == [("silent", "Mute")]
 
 
+def test_a_new_chart_that_nobody_was_sent(office):
+    office.issue()
+    assert concerns(office) == []
+    office.vessel()
+    assert concerns(office) == [("unsent", "main")]
+    office.queue(hold=True)
+    assert concerns(office) == [("approval", "")]
+
+
 def test_old_data_a_failed_run_and_a_stopped_service(office):
     office.issue()
     office.clock.advance(days=3)

@@ -74,7 +74,7 @@ def test_a_run_analyses_the_sources_and_sends_nothing(console, office):
     assert not office.deliveries
 
 
-def test_a_wrong_or_older_upload_is_explained_and_not_kept(console, office, tmp_path):
+def test_a_wrong_upload_is_explained_an_older_one_is_marked_and_neither_is_kept(console, office, tmp_path):
     office.issue()
     marta = console.user()
     marta.post("/dispatch/run", files=upload("no sea here", "../notes.txt"))
@@ -82,7 +82,8 @@ def test_a_wrong_or_older_upload_is_explained_and_not_kept(console, office, tmp_
     assert "notes.txt" in said and str(office.folder) not in said
     older = write_sea(tmp_path / "old.nc", START - timedelta(days=9))
     marta.post("/dispatch/run", files=upload(older.read_bytes(), "old.nc"))
-    assert "of 2026-05-23" in words(marta.after_the_job())
+    said = words(marta.after_the_job())
+    assert "not the newest chart" in said and "OLD DATA: 9 days" in said
     assert not [*office.folder.glob("upload-*"), *tmp_path.rglob("*notes.txt")]
 
 

@@ -8,7 +8,7 @@ from datetime import timedelta
 import pytest
 
 from frontcast.console.serving import web_server
-from frontcast.dispatch import accounts
+from frontcast.dispatch import accounts, advisories
 from frontcast.dispatch.inbox import work_through
 from frontcast.dispatch.mailboxes import store_mail
 from frontcast.dispatch.service import Service
@@ -104,7 +104,7 @@ def test_a_first_morning(console, office, url, page, tmp_path):
         page.get_by_label("Zones for").select_option("sardine")
         page.locator("#map .fc-point", has_text="1").first.click()
         press(page, "Strike out")
-        struck = page.locator(".strikes label:has(:checked)").inner_text()
+        expect(page.locator(".strikes label:has(:checked)")).to_contain_text("Sardine 1")
         press(page, "seiners")
         page.get_by_label("Note to the skippers").fill("Good luck")
         press(page, "Prepare and see the cost")
@@ -113,7 +113,11 @@ def test_a_first_morning(console, office, url, page, tmp_path):
         expect(page.locator("#vessels .accepted")).to_have_count(2)
         assert len(office.server.received) == 2
         bulletin = next(mail.payload for mail in office.server.received if mail.recipient == "bae@sea.test")
-        assert struck.startswith("Sardine 1") and decode(bulletin).note.lower() == "good luck"
+        assert decode(bulletin).note.lower() == "good luck"
+        analysed, sent = (
+            advisories.load(office.home, each).advisory for each in (1, office.deliveries[0].advisory_id)
+        )
+        assert len(sent.zones) == len(analysed.zones) - 1
 
         bounced = next(delivery for delivery in office.deliveries if delivery.vessel == "Bea")
         store_mail(office.home, BOUNCE.format(bounced).encode(), rehearsal=False)

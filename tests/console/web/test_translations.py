@@ -45,3 +45,10 @@ def test_every_text_is_translated_with_its_placeholders_and_none_is_left_over(la
 )
 def test_every_state_has_words(codes):
     assert set(typing.get_args(codes)) - {""} <= TERMS.keys()
+
+
+def test_two_readers_of_one_page_each_get_their_own_language(console, office):
+    office.vessel()
+    marta, rui = console.user(), console.user("Rui")
+    assert "At sea" in marta.read("/dispatch/notice")
+    assert "No mar" in (page := rui.read("/dispatch/notice?lang=pt")) and "At sea" not in page
