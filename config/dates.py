@@ -2,23 +2,54 @@
 
 import contextlib
 import re
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time
 
 from .errors import InputError
+from .spelling import folded
 
 _CLOCK = re.compile(
     r"[T\s]\s?(\d{1,2}):(\d\d(?::\d\d(?:\.\d+)?)?)\s?([AP]M)?\s?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?\s*$",
     re.IGNORECASE,
 )
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)")
+_MONTHS = (
+    "january enero xaneiro janeiro", "february febrero febreiro fevereiro", "march marzo marco",
+    "april abril", "may mayo maio", "june junio xuno junho", "july julio xullo julho", "august agosto",
+    "september septiembre setembro", "october octubre outubro", "november noviembre novembro",
+    "december diciembre decembro dezembro",
+)  # fmt: skip
+
+
+def year_first(column: Sequence[str]) -> list[str]:
+    """A column's days as year-month-day, where some of them, such as 15/05/2026, show the order of all."""
+    days = [match for text in column if (match := _YEAR_LAST.match(text))]
+    day_first, month_first = (any(int(match[place]) > 12 for match in days) for place in (1, 2))
+    if day_first == month_first:
+        return list(column)
+    form = r"\3-\2-\1" if day_first else r"\3-\1-\2"
+    return [_YEAR_LAST.sub(form, text, 1) if _YEAR_LAST.match(text) else text for text in column]
+
+
+def _without_month_name(text: str) -> str:
+    """Year-month-day from "15 May 2026", "May 15, 2026" or "15 de maio de 2026". Other text stays."""
+    numbers = sorted(re.findall(r"\d+", text), key=len)
+    words = [word for word in map(folded, re.findall(r"[^\W\d_]+", text)) if word != "de"]
+    if len(words) == 1 and len(words[0]) >= 3 and len(numbers) == 2 and len(numbers[1]) == 4:
+        for month, names in enumerate(_MONTHS, 1):
+            if any(name.startswith(words[0]) for name in names.split()):
+                return f"{numbers[1]}-{month}-{numbers[0]}"
+    return text
 
 
 def parse_day(text: str) -> date:
     """A day written year first, or in another order where that order cannot be mistaken."""
     match = re.match(
-        r"\s*(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:\s*$|[T\s]\d\d:)|\s*(\d+)[-/. ](\d+)[-/. ](\d+)\s*$", text
+        r"\s*(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:\s*$|[T\s]\d\d:)|\s*(\d{1,4})[-/. ](\d\d?)[-/. ](\d{1,4})\s*$",
+        _without_month_name(text),
     )
     numbers = [int(group) for group in match.groups() if group] if match else [0, 0, 0]
-    if numbers[2] > 31:
+    if numbers[2] >= 1900:
         first, second, year = numbers
         if first != second and max(first, second) <= 12:
             raise InputError(f"'{text}' could be day first or month first. Write it as year-month-day.")
@@ -41,8 +72,8 @@ def parse_moment(text: str) -> datetime:
         hours, rest, half, zone = (part.upper() for part in clock.groups(""))
         hour = int(hours) % 12 + 12 * (half == "PM") if half else int(hours)
         offset = "Z" if zone in ("", "UTC", "GMT") else zone
+        day = parse_day(text[: clock.start()])
         with contextlib.suppress(ValueError, OverflowError):
-            day = parse_day(text[: clock.start()])
             return datetime.fromisoformat(f"{day}T{hour:02d}:{rest}{offset}").astimezone(UTC)
     raise InputError(f"'{text}' is not a time. Write the day and the hour, as 2021-01-05 09:00.")
 

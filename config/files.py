@@ -106,6 +106,8 @@ def drafted(path: Path, *, private: bool = False, folder: bool = False) -> Itera
     """An empty file or folder to fill, which takes the path's place only if the block succeeds."""
     if path.is_dir() and not folder:
         raise InputError(f"{path} is a folder. Name a file inside it.")
+    if path.name == "frontcast.db" and path.exists():
+        raise InputError(f"{path} is a home's archive, and is never overwritten. Name another file.")
     draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,11 +1,10 @@
 """What the coordinator can decide about messages. Each action is logged, and doing it twice does it once."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
 
 from ..config import InputError
 from ..fleet.vessel import Vessel
-from . import deliveries
+from . import deliveries, outbox
 from .follow_up import remake
 from .home import Home
 from .orders import usable_contact
@@ -13,22 +12,16 @@ from .outbox import Occasion
 from .planning import encode_text, queue_one
 from .records import sha256
 
-_STATED_AGE_HOLDS_FOR = timedelta(hours=6)
-
 
 def release(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
-    """Let held messages go, whatever held them. Returns the ids now queued.
-
-    One that has waited long is encoded afresh, so that the age it states is true.
-    """
-    queued = []
-    for held in [d for d in (deliveries.get(home, each) for each in delivery_ids) if d.state == "held"]:
-        if held.advisory_id and home.now() - datetime.fromisoformat(held.created_at) > _STATED_AGE_HOLDS_FOR:
-            queued += _send_afresh(home, held, by)
-        elif deliveries.move(home, held.id, "queued", by=by):
-            queued.append(held.id)
-    if queued:
-        home.audit(by, "release", _listed(queued))
+    """Let held messages go, whatever held them. Returns the ids now queued."""
+    with home.transaction():
+        held = [d for d in (deliveries.get(home, each) for each in delivery_ids) if d.state == "held"]
+        for delivery in held:
+            _refuse_other_mode(home, delivery)
+            deliveries.move(home, delivery.id, "queued", by=by)
+        if queued := [delivery.id for delivery in held]:
+            home.audit(by, "release", _listed(queued))
     return queued
 
 
@@ -43,37 +36,47 @@ def cancel(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
 
 
 def resend(home: Home, delivery_id: int, *, by: str) -> list[int]:
-    """Send a message's content again, to the vessel's present address and whatever its budget."""
+    """Send a message's content again, to the vessel's present address and whatever its budget.
+
+    It takes the place of any automatic retry that is still waiting.
+    """
     old = deliveries.get(home, delivery_id)
     if old.state in ("held", "queued", "sending"):
         raise InputError(f"Delivery {old.id} is still {old.state}. Release it or wait for it instead.")
-    if old.rehearsal != home.rehearsal:
-        kinds = ("a rehearsal", "real") if old.rehearsal else ("real", "rehearsing")
-        raise InputError(
-            f"Delivery {old.id} was {kinds[0]}, and this home is now {kinds[1]}. Run the day instead."
-        )
-    ids = _send_afresh(home, old, by)
-    if ids:
-        home.audit(by, "resend", f"{old.id} as {_listed(ids)}")
-    return ids
-
-
-def _send_afresh(home: Home, old: deliveries.Delivery, by: str) -> list[int]:
+    _refuse_other_mode(home, old)
     if old.vessel_id is None:
         raise InputError(f"Delivery {old.id} is an alert to the coordinator, which is not sent again.")
     vessel = home.registry.get(old.vessel_id)
     if vessel.status == "retired":
         raise InputError(f"{vessel.name} is retired. Set its status to at-sea first.")
-    contact = usable_contact(vessel, home.registry.flags())
     # A message that could not be encoded is made under its own occasion, which no run then repeats.
     key = old.occasion.removeprefix("unmet ") if old.reason == "not-encoded" else f"resend {old.occasion}"
-    ids = remake(home, old, vessel, contact, key, by=by, within_budget=False)
+    if outbox.recorded(home, key, vessel.id):
+        return []
     with home.transaction():
-        if old.state == "held":
-            deliveries.move(home, old.id, "superseded", "newer", by=by)
+        for later in deliveries.successors(home, old.id):
+            if later.state in ("sending", *deliveries.BILLED):
+                raise InputError(
+                    f"Delivery {later.id} has gone in the place of {old.id}. Resend that one, if need be."
+                )
+            if later.occasion != key:
+                deliveries.move(home, later.id, "superseded", "newer", by=by)
         if old.reason != "not-encoded":
             home.db.execute("UPDATE deliveries SET dismissed = 1 WHERE id = ?", [old.id])
+    ids = remake(
+        home, old, vessel, usable_contact(vessel, home.registry.flags()), key, by=by, within_budget=False
+    )
+    if ids:
+        home.audit(by, "resend", f"{old.id} as {_listed(ids)}")
     return ids
+
+
+def _refuse_other_mode(home: Home, delivery: deliveries.Delivery) -> None:
+    if delivery.rehearsal != home.rehearsal:
+        was, now = ("a rehearsal", "live") if delivery.rehearsal else ("real", "rehearsing")
+        raise InputError(
+            f"Delivery {delivery.id} was {was}, and this home is now {now}. Run the day instead."
+        )
 
 
 def dismiss(home: Home, delivery_id: int, *, by: str) -> None:
@@ -92,7 +95,7 @@ def queue_notice(
 
     If any vessel's link cannot carry them whole, nothing is queued.
     """
-    text = text.strip()
+    text = text.strip().encode(errors="replace").decode()
     if not text:
         raise InputError("The notice is empty. Write its text.")
     flags = home.registry.flags()

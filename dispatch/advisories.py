@@ -103,9 +103,9 @@ def as_last_edited(home: Home, advisory_id: int) -> Issue:
 
 
 def newest(home: Home, region: str) -> Issue | None:
-    """The region's latest sea, as the coordinator last left it."""
-    sql = "SELECT id FROM advisories WHERE region = ? ORDER BY observed_at DESC, id DESC LIMIT 1"
-    row = home.db.execute(sql, [region]).fetchone()
+    """The region's latest sea, as the coordinator last left it. A forecast or a wrong date is not that."""
+    sql = "SELECT id FROM advisories WHERE region = ? AND observed_at <= ? ORDER BY observed_at DESC, id DESC"
+    row = home.db.execute(sql, [region, stamp(home.now() + timedelta(1))]).fetchone()
     return None if row is None else load(home, row[0])
 
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 from ..config.dates import stamp
 from ..config.links import Format, Link
 from ..fleet.vessel import Vessel
-from .deliveries import COMMITTED, one_of
+from .deliveries import COMMITTED, UNSENT, one_of
 from .home import Home
 
 _USEFUL_SIZE: dict[Format, int] = {"binary": 150, "text": 320, "pdf": 18_000, "grib": 4000}
@@ -22,8 +22,8 @@ def money_left(home: Home, vessel: Vessel, *, replacing_unsent: bool = False) ->
     month = stamp(home.now().replace(day=1, hour=0, minute=0, second=0))
     (spent,) = home.db.execute(
         f"""SELECT total(cost) FROM deliveries
-            WHERE vessel_id = ? AND created_at >= ? AND NOT rehearsal AND +{one_of(COMMITTED)}
-            AND NOT (? AND state = 'queued' AND kind = 'advisory')""",
+            WHERE vessel_id = ? AND created_at >= ? AND NOT rehearsal
+            AND ({one_of(COMMITTED)} OR reason = 'approval') AND NOT (? AND {one_of(UNSENT)} AND kind = 'advisory')""",
         [vessel.id, month, replacing_unsent],
     ).fetchone()
     return vessel.monthly_budget - float(spent)

@@ -32,20 +32,20 @@ Reason = Literal[
     "absent",
     "expired",
     "not-encoded",
-    "address-changed",
     "newer",  # superseded
     "cancelled",
+    "address-changed",
 ]
 
 UNSENT: tuple[State, ...] = ("held", "queued")
 BILLED: tuple[State, ...] = ("uncertain", "accepted", "delivered", "acknowledged")
 """What the provider has charged for, as far as we can tell."""
 COMMITTED: tuple[State, ...] = ("queued", "sending", *BILLED)
-"""What counts against a budget."""
+"""What has been billed, or is about to be."""
 ARRIVED: tuple[State, ...] = ("delivered", "acknowledged")
 
 _NEXT: dict[State, set[State]] = {
-    "held": {"queued", "failed", "superseded"},
+    "held": {"queued", "uncertain", "superseded"},
     "queued": {"queued", "sending", "uncertain", "failed", "superseded"},
     "sending": {"queued", "uncertain", "accepted", "failed", "delivered", "acknowledged"},
     "uncertain": {"accepted", "failed", "delivered", "acknowledged"},
@@ -121,6 +121,12 @@ def get(home: Home, delivery_id: int) -> Delivery:
     if abs(delivery_id) < 2**63 and (found := select(home, "id = ?", delivery_id)):
         return found[0]
     raise InputError(f"There is no delivery {delivery_id}. `frontcast outbox` lists them.")
+
+
+def successors(home: Home, delivery_id: int) -> list[Delivery]:
+    """Every retry, fallback and resend that follows from a delivery, at any remove."""
+    direct = select(home, "replaces = ?", delivery_id)
+    return [each for later in direct for each in (later, *successors(home, later.id))]
 
 
 def payload(home: Home, delivery_id: int) -> bytes:

@@ -6,11 +6,11 @@ from datetime import timedelta
 from ..config.dates import stamp
 from ..encoder.order import Message
 from ..fleet.vessel import Contact, Vessel
-from . import advisories, deliveries, outbox
+from . import deliveries, outbox
 from .deliveries import Delivery, Reason
 from .home import Home
 from .outbox import Occasion, Parcel
-from .planning import encode_one, encode_text, queue_one
+from .planning import encode_again, queue_one
 
 _WAITS_FOR_AN_ABSENT_TERMINAL = (timedelta(hours=1), timedelta(hours=2), timedelta(hours=4))
 _FOLLOWED_FOR = timedelta(days=2)
@@ -62,11 +62,7 @@ def remake(
     """Encode an earlier message's content afresh for a link, and queue it in its place."""
     if outbox.recorded(home, key, vessel.id):
         return []
-    if old.advisory_id is None:
-        encoded = encode_text(home, old.note, contact)
-    else:
-        issue = advisories.load(home, old.advisory_id)
-        encoded = encode_one(home, issue, vessel, contact, note=old.note, within_budget=within_budget)
+    encoded = encode_again(home, old, vessel, contact, within_budget=within_budget)
     occasion = dataclasses.replace(_in_place_of(old, key), by=by)
     return queue_one(home, occasion, vessel, contact, encoded, within_budget=within_budget)
 

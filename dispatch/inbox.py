@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..config import FrontcastError
-from ..config.notices import NoticePatterns, load_notices
+from ..config.notices import NoticePatterns, load_notices, shipped_notices
 from . import rehearsal
 from .home import Home
 from .mailboxes import fetch_imap, fetch_maildir
@@ -53,7 +53,7 @@ def work_through(home: Home) -> Counter[MailKind]:
     sessions = []
     for mail_id, digest, rehearsed, whole in new:
         item = _Item(home, mail_id, bool(rehearsed))
-        if mail := item.read(digest, patterns, whole=whole):
+        if mail := item.read(digest, shipped_notices() if rehearsed else patterns, whole=whole):
             if mail.session:  # last, since a session quotes a number that the gateway's answer gives
                 sessions.append((item, mail))
                 continue

@@ -5,7 +5,7 @@ from datetime import timedelta
 from ..config.dates import stamp
 from ..fleet.vessel import Contact
 from . import deliveries
-from .deliveries import UNSENT, Delivery, one_of
+from .deliveries import Delivery
 from .follow_up import fail
 from .home import Home
 from .mime import find_tokens
@@ -111,17 +111,17 @@ def _act(home: Home, mail_id: int, delivery: Delivery, finding: Finding) -> None
     if (
         outcome == "delivered"
         and link is not None
-        and link.gateway == "iridium-sbd"
+        and link.gateway != "mail"
         and not finding.recipient.isdigit()
     ):
-        outcome = "relayed"  # a mail server speaks for the gateway's mailbox, not for the modem
+        outcome = "relayed"  # a mail server speaks for the gateway's mailbox, not for the terminal
     match outcome:
         case "delivered" | "read":
             arrived(
                 home, delivery, "delivered" if outcome == "delivered" else "acknowledged", detail, mail_id
             )
         case "failed":
-            dead = not finding.retry and finding.fault != "message"
+            dead = not finding.retry and finding.fault != "message" and not finding.status.startswith("5.7.")
             fail(home, delivery, "absent" if finding.retry else "bounced", detail, flag=dead, mail_id=mail_id)
         case "queued":
             deliveries.move(home, delivery.id, "accepted", "at-gateway", detail, mail_id=mail_id)
@@ -135,7 +135,7 @@ def arrived(home: Home, delivery: Delivery, state: deliveries.State, detail: str
     """Record proof of arrival. It clears the address's flag, and withdraws any unsent second try."""
     if not deliveries.move(home, delivery.id, state, detail=detail, mail_id=mail_id):
         return
-    for second in deliveries.select(home, f"replaces = ? AND +{one_of(UNSENT)}", delivery.id):
+    for second in deliveries.successors(home, delivery.id):
         deliveries.move(
             home, second.id, "superseded", "cancelled", f"Delivery {delivery.id} arrived after all."
         )

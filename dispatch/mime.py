@@ -17,6 +17,8 @@ _TOKEN = re.compile(
     rf"(?<![A-Z0-9])[{_TOKEN_ALPHABET}]{{{TOKEN_LENGTH}}}(?![A-Z0-9])", re.IGNORECASE | re.ASCII
 )
 
+_LONGEST_LINE = 998  # RFC 5322
+
 FILE_TYPES: dict[Format, tuple[str, str]] = {
     "binary": (".fcb", "application/octet-stream"),
     "text": (".txt", "text/plain"),
@@ -79,7 +81,7 @@ def wrap(
         "MIME-Version": "1.0",
     }
     if link.in_body(format):
-        if payload.isascii():
+        if payload.isascii() and max(map(len, payload.split(b"\n"))) <= _LONGEST_LINE:
             text = {"Content-Type": "text/plain; charset=us-ascii", "Content-Transfer-Encoding": "7bit"}
             return Wrapping(_block(headers | text), "7bit", b"" if payload.endswith(b"\n") else b"\r\n")
         text = {"Content-Type": "text/plain; charset=utf-8", "Content-Transfer-Encoding": "base64"}

@@ -136,7 +136,10 @@ def _observed(advisory_id: str) -> str:
     return f"(SELECT observed_at FROM advisories WHERE advisories.id = {advisory_id})"
 
 
-def is_approved(home: Home, advisory_id: int) -> bool:
-    """Whether the coordinator has let any message of this advisory go."""
-    where = "advisory_id = ? AND +rehearsal = ? AND +state NOT IN ('held', 'superseded') AND reason != 'not-encoded'"
-    return bool(deliveries.select(home, where, advisory_id, home.rehearsal, limit=1))
+def is_withheld(home: Home, advisory_id: int) -> bool:
+    """Whether an advisory needs approval, by the settings or by being held, and has never been let go."""
+    sql = """SELECT events.state, events.reason FROM deliveries JOIN events ON delivery_id = deliveries.id
+             WHERE advisory_id = ? AND +rehearsal = ? GROUP BY 1, 2"""
+    history = home.db.execute(sql, [advisory_id, home.rehearsal]).fetchall()
+    needs_approval = home.settings.approval or ("held", "approval") in history
+    return needs_approval and all(state != "queued" for state, _ in history)

@@ -10,7 +10,7 @@ from ..encoder.formats import check_templates
 from ..encoder.order import Message, Order
 from ..encoder.plaintext import carriable
 from ..fleet.vessel import Contact, Vessel
-from . import budget, deliveries, outbox
+from . import advisories, budget, deliveries, outbox
 from .advisories import Issue
 from .encoding import Choices, Encoded, encode_all, encode_first
 from .home import Home
@@ -44,10 +44,7 @@ def queue_advisory(
     """
     work = work or Work()
     occasion = Occasion(issue.key, "advisory", issue.id, note, by=by)
-    replaceable = {*deliveries.UNSENT, "superseded"} if again else set()
-    vessels = [
-        v for v in vessels if all(d.state in replaceable for d in outbox.recorded(home, issue.key, v.id))
-    ]
+    vessels = [vessel for vessel in vessels if _lacks(home, issue, vessel, again=again)]
     if not vessels:
         return []
     if home.templates:
@@ -66,8 +63,10 @@ def queue_advisory(
     for group, encoded in zip(sharing.values(), results, strict=True):
         with home.transaction():
             for vessel, contact in group:
-                if again:
-                    _withdraw_unsent(home, occasion, vessel)
+                if not _lacks(home, issue, vessel, again=again):
+                    continue  # another process has served it meanwhile
+                for unsent in outbox.recorded(home, issue.key, vessel.id):
+                    deliveries.move(home, unsent.id, "superseded", "newer", by=by)
                 ids += queue_one(home, occasion, vessel, contact, encoded, hold=hold)
         done += len(group)
         work.report("encoding", done, len(vessels))
@@ -76,11 +75,15 @@ def queue_advisory(
     return ids
 
 
-def _withdraw_unsent(home: Home, occasion: Occasion, vessel: Vessel) -> None:
-    parts = outbox.recorded(home, occasion.key, vessel.id)
-    if all(part.state in (*deliveries.UNSENT, "superseded") for part in parts):
-        for part in parts:
-            deliveries.move(home, part.id, "superseded", "newer", by=occasion.by)
+def _lacks(home: Home, issue: Issue, vessel: Vessel, *, again: bool) -> bool:
+    """Whether a vessel has no message of this sea, or only one held for a budget that has since been raised."""
+    recorded = outbox.recorded(home, issue.key, vessel.id)
+    live = [delivery for delivery in recorded if delivery.state != "superseded"]
+    if again:
+        return all(delivery.state in deliveries.UNSENT for delivery in live)
+    if live and all(delivery.reason == "budget" for delivery in live):
+        return budget.affords(home, vessel, sum(delivery.cost for delivery in live))
+    return not recorded
 
 
 def encode_one(
@@ -101,13 +104,31 @@ def encode_one(
     return encode_first(issue.advisory, orders)
 
 
+def encode_again(
+    home: Home,
+    old: deliveries.Delivery,
+    vessel: Vessel,
+    contact: Contact,
+    *,
+    wishes: Wishes | None = None,
+    within_budget: bool = True,
+) -> Encoded:
+    """An earlier message's content, for a link and as of now."""
+    if old.advisory_id is None:
+        return encode_text(home, old.note, contact)
+    issue = advisories.load(home, old.advisory_id)
+    return encode_one(home, issue, vessel, contact, note=old.note, wishes=wishes, within_budget=within_budget)
+
+
 def encode_text(home: Home, text: str, contact: Contact) -> Encoded:
     """Plain words for one link. They are never cut short."""
     try:
         link = find_link(home.links, contact.link)
         order = Order("text", link, link.limit)
         takes_any_text = not link.text_only and link.counts == "mail"
-        payload = (text.strip() + "\n" if takes_any_text else carriable(text.strip(), link)).encode()
+        payload = (text.strip() + "\n" if takes_any_text else carriable(text.strip(), link)).encode(
+            errors="replace"
+        )
         if not order.fits(payload):
             size = order.measure(payload)
             raise BudgetError(

@@ -1,5 +1,6 @@
 """The receipts that the rehearsal gateway returns, in the forms that real servers and gateways use."""
 
+import re
 from datetime import datetime
 from email.message import EmailMessage
 from email.utils import format_datetime
@@ -12,6 +13,8 @@ def for_mail(delivery: Delivery, link: Link, mail: EmailMessage, now: datetime, 
     if link.gateway == "iridium-sbd" and link.gateway_senders:
         attachment = next((part.get_filename() for part in mail.iter_attachments()), "")
         texts = _iridium(delivery, link.gateway_senders[0], attachment or "", now, dead=dead)
+    elif link.gateway == "inmarsat-c":
+        texts = [_inmarsat(delivery, dead=dead)]
     else:
         texts = [_delivery_report(delivery, mail, dead=dead)]
     common = f"To: {delivery.sender}\nDate: {format_datetime(now)}\nMIME-Version: 1.0\n"
@@ -55,6 +58,18 @@ Content-Type: text/rfc822-headers
 {headers}
 --report--
 """
+
+
+def _inmarsat(delivery: Delivery, *, dead: bool) -> str:
+    """A land station's notice. Its layout is made up, since no real one is public."""
+    number = next(iter(re.findall(r"4\d{8}", delivery.address)), "400000000")
+    subject, outcome = (
+        ("Non-delivery", "Failure code: NP") if dead else ("Positive delivery", "Status: delivered")
+    )
+    return (
+        f"From: land-station@rehearsal.invalid\nSubject: {subject} notification\n\n"
+        f"Mobile number: {number}\nReference: {delivery.token}\n{outcome}\n"
+    )
 
 
 def _iridium(delivery: Delivery, gateway: str, attachment: str, now: datetime, *, dead: bool) -> list[str]:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from ..config.dates import stamp
 from ..config.files import decode_text
-from ..fleet.vessel import Contact, Vessel
+from ..fleet.vessel import Contact, Status, Vessel
 from ..templates import translations
 from . import advisories, deliveries, mime, outbox
 from .encoding import Encoded
@@ -17,7 +17,7 @@ from .orders import Wishes, region_of, usable_contact
 from .outbox import Occasion
 from .planning import encode_one, encode_text, queue_one
 from .receipts import Mail
-from .records import append
+from .records import append, read_mark, write_mark
 from .reply_commands import Ack, Catch, Command, Help, Pos, Reply, Send, Start, Stop, parse_reply
 
 _REQUESTS_HOLD_FOR = timedelta(days=2)
@@ -97,10 +97,8 @@ class Hearing:
             match command:
                 case Ack():
                     self._acknowledge()
-                case Stop():
-                    self.home.registry.set_status(self._id, "paused", by="the vessel")
-                case Start():
-                    self.home.registry.set_status(self._id, "at-sea", by="the vessel")
+                case Stop() | Start():
+                    self._set_status("paused" if isinstance(command, Stop) else "at-sea")
                 case Catch():
                     self._record_catch(command)
         for occasion, encoded in self._answers:
@@ -125,6 +123,15 @@ class Hearing:
             self.home.registry.report_position(self._id, session.position, self._at, source="Iridium")
         self.vessel = self.home.registry.get(self._id)
 
+    def _set_status(self, status: Status) -> None:
+        """Mail can arrive out of order, and the word written last is the one that counts."""
+        mark = f"vessel {self._id} last said stop or start"
+        if stamp(self._at) < (read_mark(self.home.db, mark) or ""):
+            self.notes.append("It was written before the vessel's last STOP or START, and changed nothing.")
+            return
+        write_mark(self.home.db, mark, stamp(self._at))
+        self.home.registry.set_status(self._id, status, by="the vessel")
+
     def _why_not_answer(self) -> str | None:
         if self.home.now() - self._at > _REQUESTS_HOLD_FOR:
             return "Its request is more than two days old, and was not answered."
@@ -142,7 +149,7 @@ class Hearing:
     def _advisory(self, request: Send) -> tuple[Occasion, Encoded] | None:
         region = region_of(self.home, self.vessel)
         issue = None if region is None else advisories.newest(self.home, region)
-        if issue is None or (self.home.settings.approval and not outbox.is_approved(self.home, issue.id)):
+        if issue is None or outbox.is_withheld(self.home, issue.id):
             self.notes.append("It asks for the advisory, and there is no approved one to send.")
             return None
         link = self.home.links.get(self._contact.link)

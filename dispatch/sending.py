@@ -10,7 +10,7 @@ from datetime import timedelta
 from ..config import FrontcastError
 from ..config.dates import stamp
 from . import deliveries, leases
-from .deliveries import UNSENT, Delivery, one_of
+from .deliveries import Delivery
 from .follow_up import fail
 from .home import SETTINGS_FILE, Home
 from .login import MailServerError
@@ -18,8 +18,8 @@ from .progress import Work
 from .records import ArchiveError
 from .rehearsal import rehearsal_gateway
 from .smtp import Connection, Result, Route
+from .upkeep import keep_up
 
-_EXPIRES_AFTER = timedelta(hours=24)
 _LONGEST_WAIT_SECONDS = 3600
 _MAILS_A_MINUTE = 30  # what Microsoft 365 allows, the strictest of the usual providers
 
@@ -34,30 +34,12 @@ class Sent:
 def send_due(home: Home, work: Work | None = None) -> Sent:
     """Send every queued message whose time has come, through the mail server or the rehearsal gateway."""
     leases.recover(home)
-    _withdraw_outdated(home)
+    keep_up(home)
     due, sent = leases.count_due(home), Sent()
     if due:
         with leases.holding_leases(home) as holder:
             asyncio.run(_Round(holder, work or Work(), due, sent).run())
     return sent
-
-
-def _withdraw_outdated(home: Home) -> None:
-    """Stop what has waited too long, or whose vessel or address has changed since it was queued."""
-    now = home.now()
-    with home.transaction():
-        for old in deliveries.select(
-            home, "state = 'queued' AND +created_at < ?", stamp(now - _EXPIRES_AFTER)
-        ):
-            deliveries.move(home, old.id, "failed", "expired", old.detail)
-        unwanted = f"""{one_of(UNSENT)} AND EXISTS (SELECT 1 FROM vessels WHERE id = vessel_id
-                       AND (status = 'retired' OR status != 'at-sea' AND occasion LIKE 'advisory %'))"""
-        for delivery in deliveries.select(home, unwanted):
-            deliveries.move(home, delivery.id, "superseded", "cancelled", "The vessel is no longer at sea.")
-        moved = f"""{one_of(UNSENT)} AND +vessel_id IS NOT NULL AND NOT EXISTS (SELECT 1 FROM contacts
-                    WHERE contacts.vessel_id = deliveries.vessel_id AND contacts.address = deliveries.address)"""
-        for delivery in deliveries.select(home, moved):
-            deliveries.move(home, delivery.id, "failed", "address-changed")
 
 
 class _Round:

@@ -17,7 +17,11 @@ from .home import SETTINGS_FILE, Home
 from .login import Login, MailServerError, find_login, tls_context, without_secret
 
 _MAILS_A_CONNECTION = 25  # fewer logins than one each, yet no connection lives long enough to go bad
-_ABOUT_US = re.compile(r"relay|authenticat|not permitted to send|sender address", re.IGNORECASE)
+_ABOUT_US = re.compile(
+    r"relay(ing)? (access )?(denied|not)|unable to relay|authenticat|not permitted to send|sender address"
+    r"| 5\.4\.5 |sending (limit|quota)|submission ?quota",
+    re.IGNORECASE,
+)
 _ABOUT_THE_MESSAGE = re.compile(r"^(552|5\d\d 5\.(2\.3|3\.4|6\.\d+)) ")
 
 
@@ -154,9 +158,10 @@ def _judged(error: Exception, said: str, *, handed_over: bool) -> Result:
     if _ABOUT_THE_MESSAGE.match(said):
         return Result("bad-message", said)
     about_us = error.code in (530, 535) or (_ABOUT_US.search(said) and " 5.1.1 " not in said)
-    return Result(
-        "not-allowed" if about_us or isinstance(error, aiosmtplib.SMTPSenderRefused) else "bad-address", said
-    )
+    if about_us or isinstance(error, aiosmtplib.SMTPSenderRefused):
+        return Result("not-allowed", said)
+    about_the_address = isinstance(error, aiosmtplib.SMTPRecipientRefused) or " 5.1." in said
+    return Result("bad-address" if about_the_address and " 5.7." not in said else "bad-message", said)
 
 
 def _words(error: BaseException) -> str:

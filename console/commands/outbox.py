@@ -98,8 +98,10 @@ def release(ids: Ids = None, home: HomeOption = None) -> None:
 
     with Home.open(home) as opened:
         since = opened.now()
-        actions.release(opened, ids or _awaiting_approval(opened), by=_BY)
+        released = actions.release(opened, ids or _awaiting_approval(opened), by=_BY)
         exchange_and_tell(opened, since)
+    if missed := set(ids or ()) - set(released):
+        raise InputError(f"Not released, as not held: {', '.join(map(str, sorted(missed)))}.")
 
 
 @outbox.command()

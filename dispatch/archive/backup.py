@@ -42,7 +42,7 @@ def _own_files(home: Home) -> list[Path]:
 def restore(backup: Path, folder: Path, *, by: str) -> Verdict:
     """Unpack a backup as a new home, and say what `verify` makes of it. No home is ever overwritten.
 
-    What was queued at the time may have gone since, so it becomes uncertain instead of going twice.
+    What was unsent at the time may have gone since, so it becomes uncertain instead of going twice.
     """
     if (folder / DATABASE_FILE).exists():
         raise InputError(
@@ -54,9 +54,15 @@ def restore(backup: Path, folder: Path, *, by: str) -> Verdict:
             _unpack(backup, Path(scratch))
             with Home.open(Path(scratch), rehearse=True) as home, home.transaction():
                 verdict = verify(home)
-                for unsent in deliveries.select(home, "state IN ('queued', 'sending')"):
+                for unsent in deliveries.select(home, "state IN ('held', 'queued', 'sending')"):
                     deliveries.move(
-                        home, unsent.id, "uncertain", "interrupted", "Restored from a backup.", by=by
+                        home,
+                        unsent.id,
+                        "uncertain",
+                        "interrupted",
+                        "Restored from a backup.",
+                        by=by,
+                        handed_over_at=unsent.created_at,
                     )
                 home.audit(by, "restore", backup.name)
             # The database last, since it is what makes the folder a home.

@@ -120,6 +120,15 @@ def test_held_messages_are_released_cancelled_and_resent_by_number(frontcast, to
     ]
 
 
+def test_no_output_ever_replaces_the_archive(frontcast, today):
+    today.vessel()
+    today.send()
+    assert (
+        "never overwritten"
+        in frontcast("outbox", "show", 1, "--payload", today.folder / "frontcast.db", refused=True).err
+    )
+
+
 def test_the_home_may_be_named_before_or_after_an_outbox_command(frontcast, office):
     for arguments in (("--home", office.folder, "show", 7), ("show", 7, "--home", office.folder)):
         assert "no delivery 7" in frontcast("outbox", *arguments, refused=True).err

@@ -34,7 +34,7 @@ def busy(office):
     for _ in range(3):
         office.send()
         today = {delivery.vessel: delivery for delivery in office.deliveries[-3:]}
-        office.report(today["Ana"], "delivered")
+        office.confirm(today["Ana"])
         office.report(today["Gone"], "failed", "5.1.1")
         office.clock.advance(days=1)
     return office

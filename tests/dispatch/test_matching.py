@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from frontcast.dispatch import deliveries, inbox
+from frontcast.config import InputError
+from frontcast.dispatch import actions, deliveries, inbox
 from frontcast.dispatch.receipts import MAX_MAIL_BYTES
 from frontcast.dispatch.records import load_blob
 from support.homes import IMEI, SBD_GATEWAY
@@ -55,6 +56,8 @@ def test_a_receipt_settles_an_uncertain_delivery(office):
     office.server.on_data = lambda _: KEEP_AND_DROP
     office.send()
     office.report(office.deliveries[0], "delivered")
+    assert office.states == ["accepted"]  # the gateway's mailbox is not the terminal
+    office.confirm(office.deliveries[0])
     assert office.states == ["delivered"]
 
 
@@ -140,8 +143,42 @@ def test_late_proof_of_arrival_withdraws_the_second_try(office):
     office.vessel("Ana", TERMINAL)
     office.send()
     notice(office, "ABS")
-    office.report(office.deliveries[0], "delivered")
-    assert office.states == ["delivered", "superseded"]
+    office.clock.advance(hours=1)
+    office.exchange()
+    notice(office, "ABS")
+    office.confirm(office.deliveries[0])
+    assert office.states == ["delivered", "failed", "superseded"]
+
+
+@pytest.mark.parametrize(
+    "decide",
+    [
+        lambda office: actions.resend(office.home, 1, by="test"),
+        lambda office: office.reply("422400001@satmailc.com", "STOP"),
+    ],
+    ids=["resend", "stop"],
+)
+def test_a_waiting_retry_gives_way_to_a_resend_or_a_stop(office, decide):
+    office.vessel("Ana", TERMINAL)
+    office.send()
+    notice(office, "ABS")
+    decide(office)
+    office.clock.advance(hours=2)
+    office.exchange()
+    assert office.states[1] == "superseded"
+
+
+def test_a_failure_whose_fallback_has_gone_is_not_resent(office):
+    office.vessel("Ana", TERMINAL, ("iridium-sbd", IMEI))
+    office.send()
+    notice(office, "ACB")
+    with pytest.raises(InputError, match="Delivery 2 has gone in the place of 1"):
+        actions.resend(office.home, 1, by="test")
+
+
+def test_a_bounce_by_policy_flags_no_address(office, sent):
+    office.report(sent, "failed", "5.7.1")
+    assert (office.states, office.home.registry.flags()) == (["failed"], {})
 
 
 @pytest.fixture

@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 
 from frontcast.config import InputError, SettingsError
@@ -105,7 +107,7 @@ def test_a_vessel_that_cannot_be_encoded_fails_alone_and_is_served_once_mended(o
         ("Tiny", "failed", "not-encoded"),
         ("Fine", "accepted", ""),
     }
-    office.home.registry.update(type(tiny)(tiny.name, tiny.contacts, tiny.id), by="test")
+    office.home.registry.update(dataclasses.replace(tiny, size=None), by="test")
     office.send()
     assert [(d.state, d.dismissed) for d in office.deliveries if d.vessel == "Tiny"] == [
         ("failed", True),
@@ -188,6 +190,34 @@ def test_a_message_released_late_states_its_true_age(office):
     office.exchange()
     assert office.states == ["superseded", "accepted"]
     assert deliveries.payload(office.home, 2) != deliveries.payload(office.home, 1)
+
+
+def test_waiting_for_approval_never_lets_a_budget_be_passed(office):
+    ana = office.vessel("Ana", TERMINAL, monthly_budget=3)
+    office.queue(hold=True)
+    actions.queue_notice(office.home, "Gale warning. " * 6, [ana], by="test")
+    office.clock.advance(hours=7)
+    actions.release(office.home, [1], by="test")
+    office.exchange()
+    assert 0 < sum(d.cost for d in office.deliveries if d.state == "accepted") <= 3
+
+
+def test_a_notice_held_for_days_still_goes_when_released(office):
+    actions.queue_notice(office.home, "Assembly on Friday", [office.vessel()], by="test", hold=True)
+    office.clock.advance(days=2)
+    actions.release(office.home, [1], by="test")
+    office.exchange()
+    assert office.states == ["accepted"]
+
+
+def test_a_rerun_sends_what_was_held_once_its_budget_is_raised(office):
+    ana = office.vessel("Ana", TERMINAL, monthly_budget=0.1)
+    office.send()
+    office.send()
+    assert office.states == ["held"]
+    office.home.registry.update(dataclasses.replace(ana, monthly_budget=100), by="test")
+    office.send()
+    assert office.states == ["superseded", "accepted"]
 
 
 def test_what_is_struck_out_is_not_sent_and_a_sent_message_is_not_remade(office):

@@ -109,8 +109,24 @@ def test_a_request_that_arrives_twice_is_answered_once(office, ana):
     assert len(office.deliveries) == 2
 
 
-def test_send_does_not_get_round_approval(office):
-    office.configure(approval=True)
+def test_a_stop_that_was_written_before_the_last_start_changes_nothing(office, ana):
+    office.reply(ANA, "START")
+    office.clock.advance(hours=-5)
+    office.reply(ANA, "STOP")
+    assert (ana().status, len(office.unread)) == ("at-sea", 1)
+
+
+def test_send_gets_todays_sea_and_not_one_dated_in_the_future(office, ana):
+    office.clock.advance(days=300)
+    office.issue()
+    office.clock.advance(days=-300)
+    office.reply(ANA, "SEND")
+    assert office.deliveries[-1].advisory_id == 1
+
+
+@pytest.mark.parametrize("always", [True, False])
+def test_send_does_not_get_round_approval(office, always):
+    office.configure(approval=always)
     office.vessel("Ana")
     office.queue(hold=True)
     office.reply(ANA, "SEND")

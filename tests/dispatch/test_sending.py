@@ -115,9 +115,16 @@ def test_an_unreachable_server_leaves_everything_queued_and_says_why(office):
     assert office.states == ["accepted"]
 
 
-def test_a_server_that_will_not_relay_for_us_flags_no_vessel(office):
+@pytest.mark.parametrize(
+    ("stage", "answer"),
+    [
+        ("on_rcpt", "554 5.7.1 Relay access denied"),
+        ("on_data", "550 5.4.5 Daily user sending limit exceeded"),
+    ],
+)
+def test_a_server_that_will_not_send_for_us_flags_no_vessel(office, stage, answer):
     office.vessel()
-    office.server.on_rcpt = lambda _: "554 5.7.1 Relay access denied"
+    setattr(office.server, stage, lambda _: answer)
     assert "will not send for frontcast@coop.test" in office.send().send_trouble
     assert (office.states, office.home.registry.flags()) == (["queued"], {})
 
@@ -176,10 +183,25 @@ def test_nothing_queued_goes_to_a_vessel_in_port_or_to_an_address_since_changed(
     office.home.registry.set_status(ana.id, "in-port", by="test")
     office.home.registry.update(replace(bea, contacts=(Contact("email", "new@sea.test"),)), by="test")
     office.exchange()
-    assert ([d.reason for d in office.deliveries], office.server.received) == (
-        ["cancelled", "address-changed"],
-        [],
-    )
+    assert [d.reason for d in office.deliveries] == ["cancelled", "address-changed", ""]
+    assert [mail.recipient for mail in office.server.received] == ["new@sea.test"]
+
+
+def test_a_bulletin_that_waits_is_remade_with_its_true_age_until_the_day_is_up(office):
+    office.vessel()
+    office.server.on_rcpt = lambda _: "451 4.3.0 Later"
+    office.send()
+    for _ in range(4):
+        office.clock.advance(hours=7)
+        office.exchange()
+    assert [d.reason for d in office.deliveries] == ["newer"] * 3 + ["expired"]
+    assert b"Age 25 h" in deliveries.payload(office.home, 4)
+
+
+def test_a_long_line_in_a_notice_still_travels(office):
+    actions.queue_notice(office.home, "word " * 300 + "\udcff", [office.vessel()], by="test")
+    office.exchange()
+    assert office.server.received[0].payload.count(b"word") == 300
 
 
 def test_two_senders_on_one_home_never_send_the_same_message(office):

@@ -127,6 +127,13 @@ class Office:
     def reply(self, sender, body, subject="Re: advisory", headers=""):
         self.receive(f"From: {sender}\n{headers}Subject: {subject}\n\n{body}\n")
 
+    def confirm(self, delivery):
+        """Proof of arrival, in the form that the delivery's link gives."""
+        if not delivery.link.startswith("inmarsat-c"):
+            return self.report(delivery, "delivered")
+        body = f"Mobile number: {delivery.address}\nReference: {delivery.token}\nStatus: delivered"
+        return self.reply("les@satmailc.com", body, "Positive delivery notification")
+
     def report(self, delivery, action, status="2.0.0"):
         self.receive(
             "From: MAILER-DAEMON@mail.test\nSubject: Report\n"
