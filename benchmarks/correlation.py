@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from frontcast.products.motion_match import match_windows, tile
+from frontcast.products.motion.match import match_windows, tile
 
 SIZE, WINDOW, REACH = 2048, 32, 16
 SHIFT = (5, -7)

@@ -33,7 +33,7 @@ def _file(flag: str, help: str) -> Any:
     return typer.Option(flag, metavar="FILE", help=help, exists=True, dir_okay=False)
 
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Sea temperature files or raw passes.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Sea temperature files or raw passes.")]
 
 
 @app.command()

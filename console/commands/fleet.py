@@ -26,7 +26,7 @@ _VESSEL_HELP = "Its name, MMSI, IMO number, call sign or #number."
 VesselArgument = Annotated[str, typer.Argument(metavar="VESSEL", help=_VESSEL_HELP)]
 CellsArgument = Annotated[
     list[str] | None,
-    typer.Argument(metavar="COLUMN=VALUE...", help="Columns of the fleet list, as language=gl range_nm=80."),
+    typer.Argument(metavar="COLUMN=VALUE", help="Columns of the fleet list, as language=gl range_nm=80."),
 ]
 
 
@@ -153,7 +153,7 @@ def unflag(vessel: VesselArgument, home: HomeOption = None) -> None:
 
 @fleet.command("log")
 def show_log(
-    vessel: Annotated[str | None, typer.Argument(metavar="[VESSEL]", help=_VESSEL_HELP)] = None,
+    vessel: Annotated[str | None, typer.Argument(metavar="VESSEL", help=_VESSEL_HELP)] = None,
     home: HomeOption = None,
 ) -> None:
     """Show who changed what, oldest first."""

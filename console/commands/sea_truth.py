@@ -26,7 +26,7 @@ def sea_truth(
             metavar="TABLE", help="CSV or xlsx with time, latitude, longitude and temperature; or `catches`."
         ),
     ],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="SST files or passes.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="SST files or passes.")],
     bbox: BboxOption = None,
     day: DateOption = None,
     box: Annotated[

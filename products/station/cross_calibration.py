@@ -17,7 +17,7 @@ from ...config.files import write_whole
 from ...config.model import Table, read_toml
 from ...geo import land_mask
 from ..advisory import Source
-from ..motion_match import match_windows, tile
+from ..motion.match import match_windows, tile
 from ..regrid import resample
 from ..scene import Field, Grid, Scene
 from .cloud import local_mean

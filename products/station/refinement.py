@@ -13,7 +13,7 @@ from ...config.spelling import parse_number
 from ...config.tables import read_table
 from ...geo import KM_PER_DEGREE
 from ...geo.notation import parse_latitude, parse_longitude
-from ..motion_match import match_windows, tile
+from ..motion.match import match_windows, tile
 from ..scene import Field
 from .calibration import Channels
 from .cloud import FOG_3_MINUS_4_K, FROZEN_K, local_mean

@@ -8,7 +8,7 @@ from frontcast.config import InputError, SettingsError
 from frontcast.config.motion import MotionSettings
 from frontcast.products.advisory import Source
 from frontcast.products.motion import choose_earlier, track
-from frontcast.products.motion_field import agrees_with_neighbours
+from frontcast.products.motion.field import agrees_with_neighbours
 from frontcast.products.readers import ReadOptions, read_scenes
 from support.drift import DAY, NOON, scene, shifted, stirred, texture
 

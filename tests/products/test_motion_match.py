@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from frontcast.products.motion_kernels import NO_SCORE, bin_pixels, local_median, score_shifts
-from frontcast.products.motion_match import match_windows, tile
-from frontcast.products.motion_tracer import Tracer
+from frontcast.products.motion.kernels import NO_SCORE, bin_pixels, local_median, score_shifts
+from frontcast.products.motion.match import match_windows, tile
+from frontcast.products.motion.tracer import Tracer
 from support.drift import noise, texture
 
 seeds = st.integers(0, 2**32)
@@ -129,7 +129,7 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     """Numba may use only a folder beneath a plain file, which not even root can make."""
     (tmp_path / "file").touch()
     script = (
-        "import numpy as np; from frontcast.products.motion_kernels import local_median as median;"
+        "import numpy as np; from frontcast.products.motion.kernels import local_median as median;"
         "print(median(np.ones((2, 2), np.float32)).sum(), median.stats.cache_path)"
     )
     nowhere = {

@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .motion_fit import Mesh, fit_flow
-from .motion_match import Matches, Pair, Pixels, match_windows, tile
-from .motion_tracer import Tracer
-from .scene import Field, Mask
+from ..scene import Field, Mask
+from .fit import Mesh, fit_flow
+from .match import Matches, Pair, Pixels, match_windows, tile
+from .tracer import Tracer
 
 _Array = NDArray[np.float64]
 

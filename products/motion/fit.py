@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import cg
 
-from .motion_tracer import Tracer, smooth
-from .scene import Axis, Field
+from ..scene import Axis, Field
+from .tracer import Tracer, smooth
 
 _STEPS = 5
 _SOLVER_ITERATIONS = 40

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .motion_kernels import NO_SCORE, bin_pixels, score_shifts
-from .scene import Field
+from ..scene import Field
+from .kernels import NO_SCORE, bin_pixels, score_shifts
 
 Pixels = NDArray[np.int64]
 """Rows of (row, column)."""

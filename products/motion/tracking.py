@@ -1,8 +1,4 @@
-"""Pattern drift: how far the sea's temperature patterns moved between two scenes.
-
-It is not the current. Water that runs along an isotherm moves no pattern, and a front that is held
-in place by the coast or the wind stands still while water passes through it.
-"""
+"""Choosing two scenes, and turning the flow between them into vectors."""
 
 import math
 from collections.abc import Sequence
@@ -10,12 +6,12 @@ from datetime import timedelta
 
 import numpy as np
 
-from ..config import InputError
-from ..config.motion import MotionSettings
-from ..geo import Position
-from .advisory import Vector
-from .motion_field import Search, follow
-from .scene import Field, Grid, Mask, Scene
+from ...config import InputError
+from ...config.motion import MotionSettings
+from ...geo import Position
+from ..advisory import Vector
+from ..scene import Field, Grid, Mask, Scene
+from .field import Search, follow
 
 SHORTEST_GAP = timedelta(hours=3)
 """Over less, an error of one pixel in navigation would pass for a brisk drift."""

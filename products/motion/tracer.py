@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .motion_kernels import bin_pixels, local_median
-from .scene import Field
+from ..scene import Field
+from .kernels import bin_pixels, local_median
 
 _WILD_C = 1.2  # from the 3 x 3 median
 _LEVEL_C = 0.12  # one AVHRR count, the grey level of the papers' histogram
