@@ -15,7 +15,11 @@ REFUSAL = re.compile(
 )
 """An SMTP reply code that refuses."""
 
-_FULL = re.compile(r"(mail ?box|folder)\b.{0,20}\bfull|over ?quota|quota exceeded|exceed.{0,20}quota", re.I)
+_FULL = re.compile(
+    r"""(mail\ ?box|folder)\b.{0,20}\b(full|exceed) | over\ ?quota | quota\ exceeded | exceed.{0,20}quota
+      | (not\ enough|insufficient|out\ of)\ (disk\ space|storage)""",
+    re.I | re.VERBOSE,
+)
 _TOO_BIG = re.compile(r"too (large|big)|size (limit|exceeds)|exceeds.{0,30}size", re.I)
 _NO_ADDRESS = re.compile(
     r"""(user|recipient|mailbox|address|account|host|domain)(\ name)?\ (is\ |was\ )?

@@ -148,6 +148,14 @@ def test_what_the_prose_says_became_of_it(body, outcome):
     assert outcomes(mail(f"Your mail to {ANA} {body}", subject="Delivery status"))[0][0] == outcome
 
 
+@pytest.mark.parametrize(
+    "reason", ["The mailbox exceeds its permitted size", "There is not enough disk space"]
+)
+def test_a_mailbox_with_no_room_is_worth_a_retry_and_is_no_fault_of_the_message(reason):
+    (found,) = read_mail(mail(f"Your mail to {ANA} was not delivered. {reason}.")).findings
+    assert (found.outcome, found.retry, found.fault) == ("failed", True, None)
+
+
 def test_an_html_bounce_and_a_wrapped_one():
     page = f"<style>p{{}}</style><p>No se pudo entregar a:</p><a href='mailto:{BEA}'>{ANA}</a>"
     assert outcomes(mail(page, Content_Type="text/html")) == [("failed", ANA, "")]
