@@ -6,9 +6,10 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .dates import year_first
 from .errors import InputError
 from .files import MEGABYTE, decode_text, read_bytes
 from .spelling import folded
@@ -23,6 +24,7 @@ _LONGEST_HEADER = 80
 _UNSPLIT = ["\0"]  # stands for a record whose quotes do not pair up
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
+_HEMISPHERES = {"latitude": "s|south|sur|sul", "longitude": "w|o|west|oeste"}
 # What a spreadsheet would run as a formula, round (an IMEI) or strip of its leading zero (a PIN).
 _FRAGILE = re.compile(r"\s*[-=+@]|[\t\r]|\d{12,}$|0\d+$")
 
@@ -48,10 +50,16 @@ class Sheet:
     """The lines that could not be split into cells, each with its reason."""
 
 
-def read_table(path: Path, headers: Mapping[str, Iterable[str]], *, required: Collection[str]) -> list[Row]:
+def read_table(
+    path: Path,
+    headers: Mapping[str, Iterable[str]],
+    *,
+    required: Collection[str],
+    dates: Collection[str] = (),
+) -> list[Row]:
     """The rows of a CSV or spreadsheet file. `headers` gives each column's other spellings."""
     data = read_bytes(path, limit_bytes=MAX_TABLE_BYTES)
-    sheet = parse_table(data, headers, required=required, origin=str(path))
+    sheet = parse_table(data, headers, required=required, origin=str(path), dates=dates)
     if sheet.faults:
         line, reason = sheet.faults[0]
         raise InputError(f"{path}, row {line}: {reason}")
@@ -59,9 +67,19 @@ def read_table(path: Path, headers: Mapping[str, Iterable[str]], *, required: Co
 
 
 def parse_table(
-    data: bytes, headers: Mapping[str, Iterable[str]], *, required: Collection[str], origin: str
+    data: bytes,
+    headers: Mapping[str, Iterable[str]],
+    *,
+    required: Collection[str],
+    origin: str,
+    dates: Collection[str] = (),
+    units: Mapping[str, str] | None = None,
 ) -> Sheet:
-    """The table under the first row that names every required column, in any sheet, with any separator."""
+    """The table under the first row that names every required column, in any sheet, with any separator.
+
+    `dates` names the columns that hold days. `units` gives, for a column, a pattern of the units that its
+    header may state, as in "Range (km)". A bare number then ends in that unit, or in the "O" of "Longitud (O)".
+    """
     if len(data) > MAX_TABLE_BYTES:
         raise InputError(
             f"{origin} is larger than {MAX_TABLE_BYTES // MEGABYTE} MB, the limit for a table. "
@@ -73,7 +91,8 @@ def parse_table(
         for _, header in itertools.islice(lines, _TITLE_ROWS):
             columns = [_column(cell, names) for cell in header]
             if any(columns) and set(required) <= set(columns):
-                return _sheet(header, _without_twins(header, columns, origin), lines, origin)
+                sheet = _sheet(header, _without_twins(header, columns, origin), lines, origin)
+                return _spelt_out(sheet, dates, {**_HEMISPHERES, **(units or {})})
             nearest = max(nearest, set(columns) & set(required), key=len)
     missing = ", ".join(f"'{name}'" for name in required if name not in nearest)
     raise InputError(
@@ -113,7 +132,7 @@ def _filled(lines: _Lines) -> Iterator[tuple[int, list[str]]]:
 
 def _cleaned(cell: str) -> str:
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\xa0", " ")
     cell = cell.replace("\x1a", "").strip()  # DOS programs end a file with that character
     if quoted := re.fullmatch(r'="(\d+)"', cell):  # how some programs keep digits as text
         return quoted[1]
@@ -159,6 +178,23 @@ def _sheet(header: list[str], columns: list[str | None], lines: _Lines, origin: 
             if any(ours.values()):
                 sheet.rows.append(Row(line, ours))
     return sheet
+
+
+def _spelt_out(sheet: Sheet, dates: Collection[str], units: Mapping[str, str]) -> Sheet:
+    """The sheet with each cell saying what only its column showed: the order of a date, or a unit."""
+    columns = {name: [row.cells[name] for row in sheet.rows] for name in sheet.headers}
+    for name in columns.keys() & dates:
+        columns[name] = year_first(columns[name])
+    for name in columns.keys() & units:
+        if unit := re.search(rf"(?i)[(\[][ °º]*({units[name]}) *[)\]]", sheet.headers[name]):
+            columns[name] = [
+                f"{cell} {unit[1]}" if re.fullmatch(r"\d[^A-Za-z]*", cell) else cell for cell in columns[name]
+            ]
+    rows = [
+        Row(row.line, {name: cells[index] for name, cells in columns.items()})
+        for index, row in enumerate(sheet.rows)
+    ]
+    return replace(sheet, rows=rows)
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -5,11 +5,11 @@ import functools
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from ..config import InputError
-from ..config.dates import stamp
+from ..config.dates import parse_moment, stamp
 from ..config.errors import suggest
 from ..config.links import Links, find_link
 from ..config.species import Species, find_species
@@ -189,13 +189,8 @@ def _name(text: str) -> str:
 
 
 def _time(text: str) -> datetime:
-    try:
-        time = datetime.fromisoformat(text)
-        if time.year >= 1970:
-            return time.replace(tzinfo=time.tzinfo or UTC, microsecond=0).astimezone(UTC)
-    except (ValueError, OverflowError):
-        pass
-    raise InputError(f"'{text}' is not a time. Write it as 2026-05-15 06:30 in UTC, or leave it empty.")
+    """A day alone is taken at its start, since its noon may be still to come."""
+    return parse_moment(text if ":" in text else f"{text} 00:00").replace(microsecond=0)
 
 
 def _region(text: str, regions: Collection[str] | None) -> str:

@@ -1,9 +1,8 @@
 """Importing and exporting the fleet list."""
 
 import dataclasses
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 
@@ -17,7 +16,7 @@ from .registry import Registry
 from .vessel import Status, Vessel
 from .words import HEADERS, STATUSES
 
-_HEADER_UNITS = {"latitude": "s|south|sur|sul", "longitude": "w|o|west|oeste", "range_nm": "km", "size": "kb"}
+_HEADER_UNITS = {"range_nm": "km", "size": "kb"}
 # The signs by which a row is matched to a vessel, surest first.
 _NAME_AND_IDENTIFIER, _IDENTIFIER, _NAME_AND_ADDRESS, _NAME = range(4)
 
@@ -87,7 +86,14 @@ class ImportPlan:
 
 def plan_import(registry: Registry, data: bytes, origin: str) -> ImportPlan:
     """Read a CSV or spreadsheet file's bytes, and change nothing. `origin` is its name, for messages."""
-    sheet = parse_table(data, HEADERS, required=("name", "link", "address"), origin=origin)
+    sheet = parse_table(
+        data,
+        HEADERS,
+        required=("name", "link", "address"),
+        origin=origin,
+        dates=["position_at"],
+        units=_HEADER_UNITS,
+    )
     if not (sheet.rows or sheet.faults):
         raise InputError(f"{origin} has headers but no vessels. Add a row for each vessel.")
     return _plan(registry, sheet, origin)
@@ -132,7 +138,7 @@ def _angles(position: Position | None) -> tuple[float | None, float | None]:
 def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
     plan = ImportPlan(origin, sheet, faults=[Remark(line, "", reason) for line, reason in sheet.faults])
     rows, listed = [], []
-    for row in _with_units(sheet):
+    for row in sheet.rows:
         try:
             listed.append(from_cells(row.cells, registry.choices))
             rows.append(row)
@@ -159,20 +165,6 @@ def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
     plan.faults.extend(_clashing_rows(plan.entries, known))
     plan.faults.sort(key=attrgetter("line"))
     return plan
-
-
-def _with_units(sheet: Sheet) -> Iterator[Row]:
-    """Under a header such as "Longitud (O)" or "Range (km)", a bare number has that side or unit."""
-    units = {
-        column: unit[1]
-        for column, pattern in _HEADER_UNITS.items()
-        if (unit := re.search(rf"(?i)[(\[][ °º]*({pattern}) *[)\]]", sheet.headers.get(column, "")))
-    }
-    for row in sheet.rows:
-        bare = (column for column in units if re.fullmatch(r"\d[^A-Za-z]*", row.cells[column]))
-        yield Row(
-            row.line, {**row.cells, **{column: f"{row.cells[column]} {units[column]}" for column in bare}}
-        )
 
 
 def _matches(listed: Sequence[Vessel], known: Sequence[Vessel]) -> list[Vessel | None]:

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import string
 from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import datetime
@@ -34,12 +35,24 @@ _HEADERS = {
     "temperature": ("temp", "sst", "temperature c", "temperatura"),
 }
 _COLUMNS = ("vessel_id", "at", "species", "kg", "latitude", "longitude", "temperature_c")
+_KG_IN = {
+    **dict.fromkeys(("kg", "kgs", "kilos", "quilos"), 1.0),
+    **dict.fromkeys(("t", "tm", "tn", "tonnes", "toneladas"), 1000.0),
+    **dict.fromkeys(("lb", "lbs"), 0.45359237),
+}
 _MOST_FAULTS_SHOWN = 50
 
 
 def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[int, int]:
     """Add a table of catches, all or nothing. Returns how many were new, and how many already there."""
-    sheet = parse_table(data, _HEADERS, required=("date", "species", "kg"), origin=origin)
+    sheet = parse_table(
+        data,
+        _HEADERS,
+        required=("date", "species", "kg"),
+        origin=origin,
+        dates=["date"],
+        units={"kg": "|".join(_KG_IN)},
+    )
     rows, faults = [], list(sheet.faults)
     find_vessel = functools.cache(home.registry.find)  # each search reads the whole fleet
     for row in sheet.rows:
@@ -63,7 +76,7 @@ def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[in
 def _catch(home: Home, cells: Mapping[str, str], find_vessel: Callable[[str], Vessel]) -> tuple[Any, ...]:
     if not cells["species"] or not cells["kg"]:
         raise InputError("The species or the weight is missing. Fill it in.")
-    kg = parse_number(cells["kg"].lower().removesuffix("kg").strip())
+    kg = _kilograms(cells["kg"])
     temperature = parse_number(text.rstrip("°ºC ")) if (text := cells.get("temperature")) else None
     if kg < 0:
         raise InputError(f"A catch of {kg:g} kg is less than nothing. Correct it.")
@@ -75,6 +88,14 @@ def _catch(home: Home, cells: Mapping[str, str], find_vessel: Callable[[str], Ve
     day, hour = cells["date"], cells.get("time")
     at = parse_moment(f"{day.removesuffix('T00:00:00').removesuffix(' 00:00:00')} {hour}" if hour else day)
     return vessel_id, stamp(at), home.species_key(cells["species"]), kg, *place, temperature
+
+
+def _kilograms(text: str) -> float:
+    number = text.lower().rstrip(string.ascii_lowercase)
+    unit = text.lower().removeprefix(number) or "kg"
+    if unit not in _KG_IN:
+        raise InputError(f"'{text}' is not a weight. Write it in figures, as kg, t or lb.")
+    return round(parse_number(number.strip()) * _KG_IN[unit], 3)
 
 
 def with_temperatures(home: Home, period: Period) -> list[tuple[str, float, float]]:

@@ -128,7 +128,9 @@ def read_observations(path: Path) -> list[Observation]:
 
     Times are UTC unless they say otherwise. Temperatures are Celsius or kelvin.
     """
-    rows = read_table(path, _HEADERS, required=("latitude", "longitude", "temperature"))
+    rows = read_table(
+        path, _HEADERS, required=("latitude", "longitude", "temperature"), dates=("date", "time")
+    )
     if rows and not {"date", "time"} & rows[0].cells.keys():
         raise InputError(
             f"{path} does not say when. Add a column 'time', with values such as 2021-01-05 09:00."
