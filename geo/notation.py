@@ -36,6 +36,7 @@ _HEMISPHERES = {
 }
 _MARKS = str.maketrans(dict.fromkeys("°º˚'′’‘´`\"″”“:=()[]", " ") | dict.fromkeys("−–—‐‑", "-"))
 _FILLER = re.compile(r"(?<![A-Z])(?:LAT(?:ITUDE?)?|LON(?:[GX](?:ITUDE?)?)?|DEG|MIN)(?![A-Z])\.?")
+_BRACKETED = re.compile(r"\( *[0-9]+(?:[.,][0-9]+)?[ °º]*\)")  # in a spreadsheet, a negative number
 _NUMBER = r"[0-9]{1,7}(?:[.,][0-9]+)?"
 _ANGLE = re.compile(
     rf"(?P<before>[NSEW])? ?(?P<sign>[-+])? ?"
@@ -76,6 +77,8 @@ def _parse(text: str, axis: _Axis) -> float:
 
 def _tidy(text: str) -> str:
     """Upper case, with single spaces for degree and minute marks, and hemispheres as N, S, E and W."""
+    if _BRACKETED.search(text):
+        raise InputError(f"'{text}' has a number in brackets. Write it with a minus sign, or with S or W.")
     text = _FILLER.sub(" ", text.upper().translate(_MARKS))
     text = re.sub(r"[A-Z]+", lambda word: _HEMISPHERES.get(word[0], "?"), text)
     text = re.sub(r"(?<=[0-9]) ([.,][0-9]+) ?(?=[NSEW])", r"\1", text)  # 30'.5N, as on a paper chart

@@ -42,6 +42,7 @@ const Plotting = (function () {
 
   /** The one position that a text can mean, or null. */
   function parsePosition(text) {
+    if (/\( *\d+([.,]\d+)?[ °º]*\)/.test(text)) return null; // in a spreadsheet, a negative number
     const words = tokens(text.slice(0, 120));
     const form = (half) => (/[NSEW]/.test(half.join()) ? "lettered" : half.length);
     const readings = [];
@@ -69,6 +70,26 @@ const Plotting = (function () {
     return { bearing: (Math.atan2(east, north) / RADIANS + 360) % 360, miles: (arc * 6371.009) / 1.852 };
   }
 
+  /** A line in pieces that end at 180 degrees, where a plotter would draw right round the world. */
+  function cutAtAntimeridian(line) {
+    const pieces = [];
+    let side;
+    for (let index = 1; index < line.length; index++) {
+      const [[x0, y0], [x1, y1]] = [line[index - 1], line[index]];
+      const crossing = (x0 - 180) * (x1 - 180) < 0 ? [[180, y0 + ((y1 - y0) * (180 - x0)) / (x1 - x0)]] : [];
+      let from = line[index - 1];
+      for (const to of [...crossing, line[index]]) {
+        const turn = from[0] + to[0] > 360 ? 360 : 0;
+        // GPX allows -180 but not 180.
+        const placed = ([x, y]) => [Math.min(x - turn, 179.99999), y];
+        if (turn !== side) pieces.push([placed(from)]);
+        pieces[pieces.length - 1].push(placed(to));
+        [from, side] = [to, turn];
+      }
+    }
+    return pieces;
+  }
+
   /** Zones as waypoints, and a track for each line or ring, since plotters join the segments of one track. */
   function toGpx(advisory, nameOf) {
     const escaped = (text) =>
@@ -79,7 +100,8 @@ const Plotting = (function () {
       const { type, coordinates } = feature.geometry;
       const name = `<name>${escaped(nameOf(feature))}</name>`;
       if (feature.properties.kind === "zone") waypoints.push(`<wpt ${at(coordinates)}>${name}</wpt>`);
-      for (const line of { LineString: [coordinates], Polygon: coordinates }[type] || []) {
+      const lines = { LineString: [coordinates], Polygon: coordinates }[type] || [];
+      for (const line of lines.flatMap(cutAtAntimeridian)) {
         tracks.push(
           `<trk>${name}<trkseg>${line.map((point) => `<trkpt ${at(point)}/>`).join("")}</trkseg></trk>`,
         );

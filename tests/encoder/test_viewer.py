@@ -191,6 +191,9 @@ def test_gpx_across_the_antimeridian(viewer, tmp_path):
     ]
     assert saved == pytest.approx(sent, abs=1e-4)
     assert all(178 < abs(float(point.get("lon"))) <= 180 for point in root.findall(".//{*}trkpt"))
+    tracks = [[float(point.get("lon")) for point in track] for track in root.findall(".//{*}trkseg")]
+    assert all(max(track) - min(track) < 10 for track in tracks)
+    assert {-180, 179.99999} <= {track[end] for track in tracks for end in (0, -1)}
     if shutil.which("gpsbabel") is None:
         pytest.skip("there is no gpsbabel on PATH")
     command = ["gpsbabel", "-i", "gpx", "-f", tmp_path / "out.gpx", "-o", "unicsv", "-F", "-"]

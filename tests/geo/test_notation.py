@@ -42,6 +42,13 @@ def test_what_is_not_one_position_is_refused(text):
         parse_position(text)
 
 
+def test_a_number_in_brackets_may_be_negative_so_it_is_refused():
+    for parse, text in [(parse_longitude, "(8.39)"), (parse_latitude, "(8,5°)"), (parse_position, "43, (8)")]:
+        with pytest.raises(InputError, match="in brackets"):
+            parse(text)
+    assert parse_position("(42.5, -10.25)") == Position(42.5, -10.25)
+
+
 def test_one_angle_at_a_time():
     assert parse_latitude("-0°30'") == parse_longitude("0,5 O") == parse_longitude("-.5") == -0.5
     with pytest.raises(InputError, match="must lie N or S"):
