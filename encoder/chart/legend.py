@@ -26,21 +26,24 @@ _Sign = Callable[[Pen, float, float], None]
 def legend(
     advisory: Advisory, style: Style, voice: Voice, width: float, *, vessel: bool, untold: bool
 ) -> list[Row]:
-    def row(sign: _Sign, meaning: str, least_height: int = 13) -> Row:
-        lines = _MEANING.wrap(meaning, width - _INDENT)
-
-        def draw(pen: Pen, x: float, top: float) -> None:
-            sign(pen, x, top - height / 2)
-            write_lines(pen, lines, x + _INDENT, top - (height - len(lines) * _MEANING.leading) / 2, _MEANING)
-
-        height = max(least_height, len(lines) * _MEANING.leading + 2)
-        return Row(height, draw)
-
-    rows = [row(*entry) for entry in _entries(advisory, style, voice, untold)]
+    rows = [legend_row(*entry, width) for entry in _entries(advisory, style, voice, untold)]
     if vessel:
         meaning = voice.gettext("Your last known position")
-        rows.append(row(lambda pen, x, y: symbols.vessel(pen, (x + _SIGN_WIDTH / 2, y)), meaning, 20))
+        rows.append(
+            legend_row(lambda pen, x, y: symbols.vessel(pen, (x + _SIGN_WIDTH / 2, y)), meaning, width, 20)
+        )
     return rows
+
+
+def legend_row(sign: _Sign, meaning: str, width: float, least_height: int = 13) -> Row:
+    lines = _MEANING.wrap(meaning, width - _INDENT)
+
+    def draw(pen: Pen, x: float, top: float) -> None:
+        sign(pen, x, top - height / 2)
+        write_lines(pen, lines, x + _INDENT, top - (height - len(lines) * _MEANING.leading) / 2, _MEANING)
+
+    height = max(least_height, len(lines) * _MEANING.leading + 2)
+    return Row(height, draw)
 
 
 def _entries(advisory: Advisory, style: Style, voice: Voice, untold: bool) -> Iterator[tuple[_Sign, str]]:
