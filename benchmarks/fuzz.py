@@ -1,0 +1,156 @@
+"""Fuzz one of our parsers with atheris: `python benchmarks/fuzz.py NAME [-max_total_time=600]`.
+
+A parser may refuse its input only with a FrontcastError. Any other exception, a warning, ten seconds on one
+input or two gigabytes of memory stops the fuzzer, which saves the input and prints where.
+"""
+
+import contextlib
+import dataclasses
+import functools
+import logging
+import struct
+import sys
+import tempfile
+import warnings
+from email.message import EmailMessage
+from pathlib import Path
+
+import atheris
+import numpy as np
+
+from frontcast.config import FrontcastError
+from frontcast.config.files import decode_text
+from frontcast.config.links import load_links
+from frontcast.dispatch.receipts import read_mail
+from frontcast.dispatch.reply_commands import parse_reply
+from frontcast.encoder import formats
+from frontcast.encoder.armour import armour
+from frontcast.encoder.binary import decode_binary
+from frontcast.encoder.binary.envelope import seal, unseal
+from frontcast.encoder.bulletin import decode_bulletin
+from frontcast.encoder.bulletin.sample import sample_orders
+from frontcast.geo.notation import parse_latitude, parse_longitude, parse_position
+from frontcast.products.geojson import read_advisory, to_bytes
+from frontcast.products.station.formats import HRPT_SYNC
+from frontcast.products.station.hrpt import FRAME, read_hrpt
+
+POSITIONS = ["42 30N 010 15W", "42°30'15\"N, 10°15.5'O", "-42,5; 179,25", "4230N01015W", "S 12.5", "-8.39"]
+REPLIES = [
+    "ACK 7KQ2\nPIN 1234 POS 42 30N 010 15W",
+    "send binary 2 kB 40N,45N,12W,8W\n> STOP",
+    "captura sardiña 1.200,5 kg 42 30N 010 15W 14,5C\nAXUDA; START",
+]
+MAILS = [
+    "From: MAILER-DAEMON@example.org\nSubject: =?utf-8?Q?Undelivered?=\nDate: 4 Nov 2025 01:02 +0100\n"
+    "Content-Type: multipart/report; boundary=b\n\n--b\nContent-Type: text/html; charset=latin-1\n\n"
+    "<p>Delivery to &lt;a@example.org&gt; failed: 550 5.1.1 unknown\n--b\n"
+    "Content-Type: message/delivery-status\n\nFinal-Recipient: rfc822; a@example.org\nAction: failed\n"
+    "Status: 5.1.1\n--b\nContent-Type: message/rfc822\n\nTo: a@example.org\nSubject: FC 7KQ2\n\n--b--\n",
+    "From: sbdservice@example.org\nSubject: SBD Msg From Unit: 300234010753370\n"
+    "Content-Type: multipart/mixed; boundary=b\n\n--b\n\nMOMSN: 5\nMTMSN: 2\nSession Status: 00\n"
+    "Time of Session (UTC): Tue Nov  4 01:02:56 2025\nLat = 42.5 Long = -10.2\nCEPradius = 3\n--b\n"
+    "Content-Disposition: attachment; filename*=utf-8''a.sbd\nContent-Transfer-Encoding: base64\n\nQUNL\n",
+    "From: les@example.org\nSubject: Non-delivery notification\n\nMobile 422412345\nReason code: ABS\n",
+]
+
+
+def messages(format):
+    return [
+        formats.encode(advisory, dataclasses.replace(order, format=format, budget=budget)).parts[0]
+        for advisory, order in sample_orders()
+        for budget in (160, 400, None)
+    ]
+
+
+def armoured():
+    mail = EmailMessage()
+    mail["From"] = "shore@example.org"
+    texts = [armour(messages("binary")[0], load_links()[name]) for name in ("inmarsat-c", "inmarsat-c-telex")]
+    mail.set_content(texts[0].decode(), cte="quoted-printable")
+    return [*texts, mail.as_bytes()]
+
+
+@functools.cache
+def recording():
+    frames = np.zeros(14, FRAME)
+    frames["sync"], frames["thermometer"], frames["space"], frames["black_body"] = HRPT_SYNC, 300, 990, 400
+    for line, frame in enumerate(frames):
+        milliseconds = 52_000_000 + round(line * 1000 / 6)
+        frame["time"] = 46 << 1, milliseconds >> 20, milliseconds >> 10 & 1023, milliseconds & 1023
+    return frames.tobytes()
+
+
+def damaged_recording(edits):
+    """A recording is too long to mutate well, so the input is a list of edits to the heads of its frames."""
+    data = bytearray(recording())
+    for frame, word, cut, value in struct.iter_unpack("<BBBH", edits[: len(edits) // 5 * 5]):
+        at = frame % 14 * FRAME.itemsize + 2 * word
+        data[at : at + 2 + (cut if cut < 8 else 0)] = value.to_bytes(2, "little")
+    return bytes(data)
+
+
+def saved(data):
+    path = Path(SCRATCH.name, "input")
+    path.write_bytes(data)
+    return path
+
+
+def position(data):
+    for parse in (parse_position, parse_latitude, parse_longitude):
+        with contextlib.suppress(FrontcastError):
+            parse(decode_text(data))
+
+
+# Each parser, and what makes its seeds. An advisory that is read must also be fit to write.
+TARGETS = {
+    "bulletin": (lambda data: to_bytes(decode_bulletin(decode_text(data))), lambda: messages("text")),
+    "replies": (lambda data: parse_reply(decode_text(data)), lambda: map(str.encode, REPLIES)),
+    "positions": (position, lambda: map(str.encode, POSITIONS)),
+    "hrpt": (lambda edits: read_hrpt(saved(damaged_recording(edits))), lambda: [b"\1\x09\xff\0\0"]),
+    "mail": (read_mail, lambda: map(str.encode, MAILS)),
+    "advisory": (
+        lambda data: to_bytes(read_advisory(saved(data))),
+        lambda: [to_bytes(advisory) for advisory, _ in sample_orders()],
+    ),
+    "binary": (lambda data: decode_binary([data]), lambda: messages("binary")),
+    # With a right checksum, mutations reach the inside of the decoder.
+    "sealed": (lambda body: to_bytes(decode_binary([seal(body)])), lambda: map(unseal, messages("binary"))),
+    "armour": (formats.decode, armoured),
+}
+SCRATCH = tempfile.TemporaryDirectory(prefix="frontcast-fuzz-")
+
+
+def instrument():
+    """Our own functions alone: following every library would leave little time for fuzzing."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("frontcast.")]
+    members = [value for module in modules for value in vars(module).values()]
+    members += [value for kind in members if isinstance(kind, type) for value in vars(kind).values()]
+    for function in {member for member in members if type(member) is type(instrument)}:
+        if function.__module__.startswith("frontcast."):
+            atheris.instrument_func(function)
+
+
+def main():
+    if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:
+        sys.exit(f"Name one of: {', '.join(TARGETS)}.")
+    parse, seeds = TARGETS[sys.argv[1]]
+    corpus = Path(SCRATCH.name, "corpus")
+    corpus.mkdir()
+    for number, seed in enumerate(seeds()):
+        (corpus / str(number)).write_bytes(seed)
+
+    def attempt(data):
+        with contextlib.suppress(FrontcastError):
+            parse(data)
+
+    instrument()
+    logging.disable()
+    warnings.simplefilter("error")
+    limits = ["-max_total_time=120", "-timeout=10", "-rss_limit_mb=2000"]
+    findings = f"-artifact_prefix={tempfile.gettempdir()}/frontcast-{sys.argv[1]}-"
+    atheris.Setup([sys.argv[0], str(corpus), *limits, findings, *sys.argv[2:]], attempt)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
