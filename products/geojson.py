@@ -37,6 +37,8 @@ _GEOMETRIES = {"position": "Point", "line": "LineString", "polygon": "Polygon"}
 _NOT_IN_HEADER = {"area", *(field for field, _ in _KINDS.values())}
 _WORLD = Area(-180, -90, 180, 90)
 _DECIMALS = 6
+# By the ending of a property's name. They are far wider than any sea, but catch kelvin and percentages.
+_RANGES = {"_c": (-100, 100), "_m_s": (-100, 100), "_share": (0, 1), "_days": (0, 100_000)}
 
 
 def to_geojson(advisory: Advisory) -> Json:
@@ -95,7 +97,7 @@ def read_advisory(path: Path) -> Advisory:
     """The advisory in a file written by Frontcast or by another program."""
     try:
         document = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not an advisory: it is not whole JSON ({error}). Make one with `frontcast analyse`."
         ) from error
@@ -112,12 +114,14 @@ def from_geojson(document: Any) -> Advisory:
             "There is no `advisory` member with `observed_at`. Make one with `frontcast analyse`."
         )
     bbox = document.get("bbox")
-    if not (isinstance(bbox, list) and len(bbox) in (4, 6) and all(isinstance(v, int | float) for v in bbox)):
+    if not (isinstance(bbox, list) and len(bbox) in (4, 6) and all(map(_is_coordinate, bbox))):
         raise InputError("`bbox` is missing or wrong. Give it as [west, south, east, north].")
     area = Area(*bbox[:2], *bbox[len(bbox) // 2 :][:2])
     header = _checked(Advisory, document["advisory"], "`advisory`")
     for name, value in header.items():
         if isinstance(value, datetime):
+            if not 1900 <= value.year <= 2200:
+                raise InputError(f"`advisory` has `{name}` in the year {value.year}. Correct it.")
             header[name] = value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
     features = document.get("features") or []
     if not isinstance(features, list):
@@ -128,6 +132,10 @@ def from_geojson(document: Any) -> Advisory:
         for item in items:
             _append(found[field], item)
     return Advisory(area, **header, **{field: tuple(items) for field, items in found.items()})  # type: ignore[arg-type]
+
+
+def _is_coordinate(value: Any) -> bool:
+    return isinstance(value, int | float) and abs(value) < 1e9
 
 
 def _read_feature(feature: Any, area: Area, label: str) -> tuple[str, list[Any]]:
@@ -141,7 +149,14 @@ def _read_feature(feature: Any, area: Area, label: str) -> tuple[str, list[Any]]
     try:
         with np.errstate(invalid="ignore"):
             geometry = shapely.force_2d(shape(feature["geometry"]))
-    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError) as error:
+    except (
+        AttributeError,
+        LookupError,
+        OverflowError,
+        TypeError,
+        ValueError,
+        shapely.errors.ShapelyError,
+    ) as error:
         raise InputError(f"{label} has no usable geometry. Give it a {wanted}.") from error
     if geometry.geom_type.removeprefix("Multi") != wanted:
         raise InputError(f"{label} is a {geometry.geom_type}. Give it a {wanted}.")
@@ -202,10 +217,17 @@ def _checked(kind: Any, properties: Json, label: str) -> Json:
     if kind is Advisory and isinstance(given.get("source"), str):
         given["source"] = {"name": given["source"]}
     try:
-        return dict(_model(kind).model_validate(given))
+        values = dict(_model(kind).model_validate(given))
     except pydantic.ValidationError as error:
         fault = error.errors()[0]
         name = ".".join(map(str, fault["loc"]))
         if fault["type"] == "missing":
             raise InputError(f"{label} lacks `{name}`. Add it.") from error
         raise InputError(f"{label} has a wrong `{name}`, {fault['input']!r}. {fault['msg']}.") from error
+    for name, value in values.items():
+        for ending, (least, most) in _RANGES.items():
+            if name.endswith(ending) and value is not None and not least <= value <= most:
+                raise InputError(
+                    f"{label} has a `{name}` of {value:g}, outside {least} to {most}. Check its unit."
+                )
+    return values
