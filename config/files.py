@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1254", "cp850", "mac_roman"]
 
 
@@ -57,7 +59,14 @@ def read_text(path: Path, *, limit_bytes: int = 200 * MEGABYTE) -> str:
 
 def decode_text(data: bytes) -> str:
     """Text from bytes of unstated encoding, with every line end as a line feed."""
-    text = data.decode(_encoding(data), errors="replace")
+    encoding = _encoding(data)
+    if encoding.startswith("utf-8"):  # a stray byte is most likely a letter added in a Windows editor
+        text = _STRAY_BYTE.sub(
+            lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", errors="replace"),
+            data.decode(encoding, errors="surrogateescape"),
+        )
+    else:
+        text = data.decode(encoding, errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

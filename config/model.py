@@ -1,5 +1,6 @@
 """The base of every settings table, and the reading of TOML into one."""
 
+import re
 import tomllib
 import typing
 from collections.abc import Mapping
@@ -51,8 +52,11 @@ def _sentence(fault: Mapping[str, Any]) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A user's TOML file, in whatever encoding their editor saved it."""
+    text = read_text(path, limit_bytes=5 * MEGABYTE)
+    # Lines copied from a web page have no-break spaces, which TOML allows only within quotes.
+    text = re.sub(r"""(?m)^[^"'\n]+""", lambda unquoted: unquoted[0].replace("\xa0", " "), text)
     try:
-        return tomllib.loads(read_text(path, limit_bytes=5 * MEGABYTE))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(
             f"{path} is not valid TOML: {error}. Text needs straight quotes, and numbers a decimal point."

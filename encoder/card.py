@@ -47,7 +47,7 @@ def skipper_card(
     page_width, page_height = PAPERS[paper]
     full = page_width - 2 * _MARGIN
     half = (full - _GUTTER) / 2
-    pen, top = Pen(PAPERS[paper], 0.25, language), page_height - _MARGIN - 16
+    pen, top = Pen(PAPERS[paper], 0.25, language), page_height - _MARGIN - 0.8 * _TITLE.size
     title = _("Skipper's card")
     pen.text(title, (_MARGIN, top), _TITLE, _NAVY)
     owner = _BOLD.wrap(voice.name(name) or "Frontcast", half)

@@ -5,6 +5,7 @@ import pytest
 from frontcast.config import InputError
 from frontcast.config.dates import parse_day, parse_moment
 from frontcast.config.files import decode_text, drafted, read_bytes, write_whole
+from frontcast.config.model import read_toml
 
 NAMES = "nome;porto\nMar de Fóra;Muxía\nSão João;Póvoa de Varzim\nÁguila Dos;A Coruña\n"
 
@@ -17,7 +18,7 @@ def test_text_reads_the_same_in_any_encoding_and_line_end(encoding):
 
 
 def test_one_stray_byte_does_not_garble_the_rest_of_a_utf8_file():
-    assert decode_text(NAMES.encode() + b"\xe9").startswith(NAMES)
+    assert decode_text(NAMES.encode() + b"\xe9") == NAMES + "é"
 
 
 def test_a_missing_file_a_folder_and_an_oversized_file_each_say_so(tmp_path):
@@ -53,3 +54,9 @@ def test_a_doubtful_day_is_never_guessed(text):
 )
 def test_a_moment_is_read_as_utc(text):
     assert parse_moment(text) == datetime(2021, 1, 25, 14, 30, tzinfo=UTC)
+
+
+def test_settings_copied_from_a_web_page(tmp_path):
+    path = tmp_path / "settings.toml"
+    path.write_text('\xa0name\xa0=\xa0"O\xa0Grove"\nlimit =\xa02000\xa0\n', "utf-8")
+    assert read_toml(path) == {"name": "O\xa0Grove", "limit": 2000}
