@@ -8,6 +8,8 @@ import contextlib
 import dataclasses
 import functools
 import logging
+import random
+import re
 import struct
 import sys
 import tempfile
@@ -52,6 +54,7 @@ MAILS = [
     "Content-Disposition: attachment; filename*=utf-8''a.sbd\nContent-Transfer-Encoding: base64\n\nQUNL\n",
     "From: les@example.org\nSubject: Non-delivery notification\n\nMobile 422412345\nReason code: ABS\n",
 ]
+EXTREMES = ["0", "-1", "60", "90", "180", "0001", "9999", "1e300", "NaN", "9" * 400, "9" * 5000, "²", "٣"]
 
 
 def messages(format):
@@ -120,6 +123,20 @@ TARGETS = {
 SCRATCH = tempfile.TemporaryDirectory(prefix="frontcast-fuzz-")
 
 
+def mutate(data, most, seed):
+    """Coverage cannot see inside regular expressions or JSON, so extreme numbers and long runs are forced."""
+    chance = random.Random(seed)
+    kind, numbers = chance.random(), list(re.finditer(rb"\d+(\.\d+)?", data))
+    if kind < 0.3 and numbers:
+        start, end = chance.choice(numbers).span()
+        return (data[:start] + chance.choice(EXTREMES).encode() + data[end:])[:most]
+    if kind < 0.35 and data:
+        start = chance.randrange(len(data))
+        run = data[start : start + chance.randint(1, 30)] * chance.choice([2, 30, 3000])
+        return (data[:start] + run + data[start:])[:most]
+    return atheris.Mutate(data, min(most, len(data) + 100))
+
+
 def instrument():
     """Our own functions alone: following every library would leave little time for fuzzing."""
     modules = [module for name, module in sys.modules.items() if name.startswith("frontcast.")]
@@ -146,9 +163,11 @@ def main():
     instrument()
     logging.disable()
     warnings.simplefilter("error")
-    limits = ["-max_total_time=120", "-timeout=10", "-rss_limit_mb=2000"]
+    limits = ["-max_total_time=120", "-max_len=20000", "-timeout=10", "-rss_limit_mb=2000"]
     findings = f"-artifact_prefix={tempfile.gettempdir()}/frontcast-{sys.argv[1]}-"
-    atheris.Setup([sys.argv[0], str(corpus), *limits, findings, *sys.argv[2:]], attempt)
+    atheris.Setup(
+        [sys.argv[0], str(corpus), *limits, findings, *sys.argv[2:]], attempt, custom_mutator=mutate
+    )
     atheris.Fuzz()
 
 
