@@ -12,6 +12,7 @@ from .deliveries import ARRIVED, BILLED, Delivery, one_of
 from .home import Home
 from .orders import region_of
 from .records import read_mark
+from .timelines import RECENT
 
 Kind = Literal[
     "stopped", "cannot-send", "cannot-read", "run-failed", "stale",
@@ -123,17 +124,19 @@ def _vessels(home: Home, vessels: Sequence[Vessel]) -> Iterator[Concern]:
         if vessel.status == "at-sea" and region_of(home, vessel) is None:
             yield Concern("no-region", vessel.name, vessel_id=vessel.id)
     # Silent: a message left over `silent_days` ago, and neither a receipt nor a word has come since.
+    cutoff = home.now() - timedelta(home.settings.silent_days)
     own = "vessel_id = asked.id AND +rehearsal = :rehearsal"
     silent = home.db.execute(
         f"""SELECT id, name, sent FROM (
                 SELECT id, name, (
-                    SELECT created_at FROM deliveries WHERE {own} AND created_at <= :cutoff AND +{one_of(BILLED)}
+                    SELECT created_at FROM deliveries WHERE {own} AND +{one_of(BILLED)}
+                    AND created_at BETWEEN :earliest AND :cutoff
                     ORDER BY created_at DESC LIMIT 1
                 ) AS sent FROM vessels AS asked WHERE status = 'at-sea' ORDER BY name_key
             ) AS asked WHERE sent IS NOT NULL
             AND NOT EXISTS (SELECT 1 FROM deliveries WHERE {own} AND created_at >= sent AND +{one_of(ARRIVED)})
             AND NOT EXISTS (SELECT 1 FROM mails WHERE {own} AND received_at >= sent AND kind = 'reply')""",
-        {"rehearsal": home.rehearsal, "cutoff": stamp(home.now() - timedelta(home.settings.silent_days))},
+        {"rehearsal": home.rehearsal, "earliest": stamp(cutoff - RECENT), "cutoff": stamp(cutoff)},
     )
     for vessel_id, name, sent in silent:
         yield Concern("silent", name, since=sent, vessel_id=vessel_id)

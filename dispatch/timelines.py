@@ -1,12 +1,17 @@
 """What happened, read back for people: each vessel's latest message, a message's events, the mail, the log."""
 
 from dataclasses import dataclass, fields
+from datetime import timedelta
 
 from ..config import InputError
+from ..config.dates import stamp
 from . import deliveries
 from .deliveries import Delivery
 from .home import Home
 from .records import load_blob
+
+RECENT = timedelta(days=14)
+"""How far back a vessel's last message is sought. An old home put back in rehearsal would be read whole."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +51,11 @@ _RECEIVED = f"SELECT {', '.join(field.name for field in fields(Received))} FROM 
 
 
 def latest_messages(home: Home) -> dict[int | None, list[Delivery]]:
-    """The parts of the last message to each vessel in service, by the vessel's id."""
-    live = "+rehearsal = ? AND +state != 'superseded'"
+    """The parts of the last message to each vessel in service, if it is recent, by the vessel's id."""
+    live = f"+rehearsal = ? AND +state != 'superseded' AND created_at >= '{stamp(home.now() - RECENT)}'"
     parts = deliveries.select(
         home,
-        f"""{live} AND (occasion, vessel_id) IN (
+        f"""+rehearsal = ? AND +state != 'superseded' AND (occasion, vessel_id) IN (
                 SELECT (SELECT occasion FROM deliveries WHERE vessel_id = vessels.id AND {live}
                         ORDER BY created_at DESC, id DESC LIMIT 1), id
                 FROM vessels WHERE status != 'retired')""",
