@@ -1,25 +1,41 @@
 """The `frontcast` command."""
 
-import importlib
 import io
-import pkgutil
 import sys
 
 import typer
 
 from ..config import FrontcastError
-from . import commands
+from .commands import (
+    analyse,
+    archive,
+    card,
+    daily,
+    demo,
+    fleet,
+    messages,
+    outbox,
+    receipts,
+    reprocess,
+    sea_truth,
+    station,
+    users,
+    viewer,
+)
 from .log import log_to_standard_error
 
 app = typer.Typer(
     help="Turn satellite sea temperature into advisories, and send them to a fishing fleet.",
     no_args_is_help=True,
     add_completion=False,
+    context_settings={"max_content_width": 110},
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
+_DAILY = (demo, daily, fleet, outbox, receipts, archive, users)
+_TOOLS = (analyse, messages, viewer, card, reprocess, sea_truth, station)
+for module in (*_DAILY, *_TOOLS):
+    app.add_typer(module.app)
 
 
 def main() -> None:
