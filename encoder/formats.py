@@ -22,6 +22,8 @@ def encode(advisory: Advisory, order: Order) -> Message:
     if order.link is not None and order.format not in order.link.formats:
         carried = " or ".join(order.link.formats)
         raise InputError(f"The link {order.link.name} does not carry {order.format}. Choose {carried}.")
+    if order.format != "pdf":  # only a chart shows a line's age; elsewhere the pieces would just cost bytes
+        advisory = advisory.with_whole_isotherms()
     if order.area is not None:
         advisory = advisory.cut(order.area)
     if order.species:

@@ -4,6 +4,7 @@ Shapes are (longitude, latitude) in the longitudes of the advisory's area, which
 a jump. None always means "not known", never zero.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
@@ -25,6 +26,7 @@ Reason = Literal["temperature", "warm-side", "cold-side", "upwelled", "clear-wat
 """Why a zone was chosen. The sides are those of a front; `temperature` is the species' band."""
 
 _SAMPLES = 48  # points each way at which a cut's unseen share is measured
+_ON_LINE_DEG = 2e-6  # allows for the six decimals of an advisory file
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +48,8 @@ class Isotherm:
 
     line: LineString
     temperature_c: float
+    age_days: float | None = None
+    """Set where it lies in water filled from an earlier day. A line is cut where its age changes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -190,6 +194,12 @@ class Advisory:
             closed=tuple(replace(c, polygon=piece) for c in self.closed for piece in area.clip(c.polygon)),
         )
 
+    def with_whole_isotherms(self) -> "Advisory":
+        """With the pieces of each isotherm joined again, and without their ages."""
+        if all(isotherm.age_days is None for isotherm in self.isotherms):
+            return self
+        return replace(self, isotherms=tuple(map(_joined, _chains(self.isotherms))))
+
     def _unseen_share_within(self, area: Area, unseen: tuple[Unseen, ...]) -> float | None:
         if not self.unseen:
             return self.unseen_share
@@ -200,3 +210,30 @@ class Advisory:
         for gap in unseen:
             hidden |= shapely.contains_xy(gap.polygon, longitude[columns], latitude[rows])
         return float(hidden.mean()) if len(rows) else self.unseen_share
+
+
+def _chains(pieces: Sequence[Isotherm]) -> list[list[Isotherm]]:
+    """Runs of one temperature in which each piece starts where the last ended, in the pieces' order."""
+    starts, ends = ([(piece.temperature_c, piece.line.coords[at]) for piece in pieces] for at in (0, -1))
+    starting_at, continued = {start: index for index, start in enumerate(starts)}, set(ends)
+    unused = set(range(len(pieces)))
+    chains: dict[int, list[Isotherm]] = {}
+    # Open lines are followed from their heads first. What is left over is rings.
+    for head in sorted(unused, key=lambda index: (starts[index] in continued, index)):
+        index = head
+        while index in unused:
+            unused.remove(index)
+            chains.setdefault(head, []).append(pieces[index])
+            index = starting_at.get(ends[index], head)
+    return [chains[head] for head in sorted(chains)]
+
+
+def _joined(chain: Sequence[Isotherm]) -> Isotherm:
+    """Without the vertices that cutting added, which would cost a message bytes."""
+    points = list(chain[0].line.coords)
+    for piece in chain[1:]:
+        joint, *onward = piece.line.coords
+        if LineString([points[-2], onward[0]]).distance(shapely.Point(joint)) < _ON_LINE_DEG:
+            points.pop()
+        points += onward
+    return Isotherm(LineString(points), chain[0].temperature_c)

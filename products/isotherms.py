@@ -1,12 +1,16 @@
 """Lines of equal temperature."""
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
 from .advisory import Isotherm
-from .contours import at_sea, trace
-from .scene import Field, Scene
+from .contours import Lines, at_sea, trace
+from .sampling import Values, to_pixels
+from .scene import Field, Grid, Scene
 from .smoothing import fit_surface, noise_c
 
 _STEPS_C = (0.1, 0.2, 0.5, 1.0, 2.0)
@@ -16,10 +20,15 @@ _NOISE_LEFT_C = 0.03
 _SHORTEST_PIXELS = 3
 _SHORTEST_RING_PIXELS = 10
 _NUDGE_C = 1e-4  # off the values of a source that rounds, where a contour would have no one place
+_SPECK_PIXELS = 4  # along a line: water of another age must last longer than this to cut it
+_SAMPLES_PER_PIXEL = 2
 
 
 def find_isotherms(scene: Scene, step_c: float | None = None) -> tuple[Isotherm, ...]:
-    """Isotherms at multiples of a step, with warm water on their right, ending at cloud and land."""
+    """Isotherms at multiples of a step, with warm water on their right, ending at cloud and land.
+
+    Each is cut where the age of its water changes, into pieces that share their end points.
+    """
     if not scene.seen.any():
         return ()
     noise = noise_c(scene.sst_c)
@@ -33,7 +42,38 @@ def find_isotherms(scene: Scene, step_c: float | None = None) -> tuple[Isotherm,
         kept, _ = lines.keep((lines.lengths_km(scene.grid) >= shortest_km)[lines.owner])
         shapes += kept.shapes(scene.grid)
         temperatures += [level] * len(kept.first)
-    return tuple(Isotherm(line, temperatures[index]) for index, line in at_sea(shapes, scene.grid))
+    isotherms = [Isotherm(line, temperatures[index]) for index, line in at_sea(shapes, scene.grid)]
+    if scene.age_days is None or not isotherms:
+        return tuple(isotherms)
+    return tuple(_cut_by_age(isotherms, scene.age_days, scene.grid))
+
+
+def _cut_by_age(isotherms: list[Isotherm], age_days: Field, grid: Grid) -> Iterator[Isotherm]:
+    spacing_deg = min(grid.step_deg) / _SAMPLES_PER_PIXEL
+    dense = shapely.segmentize(np.array([isotherm.line for isotherm in isotherms]), spacing_deg)
+    points, owner = shapely.get_coordinates(dense, return_index=True)
+    lines = Lines(to_pixels(grid, points), owner)
+    ages = _prevailing_ages(lines, age_days)
+    for isotherm, first, last in zip(isotherms, lines.first, lines.last, strict=True):
+        cuts = first + 1 + np.flatnonzero(np.diff(ages[first:last]))
+        for start, end in itertools.pairwise([first, *cuts, last]):
+            line = isotherm.line
+            if len(cuts):  # the samples lie on the line's own segments, so simplifying removes only them
+                line = shapely.LineString(points[start : end + 1])
+                line = line.simplify(spacing_deg / 1e6, preserve_topology=False)
+            yield Isotherm(line, isotherm.temperature_c, float(ages[start]) or None)
+
+
+def _prevailing_ages(lines: Lines, age_days: Field) -> Values:
+    """The median age along the line around each vertex, which passes over specks. A tie is the older."""
+    columns, rows = np.rint(lines.pixels).astype(np.intp).T
+    ages = np.nan_to_num(age_days[rows, columns]).astype(np.float64)
+    for _ in range(3):  # one pass leaves a flicker where old and new pixels alternate
+        median = np.zeros(len(ages))
+        for age in np.unique(ages[ages > 0]):
+            median[lines.running_mean(ages >= age, _SPECK_PIXELS * _SAMPLES_PER_PIXEL) >= 0.5] = age
+        ages = median
+    return ages
 
 
 def _automatic_step(temperatures: Field, noise: float) -> float:

@@ -6,6 +6,7 @@ mostly under land and cloud. Fill and line so share their points, and cannot dis
 """
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
@@ -16,7 +17,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 from shapely import LineString, Polygon
 
-from ...products.advisory import Advisory
+from ...products.advisory import Advisory, Isotherm
 from ...products.scene import Mask
 from ..field import rebuild
 from .detail import Detail
@@ -34,6 +35,8 @@ class _Ring:
     stretches: list[LineString]
     charted: list[bool]
     """For each stretch, whether it is an isotherm."""
+    aged: list[bool]
+    """And whether it is one from an earlier day."""
     span: float
 
 
@@ -45,13 +48,17 @@ class Level:
     rings: list[Points]
     """Around the water that is warmer."""
     lines: list[Points]
+    """Whole, for the labels. They are drawn as the `fresh` and the `aged` pieces."""
+    fresh: list[Points]
+    aged: list[Points]
 
 
 class Bands:
-    def __init__(self, advisory: Advisory, frame: Frame, raster: Raster) -> None:
+    def __init__(self, advisory: Advisory, pieces: Sequence[Isotherm], frame: Frame, raster: Raster) -> None:
+        """The advisory has whole isotherms, and `pieces` are the same lines cut by age."""
         self.untold: list[Polygon] = []
         """Sea whose band no isotherm tells."""
-        self._raster = raster
+        self._raster, self._frame, self._pieces = raster, frame, pieces
         self._rings: dict[float, list[_Ring]] = {}
         self._isotherms: dict[float, list[LineString]] = {}
         hidden = raster.survey.hidden
@@ -109,13 +116,18 @@ class Bands:
         simple = iter(simplified([stretch for ring in kept for stretch in ring.stretches], tolerances))
         rings: list[Points] = []
         lines: list[Points] = []
+        fresh: list[Points] = []
+        aged: list[Points] = []
         for ring in kept:
             stretches = list(itertools.islice(simple, len(ring.stretches)))
-            points = np.vstack([stretches[0], *(stretch[1:] for stretch in stretches[1:])])
+            points = _end_to_end(stretches)
             if len(points) > 3:
                 rings.append(points)
-                lines += itertools.compress(stretches, ring.charted)
-        return Level(celsius, main, rings, lines)
+                runs = itertools.groupby(zip(stretches, ring.charted, strict=True), key=lambda pair: pair[1])
+                lines += [_end_to_end([stretch for stretch, _ in run]) for charted, run in runs if charted]
+                fresh += itertools.compress(stretches, np.logical_xor(ring.charted, ring.aged))
+                aged += itertools.compress(stretches, ring.aged)
+        return Level(celsius, main, rings, lines, fresh, aged)
 
     def _trace(self, celsius: float) -> list[_Ring]:
         contours = cast(list[Points], self._contours.lines(celsius))
@@ -123,9 +135,19 @@ class Bands:
             return []
         points, charted = _snapped(np.vstack(contours), self._isotherms[celsius])
         ends = np.cumsum([len(contour) for contour in contours])[:-1]
-        rings = map(_ring, np.split(points, ends), np.split(charted, ends))
+        rings = map(_ring, *(np.split(each, ends) for each in (points, charted, self._aged(points, celsius))))
         # A ring that follows no isotherm is kept only if it is too large to be a pixel's noise.
         return [ring for ring in rings if any(ring.charted) or ring.span > 5 * PIXEL]
+
+    def _aged(self, points: Points, celsius: float) -> Mask:
+        """The points whose nearest piece of isotherm is from an earlier day."""
+        pieces = [piece for piece in self._pieces if piece.temperature_c == celsius and piece.line.length]
+        aged = np.array([bool(piece.age_days) for piece in pieces])
+        if not aged.any():
+            return np.zeros(len(points), bool)
+        lines = shapely.transform([piece.line for piece in pieces], self._frame.project)
+        vertices, piece = densified(list(lines), PIXEL / 2)
+        return np.asarray(aged[piece[KDTree(vertices, balanced_tree=False).query(points)[1]]])
 
 
 def _numbered(levels: Points) -> tuple[NDArray[np.float64], tuple[int, ...]]:
@@ -153,8 +175,14 @@ def _snapped(points: Points, lines: list[LineString]) -> tuple[Points, Mask]:
     return points, near
 
 
-def _ring(points: Points, charted: Mask) -> _Ring:
+def _ring(points: Points, charted: Mask, aged: Mask) -> _Ring:
     on_line = charted[:-1] & charted[1:]
-    cuts = [0, *(np.flatnonzero(np.diff(on_line)) + 1), len(on_line)]
+    on_aged = on_line & aged[:-1]
+    cuts = [0, *(np.flatnonzero(np.diff(on_line) | np.diff(on_aged)) + 1), len(on_line)]
     stretches = [LineString(points[start : end + 1]) for start, end in itertools.pairwise(cuts)]
-    return _Ring(stretches, on_line[cuts[:-1]].tolist(), float(np.ptp(points, axis=0).max()))
+    span = float(np.ptp(points, axis=0).max())
+    return _Ring(stretches, on_line[cuts[:-1]].tolist(), on_aged[cuts[:-1]].tolist(), span)
+
+
+def _end_to_end(stretches: Sequence[Points]) -> Points:
+    return np.vstack([stretches[0], *(stretch[1:] for stretch in stretches[1:])])

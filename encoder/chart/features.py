@@ -56,10 +56,10 @@ class Features:
     """Does once what every attempt to fit the link needs."""
 
     def __init__(self, advisory: Advisory, frame: Frame, vessel: Position | None) -> None:
-        self.advisory, self.frame = advisory, frame
+        self.advisory, self.frame = advisory.with_whole_isotherms(), frame
         self._cell = (advisory.resolution_km or _COAST_KM) * frame.points_per_km
         self.raster = Raster(advisory, frame)
-        self.bands = Bands(self._with_round_isotherms(), frame, self.raster)
+        self.bands = Bands(self._with_round_isotherms(), advisory.isotherms, frame, self.raster)
         coast = land_polygons(_with_margin(advisory.area), max(_COAST_KM, round(1 / frame.points_per_km)))
         self.land = self._on_page(coast, _COAST_KM * frame.points_per_km)
         self.upwellings = _merged(self._on_page((u.polygon for u in advisory.upwellings), self._cell))

@@ -12,7 +12,7 @@ from .frame import FIGURES
 from .lettering import Face
 from .pen import BLACK, Box, Ink, Pen, Point
 from .rows import Row, write_lines
-from .style import Style, Wash, band_colours
+from .style import Style, Wash, aged, band_colours
 from .voice import Voice
 
 _SIGN_WIDTH = 30
@@ -66,6 +66,8 @@ def _entries(advisory: Advisory, style: Style, voice: Voice, untold: bool) -> It
         yield front("weak"), _("Weak front, bumps on the warm side")
     if advisory.isotherms:
         yield line(style.main_isotherm), _("Isotherm, °{unit}").format(unit=voice.words.unit)
+    if any(isotherm.age_days for isotherm in advisory.isotherms):
+        yield line(aged(style.main_isotherm)), _("Isotherm from an earlier day")
     if advisory.vectors:
         knots, length = arrow_scale(advisory.vectors)
         yield (

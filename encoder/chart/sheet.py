@@ -22,7 +22,7 @@ from .panel import Panel
 from .pen import Pen
 from .rows import BOLD, SMALL, flow
 from .spots import Spot, spots
-from .style import STYLES, Wash, band_colours
+from .style import STYLES, Wash, aged, band_colours
 from .voice import Voice
 
 _ENOUGH_PLACES = 8
@@ -74,7 +74,7 @@ class Sheet:
 
         levels = {level.celsius for level in drawn.levels}
         dropped = {
-            "isotherm": sum(isotherm.temperature_c not in levels for isotherm in advisory.isotherms),
+            "isotherm": sum(whole.temperature_c not in levels for whole in self._features.advisory.isotherms),
             "front": len(advisory.fronts) - sum(map(len, drawn.fronts.values())),
             "vector": len(advisory.vectors) - arrows,
             "zone": len(advisory.zones) - sum(len(spot.zones) for spot in zones),
@@ -90,7 +90,9 @@ class Sheet:
                 if style.banded:
                     pen.fill(level.rings, colour)
                 # Straight after its band, a line repeats the band's words and costs almost nothing.
-                pen.stroke(level.lines, style.main_isotherm if level.main else style.isotherm)
+                ink = style.main_isotherm if level.main else style.isotherm
+                pen.stroke(level.fresh, ink)
+                pen.stroke(level.aged, aged(ink))
             if style.banded:
                 pen.fill(drawn.untold, style.sea)
             symbols.area(pen, drawn.upwellings, Wash(None, None, style.upwelling.rulings))

@@ -62,6 +62,11 @@ class Style:
     alarm: Colour
 
 
+def aged(ink: Ink) -> Ink:
+    """An isotherm's ink in water filled from an earlier day. The dashes are longer than a depth contour's."""
+    return Ink(ink.colour, ink.width, (4, 3))
+
+
 def band_colours(count: int) -> list[Colour]:
     """Evenly spaced from cold to warm. A few bands keep to the middle, lest a small step look large."""
     reach = min(0.5, 0.09 * (count - 1))

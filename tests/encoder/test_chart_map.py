@@ -25,8 +25,9 @@ def lightness(colour):
     return np.dot(np.array(colour, float) ** 2.2, (0.2126, 0.7152, 0.0722))
 
 
-def strokes(page, ink):
+def strokes(page, ink, dashed=None):
     marks = [m for m in page.marks if not m.fill and m.stroke and abs(m.width - ink.width) < 0.06]
+    marks = [mark for mark in marks if dashed in (None, mark.dashed)]
     paths = [path for mark in marks if np.allclose(mark.stroke, ink.colour) for path in mark.paths]
     return [path for path in paths if page.frame.intersects(shapely.LineString(path))]
 
@@ -214,3 +215,16 @@ def test_the_paper_lies_as_the_area_does(paper, size):
 def test_an_area_at_the_pole_is_refused():
     with pytest.raises(InputError, match="too near the pole"):
         chart(Advisory(Area(0, 86, 40, 90), OBSERVED))
+
+
+def test_isotherms_from_an_earlier_day_are_dashed_and_explained():
+    fresh = Advisory(GALICIA, OBSERVED, isotherms=galicia().isotherms)
+    middle = GALICIA.centre.latitude
+    halves = {None: replace(GALICIA, north=middle), 2.0: replace(GALICIA, south=middle)}
+    pieces = [replace(i, age_days=age) for age, half in halves.items() for i in fresh.cut(half).isotherms]
+    page, plain = chart(replace(fresh, isotherms=tuple(pieces))), chart(fresh)
+    assert "Isotherm from an earlier day" in page.text
+    assert "earlier day" not in plain.text
+    ink, seam = COLOUR.main_isotherm, page.plot(middle, GALICIA.west)[1]
+    dashed, solid = (np.vstack(strokes(page, ink, dashed=each))[:, 1] for each in (True, False))
+    assert (dashed.min(), solid.max()) == pytest.approx((seam, seam), abs=4)

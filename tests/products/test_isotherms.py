@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -7,10 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from frontcast.encoder.formats import encode
+from frontcast.encoder.order import Order
 from frontcast.geo import land_polygons
+from frontcast.products.advisory import Advisory
+from frontcast.products.composite import fill_gaps
+from frontcast.products.geojson import from_geojson, to_geojson
 from frontcast.products.isotherms import find_isotherms
 from frontcast.products.unseen import find_unseen
-from support.seas import Sea
+from support.seas import NOON, Sea
 
 
 def wavy(x, y):
@@ -67,3 +73,51 @@ def test_unseen_polygons_are_valid_and_hold_the_cloud_and_nothing_seen(kinds):
     assert all(gap.polygon.is_valid and sea.grid.area.polygon.covers(gap.polygon) for gap in unseen)
     assert covered[kinds == 1].all()
     assert not covered[kinds == 0].any()
+
+
+def filled_north(sea, sst_c):
+    """Water from yesterday north of 0 km, and from three days ago north of 50 km."""
+    edges_km = {3: np.inf, 1: 50, 0: 0}
+    return fill_gaps([sea.scene(sst_c, days_ago=ago, cloud=sea.y > km) for ago, km in edges_km.items()], 3)
+
+
+def test_an_isotherm_is_cut_where_the_age_of_its_water_changes():
+    sea = Sea(100)
+    pieces = find_isotherms(filled_north(sea, 18 + sea.x / 200), 1)
+    assert [piece.age_days for piece in pieces] == [None, 1, 3]
+    for (before, after), km in zip(itertools.pairwise(pieces), (0, 50), strict=True):
+        assert before.line.coords[-1] == after.line.coords[0]
+        assert sea.km(after.line.coords[0])[1] == pytest.approx(km, abs=1.5)
+
+
+def test_filled_specks_do_not_shatter_an_isotherm():
+    sea = Sea(100)
+    sst_c = 18 + sea.x / 200
+    scene = fill_gaps([sea.scene(sst_c, days_ago=1), sea.scene(sst_c, cloud=sea.y % 30 < 6)], 3)
+    assert [piece.age_days for piece in find_isotherms(scene, 1)] == [None]
+
+
+@pytest.mark.parametrize("longitude", [-150, 180])
+def test_pieces_join_into_the_lines_and_rings_that_they_were_cut_from(longitude):
+    sea = Sea(100, longitude=longitude)
+    scene = filled_north(sea, 18 + np.hypot(sea.x - 5, sea.y - 20) / 40)
+    cut, whole = (
+        Advisory(sea.grid.area, NOON, isotherms=find_isotherms(each, 0.5))
+        for each in (scene, replace(scene, age_days=None))
+    )
+    assert len(cut.isotherms) > len(whole.isotherms)
+    assert cut.with_whole_isotherms() == whole
+    saved = from_geojson(to_geojson(cut))
+    assert {piece.age_days for piece in saved.isotherms} == {None, 1, 3}
+    assert len(saved.with_whole_isotherms().isotherms) == len(whole.isotherms)
+
+
+@pytest.mark.parametrize("format", ["binary", "text", "grib"])
+def test_ages_cost_nothing_in_a_format_that_cannot_carry_them(format):
+    sea = Sea(100)
+    scene = filled_north(sea, wavy(sea.x, sea.y))
+    cut, whole = (
+        encode(Advisory(sea.grid.area, NOON, isotherms=find_isotherms(each)), Order(format, issued_at=NOON))
+        for each in (scene, replace(scene, age_days=None))
+    )
+    assert cut == whole

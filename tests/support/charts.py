@@ -113,6 +113,7 @@ class Mark:
     fill: tuple | None
     stroke: tuple | None
     width: float
+    dashed: bool
 
 
 class Page:
@@ -139,7 +140,7 @@ class Page:
                     state = saved.pop()
                 case "cm":
                     state["cm"] = _matrix(operands) @ state["cm"]
-                case "rg" | "RG" | "w" | "Tf" | "Tm" as name:
+                case "rg" | "RG" | "w" | "d" | "Tf" | "Tm" as name:
                     state[name] = tuple(operands)
                 case "m" | "l" | "c" as name:
                     paths += [[]] if name == "m" else []
@@ -150,7 +151,8 @@ class Page:
                         state.get("RG") if name in "SB*" else None,
                     )
                     width = float(state.get("w", [0])[0]) * math.hypot(*state["cm"][0, :2])
-                    self.marks.append(Mark([np.array(path) for path in paths], fill, stroke, width))
+                    dashed = bool(state.get("d", [()])[0])
+                    self.marks.append(Mark([np.array(path) for path in paths], fill, stroke, width, dashed))
                     paths = []
                 case "Tj" if (font := fonts[state["Tf"][0]]).startswith("Helvetica"):
                     text, size = operands[0].original_bytes.decode("cp1252"), float(state["Tf"][1])
