@@ -1,10 +1,10 @@
 """Reading a bulletin back. It is taken as one run of words, so quoting and rewrapping do not matter."""
 
 import re
-from datetime import UTC, datetime
 from typing import Any, get_args
 
 from ...config import InputError, MessageError
+from ...config.dates import parse_moment
 from ...geo import Area
 from ...products.advisory import Advisory, Source, SourceKind, UpwellingVerdict, WholeRegion
 from ...templates import LANGUAGES, Language
@@ -47,7 +47,7 @@ def decode_bulletin(text: str) -> Advisory:
         entries = Entries(body, language)
         area = _area(entries, language)
         features = entries.features(area)
-        observed_at = datetime.strptime(start[1], "%Y-%m-%d %H%M").replace(tzinfo=UTC)
+        observed_at = parse_moment(f"{start[1][:-2]}:{start[1][-2:]}")
     except (InputError, ValueError) as error:
         raise MessageError(
             f"The bulletin is garbled: a date, a position or an entry makes no sense. {_AGAIN}"

@@ -262,6 +262,8 @@ def test_a_lost_line_a_lost_tag_or_an_impossible_position_is_refused():
     for right, wrong in (("4215N", "4275N"), ("STRONG FRONT", "STRONG FR*NT"), ("Z1 Sardine", "?1 Sardine")):
         with pytest.raises(MessageError, match="garbled"):
             decode_bulletin(text.replace(right, wrong))
+    with pytest.raises(MessageError, match="garbled"):
+        decode_bulletin(text.replace("2021-07-15", "9999-12-31"))
     assert not is_bulletin("Frontcast 2021-07-15 is attached.")
 
 
