@@ -11,6 +11,7 @@ import pytest
 
 from frontcast.config.links import load_links
 from frontcast.config.settings import Settings
+from frontcast.encoder import decode
 from frontcast.products.geojson import from_geojson
 from frontcast.products.simulation import simulate
 from frontcast.products.station.grid_file import grid_bytes
@@ -58,6 +59,11 @@ def test_every_command_and_flag_that_a_page_names_exists(page):
         assert [
             flag for flag in re.findall(r"--[a-z-]+", rest) if flag not in f"{sections} --home --help"
         ] == []
+
+
+def test_the_readmes_bulletin_decodes():
+    advisory = decode(blocks(ROOT / "README.md", "text")[0].encode())
+    assert advisory.source.kind == "simulated" and advisory.zones and advisory.fronts
 
 
 def test_the_python_page_runs_and_names_all_that_is_public(tmp_path, monkeypatch):

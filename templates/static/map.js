@@ -192,7 +192,8 @@
         const depth = { Point: [[coordinates]], LineString: [coordinates], MultiPolygon: coordinates.flat() };
         const { kind, strength, temperature_c } = feature.properties;
         const shade = Math.round(((temperature_c - coldest) / (warmest - coldest || 1)) * (SHADES - 1));
-        const variant = kind === "isotherm" ? `fc-t${shade}` : kind === "front" ? `fc-${strength}` : "";
+        const aged = feature.properties.age_days ? " fc-aged" : ""; // in water filled from an earlier day
+        const variant = kind === "isotherm" ? `fc-t${shade}${aged}` : kind === "front" ? `fc-${strength}` : "";
         return {
           feature,
           kind,
