@@ -70,7 +70,7 @@ class Lines:
         pixels[share == 1] = self.pixels[self.last]  # exactly, so that a ring stays closed
         return type(self)(pixels, owner)
 
-    @property
+    @functools.cached_property
     def rings(self) -> Mask:
         return np.asarray((self.pixels[self.first] == self.pixels[self.last]).all(axis=1))
 

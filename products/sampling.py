@@ -105,6 +105,15 @@ def _bilinear(fields: Field, pixels: Points, values: Values) -> None:
         b = 0.0 if math.isnan(fields[low, right, 0]) else east * (1 - north)
         c = 0.0 if math.isnan(fields[high, left, 0]) else (1 - east) * north
         d = 0.0 if math.isnan(fields[high, right, 0]) else east * north
+        if a and b and c and d:  # the usual case, which is quicker without a test for each value
+            for field in range(count):
+                values[index, field] = (
+                    a * fields[low, left, field]
+                    + b * fields[low, right, field]
+                    + c * fields[high, left, field]
+                    + d * fields[high, right, field]
+                )
+            continue
         scale = 1 / (a + b + c + d)
         for field in range(count):
             values[index, field] = scale * (

@@ -12,7 +12,8 @@ from ..contours import Lines, at_sea, trace
 from ..sampling import Indices, Points, Values, dot, km_per_pixel, lengths, sample_mask
 from ..scene import Field, Grid, Mask, Scene
 from ..smoothing import Surface, fit_surface
-from .grazing import extended, settled, trust, warmward
+from .glimpses import Ends, find_glimpses
+from .grazing import beside_cloud, extended, settled, trust, warmward
 from .locators import cluster_shade, second_derivative
 from .scales import Scales
 
@@ -20,13 +21,15 @@ _LEAST_ALIGNMENT = 0.6  # the cosine between the gradient and the line's right-h
 _FADING = 0.8  # a front is followed until its step falls to this share of the threshold
 _LEAST_PROMINENCE = 0.5  # of the weakest front's gradient
 _LEAST_SHARE_OF_CREST = 0.25  # and of its own
-_MOST_BESIDE_CLOUD = 0.7  # of a line's length, with cloud just off its cold side
 _LEAST_SUPPORT = 0.5  # below which a line is more interpolation than observation
 _READABLE = 0.4  # the support needed to read a front's side
 _PINHOLE = 0.8  # the support in a gap so small that a front is drawn across it
 _SLIVER_PIXELS = 1, 3  # of a strong front, and of a weak one
 _SPECK_TURN, _SPECK_RADIUS = 2.0, 0.9  # radians, and widths
 _HIDDEN_END = 0.1  # the trust at an end that runs into a gap
+_SETTLING = 0.95  # a line may lengthen a little as it settles
+_LOST_END = 0.75  # the support at an end beyond which the front is sought again
+_PIXEL_CORNERS = 0.45 * np.array([[(-1, -1)], [(-1, 1)], [(1, -1)], [(1, 1)]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +65,12 @@ def find_fronts(scene: Scene, settings: FrontSettings) -> tuple[Front, ...]:
         surface = fit_surface(sst_c, grid, scales.sigma_km)
         lines = settled(_locate(surface, grid, scales, settings), surface, grid, scales)
         crests = _substantial(_measure(lines, surface, grid, scales), grid, scales, settings)
-        crests = _distinct(crests, surface, ~seen & ~scene.land, grid, scales, settings)
+        cloud = ~seen & ~scene.land
+        crests = _distinct(crests, surface, cloud, grid, scales, settings)
         crests = crests.moved_to(*extended(crests.lines, surface, grid, scales))
         visible = seen | (surface.support >= _PINHOLE) & ~scene.land
-        for stretches in _graded(crests, grid, scales, settings):
+        glimpses = _glimpses(crests, surface, cloud, grid, scales, settings)
+        for stretches in (*_graded(crests, grid, scales, settings), glimpses):
             fronts += _as_fronts(stretches, visible, age_days, grid, settings)
     return tuple(sorted(fronts, key=_importance, reverse=True))
 
@@ -103,8 +108,12 @@ def _locate(surface: Surface, grid: Grid, scales: Scales, settings: FrontSetting
     lines = Lines(lines.pixels * stride, lines.owner).respaced(scales.spacing_pixels)
     planes, heading = surface.at(lines.pixels), lines.headings_km(grid)
     rightward = dot(warmward(planes), heading[:, ::-1] * (1, -1))
-    lines, _ = lines.keep((planes.steepness >= least) & (rightward >= _LEAST_ALIGNMENT * lengths(heading)))
-    return lines.keep((lines.lengths_km(grid) >= scales.glimpse_km)[lines.owner])[0]
+    crest = (planes.steepness >= least) & (rightward >= _LEAST_ALIGNMENT * lengths(heading))
+    lines, index = lines.keep(crest)
+    # Most lines are too short to pass `_substantial`, and dropping them now saves measuring them.
+    near_gap = lines.total(planes.support[index] < _PINHOLE) > 0
+    least_km = np.where(near_gap, scales.glimpse_km, max(scales.glimpse_km, _SETTLING * scales.shortest_km))
+    return lines.keep((lines.lengths_km(grid) >= least_km)[lines.owner])[0]
 
 
 def _measure(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> _Crests:
@@ -152,8 +161,7 @@ def _distinct(
     least = _LEAST_PROMINENCE * settings.weak_c / scales.width_km * (2 - lines.mean(crests.trust))
     least = np.maximum(least, _LEAST_SHARE_OF_CREST * lines.mean(crests.gradient, crests.trust))
     peaked = lines.mean(prominence, crests.trust) >= least
-    beside_cloud = sample_mask(cloud, lines.pixels - np.multiply.outer((0.4, 0.8), side)).any(axis=0)
-    fringe = lines.mean(np.asarray(beside_cloud)) > _MOST_BESIDE_CLOUD
+    fringe = beside_cloud(lines, crest, cloud, grid, scales)
     hidden = lines.mean(crest.support, crest.support) < _LEAST_SUPPORT
     speck = _round_a_speck(lines, normal, grid, scales)
     return crests.keep((peaked & ~(fringe | hidden | speck))[lines.owner])
@@ -168,6 +176,27 @@ def _round_a_speck(lines: Lines, normal: Points, grid: Grid, scales: Scales) -> 
     return np.asarray(
         (leftward > _SPECK_TURN) & (lines.lengths_km(grid) < leftward * _SPECK_RADIUS * scales.width_km)
     )
+
+
+def _glimpses(
+    crests: _Crests, surface: Surface, cloud: Mask, grid: Grid, scales: Scales, settings: FrontSettings
+) -> _Crests:
+    """More of the stronger fronts, beyond the gaps where they were lost. It takes its measures from them."""
+    lines, planes = crests.lines, surface.at(crests.lines.pixels)
+    weights = np.minimum(crests.trust, np.nan_to_num(trust(planes), nan=1e-5))
+    tips, onward = np.concatenate([lines.first, lines.last]), np.repeat([-1, 1], len(lines.first))
+    gradient, cold_c, warm_c, level_c, east, north = (
+        lines.running_mean(np.nan_to_num(values), 3 * scales.width_vertices, weights)[tips]
+        for values in (crests.gradient, crests.cold_c, crests.warm_c, planes.values, *warmward(planes).T)
+    )
+    normal = np.column_stack([east, north]) / np.fmax(np.hypot(east, north), 1e-9)[:, None]
+    heading = onward[:, None] * normal[:, ::-1] * (-1, 1)
+    lost = np.flatnonzero(
+        (planes.support[tips] < _LOST_END) & (warm_c - cold_c >= _FADING * settings.strong_c)
+    )
+    ends = Ends(*(v[lost] for v in (lines.pixels[tips], heading, normal, level_c, warm_c - cold_c, gradient)))
+    found, end = find_glimpses(ends, lines, surface, cloud, grid, scales)
+    return _Crests(found, gradient[lost[end]], cold_c[lost[end]], warm_c[lost[end]], np.ones(len(end)))
 
 
 def _graded(crests: _Crests, grid: Grid, scales: Scales, settings: FrontSettings) -> Iterator[_Crests]:
@@ -192,7 +221,10 @@ def _as_fronts(
         crests.lines.mean(values, crests.trust) for values in (crests.gradient, crests.cold_c, crests.warm_c)
     )
     strong = warm_c - cold_c >= settings.strong_c
-    pieces, index = crests.lines.keep(sample_mask(visible, crests.lines.pixels))
+    # A vertex within half a pixel of seen water stays, or every piece would stop short of its gap.
+    in_view = sample_mask(visible, crests.lines.pixels)
+    in_view[~in_view] = sample_mask(visible, crests.lines.pixels[~in_view] + _PIXEL_CORNERS).any(axis=0)
+    pieces, index = crests.lines.keep(in_view)
     wholes = crests.lines.owner[index[pieces.first]]
     long = pieces.lengths_km(grid) >= np.where(strong[wholes], *_SLIVER_PIXELS) * grid.pixel_km
     for piece, line in at_sea(pieces.shapes(grid), grid):

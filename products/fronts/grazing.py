@@ -8,15 +8,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..contours import Lines
-from ..sampling import Indices, Points, Values, dot, km_per_pixel, lengths
-from ..scene import Grid
+from ..sampling import Indices, Points, Values, dot, km_per_pixel, lengths, sample_mask
+from ..scene import Grid, Mask
 from ..smoothing import Planes, Surface
 from .scales import Scales
 
-_CLEAR = 0.98  # support
+CLEAR = 0.98  # support
 _LEAST_GRADIENT = 0.4  # of that at the line's end
 _LEAST_STRAIGHTNESS = 0.6  # cosine: a cloud's cold fringe would lead the isotherm round the cloud
 _FURTHEST_WIDTHS = 3
+_MOST_BESIDE_CLOUD = 0.7  # of a line's length
 
 
 def trust(planes: Planes[Values]) -> Values:
@@ -27,6 +28,13 @@ def trust(planes: Planes[Values]) -> Values:
 def warmward(planes: Planes[Values]) -> Points:
     """Unit vectors, east and north."""
     return planes.slope / np.fmax(planes.steepness, 1e-9)[:, None]
+
+
+def beside_cloud(lines: Lines, planes: Planes[Values], cloud: Mask, grid: Grid, scales: Scales) -> Mask:
+    """The lines that have cloud just off their cold side for most of their length, as its fringe has."""
+    side = scales.side_km * np.nan_to_num(warmward(planes)) / km_per_pixel(grid, lines.pixels)
+    beside = sample_mask(cloud, lines.pixels - np.multiply.outer((0.4, 0.8), side)).any(axis=0)
+    return lines.mean(np.asarray(beside)) > _MOST_BESIDE_CLOUD
 
 
 def settled(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> Lines:
@@ -47,7 +55,7 @@ def settled(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> Lines
 def extended(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> tuple[Lines, Indices]:
     """Lines carried on from each end that is near a gap, and the old vertex that each vertex stems from."""
     pixels, source, order = [lines.pixels], [np.arange(len(lines.owner))], [np.zeros(len(lines.owner))]
-    near_gaps = [lines.pixels[surface.at(lines.pixels).support < _CLEAR]]
+    near_gaps = [lines.pixels[surface.at(lines.pixels).support < CLEAR]]
     for ends, way in ((lines.last, 1), (lines.first, -1)):
         drawn = KDTree(np.concatenate(near_gaps + pixels[1:]), balanced_tree=False)
         here = lines.pixels[ends]
@@ -59,7 +67,7 @@ def extended(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> tupl
             here += _newton_km(surface.at(here), start.values, scales.sigma_km / 4) / sizes_km
             planes = surface.at(here)
             going = (
-                (planes.support < _CLEAR)
+                (planes.support < CLEAR)
                 & (planes.steepness >= _LEAST_GRADIENT * start.steepness)
                 & (dot(warmward(planes), warmward(start)) >= _LEAST_STRAIGHTNESS)
             )

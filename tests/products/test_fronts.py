@@ -31,7 +31,37 @@ def test_planted_fronts_are_found_within_2_km_under_noise_and_cloud(cloud_km):
             fronts = find_fronts(screened, FrontSettings(method=method))
             scores[method].append(found_and_true(sea, scene, fronts, truth))
     for method in METHODS:
-        assert (np.mean(scores[method], axis=0) >= 0.95).all(), method
+        assert (np.mean(scores[method], axis=0) >= 0.97).all(), method
+        assert np.min(scores[method]) >= 0.95, method
+
+
+def glimpsed(sea, sst_c):
+    """The fronts in a strip of sea 6 km wide, which lies beyond 50 km of cloud."""
+    scene = sea.scene(sst_c, noise_c=0.1, cloud=(sea.y > 0) & (np.abs(sea.y - 53) > 3))
+    return [front for front in find_fronts(scene, SETTINGS) if sea.points_along([front])[:, 1].min() > 40]
+
+
+def test_a_front_is_picked_up_again_in_a_glimpse_between_clouds():
+    sea = Sea(100)
+    [front] = glimpsed(sea, step(sea.x - sea.y / 5))
+    east, north = sea.points_along([front]).T
+    assert east == pytest.approx(north / 5, abs=1.5)
+    assert north[0] < north[-1]
+    assert (front.strength, front.warm_c - front.cold_c) == ("strong", pytest.approx(2, abs=0.3))
+
+
+def test_a_glimpse_is_no_front_unless_it_is_like_the_one_that_was_lost():
+    sea = Sea(100)
+    for beyond in (step(-sea.x), step(sea.x) + 3, 17 + sea.x / 50, step(sea.x - 90)):
+        assert glimpsed(sea, np.where(sea.y > 20, beyond, step(sea.x))) == []
+
+
+def test_a_front_is_not_picked_up_in_the_cold_fringe_of_a_cloud():
+    sea = Sea(100)
+    cloud = np.hypot(sea.x - 30, sea.y - 60) < 14
+    chill_c = 2.0 * np.exp(-((ndimage.distance_transform_edt(~cloud) / 2.5) ** 2))
+    scene = sea.scene(step(sea.x) - chill_c, noise_c=0.1, cloud=cloud | (np.abs(sea.y - 20) < 12))
+    assert np.abs(sea.points_along(find_fronts(scene, SETTINGS))[:, 0]).max() < 3
 
 
 @pytest.mark.parametrize("method", METHODS)
