@@ -23,6 +23,7 @@ _CANDIDATE_ENDS = 3
 _LEAST_GRADIENT = 0.4  # of the front's
 _LEAST_AGREEMENT = 0.3  # the cosine between the two directions toward warm water
 _LEAST_AHEAD = 0.6  # the cosine between the front's heading and the way to the glimpse
+_CLEARANCE = 2.2  # vertex spacings from a drawn line, within which a glimpse would only double it
 _RIM = 0.4, 0.85  # the support along a gap's edge
 _CHILL_C_PER_KM = 0.04  # the cooling toward a gap that marks unmasked cloud
 _MOST_CHILLED = 0.2  # of the gaps' edges nearby
@@ -59,7 +60,7 @@ def find_glimpses(
     lines = Lines(lines.pixels * stride, lines.owner).respaced(scales.spacing_pixels)
 
     gap, _ = KDTree(drawn.pixels, balanced_tree=False).query(
-        lines.pixels, distance_upper_bound=1.5 * scales.spacing_pixels
+        lines.pixels, distance_upper_bound=_CLEARANCE * scales.spacing_pixels
     )
     lines, _ = lines.keep(np.isinf(gap))
     planes = surface.at(lines.pixels)
