@@ -59,15 +59,15 @@ def _cut_by_age(isotherms: list[Isotherm], age_days: Field, grid: Grid) -> Itera
         for start, end in itertools.pairwise([first, *cuts, last]):
             line = isotherm.line
             if len(cuts):  # the samples lie on the line's own segments, so simplifying removes only them
-                line = shapely.LineString(points[start : end + 1])
-                line = line.simplify(spacing_deg / 1e6, preserve_topology=False)
+                sampled = shapely.LineString(points[start : end + 1])
+                line = shapely.LineString(sampled.simplify(spacing_deg / 1e6, preserve_topology=False).coords)
             yield Isotherm(line, isotherm.temperature_c, float(ages[start]) or None)
 
 
 def _prevailing_ages(lines: Lines, age_days: Field) -> Values:
     """The median age along the line around each vertex, which passes over specks. A tie is the older."""
     columns, rows = np.rint(lines.pixels).astype(np.intp).T
-    ages = np.nan_to_num(age_days[rows, columns]).astype(np.float64)
+    ages: Values = np.nan_to_num(age_days[rows, columns]).astype(np.float64)
     for _ in range(3):  # one pass leaves a flicker where old and new pixels alternate
         median = np.zeros(len(ages))
         for age in np.unique(ages[ages > 0]):

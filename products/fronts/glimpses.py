@@ -53,7 +53,8 @@ def find_glimpses(
     steep = (lattice.support < CLEAR) & (lattice.steepness >= _LEAST_GRADIENT * ends.gradient.min())
     rows, columns = np.nonzero(steep & ~_among_chilled_rims(lattice, stride * grid.pixel_km))
     planes = Planes(lattice.stack[rows, columns].astype(np.float64))
-    end, matched = _continued_end(stride * np.column_stack([columns, rows]), planes, ends, grid, scales)
+    pixels = stride * np.column_stack([columns, rows]).astype(np.float64)
+    end, matched = _continued_end(pixels, planes, ends, grid, scales)
     colder_c = np.full(steep.shape, np.nan, np.float32)
     colder_c[rows[matched], columns[matched]] = (ends.level_c[end] - planes.values)[matched]
     [lines] = trace(colder_c, [0.0])
@@ -94,8 +95,8 @@ def _continued_end(
 def _among_chilled_rims(lattice: Planes[Field], spacing_km: float) -> Mask:
     """Where the sea cools toward many of the gaps around. There any isotherm may be a cloud's fringe."""
     rim = (lattice.support > _RIM[0]) & (lattice.support < _RIM[1])
-    north, east = np.gradient(lattice.support)
-    outward = np.column_stack([east[rim], north[rim]])
+    outward = np.column_stack([np.gradient(lattice.support, axis=axis)[rim] for axis in (1, 0)])
+    slope = lattice.slope[rim].astype(np.float64)
     surplus = np.zeros(rim.shape, np.float32)
-    surplus[rim] = (dot(lattice.slope[rim], outward) > _CHILL_C_PER_KM * lengths(outward)) - _MOST_CHILLED
+    surplus[rim] = (dot(slope, outward) > _CHILL_C_PER_KM * lengths(outward)) - _MOST_CHILLED
     return np.asarray(ndimage.uniform_filter(surplus, max(3, round(_FURTHEST_KM / spacing_km))) > 1e-6)
