@@ -41,7 +41,7 @@ def km_per_degree(points: Points) -> Points:
 def km_per_pixel(grid: Grid, pixels: Points) -> Points:
     """Between columns and between rows, at each position."""
     sizes = np.column_stack([grid.column_km, np.full(grid.shape[0], grid.row_km)])
-    rows = np.nan_to_num(pixels[..., 1] + 0.5).astype(np.intp)
+    rows = np.fmax(pixels[..., 1] + 0.5, 0).astype(np.intp)  # fmax turns NaN into row 0
     return np.asarray(sizes.take(rows, axis=0, mode="clip"))
 
 

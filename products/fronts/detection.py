@@ -182,6 +182,9 @@ def _glimpses(
     crests: _Crests, surface: Surface, cloud: Mask, grid: Grid, scales: Scales, settings: FrontSettings
 ) -> _Crests:
     """More of the stronger fronts, beyond the gaps where they were lost. It takes its measures from them."""
+    drawn, least_c = crests.lines, _FADING * settings.strong_c
+    near_gap = np.fmin(*(surface.at(drawn.pixels[tips]).support for tips in (drawn.first, drawn.last)))
+    crests = crests.keep(((near_gap < _LOST_END) & (drawn.total(crests.step_c >= least_c) > 0))[drawn.owner])
     lines, planes = crests.lines, surface.at(crests.lines.pixels)
     weights = np.minimum(crests.trust, np.nan_to_num(trust(planes), nan=1e-5))
     tips, onward = np.concatenate([lines.first, lines.last]), np.repeat([-1, 1], len(lines.first))
@@ -191,11 +194,9 @@ def _glimpses(
     )
     normal = np.column_stack([east, north]) / np.fmax(np.hypot(east, north), 1e-9)[:, None]
     heading = onward[:, None] * normal[:, ::-1] * (-1, 1)
-    lost = np.flatnonzero(
-        (planes.support[tips] < _LOST_END) & (warm_c - cold_c >= _FADING * settings.strong_c)
-    )
+    lost = np.flatnonzero((planes.support[tips] < _LOST_END) & (warm_c - cold_c >= least_c))
     ends = Ends(*(v[lost] for v in (lines.pixels[tips], heading, normal, level_c, warm_c - cold_c, gradient)))
-    found, end = find_glimpses(ends, lines, surface, cloud, grid, scales)
+    found, end = find_glimpses(ends, drawn, surface, cloud, grid, scales)
     return _Crests(found, gradient[lost[end]], cold_c[lost[end]], warm_c[lost[end]], np.ones(len(end)))
 
 

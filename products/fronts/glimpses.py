@@ -60,7 +60,7 @@ def find_glimpses(
     [lines] = trace(colder_c, [0.0])
     lines = Lines(lines.pixels * stride, lines.owner).respaced(scales.spacing_pixels)
 
-    gap, _ = KDTree(drawn.pixels, balanced_tree=False).query(
+    gap, _ = KDTree(drawn.pixels, leafsize=64, balanced_tree=False, compact_nodes=False).query(
         lines.pixels, distance_upper_bound=_CLEARANCE * scales.spacing_pixels
     )
     lines, _ = lines.keep(np.isinf(gap))

@@ -57,7 +57,7 @@ def extended(lines: Lines, surface: Surface, grid: Grid, scales: Scales) -> tupl
     pixels, source, order = [lines.pixels], [np.arange(len(lines.owner))], [np.zeros(len(lines.owner))]
     near_gaps = [lines.pixels[surface.at(lines.pixels).support < CLEAR]]
     for ends, way in ((lines.last, 1), (lines.first, -1)):
-        drawn = KDTree(np.concatenate(near_gaps + pixels[1:]), balanced_tree=False)
+        drawn = KDTree(np.concatenate(near_gaps + pixels[1:]), balanced_tree=False, compact_nodes=False)
         here = lines.pixels[ends]
         start = planes = surface.at(here)
         for count in range(1, _FURTHEST_WIDTHS * scales.width_vertices + 1):
