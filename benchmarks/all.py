@@ -9,6 +9,7 @@ NAMES = (
     "reading",
     "correlation",
     "fronts",
+    "planted_fronts",
     "scaling",
     "codec",
     "chart",
