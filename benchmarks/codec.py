@@ -44,10 +44,13 @@ Lines = list[tuple[float, np.ndarray]]
 
 
 def advisories() -> Iterator[tuple[str, Advisory]]:
-    yield "Simulated", analyse(simulate(datetime(2026, 7, 1, 12, tzinfo=UTC)).scenes)
+    yield "Simulated", analyse(simulate(datetime(2026, 7, 1, 12, tzinfo=UTC)).scenes).with_whole_isotherms()
     for name, (path, day) in SCENES.items():
         if (DATA / path).exists():
-            yield name, analyse(read_scenes([DATA / path], options=ReadOptions(day=day)))
+            yield (
+                name,
+                analyse(read_scenes([DATA / path], options=ReadOptions(day=day))).with_whole_isotherms(),
+            )
 
 
 def in_km(advisory: Advisory, plane: Plane) -> Lines:

@@ -88,10 +88,25 @@ def sample_layer(layer: Layer, points: Points) -> Values:
     return sample(layer.values, to_pixels(layer.grid, unwrapped))
 
 
+_BATCH = 256
+
+
+@kernel()
+def _warm_cache(fields: Field, pixels: Points, scratch: Values) -> None:
+    """Sampling a large grid mostly waits for memory. This loop is so short that its waits overlap."""
+    rows, columns, _ = fields.shape
+    for index in range(len(pixels)):
+        x, y = pixels[index, 0], pixels[index, 1]
+        if 0 <= x < columns - 1 and 0 <= y < rows - 1:
+            scratch[index, 0] = fields[int(y), int(x), 0] + fields[int(y) + 1, int(x) + 1, 0]
+
+
 @kernel(error_model="numpy")
 def _bilinear(fields: Field, pixels: Points, values: Values) -> None:
     rows, columns, count = fields.shape
     for index in range(len(pixels)):
+        if index % _BATCH == 0:
+            _warm_cache(fields, pixels[index : index + _BATCH], values[index:])
         x, y = pixels[index, 0], pixels[index, 1]
         inside = -0.5 <= x < columns - 0.5 and -0.5 <= y < rows - 0.5
         if not inside or math.isnan(fields[int(y + 0.5), int(x + 0.5), 0]):
