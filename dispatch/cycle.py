@@ -13,6 +13,7 @@ from ..config import FrontcastError, SettingsError
 from ..config.dates import stamp
 from ..config.sources import default_sources
 from ..fleet.vessel import Vessel
+from ..products.analysis import require_sea
 from ..products.readers import ReadOptions, read_scenes
 from ..products.scene import Scene
 from ..products.sources import gather
@@ -115,7 +116,9 @@ def _run_region(home: Home, region: str, request: Request, work: Work) -> Region
     options = request.options
     if options.station is None:
         options = dataclasses.replace(options, station=home.settings.station.within(home.folder))
-    issue = issue_for(home, region, read_scenes(files, home.area(region), options))
+    scenes = read_scenes(files, home.area(region), options)
+    require_sea(scenes[-1])
+    issue = issue_for(home, region, scenes)
     if request.files or options.day:
         return send_issue(home, issue, request, work)
     issue = _news_or_last_sent(home, issue)

@@ -154,7 +154,9 @@ class Hearing:
             return None
         link = self.home.links.get(self._contact.link)
         format = request.format if link and request.format in link.formats else None
-        wishes = Wishes(format, request.size, request.area)
+        # A skipper who asks for 800 bytes means the message, not the headers that some links also count.
+        headers = link.carried(b"", "text") if link and link.counts == "mail" else 0
+        wishes = Wishes(format, request.size and request.size + headers, request.area)
         encoded = encode_one(self.home, issue, self.vessel, self._contact, wishes=wishes)
         return Occasion(f"answer {self.mail_id} advisory", "answer", issue.id, by="the vessel"), encoded
 

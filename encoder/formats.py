@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ..config import InputError, MessageError
+from ..config import BudgetError, InputError, MessageError
 from ..config.files import decode_text
 from ..products.advisory import Advisory
 from .order import Message, Order
@@ -40,7 +40,15 @@ def encode(advisory: Advisory, order: Order) -> Message:
             from .chart import encode_chart as encoder
         case "grib":
             from .grib import encode_grib as encoder
-    message = encoder(advisory, order)
+    try:
+        message = encoder(advisory, order)
+    except BudgetError as error:
+        if order.link is None or order.link.counts != "mail":
+            raise
+        headers = order.measure(b"")
+        raise BudgetError(
+            f"{error} On {order.link.name}, the mail's own {headers} bytes count too."
+        ) from error
     if not all(map(order.fits, message.parts)):
         raise AssertionError(f"the {order.format} encoder went past its limit of {order.limit}")
     return message

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..config import InputError
 from ..config.analysis import AnalysisSettings
-from .advisory import Advisory
+from .advisory import Advisory, Unseen
 from .cautions import cautions
 from .composite import fill_gaps
 from .depths import depth_contours
@@ -38,7 +38,11 @@ def analyse(
     settings, surroundings = settings or AnalysisSettings(), surroundings or Surroundings()
     area = scenes[-1].grid.area
     if scenes[-1].land.all():
-        raise InputError(f"The area {area} is all land. Give west,south,east,north around some sea.")
+        last, warning = scenes[-1], f"No sea was seen: the area {area} is all land."
+        nothing = (Unseen(area.polygon),)
+        return Advisory(
+            area, last.observed_at, last.source, unseen_share=1.0, warnings=(warning,), unseen=nothing
+        )
     observed = [screen_cloud(scene) for scene in scenes]
     scene = fill_gaps(observed, settings.fill_days)
     partner = choose_earlier(observed)
@@ -78,6 +82,14 @@ def analyse(
     return replace(
         advisory, warnings=cautions(advisory, surroundings, had_earlier=partner is not None, ekman_m2_s=ekman)
     )
+
+
+def require_sea(scene: Scene) -> None:
+    """Refuse an area that a person chose and that holds no sea, which is most likely a mistyped sign."""
+    if scene.land.all():
+        raise InputError(
+            f"The area {scene.grid.area} is all land. Give west,south,east,north around some sea."
+        )
 
 
 def _levelled(scenes: Sequence[Scene], within_days: float) -> list[Scene]:

@@ -78,6 +78,8 @@ def analyse(
     settings = _settings(settings_file, step, fronts, motion, fill_days)
     receiver = station_settings(station, tle=tle, year=year, satellite=satellite)
     scenes = _read(files, bbox, day, variable, units, scale, receiver, history_days=7)
+    if bbox:
+        analysis.require_sea(scenes[-1])
     area, near = scenes[-1].grid.area, scenes[-1].observed_at
     surroundings = read_surroundings(
         area, near, chlorophyll=chlorophyll, depth=depth, wind=wind, closed=closed, species=species

@@ -77,6 +77,7 @@ def test_a_view_is_so_many_miles_around_the_position(frontcast, advisory, tmp_pa
         (("--format", "text", "--budget", "10"), "10"),
         (("--format", "pdf", "--budget", "900"), "900"),
         (("--link", "inmarsat-c", "--format", "pdf"), "does not carry pdf"),
+        (("--link", "email", "--format", "binary", "--budget", "500"), "the mail's own"),
         (("--link", "iridum"), "Did you mean 'iridium-sbd'"),
         (("--bbox=10,10,12,12",), "outside the advisory"),
         (("--format", "text", "--parts", "2"), "binary format"),

@@ -86,6 +86,14 @@ def test_a_region_that_fails_does_not_stop_the_next(station):
     assert cycle.problems[0].startswith("far: ") and len(station.server.received) == 1
 
 
+def test_a_region_on_land_is_refused_and_bills_nobody(station, frontcast, tmp_path):
+    station.configure(regions={"main": {"bbox": [-8.5, 42.6, -8.1, 43]}})
+    (problem,) = run_cycle(station.home, Request([station.new_scene()])).problems
+    assert "all land" in problem and station.deliveries == []
+    flags = ("--bbox=-8.5,42.6,-8.1,43", "-o", tmp_path / "land.geojson")
+    assert "all land" in frontcast("analyse", station.new_scene(), *flags, refused=True).err
+
+
 def test_with_no_file_it_fetches_from_the_regions_source(station):
     with erddap.serve(sst=erddap.Product([START - timedelta(hours=19)])) as server:
         source = server.source("sst").model_dump(mode="json", exclude_none=True)

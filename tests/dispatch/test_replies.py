@@ -47,6 +47,11 @@ def test_send_answers_around_the_position_in_the_same_mail(office, ana):
     assert advisory.area.centre.distance_km(ana().position) < 10 and advisory.area.height_km < 130
 
 
+def test_a_size_asked_for_by_mail_is_that_of_the_message_itself(office, ana):
+    office.reply(ANA, "SEND TEXT 400")
+    assert office.states[-1] == "accepted" and 200 < len(office.server.received[-1].payload) <= 400
+
+
 def test_send_takes_a_saildocs_area_and_may_stand_in_the_subject(office, ana):
     office.reply(ANA, "", subject="send binary 42N,43N,11W,9W")
     assert decode(office.server.received[-1].payload).area.bbox == pytest.approx((-11, 42, -9, 43), abs=0.1)

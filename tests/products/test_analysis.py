@@ -8,7 +8,6 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from frontcast.config import InputError
 from frontcast.config.analysis import AnalysisSettings
 from frontcast.products.advisory import ClosedArea, Source
 from frontcast.products.analysis import analyse
@@ -84,9 +83,9 @@ def test_a_narrow_strip_of_coast_is_not_said_to_have_no_upwelling():
     assert any("too little way off the coast" in warning for warning in advisory.warnings)
 
 
-def test_an_area_of_land_is_refused():
-    with pytest.raises(InputError, match="all land"):
-        analyse([Sea(10).scene(18.0, land=True)])
+def test_a_tile_of_land_is_reported_as_no_sea_seen():
+    advisory = analyse([Sea(10).scene(18.0, land=True)])
+    assert (advisory.unseen_share, advisory.isotherms) == (1, ()) and "all land" in advisory.warnings[0]
 
 
 def test_depths_and_closed_areas_are_cut_into_the_advisory():
