@@ -51,7 +51,7 @@ def resend(home: Home, delivery_id: int, *, by: str) -> list[int]:
         raise InputError(f"{vessel.name} is retired. Set its status to at-sea first.")
     # A message that could not be encoded is made under its own occasion, which no run then repeats.
     key = old.occasion.removeprefix("unmet ") if old.reason == "not-encoded" else f"resend {old.occasion}"
-    if outbox.recorded(home, key, vessel.id):
+    if outbox.is_live(home, key, vessel.id):
         return []
     with home.transaction():
         for later in deliveries.successors(home, old.id):

@@ -45,7 +45,9 @@ def follow_up(home: Home) -> list[int]:
         if failure.reason == "absent" and len(tries) <= len(_WAITS_FOR_AN_ABSENT_TERMINAL):
             ids += _try_later(home, failure, _WAITS_FOR_AN_ABSENT_TERMINAL[len(tries) - 1])
         elif contact := _next_contact(vessel, failure):
-            ids += remake(home, failure, vessel, contact, f"fallback {tries[-1].occasion}")
+            key = f"fallback {tries[-1].occasion}"  # one for all the parts of a message
+            if not outbox.recorded(home, key, vessel.id):
+                ids += remake(home, failure, vessel, contact, key)
     return ids
 
 
@@ -60,8 +62,6 @@ def remake(
     within_budget: bool = True,
 ) -> list[int]:
     """Encode an earlier message's content afresh for a link, and queue it in its place."""
-    if outbox.recorded(home, key, vessel.id):
-        return []
     encoded = encode_again(home, old, vessel, contact, within_budget=within_budget)
     occasion = dataclasses.replace(_in_place_of(old, key), by=by)
     return queue_one(home, occasion, vessel, contact, encoded, within_budget=within_budget)

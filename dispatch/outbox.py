@@ -56,10 +56,15 @@ def recorded(home: Home, key: str, vessel_id: int | None) -> list[deliveries.Del
     )
 
 
+def is_live(home: Home, key: str, vessel_id: int | None) -> bool:
+    """Whether an occasion has given a vessel a message that has not been withdrawn."""
+    return any(delivery.state != "superseded" for delivery in recorded(home, key, vessel_id))
+
+
 def enqueue(home: Home, occasion: Occasion, parcel: Parcel, *, due: datetime | None = None) -> list[int]:
     """Record a parcel's parts as deliveries, unless its occasion has live ones. Returns the new ids."""
     with home.transaction():
-        if any(d.state != "superseded" for d in recorded(home, occasion.key, parcel.vessel_id)):
+        if is_live(home, occasion.key, parcel.vessel_id):
             return []
         return [_record(home, occasion, parcel, part, due) for part in range(len(parcel.message.parts))]
 

@@ -234,6 +234,14 @@ def test_what_is_struck_out_is_not_sent_and_a_sent_message_is_not_remade(office)
     assert len(advisories.load(office.home, 1).advisory.zones) == 2
 
 
+def test_a_resend_that_was_cancelled_can_be_asked_for_again(office):
+    office.vessel()
+    office.send()
+    actions.cancel(office.home, actions.resend(office.home, 1, by="test"), by="test")
+    actions.resend(office.home, 1, by="test")
+    assert office.states == ["accepted", "superseded", "queued"]
+
+
 def test_a_cancelled_message_stays_cancelled_when_the_run_repeats(office):
     office.vessel()
     office.queue(hold=True)
