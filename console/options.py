@@ -7,6 +7,9 @@ import typer
 
 from ..config import InputError
 
+COMMAND_LINE = "command line"
+"""Who the logs say did what a command did."""
+
 HomeOption = Annotated[
     Path | None,
     typer.Option(

@@ -115,7 +115,7 @@ def _run_region(home: Home, region: str, request: Request, work: Work) -> Region
     work.report("analysing", 0, 0)
     options = request.options
     if options.station is None:
-        options = dataclasses.replace(options, station=home.settings.station.within(home.folder))
+        options = dataclasses.replace(options, station=home.station)
     scenes = read_scenes(files, home.area(region), options)
     require_sea(scenes[-1])
     issue = issue_for(home, region, scenes)
@@ -178,7 +178,7 @@ def fetch(home: Home, region: str, day: date | None = None) -> list[Path]:
         home.folder / "scenes" / region,
         now=home.now(),
         day=day,
-        options=ReadOptions(station=home.settings.station.within(home.folder)),
+        options=ReadOptions(station=home.station),
     )
 
 

@@ -122,7 +122,7 @@ def _data(home: Home, region: str) -> Finding:
 
     if home.area(region) is None:
         return "warning", f"It has no `bbox` in {SETTINGS_FILE}, so it runs only on files that you name."
-    options = ReadOptions(station=home.settings.station.within(home.folder))
+    options = ReadOptions(station=home.station)
     scene = read_scenes(fetch(home, region), home.area(region), options, history_days=0)[-1]
     text = f"The newest scene is of {scene.observed_at:%Y-%m-%d}, from {scene.source.name or 'an unnamed source'}."
     if home.now() - scene.observed_at > timedelta(home.settings.max_age_days):

@@ -21,6 +21,7 @@ from ..config.mail import Server
 from ..config.model import read_toml
 from ..config.settings import Settings
 from ..config.species import Species, find_species, load_species
+from ..config.station import StationSettings
 from ..fleet.database import transaction
 from ..fleet.registry import Registry
 from ..geo import Area
@@ -111,6 +112,11 @@ class Home:
         raise SettingsError(
             f"Mail needs an address to come from. Set `sender` under [mail] in {SETTINGS_FILE}."
         )
+
+    @property
+    def station(self) -> StationSettings:
+        """The receiving station's settings, with paths that hold in any process."""
+        return self.settings.station.within(self.folder.absolute())
 
     @property
     def templates(self) -> Path | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ...config import FrontcastError, InputError
-from ..options import HomeOption, JsonOption, OutputOption, refuse_to_overwrite, text_option
+from ..options import COMMAND_LINE, HomeOption, JsonOption, OutputOption, refuse_to_overwrite, text_option
 
 if TYPE_CHECKING:
     from ...dispatch.archive.search import Period
@@ -20,7 +20,6 @@ archive = typer.Typer(
 )
 app.add_typer(archive, name="archive")
 
-_BY = "command line"
 _MOST_FAULTS_SHOWN = 100
 
 First = Annotated[str | None, text_option("--from", "DAY", "The first day.")]
@@ -185,7 +184,9 @@ def logbook(
     from ...dispatch.home import Home
 
     with Home.open(home) as opened:
-        new, known = import_logbook(opened, read_bytes(file, limit_bytes=MAX_TABLE_BYTES), str(file), by=_BY)
+        new, known = import_logbook(
+            opened, read_bytes(file, limit_bytes=MAX_TABLE_BYTES), str(file), by=COMMAND_LINE
+        )
     print(f"{new} catches added, {known} there already.")
 
 
@@ -226,7 +227,7 @@ def restore(file: Annotated[Path, typer.Argument(help="A backup.")], home: HomeO
     from ...dispatch.archive.backup import restore as unpack
     from ...dispatch.home import DEFAULT_FOLDER
 
-    verdict = unpack(file, home or DEFAULT_FOLDER, by=_BY)
+    verdict = unpack(file, home or DEFAULT_FOLDER, by=COMMAND_LINE)
     print(f"Restored into {home or DEFAULT_FOLDER}. It knows nothing of what was sent after the backup.")
     _tell(verdict)
 

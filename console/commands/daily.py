@@ -7,6 +7,7 @@ import typer
 
 from ...config import FrontcastError, InputError
 from ..options import (
+    COMMAND_LINE,
     BboxOption,
     DateOption,
     FilesArgument,
@@ -106,7 +107,7 @@ def notice(
                 raise InputError(f"No vessel at sea is in the group '{group}'. See `frontcast fleet list`.")
             chosen += members
         since = opened.now()
-        queue_notice(opened, text, chosen, by="command line", hold=hold)
+        queue_notice(opened, text, chosen, by=COMMAND_LINE, hold=hold)
         exchange_and_tell(opened, since)
 
 

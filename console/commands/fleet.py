@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...config import InputError
-from ..options import HomeOption, JsonOption, OutputOption
+from ..options import COMMAND_LINE, HomeOption, JsonOption, OutputOption
 
 if TYPE_CHECKING:
     from ...fleet.registry import Registry
@@ -21,7 +21,6 @@ fleet = typer.Typer(help="Keep the list of vessels.", no_args_is_help=True)
 app.add_typer(fleet, name="fleet")
 log = logging.getLogger(__name__)
 
-_BY = "command line"
 _VESSEL_HELP = "Its name, MMSI, IMO number, call sign or #number."
 VesselArgument = Annotated[str, typer.Argument(metavar="VESSEL", help=_VESSEL_HELP)]
 CellsArgument = Annotated[
@@ -112,7 +111,7 @@ def add(
 
     row = {"name": name, "link": link, "address": address} | _row(cells or [])
     with _registry(home) as registry:
-        vessel = registry.add(from_cells(row, registry.choices), by=_BY)
+        vessel = registry.add(from_cells(row, registry.choices), by=COMMAND_LINE)
         _warn(vessel, registry)
     print(f"Added {vessel.name} as #{vessel.id}.")
 
@@ -127,7 +126,7 @@ def edit(vessel: VesselArgument, cells: CellsArgument = None, home: HomeOption =
         raise InputError("Say what to change, such as language=gl or status=in-port.")
     with _registry(home) as registry, transaction(registry.db):
         old = registry.find(vessel)
-        new = registry.update(from_cells(_row(cells), registry.choices, old), by=_BY)
+        new = registry.update(from_cells(_row(cells), registry.choices, old), by=COMMAND_LINE)
         _warn(new, registry)
     print(f"{new.name}: {_described(differences(old, new)) or 'nothing changed'}")
 
@@ -137,7 +136,7 @@ def retire(vessel: VesselArgument, home: HomeOption = None) -> None:
     """Stop serving a vessel for good. Its records stay."""
     with _registry(home) as registry:
         found = registry.find(vessel)
-        registry.set_status(found.id or 0, "retired", by=_BY)
+        registry.set_status(found.id or 0, "retired", by=COMMAND_LINE)
     print(f"Retired {found.name}.")
 
 
@@ -147,7 +146,7 @@ def unflag(vessel: VesselArgument, home: HomeOption = None) -> None:
     with _registry(home) as registry:
         found = registry.find(vessel)
         for contact in found.contacts:
-            registry.unflag(found.id or 0, contact, by=_BY)
+            registry.unflag(found.id or 0, contact, by=COMMAND_LINE)
     print(f"{found.name} has no flagged address now.")
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...config import InputError
-from ..options import HomeOption, JsonOption, text_option
+from ..options import COMMAND_LINE, HomeOption, JsonOption, text_option
 
 if TYPE_CHECKING:
     from ...dispatch.home import Home
@@ -16,7 +16,6 @@ app = typer.Typer()
 outbox = typer.Typer()
 app.add_typer(outbox, name="outbox")
 
-_BY = "command line"
 _SHOWN = 50
 
 Id = Annotated[int, typer.Argument(metavar="ID", help="A delivery's number, from `frontcast outbox`.")]
@@ -98,7 +97,7 @@ def release(ids: Ids = None, home: HomeOption = None) -> None:
 
     with Home.open(home) as opened:
         since = opened.now()
-        released = actions.release(opened, ids or _awaiting_approval(opened), by=_BY)
+        released = actions.release(opened, ids or _awaiting_approval(opened), by=COMMAND_LINE)
         exchange_and_tell(opened, since)
     if missed := set(ids or ()) - set(released):
         raise InputError(f"Not released, as not held: {', '.join(map(str, sorted(missed)))}.")
@@ -111,7 +110,7 @@ def cancel(ids: Ids = None, home: HomeOption = None) -> None:
     from ...dispatch.home import Home
 
     with Home.open(home) as opened:
-        cancelled = actions.cancel(opened, ids or _awaiting_approval(opened), by=_BY)
+        cancelled = actions.cancel(opened, ids or _awaiting_approval(opened), by=COMMAND_LINE)
     print(f"Withdrawn: {len(cancelled)}.")
     if missed := set(ids or ()) - set(cancelled):
         raise InputError(
@@ -128,7 +127,7 @@ def resend(delivery_id: Id, home: HomeOption = None) -> None:
 
     with Home.open(home) as opened:
         since = opened.now()
-        if not actions.resend(opened, delivery_id, by=_BY):
+        if not actions.resend(opened, delivery_id, by=COMMAND_LINE):
             raise InputError(
                 f"Delivery {delivery_id} has been remade already. See `frontcast outbox` for the new one."
             )
@@ -142,7 +141,7 @@ def dismiss(delivery_id: Id, home: HomeOption = None) -> None:
     from ...dispatch.home import Home
 
     with Home.open(home) as opened:
-        actions.dismiss(opened, delivery_id, by=_BY)
+        actions.dismiss(opened, delivery_id, by=COMMAND_LINE)
 
 
 def _awaiting_approval(home: "Home") -> list[int]:

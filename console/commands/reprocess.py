@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ...config import FrontcastError
-from ..options import HomeOption, ScaleOption, UnitsOption, VariableOption, text_option
+from ..options import COMMAND_LINE, HomeOption, ScaleOption, UnitsOption, VariableOption, text_option
 from .archive import First, Last, Region
 
 app = typer.Typer()
@@ -53,7 +53,7 @@ def reprocess(
             needed = [folder.absolute(), *Recipe.of(opened, region).layers.values()]
             crew = ClusterCrew(scheduler, [path for path in needed if path.exists()])
         with contextlib.closing(crew):
-            tally = run.reprocess(opened, folder, region, crew, period, options, by="command line", work=work)
+            tally = run.reprocess(opened, folder, region, crew, period, options, by=COMMAND_LINE, work=work)
     print(tally)
     if tally.failed:
         raise FrontcastError("Some days have no advisory. Mend what the warnings name, and run this again.")

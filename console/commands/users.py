@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import HomeOption
+from ..options import COMMAND_LINE, HomeOption
 
 app = typer.Typer()
 user = typer.Typer(help="Keep the console's users.", no_args_is_help=True)
@@ -13,7 +13,6 @@ token = typer.Typer(help="Keep the tokens of the read-only API.", no_args_is_hel
 app.add_typer(user, name="user")
 app.add_typer(token, name="token")
 
-_BY = "command line"
 NameArgument = Annotated[str, typer.Argument(metavar="NAME")]
 
 
@@ -29,7 +28,7 @@ def add_user(
 
     with Home.open(home) as opened:
         added = accounts.add_user(
-            opened, name, _password(), "read-only" if read_only else "coordinator", by=_BY
+            opened, name, _password(), "read-only" if read_only else "coordinator", by=COMMAND_LINE
         )
     print(f"Added {added.name} ({added.role}).")
 
@@ -42,7 +41,7 @@ def password(name: NameArgument, home: HomeOption = None) -> None:
 
     with Home.open(home) as opened:
         found = accounts.find_user(opened, name)
-        accounts.set_password(opened, name, _password(), by=_BY)
+        accounts.set_password(opened, name, _password(), by=COMMAND_LINE)
     print(f"{found.name} has a new password.")
 
 
@@ -53,7 +52,7 @@ def remove_user(name: NameArgument, home: HomeOption = None) -> None:
     from ...dispatch.home import Home
 
     with Home.open(home) as opened:
-        accounts.remove_user(opened, name, by=_BY)
+        accounts.remove_user(opened, name, by=COMMAND_LINE)
     print(f"Removed {name}.")
 
 
@@ -75,7 +74,7 @@ def add_token(name: NameArgument, home: HomeOption = None) -> None:
     from ...dispatch.home import Home
 
     with Home.open(home) as opened:
-        print(accounts.add_token(opened, name, by=_BY))
+        print(accounts.add_token(opened, name, by=COMMAND_LINE))
 
 
 @token.command("remove")
@@ -85,7 +84,7 @@ def remove_token(name: NameArgument, home: HomeOption = None) -> None:
     from ...dispatch.home import Home
 
     with Home.open(home) as opened:
-        accounts.remove_token(opened, name, by=_BY)
+        accounts.remove_token(opened, name, by=COMMAND_LINE)
     print(f"Removed {name}.")
 
 

@@ -71,7 +71,7 @@ def reprocess(
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Name the folder that holds the files.")
     options = options or ReadOptions()
-    station = options.station or home.settings.station.within(home.folder.absolute())
+    station = options.station or home.station
     options = dataclasses.replace(options, day=None, station=station)
     tasks = Tasks(home.area(region), options, Recipe.of(home, region))
     run = _Run(home, region, tasks, crew, work or Work())
