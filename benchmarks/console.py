@@ -9,10 +9,10 @@ from pathlib import Path
 from frontcast.config.dates import stamp
 from frontcast.console.web.app import create_app
 from frontcast.console.web.context import Site
-from frontcast.dispatch import accounts
 from frontcast.dispatch.cycle import issue_for
+from frontcast.dispatch.desk import accounts
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.planning import queue_advisory
+from frontcast.dispatch.outgoing.planning import queue_advisory
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Position
 from frontcast.products import simulation

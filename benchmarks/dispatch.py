@@ -18,10 +18,10 @@ import aiosmtplib
 from aiosmtpd.handlers import Sink
 from demo import FRONTCAST, measure
 
-from frontcast.dispatch import deliveries
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.rehearsal import ReportingSMTP
-from frontcast.dispatch.sending import send_due
+from frontcast.dispatch.outgoing import deliveries
+from frontcast.dispatch.transport.rehearsal import ReportingSMTP
+from frontcast.dispatch.transport.sending import send_due
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Position
 from frontcast.products.simulation import AREA, simulate

@@ -23,8 +23,8 @@ import numpy as np
 from frontcast.config import FrontcastError
 from frontcast.config.files import decode_text
 from frontcast.config.links import load_links
+from frontcast.dispatch.incoming.reply_commands import parse_reply
 from frontcast.dispatch.receipts import read_mail
-from frontcast.dispatch.reply_commands import parse_reply
 from frontcast.encoder import formats
 from frontcast.encoder.armour import armour
 from frontcast.encoder.binary import decode_binary

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import ndimage
 
 from frontcast.config.dates import stamp
-from frontcast.dispatch.mime import Wrapping
-from frontcast.dispatch.records import load_blob, seal, sealed_columns, sha256
+from frontcast.dispatch.outgoing.mime import Wrapping
+from frontcast.dispatch.store.records import load_blob, seal, sealed_columns, sha256
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Area, Position, land_mask
 

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 
 from ..config import FrontcastError
 from ..config.dates import stamp
-from ..dispatch import deliveries, rehearsal
-from ..dispatch.deliveries import Delivery
 from ..dispatch.exchange import Exchange, exchange
 from ..dispatch.home import Home
+from ..dispatch.outgoing import deliveries
+from ..dispatch.outgoing.deliveries import Delivery
+from ..dispatch.transport import rehearsal
 from .advisory_summary import summarise
 from .terminal import delivery_table, shown_work
 

@@ -17,7 +17,7 @@ from waitress.server import create_server
 
 from ..config import InputError
 from ..config.mail import is_loopback
-from ..dispatch import accounts
+from ..dispatch.desk import accounts
 from ..dispatch.home import Home
 from ..dispatch.service import Service
 from .terminal import encoding_processes

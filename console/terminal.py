@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from ..dispatch.deliveries import Delivery
+from ..dispatch.outgoing.deliveries import Delivery
 from ..dispatch.progress import Stage, Work
 
 _MOST_PROCESSES = 8

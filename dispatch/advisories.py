@@ -14,9 +14,9 @@ from ..config.dates import stamp
 from ..geo import Area, Position
 from ..products import geojson
 from ..products.advisory import Advisory
-from .footprint import footprint
 from .home import Home
-from .records import append, load_blob, sha256, store_blob
+from .store.footprint import footprint
+from .store.records import append, load_blob, sha256, store_blob
 
 
 @dataclass(frozen=True, slots=True)

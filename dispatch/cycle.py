@@ -21,11 +21,11 @@ from . import advisories
 from .advisories import Issue
 from .exchange import Exchange, exchange
 from .home import SETTINGS_FILE, Home
-from .orders import region_of
-from .planning import queue_advisory, served_today
+from .outgoing.orders import region_of
+from .outgoing.planning import queue_advisory, served_today
 from .progress import Work
 from .recipe import Recipe
-from .records import append
+from .store.records import append
 
 log = logging.getLogger(__name__)
 

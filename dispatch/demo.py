@@ -23,7 +23,7 @@ from .cycle import Request, issue_for, record_run, send_issue
 from .exchange import exchange
 from .home import DATABASE_FILE, SETTINGS_FILE, Home
 from .progress import Work
-from .records import read_mark, write_mark
+from .store.records import read_mark, write_mark
 
 log = logging.getLogger(__name__)
 

@@ -13,9 +13,9 @@ from ..config.notices import load_notices
 from ..encoder.formats import check_templates
 from ..geo.places import read_places
 from .home import SETTINGS_FILE, Home
-from .mailboxes import imap_session
-from .orders import region_of
-from .smtp import Connection, Route
+from .outgoing.orders import region_of
+from .transport.mailboxes import imap_session
+from .transport.smtp import Connection, Route
 
 _LITTLE_SPACE_BYTES = 500_000_000
 

@@ -3,11 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from .follow_up import follow_up
 from .home import Home
-from .inbox import MailKind, collect
+from .incoming.inbox import MailKind, collect
+from .outgoing.follow_up import follow_up
 from .progress import Work
-from .sending import send_due
+from .transport.sending import send_due
 
 _MOST_ROUNDS = 4  # a bounce leads to a fallback, whose own receipt is read in the next round
 

@@ -25,8 +25,8 @@ from ..config.station import StationSettings
 from ..fleet.database import transaction
 from ..fleet.registry import Registry
 from ..geo import Area
-from .database import explain, open_database
-from .records import append, write_mark
+from .store.database import explain, open_database
+from .store.records import append, write_mark
 
 Clock = Callable[[], datetime]
 

@@ -15,7 +15,7 @@ from ..products.analysis import analyse
 from ..products.scene import Scene
 from ..products.surroundings import Surroundings, read_surroundings
 from .home import Home
-from .records import sha256
+from .store.records import sha256
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,11 +3,11 @@
 from datetime import UTC, datetime, timedelta
 
 from ..config.dates import stamp
-from .alerts import alert
 from .cycle import RegionRun, Request, run_region
 from .home import Home
+from .outgoing.alerts import alert
 from .progress import Work
-from .records import read_mark
+from .store.records import read_mark
 
 ACTOR = "schedule"
 

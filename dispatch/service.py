@@ -11,10 +11,10 @@ from ..config import FrontcastError
 from ..config.dates import stamp
 from .exchange import exchange
 from .home import Clock, Home, utc_now
-from .leases import count_due
+from .outgoing.leases import count_due
 from .progress import Work
-from .records import write_mark
 from .schedule import run_due
+from .store.records import write_mark
 
 log = logging.getLogger(__name__)
 

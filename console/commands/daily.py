@@ -95,7 +95,7 @@ def notice(
 ) -> None:
     """Send plain words, with no chart, to every vessel at sea or to those named."""
     from ...config.spelling import folded
-    from ...dispatch.actions import queue_notice
+    from ...dispatch.desk.actions import queue_notice
     from ...dispatch.home import Home
     from ..reports import exchange_and_tell
 

@@ -47,9 +47,10 @@ def demo(
 ) -> None:
     """Rehearse a whole day on a made-up fleet, in ./frontcast-demo. With no file, the sea is simulated."""
     from ...config.dates import parse_day
-    from ...dispatch import deliveries, rehearsal
     from ...dispatch.demo import run_demo
     from ...dispatch.home import Home
+    from ...dispatch.outgoing import deliveries
+    from ...dispatch.transport import rehearsal
     from ...geo import Area
     from ...products.readers import ReadOptions
     from ..advisory_summary import summarise

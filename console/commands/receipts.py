@@ -67,8 +67,8 @@ def add(
     """Archive saved mails and act on them, as if they had come to the mailbox. Nothing is sent."""
     from ...config.files import read_bytes
     from ...dispatch.home import Home
-    from ...dispatch.mailboxes import store_mail
     from ...dispatch.receipts import MAX_MAIL_BYTES
+    from ...dispatch.transport.mailboxes import store_mail
     from ..reports import exchange_and_tell
 
     with Home.open(home) as opened:

@@ -6,9 +6,11 @@ from flask import Blueprint, jsonify, request
 from werkzeug.wrappers import Response
 
 from ...config.dates import stamp
-from ...dispatch import advisories, attention, deliveries, timelines
+from ...dispatch import advisories
 from ...dispatch.archive.search import find_advisories
 from ...dispatch.archive.statement import statement
+from ...dispatch.desk import attention, timelines
+from ...dispatch.outgoing import deliveries
 from ...fleet.summary import summary
 from ...products.geojson import to_geojson
 from .archive import chosen_vessel_id, searched

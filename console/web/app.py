@@ -9,10 +9,10 @@ from werkzeug.routing import IntegerConverter
 from werkzeug.wrappers import Response
 
 from ...config import FrontcastError
-from ...dispatch.accounts import SESSION_LASTS
-from ...dispatch.database import explain
+from ...dispatch.desk.accounts import SESSION_LASTS
 from ...dispatch.home import DATABASE_FILE
-from ...dispatch.records import sha256
+from ...dispatch.store.database import explain
+from ...dispatch.store.records import sha256
 from ...templates.environment import SHIPPED
 from . import (
     api,

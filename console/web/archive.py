@@ -14,7 +14,7 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError
 from ...config.tables import csv_bytes
-from ...dispatch import advisories, timelines
+from ...dispatch import advisories
 from ...dispatch.archive import statement as statements
 from ...dispatch.archive.backup import back_up
 from ...dispatch.archive.catches import import_logbook
@@ -22,7 +22,8 @@ from ...dispatch.archive.export import export
 from ...dispatch.archive.history import Subject, history_plot
 from ...dispatch.archive.search import STATES, find_advisories, find_deliveries
 from ...dispatch.archive.verify import verify
-from ...dispatch.deliveries import Delivery
+from ...dispatch.desk import timelines
+from ...dispatch.outgoing.deliveries import Delivery
 from ...encoder.plots import label
 from .context import (
     PAGE_ROWS,

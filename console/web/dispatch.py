@@ -11,10 +11,11 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 
 from ...config import InputError
 from ...config.dates import parse_day
-from ...dispatch import actions, advisories, attention, review
+from ...dispatch import advisories
 from ...dispatch.cycle import Request, run_region
+from ...dispatch.desk import actions, attention, review
 from ...dispatch.home import Home
-from ...dispatch.orders import region_of
+from ...dispatch.outgoing.orders import region_of
 from ...dispatch.progress import Work
 from ...fleet.vessel import Vessel
 from ...products.readers import ReadOptions

@@ -9,10 +9,11 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError
 from ...config.spelling import folded
-from ...dispatch import advisories, timelines
+from ...dispatch import advisories
 from ...dispatch.archive.search import find_deliveries
 from ...dispatch.archive.statement import statement
-from ...dispatch.orders import region_of, region_order
+from ...dispatch.desk import timelines
+from ...dispatch.outgoing.orders import region_of, region_order
 from ...encoder.viewer import viewer_html
 from ...fleet.cells import CellError, from_cells, to_cells
 from ...fleet.checks import doubts

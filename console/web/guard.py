@@ -9,7 +9,7 @@ from flask import Flask, abort, g, request, session
 from werkzeug.wrappers import Response
 
 from ...config import FrontcastError
-from ...dispatch import accounts
+from ...dispatch.desk import accounts
 from ...templates import LANGUAGES
 from .context import go, home, site
 from .words import _

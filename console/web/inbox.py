@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template, request
 from werkzeug.wrappers import Response
 
-from ...dispatch import timelines
+from ...dispatch.desk import timelines
 from ...dispatch.receipts import read_mail
 from .context import PAGE_ROWS, Page, Reply, actor, download, go, home, numbers
 from .guard import require_coordinator

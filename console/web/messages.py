@@ -9,11 +9,13 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError, MessageError
 from ...config.links import Format, Link, find_link
-from ...dispatch import actions, advisories, deliveries, timelines
-from ...dispatch.encoding import Encoded
-from ...dispatch.mime import FILE_TYPES
-from ...dispatch.orders import Wishes, region_of, usable_contact
-from ...dispatch.planning import encode_one
+from ...dispatch import advisories
+from ...dispatch.desk import actions, timelines
+from ...dispatch.outgoing import deliveries
+from ...dispatch.outgoing.encoding import Encoded
+from ...dispatch.outgoing.mime import FILE_TYPES
+from ...dispatch.outgoing.orders import Wishes, region_of, usable_contact
+from ...dispatch.outgoing.planning import encode_one
 from ...encoder.formats import decode
 from ...fleet.vessel import Vessel
 from ...products.geojson import to_geojson

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, flash, render_template, request
 
-from ...dispatch import accounts
+from ...dispatch.desk import accounts
 from .context import Reply, actor, go, home
 from .words import _
 

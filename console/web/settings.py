@@ -10,7 +10,7 @@ from ...config import FrontcastError, InputError
 from ...config.mail import Server
 from ...config.settings import Region
 from ...config.spelling import parse_number
-from ...dispatch import configuring
+from ...dispatch.desk import configuring
 from ...dispatch.doctor import Check
 from ...geo import Area
 from ...geo.notation import parse_latitude, parse_longitude

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from flask import Blueprint, render_template, request
 
-from ...dispatch import advisories, attention, timelines
-from ...dispatch.deliveries import ARRIVED, BILLED, Delivery
-from ...dispatch.orders import region_of
+from ...dispatch import advisories
+from ...dispatch.desk import attention, timelines
+from ...dispatch.outgoing.deliveries import ARRIVED, BILLED, Delivery
+from ...dispatch.outgoing.orders import region_of
 from ...fleet.vessel import Vessel
 from .charts import marker
 from .context import Page, chosen_region, home

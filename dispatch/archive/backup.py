@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ...config import InputError
 from ...config.files import drafted, unreadable
-from .. import deliveries
-from ..database import copy_database
 from ..home import DATABASE_FILE, SETTINGS_FILE, Home
+from ..outgoing import deliveries
+from ..store.database import copy_database
 from .verify import Verdict, verify
 
 

@@ -21,7 +21,7 @@ from ...geo.notation import parse_latitude, parse_longitude
 from ...products.station.sea_truth import Observation
 from .. import advisories
 from ..home import Home
-from ..records import append
+from ..store.records import append
 from .search import Period
 
 _HEADERS = {

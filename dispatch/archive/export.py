@@ -7,9 +7,9 @@ from pathlib import Path
 from ...config import InputError
 from ...config.files import drafted
 from ...config.tables import csv_bytes
-from .. import deliveries
 from ..home import Home
-from ..records import load_blob
+from ..outgoing import deliveries
+from ..store.records import load_blob
 from .search import Period
 
 _VESSEL = "(SELECT name FROM vessels WHERE vessels.id = vessel_id) AS vessel"

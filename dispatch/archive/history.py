@@ -14,8 +14,8 @@ from ...encoder.share_map import share_map
 from ...encoder.wording import Words
 from ...geo import Area
 from ...templates import Language, translations
-from .. import footprint
 from ..home import Home
+from ..store import footprint
 from .catches import with_temperatures
 from .search import Period, find_advisories
 

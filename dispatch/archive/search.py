@@ -7,10 +7,10 @@ from datetime import date, timedelta
 from ...config import InputError
 from ...config.errors import suggest
 from ...templates import Language
-from .. import deliveries
 from ..advisories import Issue
-from ..deliveries import Delivery
 from ..home import Home
+from ..outgoing import deliveries
+from ..outgoing.deliveries import Delivery
 
 STATES: tuple[str, ...] = typing.get_args(deliveries.State)
 
@@ -97,7 +97,7 @@ def find_advisories(
 def redraw(home: Home, issue: Issue, language: Language | None = None) -> bytes:
     """The whole region's chart as a PDF, with its age as of today."""
     from ...encoder.formats import encode
-    from ..orders import region_order
+    from ..outgoing.orders import region_order
 
     order = replace(region_order(home, issue), format="pdf", language=language or home.settings.language)
     return encode(issue.advisory, order).parts[0]

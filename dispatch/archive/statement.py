@@ -9,8 +9,8 @@ from babel.numbers import format_decimal
 from ...config import InputError
 from ...config.tables import csv_bytes
 from ...templates import Language, translations
-from ..deliveries import ARRIVED, BILLED, one_of
 from ..home import Home
+from ..outgoing.deliveries import ARRIVED, BILLED, one_of
 from .search import Period
 
 _SUMMED = ("messages", "bytes", "cost", "delivered", "uncertain", "failed")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from sqlite_utils import Database
 
 from ..home import Home
-from ..mime import Wrapping
-from ..records import SEALED_TABLES, ArchiveError, load_blob, seal, sealed_columns, sha256
+from ..outgoing.mime import Wrapping
+from ..store.records import SEALED_TABLES, ArchiveError, load_blob, seal, sealed_columns, sha256
 
 
 @dataclass(frozen=True, slots=True)

@@ -24,7 +24,7 @@ from ..archive.search import Period
 from ..home import Home
 from ..progress import Work
 from ..recipe import Recipe
-from ..records import read_mark, sha256, write_mark
+from ..store.records import read_mark, sha256, write_mark
 from .crew import Crew
 from .tasks import Day, Outcome, Tasks
 

@@ -3,7 +3,7 @@ import pytest
 from frontcast.config import InputError, SettingsError
 from frontcast.config.alphabets import ita2_codes
 from frontcast.config.links import find_link, load_links
-from frontcast.dispatch import mime
+from frontcast.dispatch.outgoing import mime
 from support.homes import START
 
 LINKS = load_links()

@@ -7,7 +7,7 @@ import sys
 import httpx
 import pytest
 
-from frontcast.dispatch import accounts
+from frontcast.dispatch.desk import accounts
 from frontcast.dispatch.home import Home
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from frontcast.config import InputError
-from frontcast.dispatch import accounts
+from frontcast.dispatch.desk import accounts
 
 PASSWORD = "contraseña longa"
 

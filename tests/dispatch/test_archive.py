@@ -12,12 +12,14 @@ import pytest
 import shapely
 
 from frontcast.config import InputError
-from frontcast.dispatch import advisories, deliveries, footprint
+from frontcast.dispatch import advisories
 from frontcast.dispatch.archive import backup, catches, history, statement
 from frontcast.dispatch.archive.export import export
 from frontcast.dispatch.archive.search import Period, find_advisories, find_deliveries
 from frontcast.dispatch.archive.verify import verify
 from frontcast.dispatch.home import Home
+from frontcast.dispatch.outgoing import deliveries
+from frontcast.dispatch.store import footprint
 from frontcast.products.advisory import Front, Unseen
 from support.homes import GALICIA, IMEI, START, small_advisory
 

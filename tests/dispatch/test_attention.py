@@ -1,7 +1,7 @@
 from frontcast.config.dates import stamp
-from frontcast.dispatch import actions, attention
 from frontcast.dispatch.cycle import RegionRun, record_run
-from frontcast.dispatch.records import write_mark
+from frontcast.dispatch.desk import actions, attention
+from frontcast.dispatch.store.records import write_mark
 from support.homes import IMEI
 from support.mail_server import KEEP_AND_DROP
 

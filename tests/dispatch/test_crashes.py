@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from frontcast.dispatch.actions import queue_notice
 from frontcast.dispatch.archive.verify import verify
+from frontcast.dispatch.desk.actions import queue_notice
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.planning import queue_advisory
-from frontcast.dispatch.records import ArchiveError
+from frontcast.dispatch.outgoing.planning import queue_advisory
+from frontcast.dispatch.store.records import ArchiveError
 from support.mail_server import DROP, KEEP_AND_DROP
 
 CRASHING = Path(__file__).parents[1] / "support" / "crashing.py"

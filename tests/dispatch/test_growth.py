@@ -1,7 +1,8 @@
 """A day's work in the database must not grow with the archive. It is counted in SQLite's own steps."""
 
-from frontcast.dispatch import advisories, attention
+from frontcast.dispatch import advisories
 from frontcast.dispatch.archive.search import find_deliveries
+from frontcast.dispatch.desk import attention
 
 
 def steps_of_a_day(office):

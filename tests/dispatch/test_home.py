@@ -4,9 +4,9 @@ import pytest
 import sqlite_utils
 
 from frontcast.config import InputError, SettingsError
-from frontcast.dispatch import database
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.records import ArchiveError
+from frontcast.dispatch.store import database
+from frontcast.dispatch.store.records import ArchiveError
 
 
 def opened(folder):

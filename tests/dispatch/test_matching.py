@@ -5,9 +5,11 @@ import random
 import pytest
 
 from frontcast.config import InputError
-from frontcast.dispatch import actions, deliveries, inbox
+from frontcast.dispatch.desk import actions
+from frontcast.dispatch.incoming import inbox
+from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.receipts import MAX_MAIL_BYTES
-from frontcast.dispatch.records import load_blob
+from frontcast.dispatch.store.records import load_blob
 from support.homes import IMEI, SBD_GATEWAY
 from support.mail_server import KEEP_AND_DROP
 

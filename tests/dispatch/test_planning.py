@@ -3,9 +3,11 @@ import dataclasses
 import pytest
 
 from frontcast.config import InputError, SettingsError
-from frontcast.dispatch import actions, advisories, deliveries, encoding
-from frontcast.dispatch.orders import region_of
-from frontcast.dispatch.planning import queue_advisory
+from frontcast.dispatch import advisories
+from frontcast.dispatch.desk import actions
+from frontcast.dispatch.outgoing import deliveries, encoding
+from frontcast.dispatch.outgoing.orders import region_of
+from frontcast.dispatch.outgoing.planning import queue_advisory
 from frontcast.dispatch.progress import Work
 from frontcast.encoder.formats import decode
 from frontcast.geo import Area, Position

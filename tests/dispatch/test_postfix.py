@@ -5,10 +5,11 @@ import ssl
 
 import pytest
 
-from frontcast.dispatch import deliveries, mailboxes
 from frontcast.dispatch.doctor import examine_mail
+from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.receipts import MAX_MAIL_BYTES
-from frontcast.dispatch.records import load_blob
+from frontcast.dispatch.store.records import load_blob
+from frontcast.dispatch.transport import mailboxes
 from frontcast.encoder.formats import decode
 from support.postfix import PASSWORD, mail_host, wait_for
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from frontcast.config import InputError
+from frontcast.dispatch.incoming.reply_commands import Send, parse_reply
 from frontcast.dispatch.receipts import MAX_MAIL_BYTES, read_mail
-from frontcast.dispatch.reply_commands import Send, parse_reply
 from support.fleet import mail, multipart
 
 ANA, BEA = "ana@example.org", "bea@example.net"

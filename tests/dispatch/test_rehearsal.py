@@ -1,8 +1,9 @@
 import pytest
 
 from frontcast.config.links import load_links
-from frontcast.dispatch import deliveries, outbox, rehearsal
-from frontcast.dispatch.outbox import Occasion, Parcel
+from frontcast.dispatch.outgoing import deliveries, outbox
+from frontcast.dispatch.outgoing.outbox import Occasion, Parcel
+from frontcast.dispatch.transport import rehearsal
 from frontcast.encoder.formats import decode
 from frontcast.encoder.order import Message
 from support.homes import IMEI

@@ -1,7 +1,8 @@
 import pytest
 
-from frontcast.dispatch import actions, deliveries
-from frontcast.dispatch.reply_commands import parse_reply
+from frontcast.dispatch.desk import actions
+from frontcast.dispatch.incoming.reply_commands import parse_reply
+from frontcast.dispatch.outgoing import deliveries
 from frontcast.encoder.formats import decode
 from frontcast.geo import Position
 from support.homes import IMEI

@@ -2,7 +2,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from frontcast.dispatch.reply_commands import Ack, Catch, Help, Pos, Reply, Send, Start, Stop, parse_reply
+from frontcast.dispatch.incoming.reply_commands import (
+    Ack,
+    Catch,
+    Help,
+    Pos,
+    Reply,
+    Send,
+    Start,
+    Stop,
+    parse_reply,
+)
 from frontcast.geo import Area, Position
 
 HERE = Position(42.5, -10.25)

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from frontcast.dispatch import actions, deliveries, leases
+from frontcast.dispatch.desk import actions
 from frontcast.dispatch.home import Home
+from frontcast.dispatch.outgoing import deliveries, leases
 from frontcast.dispatch.progress import Work
-from frontcast.dispatch.sending import retry_now, send_due
+from frontcast.dispatch.transport.sending import retry_now, send_due
 from frontcast.fleet.vessel import Contact
 from support.homes import IMEI
 from support.mail_server import DROP, KEEP_AND_DROP, KEEP_AND_STALL, smtp_server

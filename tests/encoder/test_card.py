@@ -5,7 +5,7 @@ import pytest
 from babel.messages.extract import extract
 from pypdf import PdfReader
 
-from frontcast.dispatch.reply_commands import parse_reply
+from frontcast.dispatch.incoming.reply_commands import parse_reply
 from frontcast.encoder.card import skipper_card
 from frontcast.templates import LANGUAGES, translations
 

@@ -13,8 +13,8 @@ from werkzeug import security
 from frontcast.config.dates import stamp
 from frontcast.console.web.app import create_app
 from frontcast.console.web.context import Site
-from frontcast.dispatch import accounts
-from frontcast.dispatch.records import write_mark
+from frontcast.dispatch.desk import accounts
+from frontcast.dispatch.store.records import write_mark
 from support.sst_files import write_grid
 
 PASSWORD = "a long enough password"

@@ -16,7 +16,7 @@ from frontcast.config import FrontcastError
 from frontcast.dispatch import advisories
 from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.planning import encode_one, queue_advisory
+from frontcast.dispatch.outgoing.planning import encode_one, queue_advisory
 from frontcast.dispatch.progress import Work
 
 

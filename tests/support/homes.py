@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 import shapely
 
-from frontcast.dispatch import advisories, deliveries
+from frontcast.dispatch import advisories
 from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.inbox import work_through
-from frontcast.dispatch.mailboxes import store_mail
-from frontcast.dispatch.planning import queue_advisory, served_today
+from frontcast.dispatch.incoming.inbox import work_through
+from frontcast.dispatch.outgoing import deliveries
+from frontcast.dispatch.outgoing.planning import queue_advisory, served_today
+from frontcast.dispatch.transport.mailboxes import store_mail
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Area, Position
 from frontcast.products.advisory import Advisory, Front, Isotherm, Zone

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from frontcast.console.web import guard
-from frontcast.dispatch import accounts
+from frontcast.dispatch.desk import accounts
 from support.console import PASSWORD, upload, words
 
 OPEN_TO_ALL = {"/login", "/logout", "/setup/x", "/health", "/static/x"}

@@ -8,10 +8,11 @@ from datetime import timedelta
 import pytest
 
 from frontcast.console.serving import web_server
-from frontcast.dispatch import accounts, advisories
-from frontcast.dispatch.inbox import work_through
-from frontcast.dispatch.mailboxes import store_mail
+from frontcast.dispatch import advisories
+from frontcast.dispatch.desk import accounts
+from frontcast.dispatch.incoming.inbox import work_through
 from frontcast.dispatch.service import Service
+from frontcast.dispatch.transport.mailboxes import store_mail
 from frontcast.encoder.formats import decode
 from frontcast.geo import Position
 from support.console import PASSWORD, write_sea

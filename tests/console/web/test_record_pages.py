@@ -11,7 +11,7 @@ import pytest
 
 from frontcast.console.web import context
 from frontcast.dispatch.archive.backup import restore
-from frontcast.dispatch.records import write_mark
+from frontcast.dispatch.store.records import write_mark
 from frontcast.geo import Position
 from support.console import field, upload, words
 from support.homes import IMEI

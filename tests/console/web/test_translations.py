@@ -9,7 +9,8 @@ from babel.messages.pofile import read_po
 from frontcast.console import web
 from frontcast.console.web import charts
 from frontcast.console.web.words import TERMS
-from frontcast.dispatch import deliveries, inbox
+from frontcast.dispatch.incoming import inbox
+from frontcast.dispatch.outgoing import deliveries
 from frontcast.fleet.vessel import Status
 from frontcast.templates.environment import SHIPPED
 

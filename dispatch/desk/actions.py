@@ -1,0 +1,122 @@
+"""What the coordinator can decide about messages. Each action is logged, and doing it twice does it once."""
+
+from collections.abc import Iterable, Sequence
+
+from ...config import InputError
+from ...fleet.vessel import Vessel
+from ..home import Home
+from ..outgoing import deliveries, outbox
+from ..outgoing.follow_up import remake
+from ..outgoing.orders import usable_contact
+from ..outgoing.outbox import Occasion
+from ..outgoing.planning import encode_text, queue_one
+from ..store.records import sha256
+
+
+def release(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
+    """Let held messages go, whatever held them. Returns the ids now queued."""
+    with home.transaction():
+        held = [d for d in (deliveries.get(home, each) for each in delivery_ids) if d.state == "held"]
+        for delivery in held:
+            _refuse_other_mode(home, delivery)
+            deliveries.move(home, delivery.id, "queued", by=by)
+        if queued := [delivery.id for delivery in held]:
+            home.audit(by, "release", _listed(queued))
+    return queued
+
+
+def cancel(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
+    """Withdraw messages that have not been sent. Returns the ids withdrawn."""
+    with home.transaction():
+        known = [deliveries.get(home, each).id for each in delivery_ids]
+        cancelled = [each for each in known if deliveries.move(home, each, "superseded", "cancelled", by=by)]
+        if cancelled:
+            home.audit(by, "cancel", _listed(cancelled))
+    return cancelled
+
+
+def resend(home: Home, delivery_id: int, *, by: str) -> list[int]:
+    """Send a message's content again, to the vessel's present address and whatever its budget.
+
+    It takes the place of any automatic retry that is still waiting.
+    """
+    old = deliveries.get(home, delivery_id)
+    if old.state in ("held", "queued", "sending"):
+        raise InputError(f"Delivery {old.id} is still {old.state}. Release it or wait for it instead.")
+    _refuse_other_mode(home, old)
+    if old.vessel_id is None:
+        raise InputError(f"Delivery {old.id} is an alert to the coordinator, which is not sent again.")
+    vessel = home.registry.get(old.vessel_id)
+    if vessel.status == "retired":
+        raise InputError(f"{vessel.name} is retired. Set its status to at-sea first.")
+    # A message that could not be encoded is made under its own occasion, which no run then repeats.
+    key = old.occasion.removeprefix("unmet ") if old.reason == "not-encoded" else f"resend {old.occasion}"
+    if outbox.is_live(home, key, vessel.id):
+        return []
+    with home.transaction():
+        for later in deliveries.successors(home, old.id):
+            if later.state in ("sending", *deliveries.BILLED):
+                raise InputError(
+                    f"Delivery {later.id} has gone in the place of {old.id}. Resend that one, if need be."
+                )
+            if later.occasion != key:
+                deliveries.move(home, later.id, "superseded", "newer", by=by)
+        if old.reason != "not-encoded":
+            home.db.execute("UPDATE deliveries SET dismissed = 1 WHERE id = ?", [old.id])
+    ids = remake(
+        home, old, vessel, usable_contact(vessel, home.registry.flags()), key, by=by, within_budget=False
+    )
+    if ids:
+        home.audit(by, "resend", f"{old.id} as {_listed(ids)}")
+    return ids
+
+
+def _refuse_other_mode(home: Home, delivery: deliveries.Delivery) -> None:
+    if delivery.rehearsal != home.rehearsal:
+        was, now = ("a rehearsal", "live") if delivery.rehearsal else ("real", "rehearsing")
+        raise InputError(
+            f"Delivery {delivery.id} was {was}, and this home is now {now}. Run the day instead."
+        )
+
+
+def dismiss(home: Home, delivery_id: int, *, by: str) -> None:
+    """Take a failed or uncertain message off the list of what needs attention, sending nothing."""
+    with home.transaction():
+        home.db.execute(
+            "UPDATE deliveries SET dismissed = 1 WHERE id = ?", [deliveries.get(home, delivery_id).id]
+        )
+        home.audit(by, "dismiss", str(delivery_id))
+
+
+def queue_notice(
+    home: Home, text: str, vessels: Sequence[Vessel], *, by: str, hold: bool = False
+) -> list[int]:
+    """Queue plain words for vessels. The same words go to a vessel once a day at most.
+
+    If any vessel's link cannot carry them whole, nothing is queued.
+    """
+    text = text.strip().encode(errors="replace").decode()
+    if not text:
+        raise InputError("The notice is empty. Write its text.")
+    flags = home.registry.flags()
+    routes = [(vessel, usable_contact(vessel, flags)) for vessel in vessels]
+    encodings = [encode_text(home, text, contact) for _, contact in routes]
+    for (vessel, _), encoded in zip(routes, encodings, strict=True):
+        if encoded.message is None:
+            raise InputError(f"{vessel.name}: {encoded.problem}")
+    occasion = Occasion(
+        f"notice {home.now():%Y-%m-%d} {sha256(text.encode())[:16]}", "notice", note=text, by=by
+    )
+    with home.transaction():
+        ids = [
+            each
+            for (vessel, contact), encoded in zip(routes, encodings, strict=True)
+            for each in queue_one(home, occasion, vessel, contact, encoded, hold=hold)
+        ]
+        if ids:
+            home.audit(by, "notice", f"{_listed(ids)}: {text}")
+    return ids
+
+
+def _listed(ids: Sequence[int]) -> str:
+    return ", ".join(map(str, ids))

@@ -1,0 +1,1 @@
+"""What comes back: receipts matched to their messages, and replies from sea obeyed."""

@@ -1,0 +1,154 @@
+"""Working through the mail that has come back. What is not understood is kept for the coordinator."""
+
+import logging
+import sqlite3
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ...config import FrontcastError
+from ...config.notices import NoticePatterns, load_notices, shipped_notices
+from ..home import Home
+from ..receipts import MAX_MAIL_BYTES, Mail, read_mail
+from ..store.records import load_blob
+from ..transport import rehearsal
+from ..transport.mailboxes import fetch_imap, fetch_maildir
+from .matching import apply_pickup, apply_receipts
+from .replies import Hearing, sender_of
+
+log = logging.getLogger(__name__)
+
+MailKind = Literal["receipt", "unmatched", "reply", "auto-reply", "repeat", "other", "unreadable"]
+
+
+@dataclass(slots=True)
+class Collected:
+    kinds: Counter[MailKind] = field(default_factory=Counter)
+    trouble: str = ""
+    """Why a mailbox could not be read."""
+
+
+def collect(home: Home) -> Collected:
+    """Fetch new mail from every mailbox of the home, and act on it."""
+    trouble = ""
+    if (rehearsal.inbox_folder(home) / "new").is_dir():
+        fetch_maildir(home, rehearsal.inbox_folder(home), rehearsal=True)
+    try:
+        if maildir := home.path(home.settings.mail.maildir):
+            fetch_maildir(home, maildir, rehearsal=home.rehearsal)
+        if home.imap:
+            fetch_imap(home, home.imap)
+    except FrontcastError as error:
+        trouble = str(error)
+    return Collected(work_through(home), trouble)
+
+
+def work_through(home: Home) -> Counter[MailKind]:
+    """Act once on each stored mail that has not been acted on."""
+    kinds: Counter[MailKind] = Counter()
+    new = home.db.execute("SELECT id, sha256, rehearsal, whole FROM mails WHERE kind = 'new'").fetchall()
+    if not new:
+        return kinds
+    patterns = load_notices(home.own_file("notices.toml"))
+    sessions = []
+    for mail_id, digest, rehearsed, whole in new:
+        item = _Item(home, mail_id, bool(rehearsed))
+        if mail := item.read(digest, shipped_notices() if rehearsed else patterns, whole=whole):
+            if mail.session:  # last, since a session quotes a number that the gateway's answer gives
+                sessions.append((item, mail))
+                continue
+            item.act(mail)
+        kinds.update(item.filed)
+    for item, mail in sessions:
+        item.act(mail)
+        kinds.update(item.filed)
+    return kinds
+
+
+@dataclass
+class _Item:
+    """One stored mail. Whatever goes wrong with it, it is filed and the next one is read."""
+
+    home: Home
+    id: int
+    rehearsal: bool
+    filed: list[MailKind] = field(default_factory=list)
+
+    def read(self, digest: str, patterns: NoticePatterns, *, whole: bool) -> Mail | None:
+        try:
+            if whole:
+                return read_mail(load_blob(self.home.db, digest), patterns)
+            self._file(
+                "unreadable", None, f"It is over {MAX_MAIL_BYTES // 10**6} MB, and only its start is kept."
+            )
+        except Exception as error:
+            self._give_up(None, error)
+        return None
+
+    def act(self, mail: Mail) -> None:
+        try:
+            self._act(mail)
+        except Exception as error:
+            self._give_up(mail, error)
+
+    def _give_up(self, mail: Mail | None, error: Exception) -> None:
+        if isinstance(error, sqlite3.OperationalError):
+            raise error  # the disk or a lock is at fault, and the mail stays new
+        log.debug("Mail %d could not be acted on", self.id, exc_info=True)
+        self.filed.clear()
+        self._file("unreadable", mail, str(error) if isinstance(error, FrontcastError) else repr(error))
+
+    def _act(self, mail: Mail) -> None:
+        home = self.home
+        receipts = [f for f in mail.findings if f.outcome not in ("auto-reply", "not-a-receipt")]
+        vessel = None if receipts or mail.automatic else sender_of(home, mail)
+        hearing = None
+        if vessel is not None and not self._is_repeat(mail, vessel.id):
+            hearing = Hearing(home, self.id, mail, vessel)
+            hearing.prepare()
+        with home.transaction():
+            if not home.db.execute("SELECT 1 FROM mails WHERE id = ? AND kind = 'new'", [self.id]).fetchone():
+                return  # another process was quicker
+            if receipts:
+                matched = apply_receipts(home, self.id, mail, receipts, rehearsal=self.rehearsal)
+                self._file(
+                    "receipt" if matched else "unmatched", mail, "" if matched else "It matches no message."
+                )
+            elif hearing is not None:
+                if mail.session:
+                    apply_pickup(home, self.id, mail.session, rehearsal=self.rehearsal)
+                hearing.obey()
+                self._file("reply", mail, " ".join(hearing.notes), hearing.vessel.id)
+            elif vessel is not None:
+                self._file("repeat", mail, "", vessel.id)
+            elif mail.findings[0].outcome == "auto-reply":
+                self._file("auto-reply", mail, "")
+            else:
+                self._file("other", mail, "It is no receipt, and does not come from one registered vessel.")
+
+    def _is_repeat(self, mail: Mail, vessel_id: int | None) -> bool:
+        """The same mail can arrive twice by different routes, and so with different bytes."""
+        sql = "SELECT 1 FROM mails WHERE vessel_id = ? AND identity = ? AND kind = 'reply' AND rehearsal = ?"
+        return bool(self.home.db.execute(sql, [vessel_id, _identity(mail), self.rehearsal]).fetchone())
+
+    def _file(self, kind: MailKind, mail: Mail | None, detail: str, vessel_id: int | None = None) -> None:
+        """A mail with a `detail` waits for the coordinator to read it."""
+        texts = (mail.sender, mail.subject, _identity(mail), detail) if mail else ("", "", None, detail)
+        changed = self.home.db.execute(
+            """UPDATE mails SET kind = ?, sender = ?, subject = ?, identity = ?, detail = ?, needs_reading = ?,
+               vessel_id = ifnull(?, vessel_id) WHERE id = ? AND kind = 'new'""",
+            [
+                kind,
+                *(t and t.encode(errors="replace").decode()[:500] for t in texts),
+                bool(detail),
+                vessel_id,
+                self.id,
+            ],
+        )
+        self.filed += [kind] * changed.rowcount
+
+
+def _identity(mail: Mail) -> str | None:
+    if (session := mail.session) and session.succeeded and session.at:
+        return f"{session.imei} {session.momsn} {session.mtmsn} {session.at}"
+    return mail.message_id or None

@@ -1,0 +1,196 @@
+"""Obeying the few words in which a skipper answers, and only a skipper."""
+
+import hmac
+import re
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from ...config.dates import stamp
+from ...config.files import decode_text
+from ...fleet.vessel import Contact, Status, Vessel
+from ...templates import translations
+from .. import advisories
+from ..home import Home
+from ..outgoing import deliveries, mime, outbox
+from ..outgoing.encoding import Encoded
+from ..outgoing.orders import Wishes, region_of, usable_contact
+from ..outgoing.outbox import Occasion
+from ..outgoing.planning import encode_one, encode_text, queue_one
+from ..receipts import Mail
+from ..store.records import append, read_mark, write_mark
+from .matching import arrived, named_deliveries
+from .reply_commands import Ack, Catch, Command, Help, Pos, Reply, Send, Start, Stop, parse_reply
+
+_REQUESTS_HOLD_FOR = timedelta(days=2)
+_POSITION_PLACES_A_CATCH_FOR = timedelta(hours=12)
+_HELP = "FRONTCAST COMMANDS: ACK, POS 42 30N 010 15W, SEND, STOP, START, CATCH SARDINE 500, HELP"
+
+
+def sender_of(home: Home, mail: Mail) -> Vessel | None:
+    """The one vessel whose registered address a mail comes from. A modem's must come through its gateway."""
+    if mail.session is None:
+        vessels = home.registry.with_address(mail.sender) if "@" in mail.sender else []
+        if len(vessels) > 1:  # an owner's address: it speaks for the vessel whose message it answers
+            answered = {delivery.vessel_id for delivery in named_deliveries(home, mail)}
+            vessels = [vessel for vessel in vessels if vessel.id in answered]
+    else:
+        vessels = [
+            vessel
+            for vessel in home.registry.with_address(mail.session.imei)
+            for contact in vessel.contacts
+            if contact.address == mail.session.imei and contact.link in home.links
+            if mail.sender in map(str.lower, home.links[contact.link].gateway_senders)
+        ][:1]
+    return vessels[0] if len(vessels) == 1 else None
+
+
+@dataclass
+class Hearing:
+    """One vessel's mail. `prepare` does the slow work outside a transaction, and `obey` the rest inside one."""
+
+    home: Home
+    mail_id: int
+    mail: Mail
+    vessel: Vessel
+    notes: list[str] = field(default_factory=list)
+    """What the coordinator should know."""
+    commands: tuple[Command, ...] = ()
+    _answers: list[tuple[Occasion, Encoded]] = field(default_factory=list)
+
+    @property
+    def _id(self) -> int:
+        assert self.vessel.id is not None
+        return self.vessel.id
+
+    @property
+    def _at(self) -> datetime:
+        """When it was written. A terminal's clock may run ahead of ours."""
+        written = (self.mail.session and self.mail.session.at) or self.mail.date
+        return min(written or self.home.now(), self.home.now())
+
+    @property
+    def _contact(self) -> Contact:
+        """The registered link that the mail came by, or else the usual one. Never the mail's own Reply-To."""
+        origin = self.mail.session.imei if self.mail.session else self.mail.sender
+        for contact in self.vessel.contacts:
+            link = self.home.links.get(contact.link)
+            if link and origin in (contact.address.lower(), mime.recipient(link, contact.address).lower()):
+                return contact
+        return usable_contact(self.vessel, self.home.registry.flags())
+
+    def prepare(self) -> None:
+        reply = self._words()
+        if reply.not_understood:
+            self.notes.append("It holds words that are not commands.")
+        if reply.commands and self.vessel.pin and not hmac.compare_digest(reply.pin or "", self.vessel.pin):
+            self.notes.append("Its PIN is missing or wrong, so nothing was done.")
+        else:
+            self.commands = reply.commands
+        self._locate()  # first, so that POS and SEND in one mail give the sea around the new position
+        for request in [command for command in self.commands if isinstance(command, Send | Help)]:
+            if refusal := self._why_not_answer():
+                self.notes.append(refusal)
+            elif answer := (self._advisory(request) if isinstance(request, Send) else self._help()):
+                self._answers.append(answer)
+
+    def obey(self) -> None:
+        for command in self.commands:
+            match command:
+                case Ack():
+                    self._acknowledge()
+                case Stop() | Start():
+                    self._set_status("paused" if isinstance(command, Stop) else "at-sea")
+                case Catch():
+                    self._record_catch(command)
+        for occasion, encoded in self._answers:
+            queue_one(self.home, occasion, self.vessel, self._contact, encoded)
+
+    def _words(self) -> Reply:
+        if session := self.mail.session:
+            text = decode_text(session.payload).strip("\0") if session.succeeded else ""
+            return parse_reply(text) if "".join(text.split()).isprintable() else Reply()  # a tracker's binary
+        reply = parse_reply(self.mail.text)
+        if reply.commands or re.match(r"\s*\w{1,4}\s*:", self.mail.subject):  # "Re:" repeats our own words
+            return reply
+        in_subject = parse_reply(self.mail.subject)
+        return Reply(in_subject.commands, in_subject.pin or reply.pin, reply.not_understood)
+
+    def _locate(self) -> None:
+        told = [command.position for command in self.commands if isinstance(command, Pos)]
+        session = self.mail.session
+        if told:
+            self.home.registry.report_position(self._id, told[-1], self._at, source="POS")
+        elif session and session.position and (session.cep_km or 1e9) <= self.home.settings.position_km:
+            self.home.registry.report_position(self._id, session.position, self._at, source="Iridium")
+        self.vessel = self.home.registry.get(self._id)
+
+    def _set_status(self, status: Status) -> None:
+        """Mail can arrive out of order, and the word written last is the one that counts."""
+        mark = f"vessel {self._id} last said stop or start"
+        if stamp(self._at) < (read_mark(self.home.db, mark) or ""):
+            self.notes.append("It was written before the vessel's last STOP or START, and changed nothing.")
+            return
+        write_mark(self.home.db, mark, stamp(self._at))
+        self.home.registry.set_status(self._id, status, by="the vessel")
+
+    def _why_not_answer(self) -> str | None:
+        if self.home.now() - self._at > _REQUESTS_HOLD_FOR:
+            return "Its request is more than two days old, and was not answered."
+        (answered,) = self.home.db.execute(
+            """SELECT count(DISTINCT occasion) FROM deliveries
+               WHERE vessel_id = ? AND created_at > ? AND +rehearsal = ? AND +occasion LIKE 'answer %'""",
+            [self._id, stamp(self.home.now() - timedelta(days=1)), self.home.rehearsal],
+        ).fetchone()
+        if answered + len(self._answers) >= self.home.settings.answers_per_day:
+            return (
+                f"It has had its {self.home.settings.answers_per_day} answers for the day, and got no more."
+            )
+        return None
+
+    def _advisory(self, request: Send) -> tuple[Occasion, Encoded] | None:
+        region = region_of(self.home, self.vessel)
+        issue = None if region is None else advisories.newest(self.home, region)
+        if issue is None or outbox.is_withheld(self.home, issue.id):
+            self.notes.append("It asks for the advisory, and there is no approved one to send.")
+            return None
+        link = self.home.links.get(self._contact.link)
+        format = request.format if link and request.format in link.formats else None
+        # A skipper who asks for 800 bytes means the message, not the headers that some links also count.
+        headers = link.carried(b"", "text") if link and link.counts == "mail" else 0
+        wishes = Wishes(format, request.size and request.size + headers, request.area)
+        encoded = encode_one(self.home, issue, self.vessel, self._contact, wishes=wishes)
+        return Occasion(f"answer {self.mail_id} advisory", "answer", issue.id, by="the vessel"), encoded
+
+    def _help(self) -> tuple[Occasion, Encoded]:
+        text = translations("replies", self.vessel.language).gettext(_HELP)
+        occasion = Occasion(f"answer {self.mail_id} help", "answer", note=text, by="the vessel")
+        return occasion, encode_text(self.home, text, self._contact)
+
+    def _acknowledge(self) -> None:
+        """The message that the mail names, or else the last one that left before it was written."""
+        meant = [
+            d for d in named_deliveries(self.home, self.mail) if d.vessel_id == self._id
+        ] or deliveries.select(
+            self.home,
+            "vessel_id = ? AND +rehearsal = ? AND handed_over_at <= ? AND state != 'failed'",
+            *(self._id, self.home.rehearsal, stamp(self._at + timedelta(minutes=5))),
+            order="created_at DESC, id DESC",
+            limit=1,
+        )
+        for last in meant[-1:]:
+            for part in outbox.recorded(self.home, last.occasion, self._id):
+                if part.handed_over_at and (part.id == last.id or part.state != "failed"):
+                    arrived(self.home, part, "acknowledged", "ACK", self.mail_id)
+
+    def _record_catch(self, catch: Catch) -> None:
+        position, placed_at = catch.position, self.vessel.position_at
+        if position is None and placed_at and abs(self._at - placed_at) <= _POSITION_PLACES_A_CATCH_FOR:
+            position = self.vessel.position
+        species = self.home.species_key(catch.species)
+        row = {"vessel_id": self._id, "at": stamp(self._at), "species": species, "kg": catch.kg}
+        place = {"latitude": position and position.latitude, "longitude": position and position.longitude}
+        append(
+            self.home.db,
+            "catches",
+            row | place | {"temperature_c": catch.temperature_c, "mail_id": self.mail_id},
+        )

@@ -1,0 +1,241 @@
+"""The few words in which a skipper answers. Case and accents do not matter.
+
+    ACK                                 also OK, RECEIVED, ROGER, RECIBIDO, RECEBIDO
+    POS 42 30N 010 15W                  also POSITION, POSICION, POSICAO; or 42.5 -10.25
+    SEND [format] [size] [area]         also ENVIAR, ENVIA, MANDAR, MANDA
+        SEND TEXT 800,  SEND PDF 30KB,  SEND 41N,44N,12W,8W,  send sst:41N,44N,12W,8W|0.5,0.5
+    STOP                                also PAUSE, PARAR, PAUSA, ALTO, BAJA, BAIXA
+    START                               also RESUME, INICIAR, EMPEZAR, COMEZAR, COMECAR, REANUDAR, RETOMAR
+    CATCH species kg [position] [temperature]       also CAPTURA
+        CATCH SARDINE 1200,  CAPTURA BONITO DEL NORTE 1,5T 44 10N 009 30W 17,5,  CATCH TUNA 80 64F
+    HELP                                also AYUDA, AXUDA, AJUDA
+    PIN 1234                            anywhere in the reply
+
+A line may hold several commands, and counts only if all of it is commands and courtesies, so
+"Stop by the office" does nothing. STOP must not follow another command on its line, because telex
+users end sentences with it. Quoted text and signatures are not read, nor is anything from a line
+that starts with FRONTCAST, as our own messages do. A reply with both STOP and START is taken for an
+echo of the help text, and holds nothing.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...config import InputError
+from ...config.links import TOKEN_LENGTH, Format
+from ...config.spelling import folded, parse_number, parse_size
+from ...fleet.words import FORMATS
+from ...geo import Area, Position
+from ...geo.notation import parse_latitude, parse_longitude, parse_position
+from .quoting import LONGEST_LINE, own_lines
+
+
+@dataclass(frozen=True, slots=True)
+class Ack:
+    """The last advisory arrived."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pos:
+    position: Position
+
+
+@dataclass(frozen=True, slots=True)
+class Send:
+    """Send the advisory now. What is unset stays as the vessel usually has it."""
+
+    format: Format | None = None
+    size: int | None = None
+    """In bytes."""
+    area: Area | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """Pause the daily advisory."""
+
+
+@dataclass(frozen=True, slots=True)
+class Start:
+    """Resume the daily advisory."""
+
+
+@dataclass(frozen=True, slots=True)
+class Catch:
+    species: str
+    """As written, in lower case."""
+    kg: float
+    position: Position | None = None
+    temperature_c: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Help:
+    """Send the list of commands."""
+
+
+Command = Ack | Pos | Send | Stop | Start | Catch | Help
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    commands: tuple[Command, ...] = ()
+    """In the order written, each once."""
+    pin: str | None = None
+    not_understood: tuple[str, ...] = ()
+    """The writer's other lines, without greetings or the PIN."""
+
+
+_PIN = re.compile(r"\bPIN[ :=#]{0,3}([0-9]{4,8})\b", re.IGNORECASE)
+_COURTESY = re.compile(
+    r"""\b(please|pls|thanks|thank\ you|tks|hi|hello|good\ (morning|afternoon|evening)|por\ favor
+        |(muchas\ |moitas\ )?gra[cz]i?as|(muito\ )?obrigad[oa]|h?ol[aá]|(buenos|bos|bom)\ d[ií]as?
+        |(buenas|boas?)\ tardes?)\b""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_WORD = re.compile(r"[^\W\d_]+")
+_PUNCTUATION = " .,;:!/="
+_WRAPPED_LENGTH = 50  # a line of prose as long as this may have been broken by the mail program
+
+_AREA = re.compile(
+    r"(?<![\d.])" + r"[ ,]{1,3}".join([r"(\d{1,3}(?:\.\d+)? ?[NSEWOL])"] * 4) + r"\b(?: ?[|/¦].*)?",
+    re.IGNORECASE,
+)
+_SIZE = re.compile(r"(?<![\w.,-])\d[\d.,]*(?: ?(?:kb?|mb|bytes|b))?\b", re.IGNORECASE)
+_SMALLEST_SIZE = 40
+_SEND_FILLERS = {"now", "ahora", "agora", "ya", "xa", "ja", "sst"}
+
+_WEIGHT = r"(?P<weight>\d[\d.,]*) ?(?:(?P<tonnes>t|tm|tn|tonnes?|toneladas?)|kgs?|kilos?|quilos?)?"
+_SPECIES = r"(?P<species>[^\W\d_]+(?:[ -][^\W\d_]+){0,3})"
+_CATCHES = (
+    re.compile(rf"{_SPECIES}[,:]? {_WEIGHT}(?:[,;]? (?P<rest>.*))?"),
+    re.compile(rf"{_WEIGHT} (?:of |de )?{_SPECIES}(?:[,;]? (?P<rest>[-\d].*))?"),
+)
+_NO_SPECIES = re.compile(r"\b(you|up|at|in|on|the|was|is|by|a|en|em|fue|foi|kgs?)\b")
+_TEMPERATURE = re.compile(r"(?:^|[,;]? )(?:t|temp|sst)?[ :=]?(-?\d{1,3}(?:[.,]\d\d?)?) ?[°º]?([cf]?)$")
+
+
+def parse_reply(text: str) -> Reply:
+    """The commands in a mail's body or a modem's payload. No text is an error."""
+    commands: list[Command] = []
+    pins, others, mid_sentence = set(), [], False
+    for written in own_lines(text):
+        pins.update(_PIN.findall(written))
+        line = _PIN.sub("", written).strip()
+        found = _commands(line) if len(written) < LONGEST_LINE else None
+        if found is None or (mid_sentence and _WORD.fullmatch(line.rstrip(_PUNCTUATION))):
+            others.append(line)
+        else:
+            commands += found
+        mid_sentence = found is None and len(line) >= _WRAPPED_LENGTH and line[-1].isalnum()
+    if Stop() in commands and Start() in commands:
+        return Reply()
+    # Several PINs in one mail would be several guesses.
+    return Reply(tuple(dict.fromkeys(commands)), pins.pop() if len(pins) == 1 else None, tuple(others))
+
+
+def _commands(line: str) -> list[Command] | None:
+    """None unless the whole line is understood."""
+    line = " ".join(_COURTESY.sub(" ", line).split())
+    keywords = [word for word in _WORD.finditer(line) if folded(word[0]) in _PARSERS]
+    starts = [*(word.start() for word in keywords), len(line)]
+    if line[: starts[0]].strip(_PUNCTUATION + "¡"):
+        return None
+    commands: list[Command] = []
+    for word, end in zip(keywords, starts[1:], strict=True):
+        try:
+            command = _PARSERS[folded(word[0])](line[word.end() : end].strip(_PUNCTUATION))
+        except InputError:
+            return None
+        runs_on = commands and not line[: word.start()].rstrip().endswith((";", ",", "/"))
+        if runs_on and _reads_as_prose(commands[-1], command):
+            return None
+        commands.append(command)
+    return commands
+
+
+def _reads_as_prose(first: Command, second: Command) -> bool:
+    """Such as "stop send", "send help", and STOP as the full stop of a telex."""
+    return Stop() in (first, second) or (first, second) == (Send(), Help())
+
+
+def _bare(command: Command) -> Callable[[str], Command]:
+    def parse(rest: str) -> Command:
+        if rest:
+            raise InputError(f"'{rest}' follows a command that stands alone.")
+        return command
+
+    return parse
+
+
+def _ack(rest: str) -> Command:
+    """Skippers may copy the message's reference from its subject."""
+    return _bare(Ack())(re.sub(rf"(?i)^(FC )?[A-Z0-9]{{{TOKEN_LENGTH}}}$", "", rest))
+
+
+def _send(rest: str) -> Send:
+    area = size = None
+    if corners := _AREA.search(rest):
+        area = _saildocs_area(corners.groups())
+        model = re.sub(r"(?i)\b(gfs|rtofs|hycom):", "", rest[: corners.start()])
+        rest = f"{model} {rest[corners.end() :]}"
+    if amount := _SIZE.search(rest):
+        size = parse_size(amount[0])
+        rest = f"{rest[: amount.start()]} {rest[amount.end() :]}"
+    words = [word for word in re.findall(r"[^ ,:]+", rest) if folded(word) not in _SEND_FILLERS]
+    if len(words) > 1 or (size is not None and size < _SMALLEST_SIZE):
+        raise InputError("SEND takes one format, one size and one area.")
+    return Send(FORMATS.read(words[0]) if words else None, size, area)
+
+
+def _saildocs_area(edges: tuple[str, ...]) -> Area:
+    """Two latitudes and two longitudes in any order. The box takes the shorter way round the Earth."""
+    latitudes = sorted(parse_latitude(edge) for edge in edges if edge[-1] in "NSns")
+    longitudes = sorted(parse_longitude(edge) for edge in edges if edge[-1] not in "NSns")
+    if len(latitudes) != 2:
+        raise InputError("An area has two latitudes and two longitudes.")
+    west, east = longitudes if longitudes[1] - longitudes[0] <= 180 else reversed(longitudes)
+    return Area(west, latitudes[0], east, latitudes[1])
+
+
+def _catch(rest: str) -> Catch:
+    match = next(filter(None, (pattern.fullmatch(rest.lower()) for pattern in _CATCHES)), None)
+    if match is None or _NO_SPECIES.search(match["species"]):
+        raise InputError("CATCH takes a species and a weight.")
+    if match["tonnes"]:
+        kg = 1000 * parse_number(match["weight"])
+    else:  # nobody weighs a catch to the gram, so 1.500 is thousands
+        kg = parse_number(match["weight"], whole=bool(re.search(r"[.,]\d{3}$", match["weight"])))
+    return Catch(match["species"], kg, *_place_and_temperature(match["rest"] or ""))
+
+
+def _place_and_temperature(text: str) -> tuple[Position | None, float | None]:
+    """A last number may be a temperature or the end of the position. Exactly one reading must work."""
+    splits: list[tuple[str, float | None]] = [(text, None)]
+    if last := _TEMPERATURE.search(text):
+        degrees = parse_number(last[1])
+        celsius = round((degrees - 32) / 1.8, 2) if last[2] == "f" else degrees
+        if -2 <= celsius <= 40:
+            splits.append((text[: last.start()], celsius))
+    readings = []
+    for place, temperature in splits:
+        try:
+            readings.append((parse_position(place) if place else None, temperature))
+        except InputError:
+            continue
+    if len(readings) != 1:
+        raise InputError(f"'{text}' is not a position and a temperature.")
+    return readings[0]
+
+
+_KEYWORDS: dict[str, Callable[[str], Command]] = {
+    "ack ok okay received roger rgr qsl recibido recebido enterado": _ack,
+    "pos posn psn position posicion posicao": lambda rest: Pos(parse_position(rest)),
+    "send enviar envia envie mandar manda mande": _send,
+    "stop pause parar pare pausa pausar alto detener deter baja baixa": _bare(Stop()),
+    "start resume iniciar empezar comenzar comezar comecar reanudar retomar alta": _bare(Start()),
+    "catch captura capturas": _catch,
+    "help ayuda axuda ajuda": _bare(Help()),
+}
+_PARSERS = {keyword: parse for keywords, parse in _KEYWORDS.items() for keyword in keywords.split()}

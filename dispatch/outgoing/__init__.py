@@ -1,0 +1,1 @@
+"""From an advisory to recorded messages, and what becomes of each until it is settled."""

@@ -1,0 +1,180 @@
+"""A delivery is one mail to one vessel. This is its record, and the rules by which its state moves."""
+
+import dataclasses
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ...config import InputError
+from ...config.dates import stamp
+from ...config.links import Format
+from ..home import Home
+from ..store.records import append, load_blob
+from .mime import Wrapping
+
+Kind = Literal["advisory", "notice", "answer", "alert"]
+State = Literal[
+    "held", "queued", "sending", "uncertain", "accepted", "failed", "delivered", "acknowledged", "superseded"
+]
+Reason = Literal[
+    "",
+    "approval",  # held
+    "budget",
+    "deferred",  # queued
+    "relayed",  # accepted
+    "at-gateway",
+    "delayed",
+    "no-answer",  # uncertain
+    "interrupted",
+    "refused",  # failed
+    "bounced",
+    "absent",
+    "expired",
+    "not-encoded",
+    "newer",  # superseded
+    "cancelled",
+    "address-changed",
+]
+
+UNSENT: tuple[State, ...] = ("held", "queued")
+BILLED: tuple[State, ...] = ("uncertain", "accepted", "delivered", "acknowledged")
+"""What the provider has charged for, as far as we can tell."""
+COMMITTED: tuple[State, ...] = ("queued", "sending", *BILLED)
+"""What has been billed, or is about to be."""
+ARRIVED: tuple[State, ...] = ("delivered", "acknowledged")
+
+_NEXT: dict[State, set[State]] = {
+    "held": {"queued", "uncertain", "superseded"},
+    "queued": {"queued", "sending", "uncertain", "failed", "superseded"},
+    "sending": {"queued", "uncertain", "accepted", "failed", "delivered", "acknowledged"},
+    "uncertain": {"accepted", "failed", "delivered", "acknowledged"},
+    "accepted": {"accepted", "failed", "delivered", "acknowledged"},
+    "failed": {"delivered", "acknowledged"},  # proof of arrival outweighs an earlier notice
+    "delivered": {"acknowledged"},
+    "acknowledged": set(),
+    "superseded": set(),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    """A row of `deliveries`, with its vessel's name. docs/archive.md explains each column."""
+
+    id: int
+    vessel: str
+    vessel_id: int | None
+    link: str
+    address: str
+    sender: str
+    recipient: str
+    state: State
+    reason: Reason
+    detail: str
+    kind: Kind
+    format: Format
+    part: int
+    parts: int
+    bytes: int
+    carried: int
+    allowed: int
+    units: int
+    cost: float
+    error_km: float | None
+    dropped: dict[str, int]
+    note: str
+    rehearsal: bool
+    advisory_id: int | None
+    replaces: int | None
+    occasion: str
+    token: str
+    attempts: int
+    mtmsn: int | None
+    dismissed: bool
+    created_at: str
+    updated_at: str
+    due_at: str
+    handed_over_at: str | None
+
+
+_NAMES = [field.name for field in dataclasses.fields(Delivery)]
+_VESSEL_NAME = "ifnull((SELECT name FROM vessels WHERE id = vessel_id), 'coordinator')"
+_SELECT = f"SELECT {', '.join(_VESSEL_NAME if name == 'vessel' else name for name in _NAMES)} FROM deliveries"
+
+
+def one_of(states: Sequence[State]) -> str:
+    """The SQL test for a state among these."""
+    return f"state IN ({', '.join(map(repr, states))})"
+
+
+def select(home: Home, where: str = "1", *values: Any, order: str = "id", limit: int = -1) -> list[Delivery]:
+    """The deliveries that meet an SQL condition of ours, whose question marks take `values`."""
+    found = []
+    for row in home.db.execute(f"{_SELECT} WHERE {where} ORDER BY {order} LIMIT ?", [*values, limit]):
+        fields = dict(zip(_NAMES, row, strict=True))
+        fields |= {name: bool(fields[name]) for name in ("rehearsal", "dismissed")}
+        found.append(Delivery(**fields | {"dropped": json.loads(fields["dropped"])}))
+    return found
+
+
+def get(home: Home, delivery_id: int) -> Delivery:
+    if abs(delivery_id) < 2**63 and (found := select(home, "id = ?", delivery_id)):
+        return found[0]
+    raise InputError(f"There is no delivery {delivery_id}. `frontcast outbox` lists them.")
+
+
+def successors(home: Home, delivery_id: int) -> list[Delivery]:
+    """Every retry, fallback and resend that follows from a delivery, at any remove."""
+    direct = select(home, "replaces = ?", delivery_id)
+    return [each for later in direct for each in (later, *successors(home, later.id))]
+
+
+def payload(home: Home, delivery_id: int) -> bytes:
+    """What the vessel gets."""
+    (digest,) = home.db.execute(
+        "SELECT payload_sha256 FROM deliveries WHERE id = ?", [delivery_id]
+    ).fetchone()
+    return load_blob(home.db, digest)
+
+
+def mail(home: Home, delivery_id: int) -> bytes:
+    """The mail, byte for byte as it goes to the server."""
+    sql = "SELECT mail_head, mail_encoding, mail_tail FROM deliveries WHERE id = ?"
+    return Wrapping(*home.db.execute(sql, [delivery_id]).fetchone()).around(payload(home, delivery_id))
+
+
+def move(
+    home: Home,
+    delivery_id: int,
+    state: State,
+    reason: Reason = "",
+    detail: str = "",
+    *,
+    by: str = "",
+    mail_id: int | None = None,
+    **columns: Any,
+) -> bool:
+    """Put a delivery in a new state and log it. A move backwards is not made, and gives False."""
+    detail = " ".join(detail.encode(errors="replace").decode().split())[:500]
+    with home.transaction():
+        (current,) = home.db.execute("SELECT state FROM deliveries WHERE id = ?", [delivery_id]).fetchone()
+        if state not in _NEXT[current]:
+            return False
+        changes: dict[str, Any] = {
+            "state": state,
+            "reason": reason,
+            "detail": detail,
+            "updated_at": stamp(home.now()),
+        }
+        changes |= {"dismissed": False, **columns}
+        assignments = ", ".join(f"{name} = ?" for name in changes)
+        home.db.execute(f"UPDATE deliveries SET {assignments} WHERE id = ?", [*changes.values(), delivery_id])
+        log_event(home, delivery_id, state, reason, detail, by=by, mail_id=mail_id)
+    return True
+
+
+def log_event(
+    home: Home, delivery_id: int, state: State, reason: Reason, detail: str, *, by: str, mail_id: int | None
+) -> None:
+    event = {"delivery_id": delivery_id, "at": stamp(home.now()), "state": state, "reason": reason}
+    append(home.db, "events", event | {"detail": detail, "actor": by, "mail_id": mail_id})

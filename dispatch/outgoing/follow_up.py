@@ -1,0 +1,93 @@
+"""What happens after a failure: flag the address, try again later, or fall back to the next link."""
+
+import dataclasses
+from datetime import timedelta
+
+from ...config.dates import stamp
+from ...encoder.order import Message
+from ...fleet.vessel import Contact, Vessel
+from ..home import Home
+from . import deliveries, outbox
+from .deliveries import Delivery, Reason
+from .outbox import Occasion, Parcel
+from .planning import encode_again, queue_one
+
+_WAITS_FOR_AN_ABSENT_TERMINAL = (timedelta(hours=1), timedelta(hours=2), timedelta(hours=4))
+_FOLLOWED_FOR = timedelta(days=2)
+
+
+def fail(
+    home: Home, delivery: Delivery, reason: Reason, detail: str, *, flag: bool, mail_id: int | None = None
+) -> None:
+    """Record a failure, and with `flag` mark the address as dead. A rehearsal flags nothing."""
+    with home.transaction():
+        moved = deliveries.move(home, delivery.id, "failed", reason, detail, mail_id=mail_id)
+        if moved and flag and delivery.vessel_id is not None and not delivery.rehearsal:
+            home.registry.flag(delivery.vessel_id, Contact(delivery.link, delivery.address), detail[:200])
+
+
+def follow_up(home: Home) -> list[int]:
+    """Queue what takes the place of each recent failure. Safe to repeat; returns the new ids."""
+    failures = deliveries.select(
+        home,
+        """state = 'failed' AND rehearsal = ? AND due_at >= ? AND reason IN ('refused', 'bounced', 'absent')
+           AND vessel_id IS NOT NULL AND NOT dismissed
+           AND NOT EXISTS (SELECT 1 FROM deliveries AS later WHERE later.replaces = deliveries.id)""",
+        *(home.rehearsal, stamp(home.now() - _FOLLOWED_FOR)),
+    )
+    ids = []
+    for failure in failures:
+        assert failure.vessel_id is not None
+        vessel = home.registry.get(failure.vessel_id)
+        if vessel.status != "at-sea" or outbox.has_newer(home, failure):
+            continue
+        tries = _tries(home, failure)
+        if failure.reason == "absent" and len(tries) <= len(_WAITS_FOR_AN_ABSENT_TERMINAL):
+            ids += _try_later(home, failure, _WAITS_FOR_AN_ABSENT_TERMINAL[len(tries) - 1])
+        elif contact := _next_contact(vessel, failure):
+            key = f"fallback {tries[-1].occasion}"  # one for all the parts of a message
+            if not outbox.recorded(home, key, vessel.id):
+                ids += remake(home, failure, vessel, contact, key)
+    return ids
+
+
+def remake(
+    home: Home,
+    old: Delivery,
+    vessel: Vessel,
+    contact: Contact,
+    key: str,
+    *,
+    by: str = "",
+    within_budget: bool = True,
+) -> list[int]:
+    """Encode an earlier message's content afresh for a link, and queue it in its place."""
+    encoded = encode_again(home, old, vessel, contact, within_budget=within_budget)
+    occasion = dataclasses.replace(_in_place_of(old, key), by=by)
+    return queue_one(home, occasion, vessel, contact, encoded, within_budget=within_budget)
+
+
+def _in_place_of(old: Delivery, key: str) -> Occasion:
+    return Occasion(key, old.kind, old.advisory_id, old.note, replaces=old.id)
+
+
+def _try_later(home: Home, failure: Delivery, wait: timedelta) -> list[int]:
+    """The same bytes under a new token, so that a late receipt for one try is not taken for another's."""
+    if failure.link not in home.links:
+        return []
+    message = Message((deliveries.payload(home, failure.id),), failure.dropped, failure.error_km)
+    parcel = Parcel(failure.vessel_id, home.links[failure.link], failure.address, failure.format, message)
+    return outbox.enqueue(home, _in_place_of(failure, f"retry {failure.id}"), parcel, due=home.now() + wait)
+
+
+def _tries(home: Home, delivery: Delivery) -> list[Delivery]:
+    """The delivery, then each earlier try of the same bytes."""
+    if delivery.replaces is None or not delivery.occasion.startswith("retry "):
+        return [delivery]
+    return [delivery, *_tries(home, deliveries.get(home, delivery.replaces))]
+
+
+def _next_contact(vessel: Vessel, failure: Delivery) -> Contact | None:
+    failed = Contact(failure.link, failure.address)
+    later = vessel.contacts[vessel.contacts.index(failed) + 1 :] if failed in vessel.contacts else ()
+    return next(iter(later), None)

@@ -1,0 +1,128 @@
+"""Claiming queued messages, so that two senders never take the same one and a crash loses none."""
+
+import contextlib
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+import filelock
+
+from ...config import InputError
+from ...config.dates import stamp
+from ..home import Home
+from . import deliveries
+from .deliveries import Delivery
+
+_DUE = "state = 'queued' AND rehearsal = ? AND due_at <= ?"
+
+
+def count_due(home: Home) -> int:
+    sql = f"SELECT count(*) FROM deliveries WHERE {_DUE}"
+    return int(home.db.execute(sql, [home.rehearsal, stamp(home.now())]).fetchone()[0])
+
+
+@dataclass(frozen=True, slots=True)
+class Holder:
+    """A sender. Its leases end when their time is up, or at once when its process dies."""
+
+    home: Home
+    name: str
+
+    def peek(self) -> Delivery | None:
+        due = deliveries.select(
+            self.home, _DUE, self.home.rehearsal, stamp(self.home.now()), order="due_at", limit=1
+        )
+        return next(iter(due), None)
+
+    def claim(self) -> Delivery | None:
+        """Take the message that has been due longest."""
+        lease = timedelta(seconds=60 + 4 * self.home.settings.mail.timeout_seconds)
+        with self.home.transaction():
+            if delivery := self.peek():
+                deliveries.move(
+                    self.home,
+                    delivery.id,
+                    "sending",
+                    attempts=delivery.attempts + 1,
+                    lease_holder=self.name,
+                    lease_until=stamp(self.home.now() + lease),
+                    handed_over_at=None,
+                )
+        return delivery
+
+    def hand_over(self, delivery: Delivery) -> bool:
+        """Record that the mail is about to leave. False means that the lease is lost, and it must not."""
+        sql = (
+            "UPDATE deliveries SET handed_over_at = ? WHERE id = ? AND state = 'sending' AND lease_holder = ?"
+        )
+        with _synchronous(self.home, "FULL"):
+            return self.home.db.execute(sql, [stamp(self.home.now()), delivery.id, self.name]).rowcount == 1
+
+    def holds(self, delivery: Delivery) -> bool:
+        sql = (
+            "SELECT 1 FROM deliveries WHERE id = ? AND state IN ('sending', 'uncertain') AND lease_holder = ?"
+        )
+        return bool(self.home.db.execute(sql, [delivery.id, self.name]).fetchone())
+
+
+@contextlib.contextmanager
+def holding_leases(home: Home) -> Iterator[Holder]:
+    """Be a sender, known to be alive by a file lock that the system drops with the process."""
+    name = secrets.token_hex(8)
+    lock = filelock.FileLock(_lock_file(home, name))
+    try:
+        lock.acquire()
+    except OSError as error:
+        raise InputError(f"{home.folder} cannot be written to: {error.strerror}. Make room there.") from error
+    try:
+        # Only the hand-over must wait for the disk. A power cut that undoes a claim leaves the message
+        # queued, and one that undoes an outcome leaves it uncertain.
+        with _synchronous(home, "NORMAL"):
+            yield Holder(home, name)
+    finally:
+        lock.release()
+        _forget(home, name)
+
+
+@contextlib.contextmanager
+def _synchronous(home: Home, level: str) -> Iterator[None]:
+    (before,) = home.db.execute("PRAGMA synchronous").fetchone()
+    home.db.execute(f"PRAGMA synchronous = {level}")
+    try:
+        yield
+    finally:
+        home.db.execute(f"PRAGMA synchronous = {before}")
+
+
+def recover(home: Home) -> None:
+    """Settle what dead senders left: queue it again if it surely did not go, else call it uncertain."""
+    sql = "SELECT id, lease_holder, lease_until, handed_over_at FROM deliveries WHERE state = 'sending'"
+    if not home.db.execute(sql).fetchall():
+        return
+    with home.transaction():
+        for delivery_id, holder, until, handed_over_at in home.db.execute(sql).fetchall():
+            if until > stamp(home.now()) and _is_alive(home, holder):
+                continue
+            state: deliveries.State = "uncertain" if handed_over_at else "queued"
+            deliveries.move(home, delivery_id, state, "interrupted")
+
+
+def _is_alive(home: Home, name: str) -> bool:
+    try:
+        with filelock.FileLock(_lock_file(home, name), blocking=False):
+            pass
+    except OSError:  # the lock is held, or nothing can be told until the lease runs out
+        return True
+    _forget(home, name)
+    return False
+
+
+def _lock_file(home: Home, name: str) -> Path:
+    return home.folder / "locks" / name
+
+
+def _forget(home: Home, name: str) -> None:
+    with contextlib.suppress(OSError):
+        _lock_file(home, name).unlink()

@@ -1,0 +1,147 @@
+"""From a vessel's entry in the registry to what is asked of the encoder."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+
+from ...config import InputError
+from ...config.links import Format, Link, find_link
+from ...config.settings import Region
+from ...config.spelling import folded
+from ...encoder.order import Order
+from ...fleet.vessel import Contact, Vessel
+from ...geo import Area, Position
+from ...geo.places import known_places, read_places
+from ...products.advisory import WholeRegion
+from ..advisories import Issue
+from ..home import Home
+from . import budget
+
+
+def region_of(home: Home, vessel: Vessel) -> str | None:
+    """The vessel's own region, else the only one, else the one it lies in or nearest. None if nothing tells."""
+    regions = home.settings.regions
+    if vessel.region is not None:
+        return vessel.region if vessel.region in regions else None
+    if len(regions) == 1:
+        return next(iter(regions))
+    where = vessel.position if vessel.area is None else vessel.area.centre
+    areas = {name: area for name in regions if (area := home.area(name))}
+    if where is None or not areas:
+        return None
+    return min(
+        areas, key=lambda name: (not areas[name].contains(where), areas[name].centre.distance_km(where))
+    )
+
+
+def usable_contact(vessel: Vessel, flags: Mapping[tuple[int, Contact], str]) -> Contact:
+    """The first link whose address is not flagged as dead, or else the first: a bounce costs nothing."""
+    return next((c for c in vessel.contacts if (vessel.id, c) not in flags), vessel.contacts[0])
+
+
+def region_order(home: Home, issue: Issue) -> Order:
+    """What all of an advisory's orders share. Its places are the region's own list and the fleet's home ports."""
+    region = home.settings.regions.get(issue.region, Region())  # an archived advisory may outlive its region
+    own = read_places(path) if (path := home.path(region.places)) else ()
+    ports = {folded(port) for (port,) in home.db.execute("SELECT DISTINCT home_port FROM vessels")}
+    ports -= {folded(place.name) for place in own}
+    places = (*own, *(place for place in known_places(issue.advisory.area) if folded(place.name) in ports))
+    paper = home.settings.paper
+    return Order(
+        "text", issued_at=home.now(), title=region.title, places=places, paper=paper, templates=home.templates
+    )
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class Wishes:
+    """What a skipper or the coordinator asks for this once, in place of the vessel's usual."""
+
+    format: Format | None = None
+    size: int | None = None
+    area: Area | None = None
+
+
+class OrderDesk:
+    """Writes the orders for one advisory."""
+
+    def __init__(self, home: Home, issue: Issue, note: str = "") -> None:
+        self._home, self._area = home, issue.advisory.area
+        self._common = dataclasses.replace(region_order(home, issue), note=note)
+
+    def orders(
+        self, vessel: Vessel, contact: Contact, wishes: Wishes | None = None, *, within_budget: bool = True
+    ) -> tuple[Order, ...]:
+        """The orders to try in turn, of which the first that can be met is sent."""
+        wishes, link = wishes or Wishes(), find_link(self._home.links, contact.link)
+        first = contact == vessel.contacts[0]  # a size that suits the first link may not suit a fallback
+        own_size = vessel.size if first and wishes.format in (None, _formats(vessel, link, None)[0]) else None
+        size = min(wishes.size or own_size or link.usual_size, link.limit)
+        base = self._base(vessel, link, wishes.area)
+        orders = []
+        for format in _formats(vessel, link, wishes.format):
+            parts = ((first and vessel.parts) or link.parts) if format == "binary" else 1
+            tries = (
+                budget.sizes(self._home, vessel, link, format, size, parts)
+                if within_budget
+                else [(size, parts)]
+            )
+            for each, count in tries:
+                chosen = None if each == link.usual_size else each
+                orders.append(
+                    _shareable(dataclasses.replace(base, format=format, budget=chosen, parts=count))
+                )
+        return tuple(orders)
+
+    def _base(self, vessel: Vessel, link: Link, asked: Area | None) -> Order:
+        area, position, whole_region = self._whereabouts(vessel, asked)
+        port = next((p for p in self._common.places if folded(p.name) == folded(vessel.home_port)), None)
+        return dataclasses.replace(
+            self._common,
+            link=link,
+            area=area,
+            position=position,
+            whole_region=whole_region,
+            port=port,
+            species=vessel.species,
+            language=vessel.language,
+            fahrenheit=vessel.fahrenheit,
+            style=vessel.style,
+            vessel="" if position is None else vessel.name,
+        )
+
+    def _whereabouts(
+        self, vessel: Vessel, asked: Area | None
+    ) -> tuple[Area | None, Position | None, WholeRegion | None]:
+        settings, position = self._home.settings, vessel.position
+        why: WholeRegion | None = None
+        if position is None or vessel.position_at is None:
+            why = "no-position"
+        elif self._home.now() - vessel.position_at > timedelta(settings.position_days):
+            why = "old-position"
+        elif not self._area.contains(position):
+            why = "outside-region"
+        if fixed := asked or vessel.area:
+            if area := self._area.intersection(fixed):
+                return area, position if position and not why and area.contains(position) else None, None
+            why = "outside-region"
+        if why or position is None:
+            return None, None, why
+        return Area.around(position, vessel.range_nm or settings.range_nm), position, None
+
+
+def _formats(vessel: Vessel, link: Link, asked: Format | None) -> Sequence[Format]:
+    if asked is None:
+        return [format for format in vessel.formats if format in link.formats] or link.formats[:1]
+    if asked not in link.formats:
+        raise InputError(f"The link {link.name} does not carry {asked}. Choose {' or '.join(link.formats)}.")
+    return [asked]
+
+
+def _shareable(order: Order) -> Order:
+    """Without what its format does not use, so that more vessels have equal orders and share one encoding."""
+    if order.format == "pdf":
+        return order
+    order = dataclasses.replace(order, vessel="", style="colour")
+    if order.format == "text":
+        return order
+    return dataclasses.replace(order, language="en", fahrenheit=False, port=None, places=())

@@ -1,0 +1,178 @@
+"""Turning an advisory or a notice into recorded messages, one for each vessel."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ...config import BudgetError, FrontcastError
+from ...config.links import Link, find_link
+from ...encoder.formats import check_templates
+from ...encoder.order import Message, Order
+from ...encoder.plaintext import carriable
+from ...fleet.vessel import Contact, Vessel
+from .. import advisories
+from ..advisories import Issue
+from ..home import Home
+from ..progress import Work
+from . import budget, deliveries, outbox
+from .encoding import Choices, Encoded, encode_all, encode_first
+from .orders import OrderDesk, Wishes, region_of, usable_contact
+from .outbox import Occasion, Parcel
+
+
+def served_today(home: Home, region: str) -> list[Vessel]:
+    """The vessels at sea in a region whose schedule includes today."""
+    today = home.now().weekday()
+    at_sea = (v for v in home.registry.vessels() if v.status == "at-sea" and today in v.days)
+    return [vessel for vessel in at_sea if region_of(home, vessel) == region]
+
+
+def queue_advisory(
+    home: Home,
+    issue: Issue,
+    vessels: Sequence[Vessel],
+    *,
+    note: str = "",
+    hold: bool = False,
+    again: bool = False,
+    by: str = "",
+    work: Work | None = None,
+) -> list[int]:
+    """Encode and record an advisory for each vessel that has not been given it. Returns the new ids.
+
+    With `hold`, the messages wait for approval. With `again`, a vessel's unsent or cancelled
+    message is made anew. One that has been sent never is.
+    """
+    work = work or Work()
+    occasion = Occasion(issue.key, "advisory", issue.id, note, by=by)
+    vessels = [vessel for vessel in vessels if _lacks(home, issue, vessel, again=again)]
+    if not vessels:
+        return []
+    if home.templates:
+        check_templates(home.templates)
+    desk, flags = OrderDesk(home, issue, note), home.registry.flags()
+    sharing: dict[Choices, list[tuple[Vessel, Contact]]] = defaultdict(list)
+    ids: list[int] = []
+    for vessel in vessels:
+        contact = usable_contact(vessel, flags)
+        try:
+            sharing[desk.orders(vessel, contact)].append((vessel, contact))
+        except FrontcastError as error:
+            ids += queue_one(home, occasion, vessel, contact, Encoded(Order("text"), None, str(error)))
+    done = len(vessels) - sum(map(len, sharing.values()))
+    results = encode_all(issue.advisory, list(sharing), processes=work.processes)
+    for group, encoded in zip(sharing.values(), results, strict=True):
+        with home.transaction():
+            for vessel, contact in group:
+                if not _lacks(home, issue, vessel, again=again):
+                    continue  # another process has served it meanwhile
+                for unsent in outbox.recorded(home, issue.key, vessel.id):
+                    deliveries.move(home, unsent.id, "superseded", "newer", by=by)
+                ids += queue_one(home, occasion, vessel, contact, encoded, hold=hold)
+        done += len(group)
+        work.report("encoding", done, len(vessels))
+        if work.stop.is_set():
+            break
+    return ids
+
+
+def _lacks(home: Home, issue: Issue, vessel: Vessel, *, again: bool) -> bool:
+    """Whether a vessel has no message of this sea, or only one held for a budget that has since been raised."""
+    recorded = outbox.recorded(home, issue.key, vessel.id)
+    live = [delivery for delivery in recorded if delivery.state != "superseded"]
+    if again:
+        return all(delivery.state in deliveries.UNSENT for delivery in live)
+    if live and all(delivery.reason == "budget" for delivery in live):
+        return budget.affords(home, vessel, sum(delivery.cost for delivery in live))
+    return not recorded
+
+
+def encode_one(
+    home: Home,
+    issue: Issue,
+    vessel: Vessel,
+    contact: Contact,
+    *,
+    note: str = "",
+    wishes: Wishes | None = None,
+    within_budget: bool = True,
+) -> Encoded:
+    """What one vessel would get, recording nothing."""
+    try:
+        orders = OrderDesk(home, issue, note).orders(vessel, contact, wishes, within_budget=within_budget)
+    except FrontcastError as error:
+        return Encoded(Order("text"), None, str(error))
+    return encode_first(issue.advisory, orders)
+
+
+def encode_again(
+    home: Home,
+    old: deliveries.Delivery,
+    vessel: Vessel,
+    contact: Contact,
+    *,
+    wishes: Wishes | None = None,
+    within_budget: bool = True,
+) -> Encoded:
+    """An earlier message's content, for a link and as of now."""
+    if old.advisory_id is None:
+        return encode_text(home, old.note, contact)
+    issue = advisories.load(home, old.advisory_id)
+    return encode_one(home, issue, vessel, contact, note=old.note, wishes=wishes, within_budget=within_budget)
+
+
+def encode_text(home: Home, text: str, contact: Contact) -> Encoded:
+    """Plain words for one link. They are never cut short."""
+    try:
+        link = find_link(home.links, contact.link)
+        order = Order("text", link, link.limit)
+        takes_any_text = not link.text_only and link.counts == "mail"
+        payload = (text.strip() + "\n" if takes_any_text else carriable(text.strip(), link)).encode(
+            errors="replace"
+        )
+        if not order.fits(payload):
+            size = order.measure(payload)
+            raise BudgetError(
+                f"The text takes {size} bytes, and {link.name} carries {link.limit}. Shorten it."
+            )
+    except FrontcastError as error:
+        return Encoded(Order("text"), None, str(error))
+    return Encoded(order, Message((payload,)))
+
+
+def queue_one(
+    home: Home,
+    occasion: Occasion,
+    vessel: Vessel,
+    contact: Contact,
+    encoded: Encoded,
+    *,
+    hold: bool = False,
+    within_budget: bool = True,
+) -> list[int]:
+    """Record one vessel's message: queued, held, or failed where it could not be made."""
+    assert vessel.id is not None
+    link = home.links.get(contact.link) or Link(name=contact.link, title="", formats=("text",), limit=1)
+    parcel = Parcel(
+        vessel.id, link, contact.address, encoded.order.format, encoded.message or Message((b"",))
+    )
+    if encoded.message is None:
+        # Under a key of its own, so that the occasion stays open until the cause is mended.
+        failed = dataclasses.replace(parcel, state="failed", reason="not-encoded", detail=encoded.problem)
+        return outbox.enqueue(home, dataclasses.replace(occasion, key=_unmet(occasion)), failed)
+    with home.transaction():
+        home.db.execute(
+            "UPDATE deliveries SET dismissed = 1 WHERE occasion = ? AND vessel_id = ?",
+            [_unmet(occasion), vessel.id],
+        )
+        if occasion.advisory_id is not None:
+            outbox.supersede_older(home, vessel.id, occasion.advisory_id)
+        if within_budget and not budget.affords(home, vessel, parcel.cost):
+            parcel = dataclasses.replace(parcel, state="held", reason="budget")
+        elif hold:
+            parcel = dataclasses.replace(parcel, state="held", reason="approval")
+        return outbox.enqueue(home, occasion, parcel)
+
+
+def _unmet(occasion: Occasion) -> str:
+    return f"unmet {occasion.key}"

@@ -1,0 +1,216 @@
+"""The archive's tables, declared once and changed only by adding a migration. docs/archive.md explains them.
+
+Times are ISO 8601 text in UTC. A table with a `seal` is append-only, apart from the columns that
+follow the seal: see `records.py`.
+"""
+
+import sqlite_utils
+
+migrations = sqlite_utils.Migrations("dispatch")
+
+_VERSION_1 = """
+CREATE TABLE blobs (
+    sha256 TEXT PRIMARY KEY,
+    size INTEGER NOT NULL,
+    packing TEXT NOT NULL CHECK (packing IN ('none', 'gzip')),
+    data BLOB NOT NULL
+);
+
+CREATE TABLE advisories (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    region TEXT NOT NULL,
+    observed_at TEXT NOT NULL,
+    created_at TEXT NOT NULL,
+    fingerprint TEXT NOT NULL,
+    geojson_sha256 TEXT NOT NULL REFERENCES blobs,
+    source_name TEXT NOT NULL,
+    source_sha256 TEXT,
+    settings TEXT NOT NULL,
+    version TEXT NOT NULL,
+    edited_from INTEGER REFERENCES advisories,
+    unseen_share REAL,
+    upwelling_verdict TEXT,
+    upwelling_index_c REAL,
+    upwelling_area_km2 REAL,
+    bbox TEXT NOT NULL,
+    footprint BLOB NOT NULL,
+    seal TEXT NOT NULL,
+    UNIQUE (region, fingerprint)
+);
+CREATE INDEX advisories_by_region ON advisories (region, observed_at);
+CREATE INDEX advisories_by_time ON advisories (observed_at);
+CREATE INDEX advisories_by_original ON advisories (edited_from) WHERE edited_from IS NOT NULL;
+
+CREATE TABLE deliveries (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    token TEXT NOT NULL UNIQUE,
+    created_at TEXT NOT NULL,
+    kind TEXT NOT NULL CHECK (kind IN ('advisory', 'notice', 'answer', 'alert')),
+    occasion TEXT NOT NULL,
+    rehearsal INTEGER NOT NULL,
+    vessel_id INTEGER REFERENCES vessels,
+    advisory_id INTEGER REFERENCES advisories,
+    replaces INTEGER REFERENCES deliveries,
+    note TEXT NOT NULL,
+    link TEXT NOT NULL,
+    address TEXT NOT NULL,
+    format TEXT NOT NULL,
+    part INTEGER NOT NULL,
+    parts INTEGER NOT NULL,
+    bytes INTEGER NOT NULL,
+    carried INTEGER NOT NULL,
+    allowed INTEGER NOT NULL,
+    units INTEGER NOT NULL,
+    cost REAL NOT NULL,
+    error_km REAL,
+    dropped TEXT NOT NULL,
+    sender TEXT NOT NULL,
+    recipient TEXT NOT NULL,
+    payload_sha256 TEXT NOT NULL REFERENCES blobs,
+    mail_sha256 TEXT NOT NULL,
+    mail_head BLOB NOT NULL,
+    mail_encoding TEXT NOT NULL CHECK (mail_encoding IN ('7bit', 'base64')),
+    mail_tail BLOB NOT NULL,
+    seal TEXT NOT NULL,
+    state TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    updated_at TEXT NOT NULL,
+    due_at TEXT NOT NULL,
+    attempts INTEGER NOT NULL DEFAULT 0,
+    lease_holder TEXT,
+    lease_until TEXT,
+    handed_over_at TEXT,
+    mtmsn INTEGER,
+    dismissed INTEGER NOT NULL DEFAULT 0
+);
+CREATE UNIQUE INDEX deliveries_once
+    ON deliveries (occasion, rehearsal, ifnull(vessel_id, 0), part) WHERE state != 'superseded';
+CREATE INDEX deliveries_by_occasion ON deliveries (occasion, vessel_id);
+CREATE INDEX deliveries_by_vessel ON deliveries (vessel_id, created_at);
+CREATE INDEX deliveries_unsent ON deliveries (vessel_id, state) WHERE state IN ('held', 'queued');
+CREATE INDEX deliveries_by_state ON deliveries (state, rehearsal, due_at);
+CREATE INDEX deliveries_by_state_and_time ON deliveries (state, created_at);
+CREATE INDEX deliveries_by_time ON deliveries (created_at);
+CREATE INDEX deliveries_by_advisory ON deliveries (advisory_id);
+CREATE INDEX deliveries_by_replaced ON deliveries (replaces) WHERE replaces IS NOT NULL;
+
+CREATE TABLE mails (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    sha256 TEXT NOT NULL UNIQUE REFERENCES blobs,
+    received_at TEXT NOT NULL,
+    rehearsal INTEGER NOT NULL,
+    whole INTEGER NOT NULL,
+    seal TEXT NOT NULL,
+    kind TEXT NOT NULL DEFAULT 'new',
+    sender TEXT NOT NULL DEFAULT '',
+    subject TEXT NOT NULL DEFAULT '',
+    identity TEXT,
+    vessel_id INTEGER REFERENCES vessels,
+    detail TEXT NOT NULL DEFAULT '',
+    needs_reading INTEGER NOT NULL DEFAULT 0
+);
+CREATE INDEX mails_new ON mails (id) WHERE kind = 'new';
+CREATE INDEX mails_to_read ON mails (id) WHERE needs_reading;
+CREATE INDEX mails_by_vessel ON mails (vessel_id, identity) WHERE vessel_id IS NOT NULL;
+CREATE INDEX mails_from_sea ON mails (vessel_id, received_at) WHERE kind = 'reply';
+
+CREATE TABLE receipts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    mail_id INTEGER NOT NULL REFERENCES mails,
+    delivery_id INTEGER REFERENCES deliveries,
+    outcome TEXT NOT NULL,
+    recipient TEXT NOT NULL,
+    status TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    seal TEXT NOT NULL
+);
+CREATE INDEX receipts_by_delivery ON receipts (delivery_id);
+CREATE INDEX receipts_by_mail ON receipts (mail_id);
+
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    delivery_id INTEGER NOT NULL REFERENCES deliveries,
+    at TEXT NOT NULL,
+    state TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    actor TEXT NOT NULL,
+    mail_id INTEGER REFERENCES mails,
+    seal TEXT NOT NULL
+);
+CREATE INDEX events_by_delivery ON events (delivery_id);
+
+CREATE TABLE catches (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    vessel_id INTEGER REFERENCES vessels,
+    at TEXT NOT NULL,
+    species TEXT NOT NULL,
+    kg REAL NOT NULL,
+    latitude REAL,
+    longitude REAL,
+    temperature_c REAL,
+    mail_id INTEGER REFERENCES mails,
+    seal TEXT NOT NULL,
+    advisory_id INTEGER REFERENCES advisories,
+    satellite_c REAL
+);
+CREATE INDEX catches_by_time ON catches (at);
+
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    region TEXT NOT NULL,
+    at TEXT NOT NULL,
+    actor TEXT NOT NULL,
+    outcome TEXT NOT NULL CHECK (outcome IN ('done', 'partial', 'nothing-new', 'stale', 'failed')),
+    detail TEXT NOT NULL,
+    advisory_id INTEGER REFERENCES advisories,
+    seal TEXT NOT NULL
+);
+CREATE INDEX runs_by_region ON runs (region, at);
+
+CREATE TABLE audit (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    at TEXT NOT NULL,
+    actor TEXT NOT NULL,
+    action TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    seal TEXT NOT NULL
+);
+
+CREATE TABLE marks (
+    name TEXT PRIMARY KEY,
+    value TEXT NOT NULL
+);
+
+CREATE TABLE users (
+    key TEXT PRIMARY KEY,
+    name TEXT NOT NULL,
+    role TEXT NOT NULL,
+    password_hash TEXT NOT NULL
+);
+
+CREATE TABLE sessions (
+    sha256 TEXT PRIMARY KEY,
+    user TEXT REFERENCES users ON DELETE CASCADE,
+    until TEXT NOT NULL
+);
+
+CREATE TABLE tokens (
+    name TEXT PRIMARY KEY,
+    sha256 TEXT NOT NULL UNIQUE,
+    created_at TEXT NOT NULL
+);
+
+CREATE TABLE login_failures (
+    at TEXT NOT NULL,
+    user TEXT NOT NULL,
+    address TEXT NOT NULL
+);
+"""
+
+
+@migrations()
+def version_1(db: sqlite_utils.Database) -> None:
+    for statement in _VERSION_1.split(";")[:-1]:
+        db.execute(statement)

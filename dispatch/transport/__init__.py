@@ -1,0 +1,1 @@
+"""Mail servers in both directions, and the rehearsal gateway that stands in for them."""
