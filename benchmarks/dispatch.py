@@ -6,7 +6,6 @@ connections at a time.
 
 import asyncio
 import multiprocessing
-import random
 import shutil
 import sys
 import tempfile
@@ -17,13 +16,12 @@ from pathlib import Path
 import aiosmtplib
 from aiosmtpd.handlers import Sink
 from demo import FRONTCAST, measure
+from fleets import fleet
 
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.transport.rehearsal import ReportingSMTP
 from frontcast.dispatch.transport.sending import send_due
-from frontcast.fleet.vessel import Contact, Vessel
-from frontcast.geo import Position
 from frontcast.products.simulation import AREA, simulate
 from frontcast.products.station.grid_file import grid_bytes
 
@@ -41,27 +39,12 @@ def serve(port):
     asyncio.run(forever())
 
 
-def fleet(count):
-    chance = random.Random(1)
-    for number in range(count):
-        link = LINKS[number % len(LINKS)]
-        numbers = {"inmarsat-c": f"4224{number:05d}", "iridium-sbd": f"3002340{number:08d}"}
-        yield Vessel(
-            f"Vessel {number}",
-            (Contact(link, numbers.get(link, f"v{number}@sea.test")),),
-            language=chance.choice(("en", "es", "gl", "pt")),
-            species=("sardine", "albacore"),
-            position=Position(chance.uniform(41.3, 44.2), chance.uniform(-11.7, -9.4)),
-            range_nm=chance.uniform(40, 120),
-        )
-
-
 def make_home(folder, port, vessels):
     Home.create(folder, AREA)
     with Home.open(folder) as home:
         with home.editing_settings() as settings:
             settings["mail"].update(smtp=f"smtp://127.0.0.1:{port}", connections=CONNECTIONS)
-        home.registry.save(fleet(vessels), by="benchmark")
+        home.registry.save(fleet(vessels, LINKS), by="benchmark")
     files = [folder / "yesterday.nc", folder / "today.nc"]
     for file, scene in zip(files, simulate(datetime.now(UTC)).scenes, strict=True):
         file.write_bytes(grid_bytes(scene))

@@ -18,7 +18,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import psutil
-from load_inputs import LINKS, Past, region, vessel, write_sea
+from fleets import fleet
+from load_inputs import Past, region, write_sea
 
 from frontcast.console.terminal import encoding_processes
 from frontcast.dispatch import advisories
@@ -34,6 +35,8 @@ from frontcast.dispatch.transport.sending import send_due
 from frontcast.dispatch.workers import process_pool
 
 NOW = datetime(2026, 6, 30, 7, tzinfo=UTC)
+LINKS = ("inmarsat-c", "iridium-sbd") * 4 + ("inmarsat-c", "fleet-broadband")
+"""Half take text, two in five binary and one in ten a chart."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,7 @@ def prepare(day, archive=None):
     if archive is not None:
         shutil.copy(archive.folder / DATABASE_FILE, day.folder)
     with day.open() as home:
-        home.registry.save(map(vessel, range(len(home.registry.vessels()), day.vessels)), by="benchmark")
+        home.registry.save(fleet(day.vessels, LINKS)[len(home.registry.vessels()) :], by="benchmark")
 
 
 def rehearse(model):

@@ -1,7 +1,6 @@
-"""The sea, the fleet and the years of archive for load.py."""
+"""The sea and the years of archive for load.py."""
 
 import gzip
-import random
 from collections import defaultdict
 from datetime import datetime, timedelta
 
@@ -12,13 +11,11 @@ from scipy import ndimage
 from frontcast.config.dates import stamp
 from frontcast.dispatch.outgoing.mime import Wrapping
 from frontcast.dispatch.store.records import load_blob, seal, sealed_columns, sha256
-from frontcast.fleet.vessel import Contact, Vessel
-from frontcast.geo import Area, Position, land_mask
+from frontcast.geo import Area, land_mask
 
 PIXEL_DEG = 0.01
 DAYS = 8
 CLOUD_SHARE = 0.2
-LINKS = ("inmarsat-c", "iridium-sbd") * 4 + ("inmarsat-c", "fleet-broadband")
 
 
 def region(side):
@@ -58,21 +55,6 @@ def write_sea(folder, side, today):
             file.createVariable("sst", "f4", ("lat", "lon")).units = "degree_C"
             file["sst"][:] = np.where(land | np.roll(hidden, 97 * back, 1), np.nan, sst_c)
     return sorted(folder.iterdir())
-
-
-def vessel(number):
-    """Half take text, two in five binary and one in ten a chart. Half have a budget."""
-    chance, link = random.Random(number), LINKS[number % len(LINKS)]
-    numbers = {"inmarsat-c": f"4224{number:05d}", "iridium-sbd": f"3002340{number:08d}"}
-    return Vessel(
-        f"Vessel {number}",
-        (Contact(link, numbers.get(link, f"v{number}@sea.test")),),
-        language=chance.choice(("en", "es", "gl", "pt")),
-        species=("sardine", "albacore"),
-        position=Position(chance.uniform(41.2, 43.8), chance.uniform(-10.9, -9.4)),
-        range_nm=chance.uniform(40, 120),
-        monthly_budget=chance.choice((None, 1000)),
-    )
 
 
 class Past:
