@@ -25,11 +25,11 @@ class SourceSettings(Table):
     """A folder, with its subfolders, that another program puts files in."""
     max_age_days: float = pydantic.Field(default=3.0, gt=0, le=366)
     """With nothing newer than this, the next source is tried."""
-    timeout_s: float = pydantic.Field(default=120.0, gt=0, le=3600)
+    timeout_seconds: float = pydantic.Field(default=120.0, gt=0, le=3600)
     """For one whole reply."""
-    tries: int = pydantic.Field(default=3, ge=1, le=10)
+    max_tries: int = pydantic.Field(default=3, ge=1, le=10)
     """For each request, while the fault looks temporary."""
-    pause_s: float = pydantic.Field(default=6.0, ge=0, le=600)
+    pause_seconds: float = pydantic.Field(default=6.0, ge=0, le=600)
     """Between requests, doubling with each retry. NOAA's servers refuse about twelve a minute."""
 
     @pydantic.field_validator("server")

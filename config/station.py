@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import pydantic
 
-from .model import Table
+from .model import Table, read_toml
 
 Calibration = Literal["full", "linear"]
 Algorithm = Literal["auto", "split-window", "dual-window"]
@@ -18,7 +18,7 @@ class StationSettings(Table):
 
     tle: Path | None = None
     """A file of two-line orbital elements, or a folder of them. Unset, the pass's own folder is searched."""
-    tle_max_days: float = pydantic.Field(default=7.0, gt=0, le=60)
+    max_tle_age_days: float = pydantic.Field(default=7.0, gt=0, le=60)
     """Elements further than this from the pass are refused."""
     year: int | None = pydantic.Field(default=None, ge=1978, le=2056)
     """The year of raw frames, which carry none. Unset, it comes from the file's name or the elements."""
@@ -49,8 +49,21 @@ class StationSettings(Table):
 
     @pydantic.field_validator("tle", "response_3", "response_4", "response_5", "landmarks")
     @classmethod
-    def _from_home(cls, path: Path | None) -> Path | None:
+    def _expand_tilde(cls, path: Path | None) -> Path | None:
         return path and path.expanduser()
+
+    @classmethod
+    def load(cls, path: Path | None) -> Self:
+        """The [station] table of a file, or the whole of a file that has none. With no file, the defaults."""
+        if path is None:
+            return cls()
+        tables = read_toml(path)
+        return cls.checked(tables.get("station", tables), path).within(path.parent)
+
+    def overridden(self, **flags: object) -> Self:
+        """These settings, changed by each flag that is not None."""
+        given = {name: value for name, value in flags.items() if value is not None}
+        return self.checked(self.model_dump() | given, "The options")
 
     @property
     def lines_averaged(self) -> int:

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ..config import InputError
 from ..geo import KM_PER_DEGREE, Area
-from .footprints import spread
 from .scene import Axis, Field, Grid
+from .swath_interpolation import spread
 
 MOST_PIXELS = 30_000_000
 """The largest grid that we hold in memory. The whole globe at 0.05 degrees just fits."""

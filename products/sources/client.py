@@ -31,7 +31,7 @@ class Client:
         self._source = source
         self._asked = False
         self._http = httpx.Client(
-            timeout=httpx.Timeout(source.timeout_s, connect=min(source.timeout_s, _CONNECT_S)),
+            timeout=httpx.Timeout(source.timeout_seconds, connect=min(source.timeout_seconds, _CONNECT_S)),
             verify=_trusted_authorities(),
             follow_redirects=True,
             max_redirects=5,
@@ -47,20 +47,20 @@ class Client:
         """The dataset's reply in the format of `ending`, after as many tries as the source allows."""
         url = f"{self._source.server}/griddap/{self._source.dataset}.{ending}"
         url += "?" + query.replace("[", "%5B").replace("]", "%5D") if query else ""
-        wait_s = self._source.pause_s if self._asked else 0.0
+        wait_s = self._source.pause_seconds if self._asked else 0.0
         self._asked = True
-        for attempt in range(1, self._source.tries + 1):
+        for attempt in range(1, self._source.max_tries + 1):
             time.sleep(wait_s)
             try:
                 return self._request(url)
             except _TemporaryError as error:
                 fault = error
-                wait_s = min(max(self._source.pause_s * 2**attempt, error.wait_s), LONGEST_WAIT_S)
+                wait_s = min(max(self._source.pause_seconds * 2**attempt, error.wait_s), LONGEST_WAIT_S)
         # Some servers answer 503 for a day that they list but do not have yet.
         raise (MissingTimeError if fault.status == 503 else SourceError)(str(fault))
 
     def _request(self, url: str) -> bytes:
-        deadline = time.monotonic() + self._source.timeout_s
+        deadline = time.monotonic() + self._source.timeout_seconds
         body = bytearray()
         try:
             with self._http.stream("GET", url) as reply:
@@ -72,7 +72,9 @@ class Client:
                     if time.monotonic() > deadline:  # httpx times each read, so a trickle would never end
                         raise httpx.ReadTimeout("")
         except httpx.TimeoutException:
-            raise _TemporaryError(f"The server did not answer within {self._source.timeout_s:g} s.") from None
+            raise _TemporaryError(
+                f"The server did not answer within {self._source.timeout_seconds:g} s."
+            ) from None
         except (httpx.InvalidURL, httpx.TooManyRedirects, httpx.UnsupportedProtocol) as error:
             raise SourceError(f"The server's address leads nowhere ({error}). Correct it.") from error
         except httpx.HTTPError as error:
@@ -98,7 +100,9 @@ def _refusal(reply: httpx.Response, text: str) -> SourceError | None:
     if status == 429:
         asked = reply.headers.get("Retry-After", "")
         wait_s = float(asked) if asked.isdecimal() else 0.0
-        return _TemporaryError(f"The server asks for fewer requests {said}. Raise pause_s.", wait_s=wait_s)
+        return _TemporaryError(
+            f"The server asks for fewer requests {said}. Raise pause_seconds.", wait_s=wait_s
+        )
     if status == 400 or re.search(r"query error|variable|start ?index", words, re.IGNORECASE):
         return SourceError(f"The server rejected the request {said}. Check the dataset and the variable.")
     if status in (401, 403):

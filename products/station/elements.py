@@ -63,7 +63,7 @@ def identify(
     def start_in(year: int) -> datetime:
         return datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day_of_year - 1, seconds=start_s)
 
-    limit = timedelta(days=settings.tle_max_days)
+    limit = timedelta(days=settings.max_tle_age_days)
     if year is None:
         near = ((each.epoch, each.epoch.year + step) for each in own for step in (-1, 0, 1))
         years = {year for epoch, year in near if abs(start_in(year) - epoch) <= limit}
@@ -83,7 +83,7 @@ def identify(
     if abs(nearest.epoch - start) > limit:
         raise InputError(
             f"{path} is from {start:%Y-%m-%d}, and the nearest elements for {satellite.title} are from "
-            f"{nearest.epoch:%Y-%m-%d}. Give elements within {settings.tle_max_days:g} days of the pass "
+            f"{nearest.epoch:%Y-%m-%d}. Give elements within {settings.max_tle_age_days:g} days of the pass "
             "with --tle, or correct --year."
         )
     return satellite, start, nearest

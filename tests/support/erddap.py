@@ -77,7 +77,7 @@ class Server(ThreadingHTTPServer):
     def source(self, dataset, **settings):
         """Settings that reach one of the products without pauses."""
         variable = self.products[dataset].variable if dataset in self.products else "sst"
-        usual = {"server": self.url, "dataset": dataset, "variable": variable, "pause_s": 0}
+        usual = {"server": self.url, "dataset": dataset, "variable": variable, "pause_seconds": 0}
         return SourceSettings(**usual | settings)
 
     def fail(self, answer, *, when="", times=1000):

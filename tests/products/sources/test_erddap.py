@@ -123,7 +123,7 @@ def test_each_refusal_is_named_and_tried_a_bounded_number_of_times(
 def test_a_server_that_never_finishes_is_given_up(server, fetch, manner):
     server.fail(Reply(200, bytes(10**6), manner=manner))
     with pytest.raises(SourceError, match=r"did not answer within 0\.1 s"):
-        fetch(server.source("first", timeout_s=0.1, tries=2))
+        fetch(server.source("first", timeout_seconds=0.1, max_tries=2))
 
 
 def test_retries_wait_longer_each_time_and_as_the_server_asks_within_reason(server, fetch, monkeypatch):
@@ -131,7 +131,7 @@ def test_retries_wait_longer_each_time_and_as_the_server_asks_within_reason(serv
     monkeypatch.setattr(client.time, "sleep", waits.append)
     for answer in (reply(503), reply(503), reply(429, Retry_After=45), reply(429, Retry_After=86400)):
         server.fail(answer, times=1)
-    assert fetch(server.source("first", pause_s=2, tries=5))[-1].observed_at == DAYS[-1]
+    assert fetch(server.source("first", pause_seconds=2, max_tries=5))[-1].observed_at == DAYS[-1]
     assert waits == [0, 4, 8, 45, 120, 2, 2, 2, 2]
 
 

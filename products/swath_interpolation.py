@@ -1,4 +1,4 @@
-"""Spreading each pixel of a swath over the grid cells that its footprint covers."""
+"""Interpolating a swath onto a grid, by spreading each pixel over the cells that it covers."""
 
 import math
 
