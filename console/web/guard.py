@@ -16,8 +16,9 @@ from .words import _
 
 log = logging.getLogger(__name__)
 
-MOST_FORM_BYTES = 16_000_000
-MOST_SCENE_BYTES = 600_000_000
+MAX_FORM_BYTES = 16_000_000
+MAX_SCENE_BYTES = 600_000_000
+MOST_SCENE_BYTES = MAX_SCENE_BYTES
 
 _PUBLIC = {"login.log_in", "login.log_out", "login.set_up", "api.health"}
 # Blueprints and pages that are only forms, or that show PINs, as mail from vessels may.
@@ -42,7 +43,7 @@ _POLICIES = {
 
 
 def install(app: Flask) -> None:
-    app.config.update(MAX_CONTENT_LENGTH=MOST_FORM_BYTES, MAX_FORM_MEMORY_SIZE=MOST_FORM_BYTES)
+    app.config.update(MAX_CONTENT_LENGTH=MAX_FORM_BYTES, MAX_FORM_MEMORY_SIZE=MAX_FORM_BYTES)
     app.before_request(_admit)
     app.after_request(_add_headers)
     app.teardown_request(lambda error: g.pop("closing", ExitStack()).close())
@@ -81,7 +82,7 @@ def _admit() -> Response | None:
         if changing or {request.blueprint, request.endpoint} & _FOR_COORDINATORS:
             require_coordinator()
     if request.endpoint == "dispatch.run":
-        request.max_content_length = MOST_SCENE_BYTES
+        request.max_content_length = MAX_SCENE_BYTES
     if changing and not same_secret(request.form.get("csrf", ""), csrf_token()):
         abort(400, _("That page was out of date, so nothing was done. Load it again."))
     return None
