@@ -204,7 +204,6 @@ def _region(text: str, regions: Collection[str] | None) -> str:
 
 def _species(spellings: tuple[str, ...], choices: Choices) -> tuple[str, ...]:
     """The catalogue's names. An unknown one is kept as written, since it may be added later."""
-
     names = []
     for spelling in spellings:
         if name := choices.species_name(spelling):
@@ -289,10 +288,10 @@ _FIELDS = {
     "area": _Field(_area, lambda area: ",".join(_fixed(edge, 9) for edge in area.bbox)),
     "region": _Field(str),
     "formats": _Field(_formats, ", ".join),
-    "size": _Field(_size),
-    "parts": _Field(_parts),
-    "style": _Field(words.STYLES.read),
-    "days": _Field(words.read_days, words.write_days),
+    "message_bytes": _Field(_size),
+    "message_parts": _Field(_parts),
+    "chart_style": _Field(words.STYLES.read),
+    "send_days": _Field(words.read_days, words.write_days),
     "monthly_budget": _Field(_budget, _decimal),
     "reply_address": _Field(identifiers.checked_mail_address),
     "pin": _Field(identifiers.checked_pin),

@@ -1,5 +1,6 @@
 """What may be wrong with a vessel whose cells are each right: clashes with others, and doubtful values."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -10,7 +11,8 @@ from .vessel import Vessel
 
 
 def name_key(name: str) -> str:
-    return folded(name) or name
+    """A name without case, accents or punctuation. Chinese characters stay, since many sound alike."""
+    return re.sub("[^\u3400-\u9fff]+", lambda letters: folded(letters[0]), name) or name
 
 
 def identity(vessel: Vessel) -> dict[str, str]:

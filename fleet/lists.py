@@ -16,7 +16,7 @@ from .registry import Registry
 from .vessel import Status, Vessel
 from .words import HEADERS, STATUSES
 
-_HEADER_UNITS = {"range_nm": "km", "size": "kb"}
+_HEADER_UNITS = {"range_nm": "km", "message_bytes": "kb"}
 # The signs by which a row is matched to a vessel, surest first.
 _NAME_AND_IDENTIFIER, _IDENTIFIER, _NAME_AND_ADDRESS, _NAME = range(4)
 

@@ -16,9 +16,9 @@ from .vessel import Contact, Vessel
 
 _PLAIN = (
     *("name", "status", "mmsi", "imo", "call_sign", "home_port", "language", "range_nm", "region"),
-    *("size", "parts", "style", "monthly_budget", "reply_address", "pin"),
+    *("message_bytes", "message_parts", "chart_style", "monthly_budget", "reply_address", "pin"),
 )
-_LISTS = ("groups", "species", "formats", "days")
+_LISTS = ("groups", "species", "formats", "send_days")
 
 
 def read_vessels(db: Database, where: str = "1", parameters: Sequence[object] = ()) -> list[Vessel]:

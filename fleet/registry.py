@@ -49,10 +49,13 @@ class Change:
 
 
 class Registry:
-    """The vessels in a database to which `schema.migrations` have been applied.
+    """A home's vessels, as `Home.registry` gives them.
 
-    Every write is checked, logged, and all or nothing. Vessels are retired, never deleted, since
-    the archive refers to them.
+    The public methods are `vessels`, `get`, `find`, `add`, `update`, `save`, `set_status` and
+    `report_position`. The constructor and the other members are internal, and may change.
+
+    Every write is checked, and is all or nothing. `by` names who made it, for the log. What is refused
+    raises InputError. Vessels are retired, never deleted, since the archive refers to them.
     """
 
     def __init__(
@@ -72,12 +75,13 @@ class Registry:
         """In order of name. With `retired`, those too."""
         return read_vessels(self.db, "1" if retired else _SERVING)
 
-    def get(self, id: int) -> Vessel:
+    def get(self, id: int, /) -> Vessel:
+        """The vessel of this id, even if it is retired."""
         for vessel in read_vessels(self.db, "id = ?", [id]):
             return vessel
         raise InputError(f"There is no vessel #{id}. See `frontcast fleet list`.")
 
-    def find(self, name_or_identifier: str) -> Vessel:
+    def find(self, name_or_identifier: str, /) -> Vessel:
         """The one vessel with a name, MMSI, IMO number, call sign, address or id (as #12).
 
         A retired vessel is found only when no other fits.
@@ -126,7 +130,8 @@ class Registry:
             raise InputError(f"{vessel.name} is not in the registry yet. Add it first.")
         return self.save([vessel], by=by)[0]
 
-    def set_status(self, id: int, status: Status, *, by: str) -> Vessel:
+    def set_status(self, id: int, /, status: Status, *, by: str) -> Vessel:
+        """Change the status alone, and return the vessel as stored."""
         with transaction(self.db):
             return self.update(dataclasses.replace(self.get(id), status=status), by=by)
 
@@ -152,15 +157,12 @@ class Registry:
         }
         new = from_cells(cells, self.choices, old)
         id = write_vessel(self.db, new)
-        for field, change in (
-            {"vessel": ("", new.name)} if old.id is None else differences(old, new)
-        ).items():
+        changes = {"vessel": ("", new.name)} if old.id is None else differences(old, new)
+        for field, change in changes.items():
             self._log(id, by, field, *change)
         if vessel.position and (vessel.position, vessel.position_at) != (old.position, old.position_at):
-            at = vessel.position_at
-            if at is None or at == old.position_at:
-                at = max(filter(None, (self.clock(), old.position_at)))
-            self.report_position(id, vessel.position, at, source=by)
+            new_time = vessel.position_at if vessel.position_at != old.position_at else None
+            self.report_position(id, vessel.position, new_time or self.clock(), source=by)
         return id
 
     def _refuse_clash(self, vessel: Vessel) -> None:
@@ -175,8 +177,12 @@ class Registry:
             for _, _, shared in clashes([other, vessel]):
                 raise InputError(f"{other.name} already has {shared}. Correct one of them, or retire it.")
 
-    def report_position(self, id: int, position: Position, at: datetime, *, source: str) -> bool:
-        """Add a point to the track. Returns whether the vessel moved there: a late report leaves it be."""
+    def report_position(self, id: int, /, position: Position, at: datetime, *, source: str) -> bool:
+        """Add a point to the track. Returns whether the vessel moved there: a late report leaves it be.
+
+        A time in the future counts as now, since it would shut out every report until then.
+        """
+        at = min(at.astimezone(UTC), self.clock())
         fix = {"id": id, "at": stamp(at), "north": position.latitude, "east": position.longitude}
         with transaction(self.db):
             self.get(id)
@@ -204,7 +210,7 @@ class Registry:
     def changes(self, id: int | None = None) -> list[Change]:
         """The log of one vessel or of all, oldest first. Positions are in the track instead."""
         rows = self.db.execute(
-            f"""SELECT at, vessel_id, name, author, field, old, new
+            f"""SELECT at, vessel_id, name, actor, field, old, new
                 FROM vessel_changes JOIN vessels ON vessels.id = vessel_id
                 {"" if id is None else "WHERE vessel_id = :id"} ORDER BY vessel_changes.id""",
             {"id": id},
@@ -235,6 +241,6 @@ class Registry:
 
     def _log(self, id: int, by: str, field: str, old: str, new: str) -> None:
         self.db.execute(
-            "INSERT INTO vessel_changes (vessel_id, at, author, field, old, new) VALUES (?, ?, ?, ?, ?, ?)",
+            "INSERT INTO vessel_changes (vessel_id, at, actor, field, old, new) VALUES (?, ?, ?, ?, ?, ?)",
             [id, stamp(self.clock()), by, field, old, new],
         )

@@ -6,7 +6,7 @@ migrations = Migrations("fleet")
 
 
 @migrations()
-def create_registry(db: Database) -> None:
+def version_1(db: Database) -> None:
     db.executescript("""
         CREATE TABLE vessels (
             id INTEGER PRIMARY KEY,
@@ -27,10 +27,10 @@ def create_registry(db: Database) -> None:
             area TEXT, -- [west, south, east, north]
             region TEXT,
             formats TEXT NOT NULL,
-            size INTEGER,
-            parts INTEGER,
-            style TEXT NOT NULL,
-            days TEXT NOT NULL, -- Monday is 0
+            message_bytes INTEGER,
+            message_parts INTEGER,
+            chart_style TEXT NOT NULL,
+            send_days TEXT NOT NULL, -- Monday is 0
             monthly_budget REAL,
             reply_address TEXT,
             pin TEXT,
@@ -65,7 +65,7 @@ def create_registry(db: Database) -> None:
             id INTEGER PRIMARY KEY,
             vessel_id INTEGER NOT NULL REFERENCES vessels (id),
             at TEXT NOT NULL,
-            author TEXT NOT NULL,
+            actor TEXT NOT NULL,
             field TEXT NOT NULL, -- a column of the fleet list, 'vessel' or 'flag'
             old TEXT NOT NULL,
             new TEXT NOT NULL

@@ -4,29 +4,25 @@ from collections.abc import Mapping
 
 from .cells import to_cells
 from .vessel import Contact, Vessel
+from .words import WEEKDAYS
+
+_NOT_TEXT = (
+    *("groups", "species", "formats", "fahrenheit"),
+    *("range_nm", "message_bytes", "message_parts", "monthly_budget"),
+)
 
 
 def summary(vessel: Vessel, flags: Mapping[tuple[int, Contact], str]) -> dict[str, object]:
     """The fleet list's columns, with numbers and lists as such and null for empty. The PIN is left out."""
     cells = to_cells(vessel)
-    values: dict[str, object] = {"id": vessel.id}
-    values |= {column: cell or None for column, cell in cells.items() if column != "pin"}
-    for column in ("latitude", "longitude"):
-        values[column] = float(cells[column]) if cells[column] else None
-    for column in (
-        "groups",
-        "species",
-        "formats",
-        "fahrenheit",
-        "range_nm",
-        "size",
-        "parts",
-        "monthly_budget",
-    ):
-        values[column] = getattr(vessel, column)
     reasons = {contact.address: flags.get((vessel.id or 0, contact)) for contact in vessel.contacts}
-    return values | {
+    return {
+        "id": vessel.id,
+        **{column: cell or None for column, cell in cells.items() if column != "pin"},
+        **{column: float(cells[column]) for column in ("latitude", "longitude") if cells[column]},
+        **{column: getattr(vessel, column) for column in _NOT_TEXT},
         "area": vessel.area and vessel.area.bbox,
+        "send_days": [WEEKDAYS.write(day) for day in vessel.send_days],
         "has_pin": vessel.pin is not None,
         "flags": {address: reason for address, reason in reasons.items() if reason},
     }

@@ -1,6 +1,6 @@
 """A vessel: who it is, how it is reached, and what it wants to be sent."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 from typing import Literal
 
@@ -26,11 +26,12 @@ class Contact:
 
 @dataclass(frozen=True, slots=True)
 class Vessel:
-    """One entry in the registry. Whatever is unset is left to the link's profile or to the region."""
+    """One entry in the registry. A choice that is None is left to the link's profile or to the home."""
 
     name: str
     contacts: tuple[Contact, ...]
     """In order of preference."""
+    _: KW_ONLY
     id: int | None = None
     """Given by the registry, and never used again."""
     mmsi: str = ""
@@ -51,15 +52,23 @@ class Vessel:
     region: str | None = None
     formats: tuple[Format, ...] = ()
     """In order of preference: the first that a link carries is sent."""
-    size: int | None = None
-    """Bytes in one message."""
-    parts: int | None = None
-    style: Style = "colour"
-    days: tuple[int, ...] = EVERY_DAY
+    message_bytes: int | None = None
+    """The most that one message may hold. It takes the place of the link's `size`."""
+    message_parts: int | None = None
+    """How many messages an advisory may be spread over. It takes the place of the link's `parts`."""
+    chart_style: Style = "colour"
+    send_days: tuple[int, ...] = EVERY_DAY
     """The weekdays on which it is served, as `date.weekday` counts them: Monday is 0."""
     monthly_budget: float | None = None
     """In the home's currency."""
     reply_address: str | None = None
     """Where its mail comes from, when that is not one of its contacts."""
     pin: str | None = None
+    """The digits that its replies must give."""
     status: Status = "at-sea"
+    """Only a vessel at sea gets the daily advisory."""
+
+    size = property(lambda self: self.message_bytes)
+    parts = property(lambda self: self.message_parts)
+    style = property(lambda self: self.chart_style)
+    days = property(lambda self: self.send_days)

@@ -64,7 +64,7 @@ FAHRENHEIT = Words[bool]({
     False: "no, n, non, nao, false, falso, 0, c, degc, celsius",
     True: "yes, y, si, sim, s, x, true, verdadero, verdadeiro, 1, f, degf, fahrenheit",
 })  # fmt: skip
-_WEEKDAYS = Words[int]({
+WEEKDAYS = Words[int]({
     0: "mon, monday, l, lun, lunes, luns, seg, segunda",
     1: "tue, tues, tuesday, m, mar, martes, ter, terca",
     2: "wed, wednesday, x, mie, miercoles, mer, mercores, qua, quarta",
@@ -106,10 +106,10 @@ _HEADERS = {
     "area": "bbox, fixed area, area fija, area fixa",
     "region": "regiao, rexion",
     "formats": "format, formato, formatos",
-    "size": "message size, bytes, tamano del mensaje, tamano da mensaxe, tamanho da mensagem",
-    "parts": "partes",
-    "style": "estilo",
-    "days": "schedule, dias, dias de envio",
+    "message_bytes": "message size, bytes, tamano del mensaje, tamano da mensaxe, tamanho da mensagem",
+    "message_parts": "parts, partes",
+    "chart_style": "style, estilo",
+    "send_days": "days, schedule, dias, dias de envio",
     "monthly_budget": "budget, presupuesto, presupuesto mensual, orzamento, orzamento mensual, orcamento, "
     "orcamento mensal",
     "reply_address": "reply to, direccion de respuesta, enderezo de resposta, endereco de resposta",
@@ -132,7 +132,7 @@ def read_days(text: str) -> tuple[int, ...]:
     days: set[int] = set()
     for span in re.findall(r"[^ ,;/+]+", spans):
         if span not in ("and", "y", "e"):
-            ends = [_WEEKDAYS.read(end) for end in span.split("-")]
+            ends = [WEEKDAYS.read(end) for end in span.split("-")]
             # Two ends are a range, which may pass Sunday. More, as in L-X-V, are a list.
             in_range = ((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
             days.update(in_range if len(ends) == 2 else ends)
@@ -140,4 +140,4 @@ def read_days(text: str) -> tuple[int, ...]:
 
 
 def write_days(days: tuple[int, ...]) -> str:
-    return ", ".join(map(_WEEKDAYS.write, days)) if 0 < len(days) < 7 else _WEEKS.write(tuple(sorted(days)))
+    return ", ".join(map(WEEKDAYS.write, days)) if 0 < len(days) < 7 else _WEEKS.write(tuple(sorted(days)))

@@ -7,7 +7,7 @@ from frontcast.fleet.vessel import Contact
 from support.fleet import IMEI
 
 LIST = (
-    f"name,link,address,range_nm,pin,skipper\nAna,Iridium,{IMEI},80,4711,Xoán\nBea,e-mail,b@example.org,,,\n"
+    f"name,link,address,range_nm,pin,skipper\nAna,Iridium,{IMEI},80,4711,none\nBea,e-mail,b@example.org,,,\n"
 )
 
 

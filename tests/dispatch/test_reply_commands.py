@@ -91,7 +91,7 @@ def test_prose_and_half_commands_do_nothing(text):
         "El lun, 15 may 2026 a las 6:00, Cofradía <c@example.org>\nescribió:\n\n",
         "Em 15/05/2026, Coop escreveu:\n",
         "Enviado desde mi iPhone\n",
-        "Un saludo,\nXoán\n",
+        "Un saludo,\nO patrón\n",
         "FRONTCAST Galicia 2026-05-15 0600Z\nNOTE:\n",
         "FC 2026-05-15 0600Z\n",
     ],

@@ -35,9 +35,9 @@ ANA = {"name": "Ana", "link": "email", "address": "ana@example.org"}
         ("monthly_budget", "-", None),
         ("area", "-12,5;41;-8;44,5", Area(-12.5, 41, -8, 44.5)),
         ("formats", "Carta / texto", ("pdf", "text")),
-        ("days", "de lunes a viernes", (0, 1, 2, 3, 4)),
-        ("days", "sexta-feira a segunda-feira", (0, 4, 5, 6)),
-        ("days", "L-X-V", (0, 2, 4)),
+        ("send_days", "de lunes a viernes", (0, 1, 2, 3, 4)),
+        ("send_days", "sexta-feira a segunda-feira", (0, 4, 5, 6)),
+        ("send_days", "L-X-V", (0, 2, 4)),
         ("fahrenheit", "°F", True),
         ("reply_address", "Ana Rey <Ana@Example.ORG>", "Ana@example.org"),
         ("position", "42 30N 010 15W", Position(42.5, -10.25)),
@@ -88,7 +88,7 @@ def test_an_address_that_could_misdirect_is_refused(link, address):
 def test_every_wrong_cell_is_reported_at_once():
     wrong = {
         "name": "A\x1b[2J", "imo": "9074728", "latitude": "(9.5)", "range_nm": "0", "region": "peru",
-        "monthly_budget": "1.500", "pin": "12", "link2": "pigeon", "langauge": "es", "size": "9" * 25,
+        "monthly_budget": "1.500", "pin": "12", "link2": "pigeon", "langauge": "es", "message_bytes": "9" * 25,
     }  # fmt: skip
     with pytest.raises(CellError) as refusal:
         from_cells(ANA | wrong, CHOICES)
@@ -124,11 +124,11 @@ def test_doubtful_values_are_kept_with_a_warning(cells, word):
         contacts=st.permutations([Contact("email", "a@example.org"), Contact("iridium-sbd", IMEI)]).map(
             tuple
         ),
-        days=st.sets(st.integers(0, 6)).map(sorted).map(tuple),
+        send_days=st.sets(st.integers(0, 6)).map(sorted).map(tuple),
         monthly_budget=st.integers(0, 10**7).map(lambda thousandths: thousandths / 1000),
         area=st.sampled_from([None, Area(170, -20, -170.125, -10.5)]),
         fahrenheit=st.booleans(),
-        size=st.none() | st.integers(1, 10**6),
+        message_bytes=st.none() | st.integers(1, 10**6),
     )
 )
 def test_a_vessel_reads_back_from_its_cells(vessel):

@@ -23,8 +23,8 @@ def test_every_field_is_stored(registry):
     vessel = replace(
         ANA, home_port="Vigo", groups=("cerco",), language="gl", fahrenheit=True, species=("sardine",),
         position=HERE, position_at=registry.clock(), range_nm=80.5, area=Area(170, -20, -170, -10),
-        region="galicia", formats=("text", "pdf"), size=900, parts=2, style="mono", days=(0, 4),
-        monthly_budget=12.5, reply_address="x@example.org", pin="0123", status="in-port",
+        region="galicia", formats=("text", "pdf"), message_bytes=900, message_parts=2, chart_style="mono",
+        send_days=(0, 4), monthly_budget=12.5, reply_address="x@example.org", pin="0123", status="in-port",
     )  # fmt: skip
     stored = registry.add(vessel, by="test")
     assert registry.vessels() == [stored] == [replace(vessel, id=stored.id)]
@@ -90,14 +90,14 @@ def test_a_retired_vessel_frees_its_terminal(registry):
 
 
 def test_changes_are_logged_without_the_pin(registry):
-    ana = registry.add(ANA, by="xoán")
-    registry.add(BEA, by="xoán")
+    ana = registry.add(ANA, by="coordinator")
+    registry.add(BEA, by="coordinator")
     for _ in range(2):
-        registry.update(replace(ana, language="gl", pin="4711"), by="rosa")
+        registry.update(replace(ana, language="gl", pin="4711"), by="deputy")
     assert [(c.by, c.field, c.old, c.new) for c in registry.changes(ana.id)] == [
-        ("xoán", "vessel", "", "Ana Muñiz"),
-        ("rosa", "language", "en", "gl"),
-        ("rosa", "pin", "", "****"),
+        ("coordinator", "vessel", "", "Ana Muñiz"),
+        ("deputy", "language", "en", "gl"),
+        ("deputy", "pin", "", "****"),
     ]
 
 
