@@ -94,7 +94,7 @@ class MailSettings(Table):
     """The server that sends, as smtp://host:587 or smtps://host:465. Unset, the home rehearses."""
     imap: str | None = None
     """The server that holds receipts and replies, as imaps://host."""
-    folder: str = "INBOX"
+    imap_folder: str = "INBOX"
     """The IMAP folder to read."""
     maildir: Path | None = None
     """A Maildir that holds receipts and replies."""
@@ -107,9 +107,9 @@ class MailSettings(Table):
     oauth: OAuthSettings | None = None
     ca_file: Path | None = None
     """Certificates to trust, for a server whose own is private."""
-    connections: int = pydantic.Field(default=2, ge=1, le=16)
+    max_connections: int = pydantic.Field(default=2, ge=1, le=16)
     """How many mails are sent at once."""
-    per_minute: float | None = pydantic.Field(default=None, gt=0)
+    max_per_minute: float | None = pydantic.Field(default=None, gt=0)
     """The most mails to send in a minute. Unset, it is 30, and unlimited to a server on this machine."""
     timeout_seconds: float = pydantic.Field(default=60, gt=0, le=600)
     """How long to wait for each of a server's answers."""

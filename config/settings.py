@@ -60,7 +60,7 @@ class Region(Table):
 
 
 class RehearsalSettings(Table):
-    dead: tuple[str, ...] = ()
+    dead_addresses: tuple[str, ...] = ()
     """Addresses, numbers and IMEIs that bounce in rehearsal, besides any address ending in `.invalid`."""
 
 
@@ -79,13 +79,13 @@ class Settings(Table):
     """Hold each day's messages until the coordinator approves them."""
     max_age_days: float = pydantic.Field(default=3, gt=0, le=36_500)
     """Fetched data older than this is not sent."""
-    position_days: float = pydantic.Field(default=7, gt=0, le=36_500)
+    max_position_age_days: float = pydantic.Field(default=7, gt=0, le=36_500)
     """A vessel whose position is older than this gets the whole region."""
-    position_km: float = pydantic.Field(default=20, gt=0)
+    max_position_error_km: float = pydantic.Field(default=20, gt=0)
     """An Iridium modem's own location is used when its stated error is within this."""
     range_nm: float = pydantic.Field(default=150, gt=0)
     """How far a message reaches around a vessel that sets no range of its own."""
-    answers_per_day: int = pydantic.Field(default=4, ge=0)
+    max_answers_per_day: int = pydantic.Field(default=4, ge=0)
     """The most requests from one vessel that are answered in 24 hours."""
     silent_days: float = pydantic.Field(default=4, gt=0, le=365)
     """A vessel with no receipt and no reply for this long needs attention."""

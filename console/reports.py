@@ -1,6 +1,5 @@
 """Telling the person at the terminal what a run did."""
 
-import dataclasses
 import json
 import logging
 from collections import Counter
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..config import FrontcastError
 from ..config.dates import stamp
+from ..dispatch.archive.published import delivery_json
 from ..dispatch.exchange import Exchange, exchange
 from ..dispatch.home import Home
 from ..dispatch.outgoing import deliveries
@@ -61,7 +61,7 @@ def _tell_of_mail(home: Home, result: Exchange, since: datetime) -> None:
 
 def list_deliveries(home: Home, listed: Sequence[Delivery], *, as_json: bool) -> None:
     if as_json:
-        print(json.dumps([dataclasses.asdict(delivery) for delivery in listed], indent=2))
+        print(json.dumps([delivery_json(delivery) for delivery in listed], indent=2))
         return
     print(
         delivery_table(listed, home.settings.currency, dated=True)

@@ -48,7 +48,7 @@ class Recipe:
 
     def analyse(self, scenes: Sequence[Scene]) -> Advisory:
         surroundings, warnings = self._surroundings(scenes[-1])
-        advisory = analyse(scenes, self.analysis, surroundings)
+        advisory = analyse(scenes, settings=self.analysis, surroundings=surroundings)
         return dataclasses.replace(advisory, warnings=(*advisory.warnings, *warnings))
 
     def _surroundings(self, scene: Scene) -> tuple[Surroundings, list[str]]:

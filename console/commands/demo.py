@@ -59,7 +59,7 @@ def demo(
 
     if files and live:
         raise InputError("--live fetches its own data. Give either files or --live.")
-    options = ReadOptions(variable, units, parse_day(day) if day else None, scale)
+    options = ReadOptions(variable=variable, units=units, day=parse_day(day) if day else None, scale=scale)
     with shown_work() as work:
         work.report("fetching" if live else "analysing", 0, 0)
         scenes = _scenes(files, Area.parse(bbox) if bbox else None, options, live=live)
@@ -115,9 +115,13 @@ def _scenes(
 def serve(
     port: PortOption = _PORT,
     host: Annotated[str, text_option("--host", "ADDRESS", "Where the console listens.")] = "127.0.0.1",
+    proxy: Annotated[
+        str | None,
+        text_option("--proxy", "ADDRESS", "The IP address of an HTTPS proxy whose X-Forwarded headers are trusted."),
+    ] = None,
     home: HomeOption = None,
 ) -> None:
     """Run the console, the schedule, the sender and the receipt reader, until stopped."""
     from ..serving import serve_home
 
-    serve_home(home, host, port)
+    serve_home(home, host, port, proxy=proxy)

@@ -60,4 +60,4 @@ def _bought(link: Link, money: float) -> int:
 def _days_left(home: Home, vessel: Vessel) -> int:
     now = home.now()
     later = range(1, calendar.monthrange(now.year, now.month)[1] - now.day + 1)
-    return 1 + sum((now + timedelta(days)).weekday() in vessel.days for days in later)
+    return 1 + sum((now + timedelta(days)).weekday() in vessel.send_days for days in later)

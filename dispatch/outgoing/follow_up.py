@@ -75,7 +75,8 @@ def _try_later(home: Home, failure: Delivery, wait: timedelta) -> list[int]:
     """The same bytes under a new token, so that a late receipt for one try is not taken for another's."""
     if failure.link not in home.links:
         return []
-    message = Message((deliveries.payload(home, failure.id),), failure.dropped, failure.error_km)
+    payload = deliveries.payload(home, failure.id)
+    message = Message((payload,), dropped=failure.dropped, error_km=failure.error_km)
     parcel = Parcel(failure.vessel_id, home.links[failure.link], failure.address, failure.format, message)
     return outbox.enqueue(home, _in_place_of(failure, f"retry {failure.id}"), parcel, due=home.now() + wait)
 

@@ -74,12 +74,12 @@ class OrderDesk:
         """The orders to try in turn, of which the first that can be met is sent."""
         wishes, link = wishes or Wishes(), find_link(self._home.links, contact.link)
         first = contact == vessel.contacts[0]  # a size that suits the first link may not suit a fallback
-        own_size = vessel.size if first and wishes.format in (None, _formats(vessel, link, None)[0]) else None
+        own_size = vessel.message_bytes if first and wishes.format in (None, _formats(vessel, link, None)[0]) else None
         size = min(wishes.size or own_size or link.usual_size, link.limit)
         base = self._base(vessel, link, wishes.area)
         orders = []
         for format in _formats(vessel, link, wishes.format):
-            parts = ((first and vessel.parts) or link.parts) if format == "binary" else 1
+            parts = ((first and vessel.message_parts) or link.parts) if format == "binary" else 1
             tries = (
                 budget.sizes(self._home, vessel, link, format, size, parts)
                 if within_budget
@@ -105,7 +105,7 @@ class OrderDesk:
             species=vessel.species,
             language=vessel.language,
             fahrenheit=vessel.fahrenheit,
-            style=vessel.style,
+            style=vessel.chart_style,
             vessel="" if position is None else vessel.name,
         )
 
@@ -116,7 +116,7 @@ class OrderDesk:
         why: WholeRegion | None = None
         if position is None or vessel.position_at is None:
             why = "no-position"
-        elif self._home.now() - vessel.position_at > timedelta(settings.position_days):
+        elif self._home.now() - vessel.position_at > timedelta(settings.max_position_age_days):
             why = "old-position"
         elif not self._area.contains(position):
             why = "outside-region"

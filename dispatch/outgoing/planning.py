@@ -23,7 +23,7 @@ from .outbox import Occasion, Parcel
 def served_today(home: Home, region: str) -> list[Vessel]:
     """The vessels at sea in a region whose schedule includes today."""
     today = home.now().weekday()
-    at_sea = (v for v in home.registry.vessels() if v.status == "at-sea" and today in v.days)
+    at_sea = (v for v in home.registry.vessels() if v.status == "at-sea" and today in v.send_days)
     return [vessel for vessel in at_sea if region_of(home, vessel) == region]
 
 
@@ -125,7 +125,7 @@ def encode_text(home: Home, text: str, contact: Contact) -> Encoded:
     """Plain words for one link. They are never cut short."""
     try:
         link = find_link(home.links, contact.link)
-        order = Order("text", link, link.limit)
+        order = Order("text", link=link, budget=link.limit)
         takes_any_text = not link.text_only and link.counts == "mail"
         payload = (text.strip() + "\n" if takes_any_text else carriable(text.strip(), link)).encode(
             errors="replace"

@@ -54,7 +54,7 @@ def fetch_maildir(home: Home, folder: Path, *, rehearsal: bool) -> None:
 def fetch_imap(home: Home, server: Server) -> None:
     """Fetch what is unread, and what is new since the last visit even if someone has opened it."""
     with imap_session(home, server) as box:
-        folder = home.settings.mail.folder
+        folder = home.settings.mail.imap_folder
         status = box.folder.status(folder, ["UIDVALIDITY", "UIDNEXT"])
         mark = f"imap {server} {folder} {status['UIDVALIDITY']}"
         first_new = int(read_mark(home.db, mark) or status["UIDNEXT"])
@@ -88,7 +88,7 @@ def imap_session(home: Home, server: Server) -> Iterator[imap_tools.BaseMailBox]
     try:
         box = _connect(home, server)
         try:
-            (box.xoauth2 if login.oauth else box.login)(login.username, login.secret, mail.folder)
+            (box.xoauth2 if login.oauth else box.login)(login.username, login.secret, mail.imap_folder)
             yield box
         finally:
             with contextlib.suppress(imaplib.IMAP4.error, OSError):

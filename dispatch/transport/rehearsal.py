@@ -75,7 +75,7 @@ class ReportingSMTP(SMTP):
 class _Gateway:
     def __init__(self, home: Home) -> None:
         self._home = home
-        self._dead = {address.lower() for address in home.settings.rehearsal.dead}
+        self._dead = {address.lower() for address in home.settings.rehearsal.dead_addresses}
 
     async def handle_DATA(self, server: SMTP, session: Session, envelope: Envelope) -> str:
         raw = cast(bytes, envelope.content)

@@ -49,7 +49,7 @@ class _Round:
         self.home, self.holder, self.work, self.due, self.sent = holder.home, holder, work, due, sent
         self.turns_left = due  # so that a message deferred with no wait is not tried for ever
         self.next_turn = 0.0
-        server, per_minute = self.home.smtp, self.home.settings.mail.per_minute
+        server, per_minute = self.home.smtp, self.home.settings.mail.max_per_minute
         if per_minute is None and server is not None and not server.loopback:
             per_minute = _MAILS_A_MINUTE
         self.gap_seconds = 0.0 if per_minute is None or server is None else 60 / per_minute
@@ -66,7 +66,7 @@ class _Round:
                 return
             lines = [
                 self._line(Connection(route))
-                for _ in range(min(self.due, self.home.settings.mail.connections))
+                for _ in range(min(self.due, self.home.settings.mail.max_connections))
             ]
             for outcome in await asyncio.gather(*lines, return_exceptions=True):
                 if isinstance(outcome, BaseException):

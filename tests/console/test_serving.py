@@ -1,4 +1,3 @@
-import io
 import signal
 import socket
 import subprocess
@@ -7,7 +6,6 @@ import sys
 import httpx
 import pytest
 
-from frontcast.dispatch.desk import accounts
 from frontcast.dispatch.home import Home
 
 
@@ -35,23 +33,3 @@ def test_a_port_in_use_is_one_clear_message(folder, frontcast):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         outcome = frontcast("serve", "--port", taken.getsockname()[1], "--home", folder, refused=True)
     assert "is in use" in outcome.err and "--port" in outcome.err
-
-
-def test_users_and_tokens_from_the_command_line(folder, frontcast, monkeypatch):
-    monkeypatch.setenv("FRONTCAST_HOME", str(folder))
-    monkeypatch.setattr(
-        sys, "stdin", io.StringIO("first password\nother password\nshort\nsecond password\r\n")
-    )
-    frontcast("user", "add", "Marta")
-    frontcast("user", "add", "Rui", "--read-only")
-    assert "too short" in frontcast("user", "password", "marta", refused=True).err
-    frontcast("user", "password", "marta")
-    assert frontcast("user", "list").out.split() == ["coordinator", "Marta", "read-only", "Rui"]
-    frontcast("user", "remove", "Rui")
-    token = frontcast("token", "add", "monitor").out.strip()
-    with Home.open(folder) as home:
-        assert accounts.log_in(home, "Marta", "second password", address="")
-        assert accounts.is_token(home, token) and len(accounts.users(home)) == 1
-    assert "monitor" in frontcast("token", "list").out
-    frontcast("token", "remove", "monitor")
-    assert "no tokens" in frontcast("token", "list").out

@@ -179,7 +179,7 @@ def test_serve_runs_a_due_region_and_on_sigterm_finishes_the_mail_in_hand(statio
     station.clock.now = datetime.now(UTC)
     station.new_scene()
     station.vessel("Bea")
-    station.configure(mail={"connections": 1})
+    station.configure(mail={"max_connections": 1})
     station.server.delay_seconds = 1.5
     command = [sys.executable, "-m", "frontcast.console", "serve", "--port", "0", "--home", station.folder]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as service:

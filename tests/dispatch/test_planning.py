@@ -57,8 +57,8 @@ def test_a_vessel_belongs_to_its_own_region_or_the_one_it_lies_in(office):
 
 
 def test_only_vessels_at_sea_on_their_days_are_served(office):
-    office.vessel("Monday", days=(0,))
-    office.vessel("Tuesday", days=(1,))
+    office.vessel("Monday", send_days=(0,))
+    office.vessel("Tuesday", send_days=(1,))
     office.vessel("Port", status="in-port")
     office.queue()
     assert [delivery.vessel for delivery in office.deliveries] == ["Monday"]
@@ -101,7 +101,7 @@ def test_one_vessels_name_and_position_are_not_in_anothers_message(office):
 
 
 def test_a_vessel_that_cannot_be_encoded_fails_alone_and_is_served_once_mended(office):
-    tiny = office.vessel("Tiny", ("email", "tiny@sea.test"), size=2000)
+    tiny = office.vessel("Tiny", ("email", "tiny@sea.test"), message_bytes=2000)
     office.vessel("Fine")
     office.send()
     office.send()
@@ -109,7 +109,7 @@ def test_a_vessel_that_cannot_be_encoded_fails_alone_and_is_served_once_mended(o
         ("Tiny", "failed", "not-encoded"),
         ("Fine", "accepted", ""),
     }
-    office.home.registry.update(dataclasses.replace(tiny, size=None), by="test")
+    office.home.registry.update(dataclasses.replace(tiny, message_bytes=None), by="test")
     office.send()
     assert [(d.state, d.dismissed) for d in office.deliveries if d.vessel == "Tiny"] == [
         ("failed", True),

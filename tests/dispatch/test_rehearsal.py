@@ -51,7 +51,7 @@ def test_the_gateway_refuses_what_the_link_would(rehearsing, link, payload, faul
 
 
 def test_dead_addresses_bounce_and_fall_back_but_flag_nothing(rehearsing):
-    rehearsing.configure(rehearsal={"dead": [IMEI]})
+    rehearsing.configure(rehearsal={"dead_addresses": [IMEI]})
     rehearsing.vessel(
         "Ana", ("email", "ana@gone.invalid"), ("iridium-sbd", IMEI), ("inmarsat-c", "422400001")
     )
@@ -71,7 +71,7 @@ def test_a_vessels_name_cannot_lead_out_of_the_rehearsal_folder(rehearsing):
 
 
 def test_each_part_of_a_message_is_a_delivery_of_its_own(rehearsing):
-    rehearsing.vessel("Ana", ("iridium-sbd", IMEI), parts=3, size=90)
+    rehearsing.vessel("Ana", ("iridium-sbd", IMEI), message_parts=3, message_bytes=90)
     rehearsing.send()
     assert [(d.part, d.state) for d in rehearsing.deliveries][:2] == [(1, "delivered"), (2, "delivered")]
     parts = [rehearsal.kept_file(rehearsing.home, d).read_bytes() for d in rehearsing.deliveries]

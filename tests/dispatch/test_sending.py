@@ -271,21 +271,21 @@ def test_concurrency_and_rate_are_bounded(office):
     for number in range(6):
         office.vessel(f"Vessel {number}")
     office.server.delay_seconds = 0.2
-    office.configure(mail={"connections": 2})
+    office.configure(mail={"max_connections": 2})
     office.send()
     assert office.server.most_at_once == 2
 
     office.clock.advance(days=1)
     office.queue()
     office.server.delay_seconds = 0
-    office.configure(mail={"per_minute": 600})
+    office.configure(mail={"max_per_minute": 600})
     started = time.monotonic()
     office.exchange()
     assert time.monotonic() - started >= 0.5  # a floor, which a slow machine cannot break
 
 
 def test_once_told_to_stop_it_finishes_the_mail_in_hand_and_leaves_the_rest(office):
-    office.configure(mail={"connections": 1})
+    office.configure(mail={"max_connections": 1})
     for name in ("Ana", "Bea", "Cruz"):
         office.vessel(name)
     office.queue()

@@ -51,10 +51,10 @@ def small_advisory(observed_at=START - timedelta(hours=4)):
         resolution_km=2,
         isotherms=tuple(Isotherm(meander(-9.7 - 0.4 * n), 14.0 + n) for n in range(5)),
         fronts=(
-            Front(meander(-9.9), "strong", 0.15, 14, 15.5),
-            Front(meander(-11.1), "weak", 0.05, 17, 17.5),
+            Front(meander(-9.9), "strong", gradient_c_per_km=0.15, cold_c=14, warm_c=15.5),
+            Front(meander(-11.1), "weak", gradient_c_per_km=0.05, cold_c=17, warm_c=17.5),
         ),
-        zones=(Zone(Position(42.5, -9.6), "sardine", 1, 14), Zone(Position(43, -9.7), "sardine", 2, 14.2)),
+        zones=(Zone(Position(42.5, -9.6), "sardine", 1, temperature_c=14), Zone(Position(43, -9.7), "sardine", 2, temperature_c=14.2)),
     )
 
 
@@ -64,9 +64,11 @@ class Office:
     def __init__(self, folder, server, stack):
         self.folder, self.server, self.clock, self._stack = folder, server, Clock(), stack
         self._mail_numbers = itertools.count()
-        Home.create(folder, GALICIA, clock=self.clock)
+        is_new = not (folder / "frontcast.toml").exists()
+        if is_new:
+            Home.create(folder, GALICIA, clock=self.clock)
         self.home = self.open()
-        if server:
+        if is_new and server:
             self.configure(mail={"smtp": server.url, "sender": "frontcast@coop.test"})
 
     def open(self):
