@@ -1,0 +1,65 @@
+"""`frontcast decode`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...config import InputError, MessageError
+from ..message_options import FahrenheitOption, LanguageOption, PaperOption, StyleOption
+from ..options import refuse_to_overwrite
+
+app = typer.Typer()
+log = logging.getLogger(__name__)
+
+
+@app.command()
+def decode(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE", help="Messages or their parts, or saved mails.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT", help="Ends in .geojson, .gpx or .pdf.")
+    ],
+    max_points: Annotated[
+        int, typer.Option(min=10, metavar="N", help="GPX: the most points that your plotter takes.")
+    ] = 3000,
+    max_tracks: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="GPX: the most tracks, often 50.")
+    ] = None,
+    language: LanguageOption = "en",
+    fahrenheit: FahrenheitOption = False,
+    style: StyleOption = "colour",
+    paper: PaperOption = "a4",
+) -> None:
+    """Open a binary message, its armour or a bulletin."""
+    from ...config.files import read_bytes, write_whole
+    from ...encoder import formats
+    from ...encoder.gpx import to_gpx
+    from ...encoder.order import Order
+    from ...products import geojson
+    from ..advisory_summary import summarise
+
+    ending = output.suffix.lower()
+    if ending not in (".geojson", ".json", ".gpx", ".pdf"):
+        raise InputError(f"{output} does not say what to write. End its name in .geojson, .gpx or .pdf.")
+    refuse_to_overwrite(output, [*files])
+    received = [read_bytes(file, limit_bytes=formats.MAX_MESSAGE_BYTES) for file in files]
+    try:
+        advisory = formats.decode(*received)
+    except MessageError as error:
+        raise MessageError(f"{', '.join(map(str, files))}: {error}") from error
+    if ending == ".pdf":
+        order = Order("pdf", language=language, fahrenheit=fahrenheit, style=style, paper=paper)
+        (data,) = formats.encode(advisory, order).parts
+    elif ending == ".gpx":
+        data = to_gpx(
+            advisory, max_points=max_points, max_tracks=max_tracks, language=language, fahrenheit=fahrenheit
+        )
+    else:
+        data = geojson.to_bytes(advisory)
+    write_whole(output, data)
+    for warning in advisory.warnings:
+        log.warning("%s", warning)
+    print(summarise(advisory))

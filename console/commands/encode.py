@@ -1,0 +1,169 @@
+"""`frontcast encode`."""
+
+import json
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from ...config import InputError
+from ..message_options import FahrenheitOption, LanguageOption, PaperOption, StyleOption
+from ..optional_home import optional_home
+from ..options import BboxOption, HomeOption, JsonOption, OutputOption, refuse_to_overwrite, text_option
+
+if TYPE_CHECKING:
+    from ...encoder.order import Message, Order
+    from ...geo import Area, Position
+
+app = typer.Typer()
+log = logging.getLogger(__name__)
+
+_VIEWS_NM = {"full": 500, "medium": 140, "close": 32}
+_LEFT_OUT = {
+    "unseen": "small unseen patches",
+    "closed": "closed areas",
+    "depth": "depth contours",
+    "note": "note",
+}
+
+
+@app.command()
+def encode(
+    file: Annotated[Path, typer.Argument(metavar="ADVISORY.geojson")],
+    output: OutputOption,
+    format: Annotated[
+        Literal["binary", "text", "pdf", "grib"] | None,
+        typer.Option(help="By default the link's usual one, or else binary.", case_sensitive=False),
+    ] = None,
+    link: Annotated[
+        str | None, text_option("--link", "NAME", "Fit this link. See `frontcast links`.")
+    ] = None,
+    budget: Annotated[
+        str | None, text_option("--budget", "BYTES", "The most to send in one message, as 270 or 30KB.")
+    ] = None,
+    tolerance: Annotated[
+        float | None, text_option("--tolerance", "KM", "Binary: the fewest bytes within this mean error.")
+    ] = None,
+    parts: Annotated[
+        int, text_option("--parts", "N", "Binary: use up to this many messages, numbered FILE-1 and so on.")
+    ] = 1,
+    bbox: BboxOption = None,
+    position: Annotated[
+        str | None, text_option("--position", "POS", "The vessel's, as '42 30N 010 15W'.")
+    ] = None,
+    view: Annotated[
+        str | None, text_option("--view", "NM", "The width around it: full (500), medium (140), close (32).")
+    ] = None,
+    species: Annotated[
+        list[str] | None, text_option("--species", "NAME", "Only its zones. Repeatable.")
+    ] = None,
+    language: LanguageOption = "en",
+    fahrenheit: FahrenheitOption = False,
+    style: StyleOption = "colour",
+    paper: PaperOption = "a4",
+    title: Annotated[str, text_option("--title", "TEXT", "The region's name.")] = "",
+    note: Annotated[str, text_option("--note", "TEXT", "Your own words to the skipper.")] = "",
+    places: Annotated[Path | None, text_option("--places", "FILE", "A table of ports and capes.")] = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit an advisory into a message. A home lends its own links, species and templates."""
+    from ...config.links import find_link, load_links
+    from ...config.species import find_species, load_species
+    from ...config.spelling import parse_size
+    from ...encoder import formats
+    from ...encoder.order import Order
+    from ...geo.notation import parse_position
+    from ...geo.places import read_places
+    from ...products.geojson import read_advisory
+
+    refuse_to_overwrite(output, [file, places])
+    with optional_home(home) as opened:
+        profile = find_link(opened.links if opened else load_links(), link) if link else None
+        catalogue = opened.species if opened else load_species()
+        templates = opened.templates if opened else None
+    format = format or (profile.formats[0] if profile else "binary")
+    if format != "binary" and (tolerance is not None or parts > 1):
+        raise InputError("--tolerance and --parts are for the binary format. Use --budget instead.")
+    advisory, vessel_at = read_advisory(file), parse_position(position) if position else None
+    zoned = {zone.species for zone in advisory.zones}
+    order = Order(
+        format,
+        link=profile,
+        budget=None if budget is None else parse_size(budget),
+        parts=parts,
+        tolerance_km=tolerance,
+        area=_area(bbox, view, vessel_at or advisory.area.centre),
+        position=vessel_at,
+        species=tuple(s if s in zoned else find_species(catalogue, s).name for s in species or ()),
+        species_names=tuple((key, each.title(language)) for key, each in catalogue.items()),
+        language=language,
+        fahrenheit=fahrenheit,
+        title=title,
+        note=note,
+        places=read_places(places) if places else (),
+        style=style,
+        paper=paper,
+        templates=templates,
+    )
+    if profile and order.budget and order.budget > profile.limit:
+        log.warning("%s carries at most %d, so that is the budget.", profile.name, profile.limit)
+    message = formats.encode(advisory, order)
+    report = _report(order, message, _write(message, output))
+    print(json.dumps(report, indent=2) if as_json else _in_words(report))
+
+
+def _area(bbox: str | None, view: str | None, centre: "Position") -> "Area | None":
+    from ...config.spelling import parse_number
+    from ...geo import Area
+
+    if bbox and view:
+        raise InputError("--bbox and --view both choose the area. Give one of them.")
+    if view is None:
+        return Area.parse(bbox) if bbox else None
+    width_nm = _VIEWS_NM.get(view.lower()) or (parse_number(view) if view[:1].isdigit() else 0)
+    if width_nm <= 0:
+        raise InputError(
+            f"There is no view '{view}'. Give {', '.join(_VIEWS_NM)}, or a width in nautical miles."
+        )
+    return Area.around(centre, width_nm / 2)
+
+
+def _write(message: "Message", output: Path) -> list[Path]:
+    from ...config.files import write_whole
+
+    count = len(message.parts)
+    paths = [output.with_stem(f"{output.stem}-{n}") for n in range(1, count + 1)] if count > 1 else [output]
+    for path, payload in zip(paths, message.parts, strict=True):
+        write_whole(path, payload)
+    return paths
+
+
+def _report(order: "Order", message: "Message", paths: list[Path]) -> dict[str, Any]:
+    carried = [order.measure(part) for part in message.parts]
+    report = {
+        "files": list(map(str, paths)),
+        "bytes": sum(map(len, message.parts)),
+        "carried": sum(carried),
+        "limit": order.limit and order.limit * len(carried),
+        "error_km": message.error_km and round(message.error_km, 3),
+        "dropped": {kind: count for kind, count in message.dropped.items() if count},
+    }
+    if link := order.link:
+        cost = round(sum(map(link.cost, carried)), 4)
+        report |= {"units": sum(map(link.units, carried)), "unit_name": link.unit_name, "cost": cost}
+    return report
+
+
+def _in_words(report: dict[str, Any]) -> str:
+    lines = [f"Wrote {', '.join(report['files'])}: {report['bytes']:,} bytes."]
+    if "units" in report:
+        lines.append(
+            f"The link counts {report['carried']:,} of {report['limit']:,}: "
+            f"{report['units']:,} x {report['unit_name']}, an estimated {report['cost']:.2f}."
+        )
+    if report["error_km"] is not None:
+        lines.append(f"Mean position error: {report['error_km']:.2f} km.")
+    dropped = ", ".join(f"{_LEFT_OUT.get(kind, kind + 's')} {n}" for kind, n in report["dropped"].items())
+    return "\n".join([*lines, f"Left out: {dropped or 'nothing'}."])
