@@ -6,6 +6,8 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
+from fleets import fleet
+
 from frontcast.config.dates import stamp
 from frontcast.console.web.app import create_app
 from frontcast.console.web.context import Site
@@ -13,28 +15,34 @@ from frontcast.dispatch.cycle import issue_for
 from frontcast.dispatch.desk import accounts
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.outgoing.planning import queue_advisory
-from frontcast.fleet.vessel import Contact, Vessel
-from frontcast.geo import Position
 from frontcast.products import simulation
 
 VESSELS, DAYS, REPEATS = 1000, 1000, 7
 PASSWORD = "only a benchmark"
+PAGES = (
+    "/",
+    "/dispatch",
+    "/fleet",
+    "/fleet?q=port+7",
+    "/fleet/500",
+    "/fleet/500/preview",
+    "/messages/500000",
+    "/inbox",
+    "/archive",
+    "/archive?state=failed",
+    "/archive?vessel_id=500&state=failed",
+    "/archive?before=1000",
+    "/archive/statement?month={last_month}",
+    "/archive/log",
+    "/api/v1/vessels",
+)
 
 
 def fill(home: Home) -> None:
     """One real message, copied by SQL to every vessel on every day. One in fifty has failed."""
-    fleet = [
-        Vessel(
-            f"Vessel {n}",
-            (Contact("iridium-sbd", str(300_000_000_000_000 + 10 * n)),),
-            groups=(f"Port {n % 12}",),
-            position=Position(41.2 + n % 31 / 10, -11.8 + n % 23 / 10),
-        )
-        for n in range(VESSELS)
-    ]
-    fleet = home.registry.save(fleet, by="benchmark")
+    vessels = home.registry.save(fleet(VESSELS, ["iridium-sbd"]), by="benchmark")
     issue = issue_for(home, "main", simulation.simulate(home.now() - timedelta(hours=4)).scenes)
-    queue_advisory(home, issue, fleet[:1], hold=True)
+    queue_advisory(home, issue, vessels[:1], hold=True)
     at = f"strftime('%Y-%m-%dT%H:%M:%SZ', '{stamp(home.now())}', (n / {VESSELS} + 1 - {DAYS}) || ' days')"
     varied = {
         "id": "n + 2",
@@ -71,20 +79,7 @@ def measure(folder: Path) -> None:
         session["csrf"] = "benchmark"
     client.post("/login", data={"name": "benchmark", "password": PASSWORD, "csrf": "benchmark"})
     print("| Page | Median, ms | Processor time, ms |\n|---|---|---|")
-    for url in (
-        *(
-            "/",
-            "/dispatch",
-            "/fleet",
-            "/fleet?q=port+7",
-            "/fleet/500",
-            "/messages/500000",
-            "/inbox",
-            "/archive",
-        ),
-        *("/archive?state=failed", "/archive?vessel=500&state=failed", "/archive?before=1000"),
-        *(f"/archive/statement?month={last_month}", "/archive/log", "/api/vessels", "/fleet/500/preview"),
-    ):
+    for url in (page.format(last_month=last_month) for page in PAGES):
         spans = []
         for _ in range(1 + REPEATS):  # the first also compiles the template
             started = time.perf_counter(), time.process_time()

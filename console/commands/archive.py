@@ -20,7 +20,7 @@ archive = typer.Typer(
 )
 app.add_typer(archive, name="archive")
 
-_MOST_FAULTS_SHOWN = 100
+_MAX_FAULTS_SHOWN = 100
 
 First = Annotated[str | None, text_option("--from", "DAY", "The first day.")]
 Last = Annotated[str | None, text_option("--to", "DAY", "The last day.")]
@@ -28,7 +28,7 @@ Region = Annotated[str | None, text_option("--region", "NAME", "Needed where the
 VesselOption = Annotated[str | None, text_option("--vessel", "VESSEL", "Only this vessel.")]
 
 
-def _period(first: str | None, last: str | None) -> "Period":
+def parse_period(first: str | None, last: str | None) -> "Period":
     from ...config.dates import parse_day
     from ...dispatch.archive.search import Period
 
@@ -51,7 +51,7 @@ def search(
 
     with Home.open(home) as opened:
         vessel_id = opened.registry.find(vessel).id if vessel else None
-        found = find_deliveries(opened, _period(first, last), vessel_id=vessel_id, state=state)
+        found = find_deliveries(opened, parse_period(first, last), vessel_id=vessel_id, state=state)
         list_deliveries(opened, found[::-1], as_json=as_json)
 
 
@@ -59,7 +59,7 @@ def search(
 def advisories(
     first: First = None,
     last: Last = None,
-    region: Region = None,
+    region: Annotated[str | None, text_option("--region", "NAME", "Only this region.")] = None,
     as_json: JsonOption = False,
     home: HomeOption = None,
 ) -> None:
@@ -69,7 +69,7 @@ def advisories(
     from ..terminal import table
 
     with Home.open(home) as opened:
-        entries = find_advisories(opened, _period(first, last), region=region)[::-1]
+        entries = find_advisories(opened, parse_period(first, last), region=region)[::-1]
     if as_json:
         print(json.dumps([dataclasses.asdict(entry) for entry in entries], indent=2))
         return
@@ -78,7 +78,7 @@ def advisories(
             str(e.id),
             e.region,
             e.observed_at,
-            f"{e.unseen_share or 0:.0%}",
+            "unknown" if e.unseen_share is None else f"{e.unseen_share:.0%}",
             e.upwelling_verdict or "",
             e.source_name,
         )
@@ -104,7 +104,7 @@ def chart(
 
     ending = _ending(output, ".pdf", ".geojson")
     with Home.open(home) as opened:
-        found = find_advisories(opened, _period(day, day), region=opened.the_region(region), limit=1)
+        found = find_advisories(opened, parse_period(day, day), region=opened.the_region(region), limit=1)
         if not found:
             raise InputError(
                 f"The archive has no advisory of {day}. `frontcast archive advisories` lists them."
@@ -128,6 +128,7 @@ def statement(
     """Each vessel's messages, bytes, estimated cost and share delivered in a month."""
     from ...config.files import write_whole
     from ...dispatch.archive import statement as statements
+    from ...dispatch.archive.published import statement_csv
     from ...dispatch.home import Home
     from ..terminal import table
 
@@ -137,12 +138,12 @@ def statement(
         language, paper = opened.settings.language, opened.settings.paper
     if output is None:
         print(table(statements.statement_rows(made), right=range(1, 8)))
-        print(f"\n{made.month}. Costs are estimates, and rehearsals are not counted.")
+        print(f"\n{made.month}. Rehearsals are not counted.\n{statements.statement_note('en')}")
         return
-    as_csv = _ending(output, ".csv", ".pdf") == ".csv"
-    write_whole(
-        output, statements.statement_csv(made) if as_csv else statements.statement_pdf(made, language, paper)
-    )
+    if _ending(output, ".csv", ".pdf") == ".csv":
+        write_whole(output, statement_csv(made))
+    else:
+        write_whole(output, statements.statement_pdf(made, language=language, paper=paper))
     print(f"Wrote {output}.")
 
 
@@ -162,12 +163,13 @@ def history(
 
     with Home.open(home) as opened:
         name = "" if subject == "catch" else opened.the_region(region)
-        drawing = history_plot(opened, subject, name, _period(first, last), opened.settings.language)
-    if drawing is None:
-        lack = (
-            "catch with a temperature. Import a logbook" if subject == "catch" else "advisory. Run some days"
+        drawing = history_plot(
+            opened, subject, name, parse_period(first, last), language=opened.settings.language
         )
-        raise InputError(f"That period has no {lack}, or widen it.")
+    if drawing is None and subject == "catch":
+        raise InputError("That period has no catch with a temperature. Import a logbook, or widen it.")
+    if drawing is None:
+        raise InputError("That period has no advisory. Reprocess its files, or widen it.")
     save_plot(drawing, output)
     print(f"Wrote {output}.")
 
@@ -202,9 +204,9 @@ def verify(home: HomeOption = None) -> None:
 
 def _tell(verdict: "Verdict") -> None:
     if verdict.faults:
-        print("\n".join(verdict.faults[:_MOST_FAULTS_SHOWN]))
+        print("\n".join(verdict.faults[:_MAX_FAULTS_SHOWN]))
         raise FrontcastError(
-            f"The archive has {len(verdict.faults)} faults. Restore a backup from before them."
+            f"Faults found in the archive: {len(verdict.faults)}. Restore an earlier backup."
         )
     print(f"All {verdict.records:,} records are as they were written. Fingerprint: {verdict.fingerprint}")
 
@@ -228,7 +230,9 @@ def restore(file: Annotated[Path, typer.Argument(help="A backup.")], home: HomeO
     from ...dispatch.home import DEFAULT_FOLDER
 
     verdict = unpack(file, home or DEFAULT_FOLDER, by=COMMAND_LINE)
-    print(f"Restored into {home or DEFAULT_FOLDER}. It knows nothing of what was sent after the backup.")
+    print(f"Restored into {home or DEFAULT_FOLDER}. It knows nothing of what was sent after the backup,")
+    print("so billed messages that may have gone since will wait for your approval.")
+    print("A backup holds no mail password: give it again, then run `frontcast doctor`.")
     _tell(verdict)
 
 
@@ -246,7 +250,7 @@ def export(
     from ...dispatch.home import Home
 
     with Home.open(home) as opened:
-        print(f"Wrote {write(opened, output, _period(first, last)):,} files to {output}.")
+        print(f"Wrote {write(opened, output, parse_period(first, last)):,} files to {output}.")
 
 
 def _ending(output: Path, *endings: str) -> str:

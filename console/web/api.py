@@ -1,28 +1,29 @@
 """The read-only JSON API, and the health route. docs/api.md describes them."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
+from typing import Any, TypeVar
 
-from flask import Blueprint, jsonify, request
+from flask import Blueprint, abort, jsonify, request
 from werkzeug.wrappers import Response
 
+from ...config import InputError
 from ...config.dates import stamp
 from ...dispatch import advisories
+from ...dispatch.archive.published import delivery_json, statement_json
 from ...dispatch.archive.search import find_advisories
 from ...dispatch.archive.statement import statement
 from ...dispatch.desk import attention, timelines
 from ...dispatch.outgoing import deliveries
 from ...fleet.summary import summary
 from ...products.geojson import to_geojson
-from .archive import chosen_vessel_id, searched
-from .context import PAGE_ROWS, chosen_period, home, number
+from .context import PAGE_ROWS, chosen_deliveries, chosen_period, chosen_vessel_id, here, home, number
 
 pages = Blueprint("api", __name__)
 
-_MOST_ROWS = 1000
+_MAX_ROWS = 1000
 
-
-def _limit() -> int:
-    return min(number("limit") or PAGE_ROWS, _MOST_ROWS)
+_Record = TypeVar("_Record")
 
 
 @pages.get("/health")
@@ -32,54 +33,71 @@ def health() -> tuple[Response, int]:
     return jsonify(status="failing" if faults else "ok", faults=faults), 503 if faults else 200
 
 
-@pages.get("/api/attention")
+@pages.get("/api/v1/attention")
 def concerns() -> Response:
-    return jsonify(attention.concerns(home(), home().registry.vessels()))
+    return _whole_list(map(asdict, attention.concerns(home(), home().registry.vessels())))
 
 
-@pages.get("/api/vessels")
+@pages.get("/api/v1/vessels")
 def vessels() -> Response:
     flags = home().registry.flags()
-    return jsonify([summary(vessel, flags) for vessel in home().registry.vessels(retired=True)])
+    return _whole_list(summary(vessel, flags) for vessel in home().registry.vessels(retired=True))
 
 
-@pages.get("/api/vessels/<int:vessel_id>")
+@pages.get("/api/v1/vessels/<int:vessel_id>")
 def vessel(vessel_id: int) -> Response:
     registry = home().registry
+    found = _or_404(lambda: registry.get(vessel_id))
     track = [{"at": stamp(fix.at), **asdict(fix.position)} for fix in registry.track(vessel_id)]
-    return jsonify(summary(registry.get(vessel_id), registry.flags()) | {"track": track})
+    return jsonify(summary(found, registry.flags()) | {"track": track})
 
 
-@pages.get("/api/deliveries")
+@pages.get("/api/v1/deliveries")
 def found_deliveries() -> Response:
-    return jsonify([_shown(delivery) for delivery in searched(_limit())])
+    return _page(map(delivery_json, chosen_deliveries(limit=_limit() + 1)))
 
 
-@pages.get("/api/deliveries/<int:delivery_id>")
+@pages.get("/api/v1/deliveries/<int:delivery_id>")
 def delivery(delivery_id: int) -> Response:
-    return jsonify(
-        _shown(deliveries.get(home(), delivery_id)) | {"events": timelines.events(home(), delivery_id)}
-    )
+    found = _or_404(lambda: deliveries.get(home(), delivery_id))
+    return jsonify(delivery_json(found) | {"events": timelines.events(home(), delivery_id)})
 
 
-def _shown(delivery: deliveries.Delivery) -> dict[str, object]:
-    """Without the token, with which a receipt could be forged."""
-    return {name: value for name, value in asdict(delivery).items() if name != "token"}
-
-
-@pages.get("/api/advisories")
+@pages.get("/api/v1/advisories")
 def found_advisories() -> Response:
-    return jsonify(
-        find_advisories(home(), chosen_period(), region=request.args.get("region"), limit=_limit())
+    region = request.args.get("region") or None
+    found = find_advisories(
+        home(), chosen_period(), region=region, before_id=number("before"), limit=_limit() + 1
     )
+    return _page(map(asdict, found))
 
 
-@pages.get("/api/advisories/<int:advisory_id>")
+@pages.get("/api/v1/advisories/<int:advisory_id>")
 def advisory(advisory_id: int) -> Response:
-    return jsonify(to_geojson(advisories.load(home(), advisory_id).advisory))
+    return jsonify(to_geojson(_or_404(lambda: advisories.load(home(), advisory_id)).advisory))
 
 
-@pages.get("/api/statements/<month>")
+@pages.get("/api/v1/statements/<month>")
 def monthly_statement(month: str) -> Response:
-    found = statement(home(), month, vessel_id=chosen_vessel_id())
-    return jsonify(asdict(found) | {"total": found.total})
+    return jsonify(statement_json(statement(home(), month, vessel_id=chosen_vessel_id())))
+
+
+def _limit() -> int:
+    return min(number("limit") or PAGE_ROWS, _MAX_ROWS)
+
+
+def _page(found: Iterable[dict[str, Any]]) -> Response:
+    """From rows that run past the limit if there are more."""
+    rows, limit = list(found), _limit()
+    return jsonify(items=rows[:limit], next=here(before=rows[limit - 1]["id"]) if rows[limit:] else None)
+
+
+def _whole_list(rows: Iterable[dict[str, Any]]) -> Response:
+    return jsonify(items=list(rows), next=None)
+
+
+def _or_404(look_up: Callable[[], _Record]) -> _Record:
+    try:
+        return look_up()
+    except InputError as error:
+        abort(404, str(error))

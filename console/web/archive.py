@@ -1,6 +1,5 @@
 """The archive: messages, charts, statements, history, the log, and keeping it all safe."""
 
-import dataclasses
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -13,63 +12,43 @@ from reportlab.graphics.shapes import Drawing
 from werkzeug.wrappers import Response
 
 from ...config import InputError
-from ...config.tables import csv_bytes
 from ...dispatch import advisories
 from ...dispatch.archive import statement as statements
 from ...dispatch.archive.backup import back_up
 from ...dispatch.archive.catches import import_logbook
 from ...dispatch.archive.export import export
 from ...dispatch.archive.history import Subject, history_plot
-from ...dispatch.archive.search import STATES, find_advisories, find_deliveries
+from ...dispatch.archive.published import deliveries_csv, statement_csv
+from ...dispatch.archive.search import STATES, find_advisories
 from ...dispatch.archive.verify import verify
 from ...dispatch.desk import timelines
-from ...dispatch.outgoing.deliveries import Delivery
 from ...encoder.plots import label
 from .context import (
     PAGE_ROWS,
     Page,
     Reply,
     actor,
+    chosen_deliveries,
     chosen_period,
     chosen_region,
+    chosen_vessel_id,
     download,
     go,
     home,
     language,
-    number,
     uploaded,
 )
 from .words import _
 
 pages = Blueprint("archive", __name__, url_prefix="/archive")
 
-_MOST_CSV_ROWS = 100_000
-
-
-def chosen_vessel_id() -> int | None:
-    name = request.args.get("vessel", "").strip()
-    return (
-        home().registry.find(f"#{name}" if name.isdecimal() and len(name) < 7 else name).id if name else None
-    )
-
-
-def searched(limit: int) -> list[Delivery]:
-    """The deliveries that the arguments `vessel`, `from`, `to`, `state` and `before` ask for."""
-    state = request.args.get("state") or None
-    return find_deliveries(
-        home(),
-        chosen_period(),
-        vessel_id=chosen_vessel_id(),
-        state=state,
-        before_id=number("before"),
-        limit=limit,
-    )
+_MAX_CSV_ROWS = 100_000
 
 
 @pages.get("")
 def messages() -> Reply:
     try:
-        found, problem = searched(PAGE_ROWS + 1), ""
+        found, problem = chosen_deliveries(limit=PAGE_ROWS + 1), ""
     except InputError as error:
         found, problem = [], str(error)
     names = [vessel.name for vessel in home().registry.vessels(retired=True)]
@@ -81,12 +60,10 @@ def messages() -> Reply:
 
 @pages.get("/messages.csv")
 def messages_csv() -> Response:
-    found = searched(_MOST_CSV_ROWS + 1)
-    if len(found) > _MOST_CSV_ROWS:
+    found = chosen_deliveries(limit=_MAX_CSV_ROWS + 1)
+    if len(found) > _MAX_CSV_ROWS:
         raise InputError(_("That is too many messages for one table. Choose a shorter period."))
-    columns = [field.name for field in dataclasses.fields(Delivery) if field.name != "token"]
-    cells = (["" if (value := getattr(d, name)) is None else str(value) for name in columns] for d in found)
-    return download(csv_bytes(columns, cells), "messages.csv", "text/csv")
+    return download(deliveries_csv(found), "deliveries.csv", "text/csv")
 
 
 @pages.get("/charts")
@@ -111,13 +88,15 @@ def _statement() -> statements.Statement:
 def statement() -> str:
     found = _statement()
     page = Page.of(found.lines)
-    # The total is of the whole fleet, though only a page of it is set out.
-    header, *rows, _page_total = statements.statement_rows(
-        dataclasses.replace(found, lines=tuple(page.rows)), language()
-    )
-    total = statements.statement_rows(dataclasses.replace(found, lines=(found.total,)), language())[-1]
+    header, *rows, total = statements.statement_rows(found, language=language(), lines=page.rows)
     return render_template(
-        "statement.html", statement=found, page=page, header=header, rows=rows, total=total
+        "statement.html",
+        note=statements.statement_note(language()),
+        statement=found,
+        page=page,
+        header=header,
+        rows=rows,
+        total=total,
     )
 
 
@@ -126,10 +105,9 @@ def statement_file(ending: str) -> Response:
     found = _statement()
     name = f"statement-{found.month}.{ending}"
     if ending == "csv":
-        return download(statements.statement_csv(found), name, "text/csv")
-    return download(
-        statements.statement_pdf(found, language(), home().settings.paper), name, "application/pdf"
-    )
+        return download(statement_csv(found), name, "text/csv")
+    pdf = statements.statement_pdf(found, language=language(), paper=home().settings.paper)
+    return download(pdf, name, "application/pdf")
 
 
 @pages.get("/history")
@@ -142,7 +120,7 @@ def history() -> str:
     "/history/<any(fronts, 'upwelling-index', 'upwelling-area', catch):subject>.<any(svg, pdf):ending>"
 )
 def plot(subject: Subject, ending: str) -> Response:
-    drawing = history_plot(home(), subject, chosen_region(), chosen_period(), language())
+    drawing = history_plot(home(), subject, chosen_region(), chosen_period(), language=language())
     if drawing is None:
         drawing = Drawing(320, 50)
         drawing.add(label(0, 22, _("Nothing is recorded for this period.")))
@@ -164,9 +142,14 @@ def log() -> str:
     return render_template("log.html", page=Page.starting(lines))
 
 
-@pages.route("/keeping", methods=["GET", "POST"])
-def keeping() -> str:
-    return render_template("keeping.html", verdict=verify(home()) if request.method == "POST" else None)
+@pages.get("/backup")
+def backup_page() -> str:
+    return render_template("backup.html")
+
+
+@pages.post("/verify")
+def verify_records() -> str:
+    return render_template("backup.html", verdict=verify(home()))
 
 
 @pages.post("/backup")

@@ -77,7 +77,7 @@ def geojson(advisory_id: int) -> Response:
 @pages.get("/charts/<int:advisory_id>.pdf")
 def pdf(advisory_id: int) -> Response:
     issue = advisories.load(home(), advisory_id)
-    return download(redraw(home(), issue, language()), _file_name(issue, "pdf"), "application/pdf")
+    return download(redraw(home(), issue, language=language()), _file_name(issue, "pdf"), "application/pdf")
 
 
 def _file_name(issue: Issue, ending: str) -> str:

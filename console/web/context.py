@@ -14,8 +14,9 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError
 from ...config.dates import parse_day
-from ...dispatch.archive.search import Period
+from ...dispatch.archive.search import Period, find_deliveries
 from ...dispatch.home import Clock, Home, utc_now
+from ...dispatch.outgoing.deliveries import Delivery
 from ...templates import Language
 from .jobs import Jobs
 
@@ -58,14 +59,26 @@ def language() -> Language:
     return cast(Language, g.get("language", "en"))
 
 
+def here(endpoint: str | None = None, **changes: object) -> str:
+    """This page's address with some arguments changed, or another endpoint's with the same arguments."""
+    given = {name: value for name, value in request.args.items() if name != "endpoint" and name[:1] != "_"}
+    values = given | {"lang": None} | (request.view_args or {}) | changes
+    return url_for(endpoint or request.endpoint or "today.show", **values)  # type: ignore[arg-type]
+
+
 def go(endpoint: str, **values: object) -> Response:
     return redirect(url_for(endpoint, **values), 303)  # type: ignore[arg-type]
 
 
-def go_back(otherwise: str = "today.show") -> Response:
+def go_back(*, otherwise: str = "today.show") -> Response:
     """To the page named by `next`, if that is one of ours."""
     target = request.values.get("next", "")
     return redirect(target, 303) if re.fullmatch(r"/(?![/\\])[!-~]*", target) else go(otherwise)
+
+
+def form_text(name: str) -> str | None:
+    """A field of the posted form, or None where it is blank."""
+    return request.form.get(name, "").strip() or None
 
 
 def numbers(name: str) -> list[int]:
@@ -88,9 +101,29 @@ def chosen_period() -> Period:
     return Period(*(parse_day(day) if (day := request.values.get(end)) else None for end in ("from", "to")))
 
 
-def uploaded(name: str = "file") -> tuple[bytes, str]:
+def chosen_vessel_id() -> int | None:
+    """The argument `vessel_id`, or else the id of the vessel that `vessel` names."""
+    if (vessel_id := number("vessel_id")) is not None:
+        return home().registry.get(vessel_id).id
+    name = request.args.get("vessel", "").strip()
+    return home().registry.find(name).id if name else None
+
+
+def chosen_deliveries(*, limit: int) -> list[Delivery]:
+    """Those that the arguments ask for, by vessel, `from`, `to`, `state` and `before`."""
+    return find_deliveries(
+        home(),
+        chosen_period(),
+        vessel_id=chosen_vessel_id(),
+        state=request.args.get("state") or None,
+        before_id=number("before"),
+        limit=limit,
+    )
+
+
+def uploaded() -> tuple[bytes, str]:
     """A small upload's bytes and name."""
-    file = request.files.get(name)
+    file = request.files.get("file")
     if file is None or not file.filename:
         raise InputError("No file was chosen. Choose one.")
     return file.read(), file.filename

@@ -19,7 +19,7 @@ from ...dispatch.outgoing.orders import region_of
 from ...dispatch.progress import Work
 from ...fleet.vessel import Vessel
 from ...products.readers import ReadOptions
-from .context import Page, Reply, actor, chosen_region, go, home, number, numbers, site
+from .context import Page, Reply, actor, chosen_region, form_text, go, home, number, numbers, site
 from .jobs import Job
 from .words import _
 
@@ -38,7 +38,7 @@ def show() -> str:
     prepared = [d for d in held if issue and d.occasion == issue.key]
     sent = review.already_sent(home(), issue) if issue else set()
     today = home().now().weekday()
-    due = {v.id for v in vessels if v.status == "at-sea" and today in v.days}
+    due = {v.id for v in vessels if v.status == "at-sea" and today in v.send_days}
     return render_template(
         "dispatch.html",
         region=region,
@@ -56,15 +56,19 @@ def show() -> str:
 @pages.post("/run")
 def run() -> Reply:
     """Analyse the uploaded files, or else the newest data of the region's sources. Nothing is queued."""
-    region, by, form = chosen_region(), actor(), request.form
-    day = parse_day(form["day"]) if form.get("day") else None
-    options = ReadOptions(form.get("variable", "").strip() or None, form.get("units") or None, day)
-    job, folder = Job(url_for(".show")), Path(tempfile.mkdtemp(prefix="upload-", dir=home().folder))
+    region, by = chosen_region(), actor()
+    options = ReadOptions(
+        variable=form_text("variable"),
+        units=form_text("units"),
+        day=parse_day(day) if (day := form_text("day")) else None,
+    )
+    job = Job(url_for(".show"))
+    folder = Path(tempfile.mkdtemp(prefix="upload-", dir=home().folder))
 
     def analyse(own: Home, work: Work) -> None:
         try:
             result = run_region(
-                own, region, Request(sorted(folder.iterdir()), options, vessels=[], by=by), work
+                own, region, Request(sorted(folder.iterdir()), options=options, vessels=[], by=by), work
             )
         finally:
             shutil.rmtree(folder, ignore_errors=True)
@@ -87,6 +91,8 @@ def _save_uploads(folder: Path) -> None:
     for file in request.files.getlist("files"):
         if file.filename:
             name = re.sub(r"[^\w.-]", "_", file.filename, flags=re.ASCII)[-150:].strip(".") or "file"
+            while (folder / name).exists():  # names that differ only in their accents
+                name = f"_{name}"
             try:
                 file.save(folder / name)
             except OSError as error:
@@ -98,7 +104,8 @@ def _save_uploads(folder: Path) -> None:
 @pages.post("/prepare")
 def prepare() -> Reply:
     issue, vessels, by = review.current(home(), number("advisory") or 0), _chosen_vessels(), actor()
-    zones, fronts, note = numbers("zones"), numbers("fronts"), " ".join(request.form.get("note", "").split())
+    zones, fronts = numbers("zones"), numbers("fronts")
+    note = " ".join(request.form.get("note", "").split())
 
     def encode(own: Home, work: Work) -> None:
         review.prepare(own, issue, vessels, zones=zones, fronts=fronts, note=note, by=by, work=work)
@@ -123,7 +130,7 @@ def _start(job: Job, task: Callable[[Home, Work], None]) -> bool:
 
     started = running.jobs.start(job, in_own_home, processes=running.processes)
     if not started:
-        flash(_("Other work is under way, so this was not started."))
+        flash(_("Other work is under way, so this was not started."), "warn")
     return started
 
 
@@ -149,16 +156,15 @@ def approval() -> str:
 def approve() -> Reply:
     """Only the messages that the page showed, so that nobody approves a cost unseen."""
     released = actions.release(home(), numbers("ids"), by=actor())
-    flash(
-        _("Messages on their way: %(n)s.", n=len(released))
-        if released
-        else _("Those messages no longer wait.")
-    )
+    if released:
+        flash(_("Messages on their way: %(n)s.", n=len(released)))
+    else:
+        flash(_("Those messages no longer wait."), "warn")
     return go("today.show")
 
 
-@pages.post("/discard")
-def discard() -> Reply:
+@pages.post("/cancel")
+def cancel() -> Reply:
     flash(_("Messages withdrawn: %(n)s.", n=len(actions.cancel(home(), numbers("ids"), by=actor()))))
     return go(".show")
 
@@ -172,13 +178,12 @@ def notice() -> Reply:
         try:
             text = request.form["text"].replace("\r\n", "\n")
             if not actions.queue_notice(home(), text, _chosen_vessels(), by=actor(), hold=True):
-                flash(_("Those vessels have had this notice today."))
+                flash(_("Those vessels have had this notice today."), "warn")
             return go(".approval")
         except InputError as error:
             problem = str(error)
-    return render_template(
-        "notice.html", vessels=vessels, chosen=chosen, problem=problem
-    ), 400 if problem else 200
+    page = render_template("notice.html", vessels=vessels, chosen=chosen, problem=problem)
+    return page, 400 if problem else 200
 
 
 def _chosen_vessels() -> list[Vessel]:

@@ -29,6 +29,9 @@ pages = Blueprint("fleet", __name__, url_prefix="/fleet")
 
 _MESSAGES_SHOWN = 15
 _FIXES_SHOWN = 200
+_NM_SHOWN_WITHOUT_A_CHART = 100
+_MAX_FLASH_CHARACTERS = 1000  # it travels in the cookie
+_WORLD = Area(-180, -80, 180, 80)
 
 
 @pages.get("")
@@ -60,12 +63,10 @@ def import_list() -> Reply:
     if request.method == "GET":
         return render_template("import.html")
     try:
-        confirmed = "data" in request.form
-        data, name = (
-            (base64.b64decode(request.form["data"].encode()), request.form["name"])
-            if confirmed
-            else uploaded()
-        )
+        if confirmed := "data" in request.form:
+            data, name = base64.b64decode(request.form["data"].encode()), request.form["name"]
+        else:
+            data, name = uploaded()
         plan = plan_import(home().registry, data, name)
         if not confirmed:
             return render_template("import.html", plan=plan, data=base64.b64encode(data).decode())
@@ -90,7 +91,7 @@ def vessel(vessel_id: int) -> str:
         vessel=vessel,
         flags={contact: why for (owner, contact), why in registry.flags().items() if owner == vessel_id},
         issue=advisories.newest(home(), region) if region else None,
-        around=Area.around(vessel.position, 100).bbox if vessel.position else None,
+        around=Area.around(vessel.position, _NM_SHOWN_WITHOUT_A_CHART).bbox if vessel.position else None,
         track=track,
         markers=[
             *(marker("", fix.position, "past") for fix in track[:-1]),
@@ -114,15 +115,15 @@ def edit(vessel_id: int | None = None) -> Reply:
         scales=[(FAHRENHEIT.write(False), "°C"), (FAHRENHEIT.write(True), "°F")],
     )
     if request.method == "GET":
-        return form(cells=to_cells(old), days=old.days, faults={})
+        return form(cells=to_cells(old), days=old.send_days, faults={})
     cells = {column: cell for column, cell in request.form.items() if column in HEADERS}
     days = tuple(day for day in range(7) if day in numbers("weekdays"))
     try:
-        saved = _save(vessel_id, cells | {"days": write_days(days)})
+        saved = _save(vessel_id, cells | {"send_days": write_days(days)})
     except InputError as error:
         faults = error.faults if isinstance(error, CellError) else {}
         return form(cells=cells, days=days, faults=faults, problem=str(error)), 400
-    flash(" ".join([_("Saved."), *doubts(saved, registry.choices)])[:1000])
+    flash(" ".join([_("Saved."), *doubts(saved, registry.choices)])[:_MAX_FLASH_CHARACTERS])
     return go(".vessel", vessel_id=saved.id)
 
 
@@ -131,10 +132,10 @@ def set_cells(vessel_id: int) -> Reply:
     """For buttons that change one thing: the status, or the format and size."""
     _save(
         vessel_id,
-        {name: request.form[name] for name in ("status", "formats", "size") if name in request.form},
+        {name: request.form[name] for name in ("status", "formats", "message_bytes") if name in request.form},
     )
     flash(_("Saved."))
-    return go_back("fleet.show")
+    return go_back(otherwise="fleet.show")
 
 
 def _save(vessel_id: int | None, cells: dict[str, str]) -> Vessel:
@@ -157,8 +158,8 @@ def viewer(vessel_id: int) -> Response:
     vessel = home().registry.get(vessel_id)
     region = region_of(home(), vessel)
     issue = advisories.newest(home(), region) if region else None
-    area = (home().area(region) if region else None) or (
-        issue.advisory.area if issue else Area(-180, -80, 180, 80)
-    )
+    area = home().area(region) if region else None
+    if area is None:
+        area = issue.advisory.area if issue else _WORLD
     places = region_order(home(), issue).places if issue else ()
     return download(viewer_html(area, language=vessel.language, places=places), "frontcast-viewer.html")

@@ -9,6 +9,7 @@ from flask import Flask, abort, g, request, session
 from werkzeug.wrappers import Response
 
 from ...config import FrontcastError
+from ...config.files import MEGABYTE
 from ...dispatch.desk import accounts
 from ...templates import LANGUAGES
 from .context import go, home, site
@@ -16,16 +17,16 @@ from .words import _
 
 log = logging.getLogger(__name__)
 
-MAX_FORM_BYTES = 16_000_000
-MAX_SCENE_BYTES = 600_000_000
-MOST_SCENE_BYTES = MAX_SCENE_BYTES
+MAX_FORM_BYTES = 30 * MEGABYTE  # the largest fleet list must fit, as base64 in its preview's form
+MAX_SCENE_BYTES = 600 * MEGABYTE
+_MAX_PUBLIC_FORM_BYTES = MEGABYTE
 
 _PUBLIC = {"login.log_in", "login.log_out", "login.set_up", "api.health"}
 # Blueprints and pages that are only forms, or that show PINs, as mail from vessels may.
 _FOR_COORDINATORS = {
     "dispatch",
     "settings",
-    "people",
+    "users",
     "inbox.show",
     "fleet.export",
     "fleet.edit",
@@ -43,11 +44,13 @@ _POLICIES = {
 
 
 def install(app: Flask) -> None:
-    app.config.update(MAX_CONTENT_LENGTH=MAX_FORM_BYTES, MAX_FORM_MEMORY_SIZE=MAX_FORM_BYTES)
+    app.config.update(MAX_FORM_MEMORY_SIZE=MAX_FORM_BYTES)
     app.before_request(_admit)
     app.after_request(_add_headers)
     app.teardown_request(lambda error: g.pop("closing", ExitStack()).close())
-    app.jinja_env.globals.update(csrf_token=csrf_token, may_change=may_change)
+    app.jinja_env.globals.update(
+        csrf_token=csrf_token, may_change=may_change, too_large=too_large, max_bytes=max_bytes
+    )
 
 
 def csrf_token() -> str:
@@ -63,6 +66,20 @@ def require_coordinator() -> None:
         abort(403, _("Only a coordinator can do this."))
 
 
+def max_bytes(endpoint: str | None) -> int:
+    """How much may be posted to a route."""
+    if endpoint in _PUBLIC:
+        return _MAX_PUBLIC_FORM_BYTES
+    return MAX_SCENE_BYTES if endpoint == "dispatch.run" else MAX_FORM_BYTES
+
+
+def too_large(limit_bytes: int) -> str:
+    return _(
+        "That is larger than the limit of %(size)s MB. Choose a smaller file, or use the command line.",
+        size=f"{limit_bytes / MEGABYTE:g}",
+    )
+
+
 def same_secret(given: str, known: str) -> bool:
     return hmac.compare_digest(given.encode(errors="replace"), known.encode())
 
@@ -70,6 +87,7 @@ def same_secret(given: str, known: str) -> bool:
 def _admit() -> Response | None:
     if request.endpoint == "static":
         return None
+    request.max_content_length = max_bytes(request.endpoint)
     _open_home()
     g.user = accounts.session_user(home(), session.get("login", ""))
     changing = request.method not in ("GET", "HEAD", "OPTIONS")
@@ -81,8 +99,6 @@ def _admit() -> Response | None:
             return go("login.log_in", next=None if changing or request.path == "/" else request.full_path)
         if changing or {request.blueprint, request.endpoint} & _FOR_COORDINATORS:
             require_coordinator()
-    if request.endpoint == "dispatch.run":
-        request.max_content_length = MAX_SCENE_BYTES
     if changing and not same_secret(request.form.get("csrf", ""), csrf_token()):
         abort(400, _("That page was out of date, so nothing was done. Load it again."))
     return None
@@ -90,9 +106,8 @@ def _admit() -> Response | None:
 
 def _admit_to_api() -> None:
     given = request.authorization
-    if g.user is None and not (
-        given and given.type == "bearer" and accounts.is_token(home(), given.token or "")
-    ):
+    token = given.token if given and given.type == "bearer" else None
+    if g.user is None and not (token and accounts.is_token(home(), token)):
         abort(401, "Send a token as `Authorization: Bearer TOKEN`. `frontcast token add NAME` makes one.")
 
 

@@ -10,7 +10,7 @@ from .guard import require_coordinator
 
 pages = Blueprint("inbox", __name__, url_prefix="/inbox")
 
-_MOST_CHARACTERS_SHOWN = 50_000
+_MAX_CHARACTERS_SHOWN = 50_000
 
 
 @pages.get("")
@@ -28,15 +28,14 @@ def mail(mail_id: int) -> str:
     return render_template(
         "mail.html",
         mail=record,
-        vessel=home().registry.get(record.vessel_id) if record.vessel_id else None,
         text=_text(record, raw),
-        raw=raw[:_MOST_CHARACTERS_SHOWN].decode(errors="replace"),
+        raw=raw[:_MAX_CHARACTERS_SHOWN].decode(errors="replace"),
     )
 
 
 @pages.get("/<int:mail_id>.eml")
 def raw_mail(mail_id: int) -> Response:
-    return download(_permitted(mail_id)[1], f"received-{mail_id}.eml")
+    return download(_permitted(mail_id)[1], f"mail-{mail_id}.eml")
 
 
 @pages.post("/read")
@@ -46,7 +45,7 @@ def mark_read() -> Reply:
 
 
 def _text(record: timelines.Received, raw: bytes) -> str:
-    return "" if record.kind in ("new", "unreadable") else read_mail(raw).text[:_MOST_CHARACTERS_SHOWN]
+    return "" if record.kind in ("new", "unreadable") else read_mail(raw).text[:_MAX_CHARACTERS_SHOWN]
 
 
 def _permitted(mail_id: int) -> tuple[timelines.Received, bytes]:

@@ -95,8 +95,7 @@ def act(delivery_id: int, action: str) -> Reply:
     """On the whole message, whichever part is named."""
     ids = [part.id for part in timelines.whole_message(home(), deliveries.get(home(), delivery_id))]
     if action == "dismiss":
-        for each in ids:
-            actions.dismiss(home(), each, by=actor())
+        actions.dismiss(home(), delivery_id, by=actor())
     elif action == "cancel":
         flash(_("Messages withdrawn: %(n)s.", n=len(actions.cancel(home(), ids, by=actor()))))
     elif action == "release":
@@ -105,9 +104,10 @@ def act(delivery_id: int, action: str) -> Reply:
         made = [deliveries.get(home(), each) for each in actions.resend(home(), delivery_id, by=actor())]
         if made and made[0].reason == "not-encoded":
             raise InputError(made[0].detail)
-        flash(
-            _("Messages on their way: %(n)s.", n=len(made)) if made else _("It has been sent again already.")
-        )
+        if made:
+            flash(_("Messages on their way: %(n)s.", n=len(made)))
+        else:
+            flash(_("It has been sent again already."), "warn")
     return go_back()
 
 
@@ -149,7 +149,8 @@ def preview_file(vessel_id: int) -> Response:
 def _trial(vessel: Vessel) -> tuple[Link, Encoded | None]:
     """The newest advisory as the vessel would get it, or at the size and format asked for. None with no advisory."""
     contact, region = usable_contact(vessel, home().registry.flags()), region_of(home(), vessel)
-    link, issue = find_link(home().links, contact.link), advisories.newest(home(), region) if region else None
+    link = find_link(home().links, contact.link)
+    issue = advisories.newest(home(), region) if region else None
     if issue is None:
         return link, None
     wishes = Wishes(_asked_format(link), number("size"))

@@ -14,17 +14,13 @@ from ...dispatch.desk import configuring
 from ...dispatch.doctor import Check
 from ...geo import Area
 from ...geo.notation import parse_latitude, parse_longitude
-from .context import Reply, actor, go, home, site
+from .context import Reply, actor, form_text, go, home, site
 from .words import _
 
 pages = Blueprint("settings", __name__, url_prefix="/settings")
 
 _PROTOCOLS: tuple[Literal["smtp", "imap"], ...] = ("smtp", "imap")
 _EDGES = {"west": parse_longitude, "south": parse_latitude, "east": parse_longitude, "north": parse_latitude}
-
-
-def _text(name: str) -> str | None:
-    return request.form.get(name, "").strip() or None
 
 
 def _refused(template: str, error: FrontcastError, **values: Any) -> Reply:
@@ -38,10 +34,10 @@ def general() -> Reply:
         return render_template("settings.html", cells=dict(home().settings))
     try:
         changes: dict[str, Any] = {
-            name: _text(name) for name in ("name", "currency", "language", "paper", "coordinator")
+            name: form_text(name) for name in ("name", "currency", "language", "paper", "coordinator")
         }
         for name in ("max_age_days", "silent_days", "range_nm"):
-            changes[name] = parse_number(text) if (text := _text(name)) else None
+            changes[name] = parse_number(text) if (text := form_text(name)) else None
         configuring.change(home(), changes | {"approval": "approval" in request.form}, by=actor())
     except FrontcastError as error:
         return _refused("settings.html", error)
@@ -55,8 +51,8 @@ def regions() -> str:
     return render_template("regions.html")
 
 
-@pages.route("/regions/+", methods=["GET", "POST"])
-@pages.route("/regions/<name>", methods=["GET", "POST"])
+@pages.route("/regions/new", methods=["GET", "POST"])
+@pages.route("/regions/<name>/edit", methods=["GET", "POST"])
 def region(name: str | None = None) -> Reply:
     old = Region() if name is None else home().settings.region(name)
     # The form can say "the usual sources" or "one folder". Any other list is left as the file has it.
@@ -69,9 +65,13 @@ def region(name: str | None = None) -> Reply:
             "region.html", cells=cells | dict(zip(_EDGES, old.bbox or (), strict=False)), **values
         )
     try:
-        changes = {"title": _text("title"), "bbox": _bbox(), "at": re.findall(r"[^\s,;]+", _text("at") or "")}
-        if simple and (_text("folder") or "") != folder:
-            changes["sources"] = [{"folder": _text("folder")}] if _text("folder") else None
+        changes = {
+            "title": form_text("title"),
+            "bbox": _bbox(),
+            "at": re.findall(r"[^\s,;]+", form_text("at") or ""),
+        }
+        if simple and (form_text("folder") or "") != folder:
+            changes["sources"] = [{"folder": form_text("folder")}] if form_text("folder") else None
         configuring.change(home(), changes, "regions", name or _new_region_name(), by=actor())
     except FrontcastError as error:
         return _refused("region.html", error, **values)
@@ -80,13 +80,13 @@ def region(name: str | None = None) -> Reply:
 
 
 def _bbox() -> list[float] | None:
-    if not any(map(_text, _EDGES)):
+    if not any(map(form_text, _EDGES)):
         return None
     return list(Area(*(parse(request.form[edge]) for edge, parse in _EDGES.items())).bbox)
 
 
 def _new_region_name() -> str:
-    name = "-".join(re.findall(r"\w+", (_text("title") or "").lower()))[:40]
+    name = "-".join(re.findall(r"\w+", (form_text("title") or "").lower()))[:40]
     if not name or name in home().settings.regions:
         raise InputError(_("Give the region a name of its own."))
     return name
@@ -122,7 +122,7 @@ def _mail_changes() -> dict[str, str | None]:
     if site().rehearse:
         raise InputError(_("The demo never uses a mail server."))
     servers: dict[str, str | None] = {protocol: _server_url(protocol) for protocol in _PROTOCOLS}
-    return servers | {"sender": _text("sender"), "username": _text("username")}
+    return servers | {"sender": form_text("sender"), "username": form_text("username")}
 
 
 def _mail_cells() -> dict[str, str]:
@@ -137,7 +137,7 @@ def _mail_cells() -> dict[str, str]:
 
 def _server_url(protocol: Literal["smtp", "imap"]) -> str | None:
     fields = [f"{protocol}_{part}" for part in ("scheme", "host", "port")]
-    scheme, host, port = map(_text, fields)
+    scheme, host, port = map(form_text, fields)
     if host is None:
         return None
     if [scheme, host, port] == [_mail_cells().get(field) for field in fields]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, url_for
 
 from ...dispatch import advisories
 from ...dispatch.desk import attention, timelines
@@ -15,17 +15,7 @@ from .context import Page, chosen_region, home
 
 pages = Blueprint("today", __name__)
 
-_WORST_FIRST = (
-    "failed",
-    "uncertain",
-    "held",
-    "queued",
-    "sending",
-    "accepted",
-    "delivered",
-    "acknowledged",
-    "",
-)
+_WORST_FIRST = ("failed", "uncertain", "held", "queued", "sending", "accepted", *ARRIVED, "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +35,8 @@ class Row:
 
 @pages.get("/")
 def show() -> str:
-    region, fleet, latest = chosen_region(), home().registry.vessels(), timelines.latest_messages(home())
+    region, latest = chosen_region(), timelines.latest_messages(home())
+    fleet, flags = home().registry.vessels(), home().registry.flags()
     rows = [Row(v, latest.get(v.id, [])) for v in fleet if region_of(home(), v) == region]
     rows.sort(key=lambda row: (row.vessel.status != "at-sea", _WORST_FIRST.index(row.state)))
     concerns: dict[str, list[attention.Concern]] = {}
@@ -58,6 +49,7 @@ def show() -> str:
         region=region,
         issue=advisories.newest(home(), region),
         concerns=concerns,
+        unreachable={v.id for v in fleet if all((v.id, contact) in flags for contact in v.contacts)},
         has_fleet=bool(fleet),
         page=Page.of(rows),
         at_sea=len(at_sea),
@@ -65,7 +57,7 @@ def show() -> str:
         cost=sum(part.cost for row in at_sea for part in row.parts if part.state in BILLED),
         species=next((species for species, _ in wanted.most_common(1)), ""),
         markers=[
-            marker(row.vessel.name, position, row.state, f"{request.script_root}/fleet/{row.vessel.id}")
+            marker(row.vessel.name, position, row.state, url_for("fleet.vessel", vessel_id=row.vessel.id))
             for row in reversed(at_sea)  # the worst are drawn last, on top
             if (position := row.vessel.position)
         ],

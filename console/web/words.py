@@ -10,7 +10,7 @@ from babel.dates import format_datetime, get_day_names
 from babel.numbers import format_currency, format_decimal
 from shapely import LineString
 
-from ...encoder.wording import Words, percent
+from ...encoder.wording import percent
 from ...geo import Position
 from ...geo.notation import format_position
 from ...templates import LANGUAGES, Language, translations
@@ -42,7 +42,7 @@ TERMS = {
     "approval": later("waits for approval"),
     "budget": later("over its monthly budget"),
     "deferred": later("will be tried again"),
-    "relayed": later("passed on, with no receipt to come"),
+    "relayed": later("passed on to the next server"),
     "at-gateway": later("waits at the gateway"),
     "delayed": later("delayed on its way"),
     "no-answer": later("the mail server did not answer"),
@@ -89,7 +89,7 @@ TERMS = {
     "fault": later("Failed"),
 }
 
-_FURTHEST_HOURS = timedelta(hours=48)
+_AGE_IN_DAYS_FROM = timedelta(hours=48)
 
 
 def term(code: str) -> str:
@@ -111,7 +111,7 @@ def when(time: datetime | str) -> str:
 
 def age(time: datetime | str) -> str:
     span = max(home().now() - _moment(time), timedelta())
-    return f"{span // timedelta(hours=1)} h" if span < _FURTHEST_HOURS else f"{span.days} d"
+    return f"{span // timedelta(hours=1)} h" if span < _AGE_IN_DAYS_FROM else f"{span.days} d"
 
 
 def figure(value: float | None, decimals: int = 0) -> str:
@@ -130,6 +130,11 @@ def share(value: float | None) -> str:
 def region_title(name: str) -> str:
     region = home().settings.regions.get(name)
     return (region and region.title) or name
+
+
+def species_title(key: str) -> str:
+    known = home().species.get(key)
+    return known.title(language()) if known else key
 
 
 def _middle(line: LineString) -> Position:
@@ -155,7 +160,7 @@ def install(jinja: jinja2.Environment) -> None:
         "region_title": region_title,
         "position": functools.partial(format_position, style="symbols"),
         "middle": _middle,
-        "species": lambda key: Words(language()).species(key),
+        "species": species_title,
         # The options of a list to choose from
         "with_terms": lambda codes: [(code, term(code)) for code in codes],
         "with_titles": lambda regions: [(name, region_title(name)) for name in regions],

@@ -1,50 +1,62 @@
 """A whole home in one zip file, and back."""
 
+import json
+import re
 import shutil
 import tempfile
 import zipfile
 import zlib
+from importlib.metadata import version
 from pathlib import Path
 
 from ...config import InputError
+from ...config.dates import stamp
 from ...config.files import drafted, unreadable
 from ..home import DATABASE_FILE, SETTINGS_FILE, Home
 from ..outgoing import deliveries
 from ..store.database import copy_database
 from .verify import Verdict, verify
 
+_MANIFEST_FILE = "manifest.json"
+_FORMAT = 1
+"""Of the zip file's layout. The database inside has its own migrations."""
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+
 
 def back_up(home: Home, target: Path) -> None:
     """Write the database as of one moment, with the settings and the files they name. Secrets stay out."""
+    manifest = {"format": _FORMAT, "version": version("frontcast"), "created_at": stamp(home.now())}
     with drafted(target, private=True) as draft, tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         copy_database(home.db, Path(scratch, DATABASE_FILE))
         with zipfile.ZipFile(
             draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3, strict_timestamps=False
         ) as archive:
+            archive.writestr(_MANIFEST_FILE, json.dumps(manifest, indent=2))
             archive.write(Path(scratch, DATABASE_FILE), DATABASE_FILE)
-            for path in _own_files(home):
-                archive.write(path, path.relative_to(home.folder.resolve()))
+            for name in _own_files(home):
+                archive.write(home.folder / name, name)
 
 
 def _own_files(home: Home) -> list[Path]:
-    named = [
-        home.path(path) for r in home.settings.regions.values() for path in (r.places, r.depth, r.closed)
-    ]
-    paths = [
-        *home.folder.glob("*.toml"),
-        *(home.folder / "templates").rglob("*"),
-        home.path(home.settings.mail.ca_file),
-    ]
-    files = {path.resolve() for path in (*paths, *named) if path and path.is_file()}
-    return sorted(path for path in files if path.is_relative_to(home.folder.resolve()))
+    """Relative to the home. A symbolic link counts as being where it is, wherever it leads."""
+    settings, station = home.settings, home.settings.station
+    named = [settings.mail.ca_file, station.equations_file, station.landmarks, *station.responses.values()]
+    for region in settings.regions.values():
+        named += [region.places, region.depth, region.closed]
+    paths = [*home.folder.glob("*.toml"), *(home.folder / "templates").rglob("*"), *map(home.path, named)]
+    names = {
+        path.absolute().relative_to(home.folder.absolute())
+        for path in paths
+        if path and path.is_file() and path.absolute().is_relative_to(home.folder.absolute())
+    }
+    return sorted(name for name in names if ".." not in name.parts)
 
 
 def restore(backup: Path, folder: Path, *, by: str) -> Verdict:
-    """Unpack a backup as a new home, and say what `verify` makes of it. No home is ever overwritten.
-
-    What was unsent at the time may have gone since, so it becomes uncertain instead of going twice.
-    """
-    if (folder / DATABASE_FILE).exists():
+    """Unpack a backup as a new home, and say what `verify` makes of it. No home is ever overwritten."""
+    # SQLite would play the journal of a deleted database into the restored one.
+    if (folder / SETTINGS_FILE).exists() or any(folder.glob(f"{DATABASE_FILE}*")):
         raise InputError(
             f"{folder} is a home already, and is not overwritten. Name a new folder with --home."
         )
@@ -54,20 +66,11 @@ def restore(backup: Path, folder: Path, *, by: str) -> Verdict:
             _unpack(backup, Path(scratch))
             with Home.open(Path(scratch), rehearse=True) as home, home.transaction():
                 verdict = verify(home)
-                for unsent in deliveries.select(home, "state IN ('held', 'queued', 'sending')"):
-                    deliveries.move(
-                        home,
-                        unsent.id,
-                        "uncertain",
-                        "interrupted",
-                        "Restored from a backup.",
-                        by=by,
-                        handed_over_at=unsent.created_at,
-                    )
+                _doubt_what_may_have_changed(home, by)
                 home.audit(by, "restore", backup.name)
-            # The database last, since it is what makes the folder a home.
-            shutil.copytree(scratch, folder, ignore=shutil.ignore_patterns(DATABASE_FILE), dirs_exist_ok=True)
-            Path(scratch, DATABASE_FILE).rename(folder / DATABASE_FILE)
+            # The settings last, since they are what makes the folder a home.
+            for path in sorted(Path(scratch).iterdir(), key=lambda path: path.name == SETTINGS_FILE):
+                path.replace(folder / path.name)
     except OSError as error:
         raise InputError(
             f"{folder} cannot be written: {error.strerror}. Choose another folder, or make room."
@@ -75,23 +78,57 @@ def restore(backup: Path, folder: Path, *, by: str) -> Verdict:
     return verdict
 
 
+def _doubt_what_may_have_changed(home: Home, by: str) -> None:
+    """Since the backup, a queued message may have gone, and a user may have logged out.
+
+    A held message stays held, since it goes only when a person says so.
+    """
+    home.db.execute("DELETE FROM sessions")
+    for unsent in deliveries.select(home, deliveries.one_of(("queued", "sending"))):
+        deliveries.move(
+            home,
+            unsent.id,
+            "uncertain",
+            reason="interrupted",
+            detail="Restored from a backup.",
+            by=by,
+            handed_over_at=unsent.created_at,
+        )
+
+
 def _unpack(backup: Path, folder: Path) -> None:
     try:
         archive = zipfile.ZipFile(backup)
     except OSError as error:
         raise unreadable(backup, error) from error
-    except zipfile.BadZipFile as error:
+    except _DAMAGE as error:
         raise InputError(f"{backup} is cut short, or is not a Frontcast backup. Use another.") from error
     with archive:
-        if not {DATABASE_FILE, SETTINGS_FILE} <= set(archive.namelist()):
-            raise InputError(
-                f"{backup} is not a Frontcast backup. Use one made by `frontcast archive backup`."
-            )
         if sum(item.file_size for item in archive.infolist()) > shutil.disk_usage(folder).free:
             raise InputError(
                 f"{backup} holds more than there is room for. Make room, or choose another disk."
             )
         try:
-            archive.extractall(folder)
-        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+            _check_manifest(archive, backup)
+            archive.extractall(folder, [name for name in archive.namelist() if name != _MANIFEST_FILE])
+        except _DAMAGE as error:
             raise InputError(f"{backup} is damaged. Use another backup.") from error
+    if not ((folder / DATABASE_FILE).is_file() and (folder / SETTINGS_FILE).is_file()):
+        raise InputError(f"{backup} lacks its records or its settings. Use another backup.")
+
+
+def _check_manifest(archive: zipfile.ZipFile, backup: Path) -> None:
+    try:
+        manifest = json.loads(archive.read(_MANIFEST_FILE))
+        made_by = manifest["version"]
+        is_newer = manifest["format"] > _FORMAT or _release(made_by) > _release(version("frontcast"))
+    except (KeyError, ValueError, TypeError):
+        raise InputError(
+            f"{backup} is not a Frontcast backup. Use one made by `frontcast archive backup`."
+        ) from None
+    if is_newer:
+        raise InputError(f"{backup} was made by a newer Frontcast, {made_by}. Upgrade to restore it.")
+
+
+def _release(text: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]+", text)[:3]]

@@ -1,15 +1,14 @@
 """Catches, from skippers' reports and from logbooks, with the temperature where each was made."""
 
 import functools
-import itertools
-import math
 import string
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from datetime import datetime
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...config import InputError
 from ...config.dates import parse_moment, stamp
@@ -18,11 +17,12 @@ from ...config.tables import parse_table
 from ...fleet.vessel import Vessel
 from ...geo import Position
 from ...geo.notation import parse_latitude, parse_longitude
+from ...products.scene import Grid
 from ...products.station.sea_truth import Observation
 from .. import advisories
 from ..home import Home
 from ..store.records import append
-from .search import Period
+from .search import ALL_TIME, Period
 
 _HEADERS = {
     "date": ("day", "fecha", "data", "dia", "datetime", "date time"),
@@ -34,13 +34,25 @@ _HEADERS = {
     "longitude": ("lon", "long", "lng", "longitud", "lonxitude"),
     "temperature": ("temp", "sst", "temperature c", "temperatura"),
 }
-_COLUMNS = ("vessel_id", "at", "species", "kg", "latitude", "longitude", "temperature_c")
 _KG_IN = {
     **dict.fromkeys(("kg", "kgs", "kilos", "quilos"), 1.0),
     **dict.fromkeys(("t", "tm", "tn", "tonnes", "toneladas"), 1000.0),
     **dict.fromkeys(("lb", "lbs"), 0.45359237),
 }
-_MOST_FAULTS_SHOWN = 50
+_MAX_FAULTS_SHOWN = 50
+_COLDEST_SEA_C, _WARMEST_SEA_C = -2, 36
+
+
+class Catch(NamedTuple):
+    """The columns of `catches` that a logbook fills."""
+
+    vessel_id: int | None
+    at: str
+    species: str
+    kg: float
+    latitude: float | None
+    longitude: float | None
+    temperature_c: float | None
 
 
 def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[int, int]:
@@ -61,33 +73,38 @@ def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[in
         except InputError as error:
             faults.append((row.line, str(error)))
     if faults:
-        listed = "".join(f"\n  row {line}: {fault}" for line, fault in sorted(faults)[:_MOST_FAULTS_SHOWN])
-        raise InputError(f"Nothing was imported from {origin}. Mend these {len(faults)} rows:{listed}")
+        listed = "".join(f"\n  row {line}: {fault}" for line, fault in sorted(faults)[:_MAX_FAULTS_SHOWN])
+        raise InputError(f"Nothing was imported from {origin}. Rows to mend: {len(faults)}.{listed}")
     with home.transaction():
         # Two equal rows are two hauls, so it is the count of each that a repeated import must not raise.
-        known = Counter(home.db.execute(f"SELECT {', '.join(_COLUMNS)} FROM catches WHERE mail_id IS NULL"))
+        sql = f"SELECT {', '.join(Catch._fields)} FROM catches WHERE mail_id IS NULL"
+        known = Counter(map(Catch._make, home.db.execute(sql)))
         new = list((Counter(rows) - known).elements())
         for catch in new:
-            append(home.db, "catches", dict(zip(_COLUMNS, catch, strict=True)))
+            append(home.db, "catches", catch._asdict())
         home.audit(by, "import logbook", f"{origin}: {len(new)} catches")
     return len(new), len(rows) - len(new)
 
 
-def _catch(home: Home, cells: Mapping[str, str], find_vessel: Callable[[str], Vessel]) -> tuple[Any, ...]:
+def _catch(home: Home, cells: Mapping[str, str], find_vessel: Callable[[str], Vessel]) -> Catch:
     if not cells["species"] or not cells["kg"]:
         raise InputError("The species or the weight is missing. Fill it in.")
     kg = _kilograms(cells["kg"])
     temperature = parse_number(text.rstrip("°ºC ")) if (text := cells.get("temperature")) else None
     if kg < 0:
         raise InputError(f"A catch of {kg:g} kg is less than nothing. Correct it.")
-    if temperature is not None and not -2 <= temperature <= 36:
+    if temperature is not None and not _COLDEST_SEA_C <= temperature <= _WARMEST_SEA_C:
         raise InputError(f"{temperature:g} is not a sea temperature. Give it in Celsius.")
-    north, east = cells.get("latitude", ""), cells.get("longitude", "")
-    place = (parse_latitude(north), parse_longitude(east)) if north or east else (None, None)
+    latitude = longitude = None
+    if cells.get("latitude") or cells.get("longitude"):
+        latitude = parse_latitude(cells.get("latitude", ""))
+        longitude = parse_longitude(cells.get("longitude", ""))
     vessel_id = find_vessel(name).id if (name := cells.get("vessel")) else None
     day, hour = cells["date"], cells.get("time")
     at = parse_moment(f"{day.removesuffix('T00:00:00').removesuffix(' 00:00:00')} {hour}" if hour else day)
-    return vessel_id, stamp(at), home.species_key(cells["species"]), kg, *place, temperature
+    return Catch(
+        vessel_id, stamp(at), home.species_key(cells["species"]), kg, latitude, longitude, temperature
+    )
 
 
 def _kilograms(text: str) -> float:
@@ -98,43 +115,44 @@ def _kilograms(text: str) -> float:
     return round(parse_number(number.strip()) * _KG_IN[unit], 3)
 
 
-def with_temperatures(home: Home, period: Period) -> list[tuple[str, float, float]]:
-    """Each catch's species, weight and temperature: the vessel's own reading, or else the satellite's."""
+def with_temperatures(home: Home, period: Period) -> list[Catch]:
+    """The catches that have a temperature: the vessel's own reading, or else the satellite's."""
     _look_up_satellite(home)
-    sql = f"""SELECT species, kg, ifnull(temperature_c, satellite_c) AS celsius FROM catches
-              WHERE {period.holds("at")} AND celsius IS NOT NULL"""
-    return list(home.db.execute(sql))
+    sql = f"""SELECT vessel_id, at, species, kg, latitude, longitude, ifnull(temperature_c, satellite_c) AS celsius
+              FROM catches WHERE {period.holds("at")} AND celsius IS NOT NULL"""
+    return list(map(Catch._make, home.db.execute(sql)))
 
 
 def _look_up_satellite(home: Home) -> None:
     """Read the temperature off the advisory nearest in time, within a day and a half. Each is kept once found."""
     from ...encoder.field import temperature_field
 
-    pending = []
-    sql = (
-        "SELECT id, at, latitude, longitude FROM catches WHERE advisory_id IS NULL AND temperature_c IS NULL"
-    )
-    for catch_id, at, latitude, longitude in home.db.execute(f"{sql} AND latitude IS NOT NULL").fetchall():
-        if advisory_id := advisories.nearest(home, Position(latitude, longitude), datetime.fromisoformat(at)):
-            pending.append((advisory_id, catch_id, latitude, longitude))
-    for advisory_id, catches in itertools.groupby(sorted(pending), key=lambda catch: catch[0]):
-        advisory = advisories.load(home, advisory_id).advisory
-        field = temperature_field(advisory)
+    pending: defaultdict[int, dict[int, Position]] = defaultdict(dict)
+    sql = """SELECT id, at, latitude, longitude FROM catches
+             WHERE advisory_id IS NULL AND temperature_c IS NULL AND latitude IS NOT NULL"""
+    for catch_id, at, latitude, longitude in home.db.execute(sql).fetchall():
+        position = Position(latitude, longitude)
+        if advisory_id := advisories.nearest(home, position, datetime.fromisoformat(at)):
+            pending[advisory_id][catch_id] = position
+    for advisory_id, positions in pending.items():
+        field = temperature_field(advisories.load(home, advisory_id).advisory)
         with home.transaction():
-            for _, catch_id, latitude, longitude in catches:
-                celsius = math.nan
-                if field is not None:
-                    row = np.abs(field.grid.latitude - latitude).argmin()
-                    column = np.abs(field.grid.longitude - field.grid.area.unwrap(longitude)).argmin()
-                    celsius = round(float(field.values[row, column]), 2)
+            for catch_id, position in positions.items():
+                celsius = None if field is None else _value_at(field.grid, field.values, position)
                 sql = "UPDATE catches SET advisory_id = ?, satellite_c = ? WHERE id = ?"
-                home.db.execute(sql, [advisory_id, None if math.isnan(celsius) else celsius, catch_id])
+                home.db.execute(sql, [advisory_id, celsius, catch_id])
 
 
-def observations(home: Home, period: Period | None = None) -> list[Observation]:
+def _value_at(grid: Grid, values: NDArray[np.floating], position: Position) -> float | None:
+    row = np.abs(grid.latitude - position.latitude).argmin()
+    column = np.abs(grid.longitude - grid.area.unwrap(position.longitude)).argmin()
+    return None if np.isnan(values[row, column]) else round(float(values[row, column]), 2)
+
+
+def observations(home: Home, period: Period = ALL_TIME) -> list[Observation]:
     """The temperatures that vessels measured themselves, for checking the satellite against."""
     sql = f"""SELECT latitude, longitude, at, temperature_c, ifnull((SELECT name FROM vessels WHERE id = vessel_id), '')
-              FROM catches WHERE {(period or Period()).holds("at")} AND latitude NOT NULL AND temperature_c NOT NULL"""
+              FROM catches WHERE {period.holds("at")} AND latitude NOT NULL AND temperature_c NOT NULL"""
     return [
         Observation(Position(latitude, longitude), datetime.fromisoformat(at), celsius, name)
         for latitude, longitude, at, celsius, name in home.db.execute(sql)

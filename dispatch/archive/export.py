@@ -1,5 +1,6 @@
 """A period of the archive as GeoJSON, .eml and CSV files, which need no Frontcast to read."""
 
+import sqlite3
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,62 +11,85 @@ from ...config.tables import csv_bytes
 from ..home import Home
 from ..outgoing import deliveries
 from ..store.records import load_blob
-from .search import Period
+from .published import DELIVERY_KEYS
+from .search import ADVISORY_COLUMNS, ALL_TIME, Period
 
 _VESSEL = "(SELECT name FROM vessels WHERE vessels.id = vessel_id) AS vessel"
 _ADVISORY_FILE = "'advisories/' || region || '-' || substr(observed_at, 1, 10) || '-' || id || '.geojson'"
-_SENT_FILE = "'sent/' || substr(created_at, 1, 10) || '/' || id || '.eml'"
-_RECEIVED_FILE = "'received/' || substr(received_at, 1, 10) || '/' || id || '.eml'"
+_DELIVERY_FILE = "'deliveries/' || substr(created_at, 1, 10) || '/' || id || '.eml'"
+_MAIL_FILE = "'mails/' || substr(received_at, 1, 10) || '/' || id || '.eml'"
+
+# Each CSV file is named after its table.
+_COLUMNS = {
+    "advisories": (*ADVISORY_COLUMNS, "settings", f"{_ADVISORY_FILE} AS file"),
+    "deliveries": (*DELIVERY_KEYS, "mail_sha256", f"{_DELIVERY_FILE} AS file"),
+    "events": ("delivery_id", "at", "state", "reason", "detail", "actor", "mail_id"),
+    "mails": (
+        *("id", "received_at", "vessel", "vessel_id", "kind", "sender", "subject", "detail", "rehearsal"),
+        *("sha256", f"{_MAIL_FILE} AS file"),
+    ),
+    "receipts": ("mail_id", "delivery_id", "outcome", "recipient", "status", "detail"),
+    "catches": (
+        *("at AS date", "vessel", "vessel_id", "species", "kg", "latitude", "longitude", "temperature_c"),
+        "mail_id",
+    ),
+}
 
 
-def export(home: Home, target: Path, period: Period | None = None) -> int:
+def export(home: Home, target: Path, period: Period = ALL_TIME) -> int:
     """Write a zip file, or a new folder, by the target's ending. Returns the number of files."""
-    as_zip, count = target.suffix.lower() == ".zip", 0
+    as_zip = target.suffix.lower() == ".zip"
     if not as_zip and target.exists() and (target.is_file() or any(target.iterdir())):
         raise InputError(f"{target} exists. Name a new folder, or a file ending in .zip.")
+    write = _write_zip if as_zip else _write_folder
     with drafted(target, private=True, folder=not as_zip) as draft, home.db.atomic():
-        files = _files(home, period or Period())
-        if as_zip:
-            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-                for count, (name, data) in enumerate(files, 1):  # noqa: B007
-                    archive.writestr(name, data)
-        else:
-            for count, (name, data) in enumerate(files, 1):  # noqa: B007
-                (draft / name).parent.mkdir(parents=True, exist_ok=True)
-                (draft / name).write_bytes(data)
+        return write(draft, _files(home, period))
+
+
+def _write_zip(path: Path, files: Iterator[tuple[str, bytes]]) -> int:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, data in files:
+            archive.writestr(name, data)
+        return len(archive.infolist())
+
+
+def _write_folder(folder: Path, files: Iterator[tuple[str, bytes]]) -> int:
+    count = 0
+    for name, data in files:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+        count += 1
     return count
 
 
 def _files(home: Home, period: Period) -> Iterator[tuple[str, bytes]]:
-    """The period's messages, with every advisory and receipt that belongs to them, and what else fell in it."""
-    sent = f"FROM deliveries WHERE {period.holds('created_at')}"
-    advisories = f"FROM advisories WHERE {period.holds('observed_at')} OR id IN (SELECT advisory_id {sent})"
-    receipts = f"SELECT mail_id FROM receipts WHERE delivery_id IN (SELECT id {sent})"
-    received = f"FROM mails WHERE {period.holds('received_at')} OR id IN ({receipts})"
-    tables = {
-        "advisories": f"""SELECT id, region, observed_at, created_at, source_name, source_sha256, version, edited_from,
-            unseen_share, upwelling_verdict, upwelling_index_c, upwelling_area_km2, settings, {_ADVISORY_FILE} AS file
-            {advisories}""",
-        "deliveries": f"""SELECT id, created_at, {_VESSEL}, kind, advisory_id, link, address, format, part, parts,
-            bytes, carried, units, cost, state, reason, detail, rehearsal, mail_sha256, {_SENT_FILE} AS file {sent}""",
-        "events": f"""SELECT delivery_id, at, state, reason, detail, actor, mail_id FROM events
-            WHERE delivery_id IN (SELECT id {sent})""",
-        "received": f"""SELECT id, received_at, kind, sender, subject, {_VESSEL}, detail, rehearsal, sha256,
-            {_RECEIVED_FILE} AS file {received}""",
-        "receipts": f"""SELECT mail_id, delivery_id, outcome, recipient, status, detail FROM receipts
-            WHERE mail_id IN (SELECT id {received})""",
-        "catches": f"""SELECT at AS date, {_VESSEL}, species, kg, latitude, longitude, temperature_c FROM catches
-            WHERE {period.holds("at")}""",
-    }
-    for name, sql in tables.items():
-        rows = home.db.execute(f"{sql} ORDER BY id")
-        cells = (["" if value is None else str(value) for value in row] for row in rows)
-        yield f"{name}.csv", csv_bytes([column[0] for column in rows.description], cells)
-    for sql in (
-        f"SELECT {_ADVISORY_FILE}, geojson_sha256 {advisories}",
-        f"SELECT {_RECEIVED_FILE}, sha256 {received}",
-    ):
-        for name, digest in home.db.execute(sql):
-            yield name, load_blob(home.db, digest)
-    for name, delivery_id in home.db.execute(f"SELECT {_SENT_FILE}, id {sent}"):
+    chosen = _chosen_rows(period)
+
+    def select(table: str, *columns: str) -> sqlite3.Cursor:
+        listed = ", ".join(_VESSEL if column == "vessel" else column for column in columns)
+        return home.db.execute(f"SELECT {listed} FROM {table} WHERE {chosen[table]} ORDER BY id")
+
+    for table, columns in _COLUMNS.items():
+        rows = select(table, *columns)
+        yield f"{table}.csv", csv_bytes([column[0] for column in rows.description], rows)
+    for name, digest in select("advisories", _ADVISORY_FILE, "geojson_sha256"):
+        yield name, load_blob(home.db, digest)
+    for name, digest in select("mails", _MAIL_FILE, "sha256"):
+        yield name, load_blob(home.db, digest)
+    for name, delivery_id in select("deliveries", _DELIVERY_FILE, "id"):
         yield name, deliveries.mail(home, delivery_id)
+
+
+def _chosen_rows(period: Period) -> dict[str, str]:
+    """Each table's SQL test: what fell in the period, and whatever belongs to the period's deliveries."""
+    made = period.holds("created_at")
+    of_a_delivery = f"delivery_id IN (SELECT id FROM deliveries WHERE {made})"
+    mails = f"{period.holds('received_at')} OR id IN (SELECT mail_id FROM receipts WHERE {of_a_delivery})"
+    return {
+        "advisories": f"{period.holds('observed_at')} OR id IN (SELECT advisory_id FROM deliveries WHERE {made})",
+        "deliveries": made,
+        "events": of_a_delivery,
+        "mails": mails,
+        "receipts": f"mail_id IN (SELECT id FROM mails WHERE {mails})",
+        "catches": period.holds("at"),
+    }

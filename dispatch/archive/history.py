@@ -2,15 +2,14 @@
 
 import json
 from collections import Counter
-from datetime import date, timedelta
+from datetime import datetime, timedelta
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from reportlab.graphics.shapes import Drawing
 
-from ...encoder.plots import Series, plot
-from ...encoder.share_map import share_map
+from ...encoder.plots import Series, plot, share_map
 from ...encoder.wording import Words
 from ...geo import Area
 from ...templates import Language, translations
@@ -21,42 +20,40 @@ from .search import Period, find_advisories
 
 Subject = Literal["fronts", "upwelling-index", "upwelling-area", "catch"]
 
-_MOST_SPECIES = 4
+_MAX_SPECIES = 4
 
 
 def history_plot(
-    home: Home, subject: Subject, region: str, period: Period | None = None, language: Language = "en"
+    home: Home, subject: Subject, region: str, period: Period, *, language: Language = "en"
 ) -> Drawing | None:
     """A plot of one subject, or None where the archive holds nothing of it. Catches are the whole fleet's."""
-    period, _ = period or Period(), translations("archive", language).gettext
+    _ = translations("archive", language).gettext
     if subject == "catch":
-        series = catch_by_temperature(home, period, language)
+        series = catch_by_temperature(home, period, language=language)
         title, x_label = _("Catch against temperature"), _("Sea temperature, °C")
         return plot(series, title=title, x_label=x_label, y_label=_("Mean catch, kg")) if series else None
-    days = {e.observed_at[:10]: e for e in find_advisories(home, period, region=region, daily=True)}
-    if not days:
+
+    entries = find_advisories(home, period, region=region, daily=True)
+    if not entries:
         return None
-    first, last = date.fromisoformat(min(days)), date.fromisoformat(max(days))
-    note = _("%(first)s to %(last)s. Days with an advisory: %(count)s.") % {
-        "first": first,
-        "last": last,
-        "count": len(days),
-    }
+    days = {datetime.fromisoformat(entry.observed_at).date(): entry for entry in entries}
+    first, last = min(days), max(days)
+    span = {"first": first, "last": last, "count": len(days)}
+    note = _("%(first)s to %(last)s. Days with an advisory: %(count)s.") % span
     if subject == "fronts":
-        area, shares = front_frequency(home, [entry.id for entry in days.values()])
+        area, shares = front_frequency(home, [entry.id for entry in entries])
         key = _("Share of clear days with a front. White was never seen.")
         return share_map(area, shares, title=_("How often fronts lay where"), note=note, key=key)
-    calendar = [first + timedelta(offset) for offset in range((last - first).days + 1)]
-    entries = [days.get(str(day)) for day in calendar]
-    note = f"{note} {_('A gap is a day not seen.')}"
+
     if subject == "upwelling-area":
-        areas = Series("", calendar, [e.upwelling_area_km2 if e else None for e in entries], "line")
-        return plot([areas], title=_("Area of the upwelling"), note=note, y_label="km²")
-    indexes = [
-        (0.0 if e.upwelling_verdict == "none" else e.upwelling_index_c) if e else None for e in entries
-    ]
-    series = [Series("", calendar, indexes, "line")]
-    return plot(series, title=_("Upwelling index"), note=note, y_label=_("Offshore minus coast, °C"))
+        title, y_label = _("Area of the upwelling"), "km²"
+        values = {day: entry.upwelling_area_km2 for day, entry in days.items()}
+    else:
+        title, y_label = _("Upwelling index"), _("Offshore minus coast, °C")
+        values = {day: 0 if e.upwelling_verdict == "none" else e.upwelling_index_c for day, e in days.items()}
+    calendar = [first + timedelta(offset) for offset in range((last - first).days + 1)]
+    line = Series("", calendar, [values.get(day) for day in calendar], "line")
+    return plot([line], title=title, note=f"{note} {_('A gap is a day not seen.')}", y_label=y_label)
 
 
 def front_frequency(home: Home, advisory_ids: list[int]) -> tuple[Area, NDArray[np.float64]]:
@@ -82,12 +79,12 @@ def front_frequency(home: Home, advisory_ids: list[int]) -> tuple[Area, NDArray[
     return area, fronts / np.where(seen, seen, np.nan)
 
 
-def catch_by_temperature(home: Home, period: Period, language: Language = "en") -> list[Series]:
+def catch_by_temperature(home: Home, period: Period, *, language: Language = "en") -> list[Series]:
     """Stevenson's figure 3: the mean catch in each degree of temperature, for the most reported species."""
     catches, series = with_temperatures(home, period), []
-    for species, count in Counter(species for species, _, _ in catches).most_common(_MOST_SPECIES):
-        kg, celsius = np.array([catch[1:] for catch in catches if catch[0] == species]).T
+    for species, count in Counter(catch.species for catch in catches).most_common(_MAX_SPECIES):
+        kg, celsius = np.array([(c.kg, c.temperature_c) for c in catches if c.species == species]).T
         degrees, bins = np.unique(np.floor(celsius + 0.5), return_inverse=True)
-        label = f"{Words(language, False).species(species)} ({count})"
+        label = f"{Words(language).species(species)} ({count})"
         series.append(Series(label, degrees, np.bincount(bins, kg) / np.bincount(bins), "bars"))
     return series

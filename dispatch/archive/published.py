@@ -9,6 +9,7 @@ from typing import Any
 
 from ...config.tables import csv_bytes
 from ..outgoing.deliveries import Delivery
+from .statement import Statement
 
 # Not the token, with which a receipt could be forged, nor the sender's working state.
 DELIVERY_KEYS = (
@@ -42,17 +43,39 @@ DELIVERY_KEYS = (
     "handed_over_at",
     "updated_at",
 )
+_FIGURES = ("messages", "bytes", "cost", "delivered", "uncertain", "failed", "share_delivered")
+_LINE_KEYS = ("vessel", "vessel_id", *_FIGURES)
 
 
 def delivery_json(delivery: Delivery) -> dict[str, Any]:
-    return {key: getattr(delivery, key) for key in DELIVERY_KEYS}
-
-
-def delivery_cells(delivery: Delivery) -> list[object]:
-    """As the database has them: a truth value is 1 or 0, and `dropped` is JSON."""
-    stored = {"rehearsal": int(delivery.rehearsal), "dropped": json.dumps(delivery.dropped)}
-    return list((delivery_json(delivery) | stored).values())
+    return _named(delivery, DELIVERY_KEYS)
 
 
 def deliveries_csv(listed: Iterable[Delivery]) -> bytes:
-    return csv_bytes(DELIVERY_KEYS, map(delivery_cells, listed))
+    """With cells as the database and an export have them: `rehearsal` is 1 or 0, and `dropped` is JSON."""
+    rows = (
+        delivery_json(each) | {"rehearsal": int(each.rehearsal), "dropped": json.dumps(each.dropped)}
+        for each in listed
+    )
+    return csv_bytes(DELIVERY_KEYS, (list(row.values()) for row in rows))
+
+
+def statement_json(statement: Statement) -> dict[str, Any]:
+    return {
+        "month": statement.month,
+        "currency": statement.currency,
+        "lines": [_named(line, _LINE_KEYS) for line in statement.lines],
+        "total": _named(statement.total, _FIGURES),
+    }
+
+
+def statement_csv(statement: Statement) -> bytes:
+    """It has no row for the total, so that its columns can be summed."""
+    rows = (
+        [statement.month, *_named(line, _LINE_KEYS).values(), statement.currency] for line in statement.lines
+    )
+    return csv_bytes(("month", *_LINE_KEYS, "currency"), rows)
+
+
+def _named(record: object, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: getattr(record, key) for key in keys}

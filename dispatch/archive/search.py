@@ -37,9 +37,12 @@ class Period:
         return " AND ".join(tests) or "1"
 
 
+ALL_TIME = Period()
+
+
 def find_deliveries(
     home: Home,
-    period: Period | None = None,
+    period: Period = ALL_TIME,
     *,
     vessel_id: int | None = None,
     state: str | None = None,
@@ -55,13 +58,13 @@ def find_deliveries(
     if before_id is not None:
         tests["(created_at, id) < (SELECT created_at, id FROM deliveries WHERE id = ?)"] = before_id
     given = {test: value for test, value in tests.items() if value is not None}
-    where = " AND ".join([(period or Period()).holds("created_at"), *given])
+    where = " AND ".join([period.holds("created_at"), *given])
     return deliveries.select(home, where, *given.values(), order="created_at DESC, id DESC", limit=limit)
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
-    """An archived advisory, without its shapes."""
+class AdvisoryEntry:
+    """An archived advisory, without its shapes. Its fields are the keys of `--json` and the API."""
 
     id: int
     region: str
@@ -77,24 +80,33 @@ class Entry:
     upwelling_area_km2: float | None
 
 
+ADVISORY_COLUMNS = tuple(field.name for field in fields(AdvisoryEntry))
+
+
 def find_advisories(
     home: Home,
-    period: Period | None = None,
+    period: Period = ALL_TIME,
     *,
     region: str | None = None,
     daily: bool = False,
+    before_id: int | None = None,
     limit: int = -1,
-) -> list[Entry]:
-    """Newest first, by the time observed. `daily` keeps the last of each region's day."""
-    where = f"{(period or Period()).holds('observed_at')} AND region = ifnull(?, region)"
+) -> list[AdvisoryEntry]:
+    """Newest first, by the time observed. `daily` keeps the last of each region's day.
+
+    `before_id` continues from the last of an earlier page.
+    """
+    where = f"{period.holds('observed_at')} AND region = ifnull(?, region)"
     if daily:
         where = f"id IN (SELECT max(id) FROM advisories WHERE {where} GROUP BY region, substr(observed_at, 1, 10))"
-    columns = ", ".join(field.name for field in fields(Entry))
+    if before_id is not None:
+        where += f" AND (observed_at, id) < (SELECT observed_at, id FROM advisories WHERE id = {before_id:d})"
+    columns = ", ".join(ADVISORY_COLUMNS)
     sql = f"SELECT {columns} FROM advisories WHERE {where} ORDER BY observed_at DESC, id DESC LIMIT ?"
-    return [Entry(*row) for row in home.db.execute(sql, [region, limit])]
+    return [AdvisoryEntry(*row) for row in home.db.execute(sql, [region, limit])]
 
 
-def redraw(home: Home, issue: Issue, language: Language | None = None) -> bytes:
+def redraw(home: Home, issue: Issue, *, language: Language | None = None) -> bytes:
     """The whole region's chart as a PDF, with its age as of today."""
     from ...encoder.formats import encode
     from ..outgoing.orders import region_order

@@ -1,13 +1,13 @@
 """A month's airtime for each vessel. Rehearsals are never in it."""
 
-import math
+import functools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from babel.numbers import format_decimal
 
 from ...config import InputError
-from ...config.tables import csv_bytes
 from ...templates import Language, translations
 from ..home import Home
 from ..outgoing.deliveries import ARRIVED, BILLED, one_of
@@ -30,10 +30,13 @@ class Line:
     failed: int
 
     @property
+    def tried(self) -> int:
+        return self.messages + self.failed
+
+    @property
     def share_delivered(self) -> float | None:
         """Of all that were tried, the share with proof of arrival."""
-        tried = self.messages + self.failed
-        return self.delivered / tried if tried else None
+        return self.delivered / self.tried if self.tried else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,22 +48,22 @@ class Statement:
 
     @property
     def total(self) -> Line:
-        sums = {name: sum(getattr(line, name) for line in self.lines) for name in _SUMMED}
-        return Line(None, "Total", **sums)
+        sums = {name: round(sum(getattr(line, name) for line in self.lines), 6) for name in _SUMMED}
+        return Line(None, "", **sums)
 
 
-def parse_month(text: str) -> Period:
-    numbers = (
-        sorted(map(int, re.findall(r"\d+", text))) if re.fullmatch(r"\s*\d+[-/. ]\d+\s*", text) else [0, 0]
-    )
-    if not (1 <= numbers[0] <= 12 and 1900 <= numbers[1] <= 2200):
-        raise InputError(f"'{text}' is not a month. Write it as year-month, such as 2026-06.")
-    return Period.month(numbers[1], numbers[0])
+def _parse_month(text: str) -> Period:
+    """The year may come first or last."""
+    if given := re.fullmatch(r"([0-9]{1,4})[-/. ]([0-9]{1,4})", text.strip()):
+        month, year = sorted(map(int, given.groups()))
+        if 1 <= month <= 12 and 1900 <= year <= 2200:
+            return Period.month(year, month)
+    raise InputError(f"'{text}' is not a month. Write it as year-month, such as 2026-06.")
 
 
 def statement(home: Home, month: str, *, vessel_id: int | None = None) -> Statement:
     """`month` is as 2026-06. Every vessel in service has a line, and any other that was sent something."""
-    period, billed = parse_month(month), one_of(BILLED)
+    period, billed = _parse_month(month), one_of(BILLED)
     rows = home.db.execute(
         f"""SELECT vessels.id, name, count(*) FILTER (WHERE {billed}),
                    ifnull(sum(carried) FILTER (WHERE {billed}), 0), round(total(cost) FILTER (WHERE {billed}), 6),
@@ -76,51 +79,41 @@ def statement(home: Home, month: str, *, vessel_id: int | None = None) -> Statem
     return Statement(home.settings.name, f"{period.first:%Y-%m}", home.settings.currency, lines)
 
 
-def statement_csv(statement: Statement) -> bytes:
-    header = [
-        "month",
-        "vessel",
-        "messages",
-        "bytes",
-        "cost",
-        "currency",
-        "delivered",
-        "uncertain",
-        "failed",
-        "share_delivered",
-    ]
-    rows = [
-        (
-            *(statement.month, line.vessel, str(line.messages), str(line.bytes), f"{line.cost:.2f}"),
-            *(statement.currency, str(line.delivered), str(line.uncertain), str(line.failed)),
-            "" if line.share_delivered is None else f"{line.share_delivered:.3f}",
-        )
-        for line in statement.lines
-    ]
-    return csv_bytes(header, rows)
-
-
-def statement_rows(statement: Statement, language: Language = "en") -> list[tuple[str, ...]]:
-    """A header, a row for each vessel and the total, as people read them."""
+def statement_rows(
+    statement: Statement, *, language: Language = "en", lines: Sequence[Line] | None = None
+) -> list[tuple[str, ...]]:
+    """A header, a row for each vessel or for these `lines`, and the total of all, as people read them."""
     _ = translations("archive", language).gettext
-    header: tuple[str, ...] = (_("Vessel"), _("Messages"), _("Bytes"), f"{_('Cost')} {statement.currency}")
-    header += (_("Delivered"), _("Uncertain"), _("Failed"), _("Share delivered"))
-    return [header] + [
-        (
-            _("Total") if line.vessel_id is None else line.vessel,
-            *(format_decimal(count, locale=language) for count in (line.messages, line.bytes)),
-            format_decimal(line.cost, "#,##0.00", locale=language),
-            *map(str, (line.delivered, line.uncertain, line.failed)),
-            "-" if line.share_delivered is None else f"{math.floor(100 * line.share_delivered + 1e-9)}%",
-        )
-        for line in (*statement.lines, statement.total)
+    header = (
+        *(_("Vessel"), _("Messages"), _("Bytes"), f"{_('Cost')} {statement.currency}"),
+        *(_("Delivered"), _("Uncertain"), _("Failed"), _("Share delivered")),
+    )
+    rows = [
+        (line.vessel, *_figures(line, language)) for line in (statement.lines if lines is None else lines)
     ]
+    return [header, *rows, (_("Total"), *_figures(statement.total, language))]
 
 
-def statement_pdf(statement: Statement, language: Language = "en", paper: str = "a4") -> bytes:
-    from ...encoder.table_pdf import table_pdf
+def _figures(line: Line, language: Language) -> tuple[str, ...]:
+    figure = functools.partial(format_decimal, locale=language)
+    return (
+        *map(figure, (line.messages, line.bytes)),
+        figure(line.cost, "#,##0.00"),
+        *map(figure, (line.delivered, line.uncertain, line.failed)),
+        f"{100 * line.delivered // line.tried}%" if line.tried else "-",  # rounded down, so 100% means all
+    )
+
+
+def statement_note(language: Language) -> str:
+    _ = translations("archive", language).gettext
+    costs = _("Costs are estimates from the links' prices. Your provider's bill is what counts.")
+    return costs + " " + _("Failed messages count only in their own column and in the share delivered.")
+
+
+def statement_pdf(statement: Statement, *, language: Language = "en", paper: str = "a4") -> bytes:
+    from ...encoder.plots import table_pdf
 
     _ = translations("archive", language).gettext
     title = _("%(name)s: airtime in %(month)s") % {"name": statement.name, "month": statement.month}
-    note = _("Costs are estimates from the links' prices. Your provider's bill is what counts.")
-    return table_pdf(title, note, statement_rows(statement, language), paper=paper)
+    rows = statement_rows(statement, language=language)
+    return table_pdf(title, statement_note(language), rows, paper=paper)

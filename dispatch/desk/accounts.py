@@ -1,6 +1,7 @@
 """Who may use the console and its API. Passwords, sessions and tokens are kept only as hashes."""
 
 import functools
+import ipaddress
 import secrets
 import typing
 import unicodedata
@@ -12,16 +13,16 @@ from ...config import FrontcastError, InputError
 from ...config.dates import stamp
 from ...config.errors import suggest
 from ..home import Home
-from ..store.records import sha256
+from ..store.records import read_mark, sha256, write_mark
 
 Role = Literal["coordinator", "read-only"]
 ROLES: tuple[Role, ...] = typing.get_args(Role)
 
-SHORTEST_PASSWORD = 10
 SESSION_LASTS = timedelta(days=14)
-THROTTLED_FOR = timedelta(minutes=15)
 
-_LONGEST_NAME = 60
+_THROTTLED_FOR = timedelta(minutes=15)
+_MIN_PASSWORD_CHARACTERS = 10
+_MAX_NAME_CHARACTERS = 60
 _TRIES_FOR_A_NAME = 5
 _TRIES_FROM_AN_ADDRESS = 25
 
@@ -87,7 +88,7 @@ def log_in(home: Home, name: str, password: str, *, address: str) -> str | None:
     from werkzeug.security import check_password_hash
 
     # The name is hashed because people type passwords into it.
-    attempt = [_digest(_key(name)), address]
+    attempt = [_digest(_key(name)), _network(address)]
     _count_as_failed(home, attempt)
     row = home.db.execute("SELECT password_hash, name FROM users WHERE key = ?", [_key(name)]).fetchone()
     if not check_password_hash(row[0] if row else _decoy(), _composed(password)) or row is None:
@@ -102,10 +103,19 @@ def log_in(home: Home, name: str, password: str, *, address: str) -> str | None:
     return secret
 
 
+def _network(address: str) -> str:
+    """An IPv6 visitor can take any address in a /64, so those count as one."""
+    try:
+        parsed = ipaddress.IPv6Address(address)
+    except ValueError:
+        return address
+    return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
+
+
 def _count_as_failed(home: Home, attempt: list[str]) -> None:
     """Before the password is checked, so that guesses made in parallel all count."""
     with home.transaction():
-        home.db.execute("DELETE FROM login_failures WHERE at < ?", [stamp(home.now() - THROTTLED_FOR)])
+        home.db.execute("DELETE FROM login_failures WHERE at < ?", [stamp(home.now() - _THROTTLED_FOR)])
         sql = "SELECT total(user = ?), count(*) FROM login_failures WHERE address = ?"
         for_name, in_all = home.db.execute(sql, attempt).fetchone()
         if for_name >= _TRIES_FOR_A_NAME or in_all >= _TRIES_FROM_AN_ADDRESS:
@@ -124,9 +134,17 @@ def log_out(home: Home, secret: str) -> None:
         home.db.execute("DELETE FROM sessions WHERE sha256 = ?", [_digest(secret)])
 
 
+def cookie_key(home: Home) -> str:
+    """What the console signs its cookie with. It logs nobody in: that takes a session's own secret."""
+    with home.transaction():
+        if (key := read_mark(home.db, "cookie key")) is None:
+            write_mark(home.db, "cookie key", key := secrets.token_urlsafe(32))
+    return key
+
+
 def tokens(home: Home) -> list[tuple[str, str]]:
     """Each API token's name, and when it was made."""
-    return list(home.db.execute("SELECT name, created_at FROM tokens ORDER BY name"))
+    return list(home.db.execute("SELECT name, created_at FROM api_tokens ORDER BY name"))
 
 
 def add_token(home: Home, name: str, *, by: str) -> str:
@@ -135,34 +153,34 @@ def add_token(home: Home, name: str, *, by: str) -> str:
     with home.transaction():
         if name in dict(tokens(home)):
             raise InputError(f"There is a token '{name}' already. Remove it, or choose another name.")
-        home.db.execute("INSERT INTO tokens VALUES (?, ?, ?)", [name, _digest(secret), stamp(home.now())])
+        home.db.execute("INSERT INTO api_tokens VALUES (?, ?, ?)", [name, _digest(secret), stamp(home.now())])
         home.audit(by, "add token", name)
     return secret
 
 
 def remove_token(home: Home, name: str, *, by: str) -> None:
     with home.transaction():
-        if not home.db.execute("DELETE FROM tokens WHERE name = ?", [_checked_name(name)]).rowcount:
+        if not home.db.execute("DELETE FROM api_tokens WHERE name = ?", [_checked_name(name)]).rowcount:
             raise InputError(f"There is no token '{name}'. `frontcast token list` shows them.")
         home.audit(by, "remove token", name)
 
 
 def is_token(home: Home, secret: str) -> bool:
-    return bool(home.db.execute("SELECT 1 FROM tokens WHERE sha256 = ?", [_digest(secret)]).fetchone())
+    return bool(home.db.execute("SELECT 1 FROM api_tokens WHERE sha256 = ?", [_digest(secret)]).fetchone())
 
 
 def _checked_name(name: str) -> str:
     name = " ".join(_composed(name).split())
-    if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
-        raise InputError(f"A name takes 1 to {_LONGEST_NAME} ordinary characters. Choose another.")
+    if not (0 < len(name) <= _MAX_NAME_CHARACTERS and name.isprintable()):
+        raise InputError(f"A name takes 1 to {_MAX_NAME_CHARACTERS} ordinary characters. Choose another.")
     return name
 
 
 def _hashed(password: str) -> str:
     from werkzeug.security import generate_password_hash
 
-    if len(password) < SHORTEST_PASSWORD:
-        raise InputError(f"The password is too short. Use at least {SHORTEST_PASSWORD} characters.")
+    if len(password) < _MIN_PASSWORD_CHARACTERS:
+        raise InputError(f"The password is too short. Use at least {_MIN_PASSWORD_CHARACTERS} characters.")
     return generate_password_hash(_composed(password), "scrypt")
 
 

@@ -11,6 +11,7 @@ from ..outgoing.orders import usable_contact
 from ..outgoing.outbox import Occasion
 from ..outgoing.planning import encode_text, queue_one
 from ..store.records import sha256
+from . import timelines
 
 
 def release(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
@@ -29,7 +30,9 @@ def cancel(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
     """Withdraw messages that have not been sent. Returns the ids withdrawn."""
     with home.transaction():
         known = [deliveries.get(home, each).id for each in delivery_ids]
-        cancelled = [each for each in known if deliveries.move(home, each, "superseded", "cancelled", by=by)]
+        cancelled = [
+            each for each in known if deliveries.move(home, each, "superseded", reason="cancelled", by=by)
+        ]
         if cancelled:
             home.audit(by, "cancel", _listed(cancelled))
     return cancelled
@@ -54,21 +57,33 @@ def resend(home: Home, delivery_id: int, *, by: str) -> list[int]:
     if outbox.is_live(home, key, vessel.id):
         return []
     with home.transaction():
-        for later in deliveries.successors(home, old.id):
-            if later.state in ("sending", *deliveries.BILLED):
+        _make_way(home, old, key, by)
+    contact = usable_contact(vessel, home.registry.flags())
+    ids = remake(home, old, vessel, contact, key, by=by, within_budget=False)
+    if ids:
+        home.audit(by, "resend", f"{old.id} as {_listed(ids)}")
+    return ids
+
+
+def _make_way(home: Home, old: deliveries.Delivery, key: str, by: str) -> None:
+    """Withdraw what waits to take the place of any part of a message, and let nothing more follow from it."""
+    for part in timelines.whole_message(home, old):
+        for later in deliveries.successors(home, part.id):
+            # A retry repeats one part, so that of another part does not make this one good.
+            stands_for_old = part.id == old.id or not later.occasion.startswith("retry ")
+            if stands_for_old and later.state in ("sending", *deliveries.BILLED):
                 raise InputError(
                     f"Delivery {later.id} has gone in the place of {old.id}. Resend that one, if need be."
                 )
             if later.occasion != key:
-                deliveries.move(home, later.id, "superseded", "newer", by=by)
-        if old.reason != "not-encoded":
-            home.db.execute("UPDATE deliveries SET dismissed = 1 WHERE id = ?", [old.id])
-    ids = remake(
-        home, old, vessel, usable_contact(vessel, home.registry.flags()), key, by=by, within_budget=False
-    )
-    if ids:
-        home.audit(by, "resend", f"{old.id} as {_listed(ids)}")
-    return ids
+                deliveries.move(home, later.id, "superseded", reason="newer", by=by)
+    if old.reason != "not-encoded":
+        _dismiss_parts(home, old)
+
+
+def _dismiss_parts(home: Home, delivery: deliveries.Delivery) -> None:
+    for part in timelines.whole_message(home, delivery):
+        home.db.execute("UPDATE deliveries SET dismissed = 1 WHERE id = ?", [part.id])
 
 
 def _refuse_other_mode(home: Home, delivery: deliveries.Delivery) -> None:
@@ -82,9 +97,7 @@ def _refuse_other_mode(home: Home, delivery: deliveries.Delivery) -> None:
 def dismiss(home: Home, delivery_id: int, *, by: str) -> None:
     """Take a failed or uncertain message off the list of what needs attention, sending nothing."""
     with home.transaction():
-        home.db.execute(
-            "UPDATE deliveries SET dismissed = 1 WHERE id = ?", [deliveries.get(home, delivery_id).id]
-        )
+        _dismiss_parts(home, deliveries.get(home, delivery_id))
         home.audit(by, "dismiss", str(delivery_id))
 
 

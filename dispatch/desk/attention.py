@@ -1,7 +1,7 @@
 """What needs the coordinator's attention, the gravest first."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from datetime import timedelta
 from typing import Literal
 
@@ -26,9 +26,12 @@ _STOPPED_AFTER = timedelta(minutes=30)  # the schedule leaves no sign of life du
 
 @dataclass(frozen=True, slots=True)
 class Concern:
+    """Its fields are the keys that the API gives."""
+
     kind: Kind
-    subject: str = ""
-    """A vessel's or a region's name."""
+    _: KW_ONLY
+    region: str | None = None
+    vessel: str | None = None
     detail: str = ""
     """The cause, in the words of whatever reported it."""
     since: str | None = None
@@ -63,29 +66,22 @@ def faults(home: Home) -> Iterator[Concern]:
         sql = "SELECT max(observed_at) FROM advisories WHERE region = ?"
         (observed,) = home.db.execute(sql, [region]).fetchone()
         if outcome == "failed":
-            yield Concern("run-failed", region, detail, at)
+            yield Concern("run-failed", region=region, detail=detail, since=at)
         elif observed and observed < stamp(home.now() - timedelta(home.settings.max_age_days)):
-            yield Concern("stale", region, since=observed)
+            yield Concern("stale", region=region, since=observed)
 
 
 def _unsent(home: Home, vessels: Sequence[Vessel]) -> Iterator[Concern]:
     """A fresh chart of which no message has been made, as after an upload that was left at that."""
-    due = (v for v in vessels if v.status == "at-sea" and home.now().weekday() in v.days)
+    due = (v for v in vessels if v.status == "at-sea" and home.now().weekday() in v.send_days)
     served = {region_of(home, vessel) for vessel in due}
     for region in (name for name in home.settings.regions if name in served):
         issue = advisories.newest(home, region)
         if issue is None or home.now() - issue.advisory.observed_at > timedelta(home.settings.max_age_days):
             continue
-        made = deliveries.select(
-            home,
-            "occasion IN (?, 'unmet ' || ?) AND +rehearsal = ?",
-            issue.key,
-            issue.key,
-            home.rehearsal,
-            limit=1,
-        )
-        if not made:
-            yield Concern("unsent", region, since=stamp(issue.advisory.observed_at))
+        made = "occasion IN (?1, 'unmet ' || ?1) AND +rehearsal = ?2"
+        if not deliveries.select(home, made, issue.key, home.rehearsal, limit=1):
+            yield Concern("unsent", region=region, since=stamp(issue.advisory.observed_at))
 
 
 def held(home: Home) -> list[Delivery]:
@@ -93,11 +89,24 @@ def held(home: Home) -> list[Delivery]:
 
 
 def unsettled(home: Home, state: Literal["failed", "uncertain"]) -> list[Delivery]:
-    """The recent deliveries in a state that nobody has dismissed and nothing has replaced, newest first."""
+    """The recent deliveries in a state that nobody has dismissed and nothing has replaced, newest first.
+
+    A fallback or resend of one part replaces the whole message. A retry replaces only its own part.
+    A newer advisory that has left for the vessel replaces an older one.
+    """
     return deliveries.select(
         home,
         """state = ? AND created_at >= ? AND +rehearsal = ? AND NOT dismissed
-           AND NOT EXISTS (SELECT 1 FROM deliveries AS later WHERE later.replaces = deliveries.id)""",
+           AND NOT EXISTS (
+               SELECT 1 FROM deliveries AS later
+               WHERE later.replaces BETWEEN deliveries.id - deliveries.part + 1
+                                        AND deliveries.id - deliveries.part + deliveries.parts
+               AND (later.replaces = deliveries.id OR later.occasion NOT LIKE 'retry %'))
+           AND NOT EXISTS (
+               SELECT 1 FROM deliveries AS later
+               WHERE later.vessel_id = deliveries.vessel_id AND later.created_at >= deliveries.created_at
+               AND +later.advisory_id > deliveries.advisory_id AND +later.rehearsal = deliveries.rehearsal
+               AND +later.state IN ('accepted', 'delivered', 'acknowledged'))""",
         *(state, stamp(home.now() - _FAILURES_MATTER_FOR), home.rehearsal),
         order="created_at DESC, id DESC",
     )
@@ -115,7 +124,14 @@ def _messages(home: Home) -> Iterator[Concern]:
 def _each_message(kind: Kind, listed: Sequence[Delivery]) -> list[Concern]:
     """The parts of one message are one concern."""
     return [
-        Concern(kind, d.vessel, d.detail, d.updated_at, vessel_id=d.vessel_id, delivery_id=d.id)
+        Concern(
+            kind,
+            vessel=d.vessel,
+            detail=d.detail,
+            since=d.updated_at,
+            vessel_id=d.vessel_id,
+            delivery_id=d.id,
+        )
         for d in {(d.vessel_id, d.occasion): d for d in listed}.values()
     ]
 
@@ -123,7 +139,7 @@ def _each_message(kind: Kind, listed: Sequence[Delivery]) -> list[Concern]:
 def _vessels(home: Home, vessels: Sequence[Vessel]) -> Iterator[Concern]:
     for vessel in vessels:
         if vessel.status == "at-sea" and region_of(home, vessel) is None:
-            yield Concern("no-region", vessel.name, vessel_id=vessel.id)
+            yield Concern("no-region", vessel=vessel.name, vessel_id=vessel.id)
     # Silent: a message left over `silent_days` ago, and neither a receipt nor a word has come since.
     cutoff = home.now() - timedelta(home.settings.silent_days)
     own = "vessel_id = asked.id AND +rehearsal = :rehearsal"
@@ -140,7 +156,7 @@ def _vessels(home: Home, vessels: Sequence[Vessel]) -> Iterator[Concern]:
         {"rehearsal": home.rehearsal, "earliest": stamp(cutoff - RECENT), "cutoff": stamp(cutoff)},
     )
     for vessel_id, name, sent in silent:
-        yield Concern("silent", name, since=sent, vessel_id=vessel_id)
+        yield Concern("silent", vessel=name, since=sent, vessel_id=vessel_id)
 
 
 def _unread(home: Home) -> Iterator[Concern]:

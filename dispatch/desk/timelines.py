@@ -1,6 +1,6 @@
 """What happened, read back for people: each vessel's latest message, a message's events, the mail, the log."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import timedelta
 
 from ...config import InputError
@@ -36,6 +36,7 @@ class Received:
     detail: str
     needs_reading: bool
     vessel_id: int | None
+    vessel: str | None
     sha256: str
 
 
@@ -47,7 +48,8 @@ class LogLine:
     detail: str
 
 
-_RECEIVED = f"SELECT {', '.join(field.name for field in fields(Received))} FROM mails"
+_RECEIVED = """SELECT id, received_at, kind, sender, subject, detail, needs_reading, vessel_id,
+               (SELECT name FROM vessels WHERE vessels.id = vessel_id), sha256 FROM mails"""
 
 
 def latest_messages(home: Home) -> dict[int | None, list[Delivery]]:
@@ -74,9 +76,10 @@ def whole_message(home: Home, delivery: Delivery) -> list[Delivery]:
 
 
 def origin(home: Home, advisory_id: int) -> dict[str, str | None]:
-    """The `source_sha256`, `settings` and `version` that an advisory was made with."""
+    """The `source_sha256`, `settings` and `version` that an archived advisory was made with."""
     sql = "SELECT source_sha256, settings, version FROM advisories WHERE id = ?"
-    return next(iter(list(home.db.query(sql, [advisory_id]))), {})
+    (row,) = home.db.query(sql, [advisory_id])
+    return row
 
 
 def events(home: Home, delivery_id: int) -> list[Event]:
@@ -119,7 +122,7 @@ def log_lines(home: Home, *, limit: int, offset: int = 0) -> list[LogLine]:
     sources = {
         "audit": "SELECT at, actor, action, detail FROM audit",
         "runs": "SELECT at, actor, 'run ' || region, trim(outcome || ' ' || detail) FROM runs",
-        "vessel_changes": """SELECT at, author, name, field || ': ' || old || ' → ' || new
+        "vessel_changes": """SELECT at, actor, name, field || ': ' || old || ' → ' || new
                              FROM vessel_changes JOIN vessels ON vessels.id = vessel_id""",
     }
     union = " UNION ALL ".join(latest.format(sql, table) for table, sql in sources.items())

@@ -1,4 +1,4 @@
-"""A Dask cluster as a crew. Dask itself gives a lost worker's jobs to the others."""
+"""A Dask cluster as an executor. Dask itself gives a lost worker's jobs to the others."""
 
 import itertools
 import logging
@@ -11,7 +11,7 @@ from typing import Any
 
 from ...config import FrontcastError, InputError
 from ...config.errors import MissingExtraError
-from .crew import JOBS_A_WORKER, Job, Result
+from .executor import JOBS_PER_WORKER, Job, Result
 
 try:
     import distributed
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
 
 
-class ClusterCrew:
+class ClusterExecutor:
     """The workers must have this release of Frontcast, and see `paths` under the same names as we do."""
 
     def __init__(self, address: str, paths: Iterable[Path]) -> None:
@@ -46,7 +46,7 @@ class ClusterCrew:
         in_hand: deque[tuple[Job, Any]] = deque()
         try:
             while True:
-                room = JOBS_A_WORKER * max(1, sum(self._client.nthreads().values())) - len(in_hand)
+                room = JOBS_PER_WORKER * max(1, sum(self._client.nthreads().values())) - len(in_hand)
                 for job in itertools.islice(waiting, max(0, room)):
                     in_hand.append((job, self._client.submit(task, job, pure=False)))
                 if not in_hand:

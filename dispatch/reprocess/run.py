@@ -20,12 +20,12 @@ from ...products.readers import ReadOptions
 from ...products.readers.times import HISTORY_DAYS, Step, history_reach_days
 from ...products.sources.folder import data_files
 from .. import advisories
-from ..archive.search import Period
+from ..archive.search import ALL_TIME, Period
 from ..home import Home
 from ..progress import Work
 from ..recipe import Recipe
 from ..store.records import read_mark, sha256, write_mark
-from .crew import Crew
+from .executor import Executor
 from .tasks import Day, Outcome, Tasks
 
 log = logging.getLogger(__name__)
@@ -45,41 +45,38 @@ class Tally:
 
     def __str__(self) -> str:
         counts = {
-            "Days archived": self.archived,
             "Days already in the archive": self.known,
             "Days that failed": len(self.failed),
             "Files that could not be used": len(self.bad_files),
             "Files of another sea": self.elsewhere,
         }
-        return " ".join(
-            f"{words}: {count}." for words, count in counts.items() if count or "archived" in words
-        )
+        others = "".join(f" {words}: {count}." for words, count in counts.items() if count)
+        return f"Days archived: {self.archived}.{others}"
 
 
 def reprocess(
     home: Home,
     folder: Path,
     region: str,
-    crew: Crew,
-    period: Period | None = None,
-    options: ReadOptions | None = None,
+    executor: Executor,
     *,
     by: str,
+    period: Period = ALL_TIME,
+    options: ReadOptions | None = None,
     work: Work | None = None,
 ) -> Tally:
     """Archive an advisory for each day of a period that the files under a folder show. Nothing is sent."""
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Name the folder that holds the files.")
     options = options or ReadOptions()
-    station = options.station or home.station
-    options = dataclasses.replace(options, day=None, station=station)
+    options = dataclasses.replace(options, day=None, station=options.station or home.station)
     tasks = Tasks(home.area(region), options, Recipe.of(home, region))
-    run = _Run(home, region, tasks, crew, work or Work())
+    run = _Run(home, region, tasks, executor, work or Work())
 
     shown = run.date_files(data_files(folder.absolute()))
-    first, last = (period or Period()).first or date.min, (period or Period()).last or date.max
     # A forecast in the archive would pass for the newest sea.
-    days = sorted(day for day in shown if first <= day <= min(last, home.now().date()))
+    first, last = period.first or date.min, min(period.last or date.max, home.now().date())
+    days = sorted(day for day in shown if first <= day <= last)
     if not days and not run.work.stop.is_set():
         raise InputError(_nothing_in(folder, region, shown))
     run.archive_days(days, shown)
@@ -114,7 +111,7 @@ class _Run:
     home: Home
     region: str
     tasks: Tasks
-    crew: Crew
+    executor: Executor
     work: Work
     tally: Tally = field(default_factory=Tally)
     warned: set[str] = field(default_factory=set)
@@ -128,8 +125,8 @@ class _Run:
         }
         steps = {path: self._recall(file) for path, file in files.items()}
         new = sorted(path for path in files if steps[path] is None)
-        for done, (path, outcome) in enumerate(self.crew.map(self.tasks.date_file, new), 1):
-            outcome = self._heard(outcome)
+        for done, (path, outcome) in enumerate(self.executor.map(self.tasks.date_file, new), 1):
+            outcome = self._noting_warnings(outcome)
             if outcome.problem:
                 self.tally.bad_files[path] = outcome.problem.removeprefix(f"{path}: ")
                 log.warning("Left out %s: %s", path, self.tally.bad_files[path])
@@ -152,8 +149,8 @@ class _Run:
         self.tally.known = len(days) - len(due)
         self.work.report("analysing", 0, len(due))
         jobs = (self._day(day, shown) for day in due)
-        for done, (job, outcome) in enumerate(self.crew.map(self.tasks.analyse_day, jobs), 1):
-            outcome = self._heard(outcome)
+        for done, (job, outcome) in enumerate(self.executor.map(self.tasks.analyse_day, jobs), 1):
+            outcome = self._noting_warnings(outcome)
             if outcome.problem:
                 self.tally.failed[job.day] = outcome.problem
                 log.warning("%s has no advisory. %s", job.day, outcome.problem)
@@ -183,7 +180,7 @@ class _Run:
         self.tally.archived += packed is not None
         self.tally.known += packed is None
 
-    def _heard(self, outcome: Outcome | None) -> Outcome:
+    def _noting_warnings(self, outcome: Outcome | None) -> Outcome:
         """A file is read for eight days running, and what is odd about it is said once."""
         outcome = outcome or Outcome(problem=_KILLED)
         for warning in outcome.warnings:
@@ -194,11 +191,9 @@ class _Run:
 
     def _recall(self, file: _File) -> list[Step] | None:
         state, steps = json.loads(read_mark(self.home.db, self._mark(_digest(file.path))) or "[null, []]")
-        return (
-            [Step(datetime.fromisoformat(time), span) for time, span in steps]
-            if state == file.state
-            else None
-        )
+        if state != file.state:
+            return None
+        return [Step(datetime.fromisoformat(time), span) for time, span in steps]
 
     def _remember(self, file: _File, steps: Sequence[Step]) -> None:
         value = json.dumps([file.state, [(str(step.time), step.span_days) for step in steps]])

@@ -196,7 +196,7 @@ CREATE TABLE sessions (
     until TEXT NOT NULL
 );
 
-CREATE TABLE tokens (
+CREATE TABLE api_tokens (
     name TEXT PRIMARY KEY,
     sha256 TEXT NOT NULL UNIQUE,
     created_at TEXT NOT NULL

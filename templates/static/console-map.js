@@ -17,7 +17,7 @@
   let shown = { box: "", chart: "" };
   let selected = [];
 
-  const map = FrontcastMap.create($("map"), { text, species, onSelect: select });
+  const map = FrontcastMap.create($("map"), { text, species, onSelect: select, cooperative: true });
 
   async function load(url) {
     const reply = await fetch(url).catch(() => null);

@@ -93,6 +93,12 @@
       renew(form.action, { method: "POST", body: new FormData(form, event.submitter) }).then(free);
     } else if (form.enctype !== "multipart/form-data") setTimeout(free, DOUBLE_CLICK_MS);
   });
+  document.addEventListener("change", ({ target }) => {
+    if (!target.dataset.maxBytes) return;
+    const bytes = [...target.files].reduce((sum, file) => sum + file.size, 0);
+    target.setCustomValidity(bytes > target.dataset.maxBytes ? target.dataset.tooLarge : "");
+    target.reportValidity();
+  });
   addEventListener("pageshow", () => all("form[aria-busy]").forEach((form) => (form.ariaBusy = null)));
   document.addEventListener("click", ({ target }) => {
     if (target.matches("[data-back]")) history.back();

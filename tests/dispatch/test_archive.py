@@ -2,6 +2,7 @@ import csv
 import dataclasses
 import io
 import json
+import sys
 import threading
 import zipfile
 from datetime import date, timedelta
@@ -15,6 +16,7 @@ from frontcast.config import InputError
 from frontcast.dispatch import advisories
 from frontcast.dispatch.archive import backup, catches, history, statement
 from frontcast.dispatch.archive.export import export
+from frontcast.dispatch.archive.published import statement_csv
 from frontcast.dispatch.archive.search import Period, find_advisories, find_deliveries
 from frontcast.dispatch.archive.verify import verify
 from frontcast.dispatch.home import Home
@@ -70,9 +72,9 @@ def test_a_statement_counts_the_months_real_messages(busy):
 
 def test_a_name_stays_text_in_the_statements_csv_and_pdf(busy):
     made = statement.statement(busy.home, "6/2026")
-    rows = list(csv.DictReader(io.StringIO(statement.statement_csv(made).decode("utf-8-sig"))))
+    rows = list(csv.DictReader(io.StringIO(statement_csv(made).decode("utf-8-sig"))))
     assert f"'{AWKWARD}" in [row["vessel"] for row in rows]
-    text = pypdf.PdfReader(io.BytesIO(statement.statement_pdf(made, "es"))).pages[0].extract_text()
+    text = pypdf.PdfReader(io.BytesIO(statement.statement_pdf(made, language="es"))).pages[0].extract_text()
     assert AWKWARD in text and "Mensajes" in text and f"{made.total.cost:.2f}".replace(".", ",") in text
 
 
@@ -113,6 +115,7 @@ def test_a_backup_taken_during_writes_restores_whole_and_sends_nothing_twice(bus
     (busy.folder / "links.toml").write_text("[inmarsat-c]\nunit_price = 0.3\n")
     (busy.folder / "password.txt").write_text("secret")
     busy.configure(mail={"password_file": "password.txt"})
+    busy.vessel("Poor", ("inmarsat-c", "422400002"), monthly_budget=0)
     busy.queue()
     stop = threading.Event()
 
@@ -131,7 +134,7 @@ def test_a_backup_taken_during_writes_restores_whole_and_sends_nothing_twice(bus
     assert backup.restore(tmp_path / "backup.zip", tmp_path / "again", by="test").faults == ()
     with Home.open(tmp_path / "again") as restored:
         assert deliveries.select(restored)[:9] == busy.deliveries[:9]
-        assert [d.state for d in deliveries.select(restored)[9:]] == ["uncertain"] * 3
+        assert sorted(d.state for d in deliveries.select(restored)[9:]) == ["held", *["uncertain"] * 3]
         assert deliveries.mail(restored, 2) == deliveries.mail(busy.home, 2)
         assert restored.links["inmarsat-c"].unit_price == 0.3
     assert {path.name for path in (tmp_path / "again").iterdir()} == {
@@ -153,6 +156,46 @@ def test_restore_overwrites_no_home_and_leaves_nothing_of_a_bad_backup(office, t
         assert list((tmp_path / "new").iterdir()) == []
 
 
+@pytest.mark.parametrize(
+    ("manifest", "refusal"),
+    [
+        ({"format": 1, "version": "10.0.0"}, "newer Frontcast, 10.0.0"),
+        ({"format": 2, "version": "0.0.1"}, "newer Frontcast"),
+        ([], "not a Frontcast backup"),
+    ],
+)
+def test_a_backup_from_a_newer_release_is_refused(office, tmp_path, manifest, refusal):
+    backup.back_up(office.home, tmp_path / "ours.zip")
+    with zipfile.ZipFile(tmp_path / "ours.zip") as ours, zipfile.ZipFile(tmp_path / "new.zip", "w") as new:
+        assert json.loads(ours.read("manifest.json")).keys() == {"format", "version", "created_at"}
+        for name in ours.namelist():
+            new.writestr(name, json.dumps(manifest) if name == "manifest.json" else ours.read(name))
+    with pytest.raises(InputError, match=refusal):
+        backup.restore(tmp_path / "new.zip", tmp_path / "again", by="test")
+    assert list((tmp_path / "again").iterdir()) == []
+
+
+@pytest.mark.parametrize("left", ["frontcast.toml", "frontcast.db-wal"])
+def test_restore_stays_out_of_what_is_left_of_a_home(office, tmp_path, left):
+    backup.back_up(office.home, tmp_path / "backup.zip")
+    (tmp_path / left).touch()
+    with pytest.raises(InputError, match="a home already"):
+        backup.restore(tmp_path / "backup.zip", tmp_path, by="test")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="symbolic links need a privilege on Windows")
+def test_a_backup_holds_linked_settings_and_the_stations_files(office, tmp_path):
+    office.configure(station={"response_4": "station/4.csv", "landmarks": "../outside.csv"})
+    (office.folder / "station").mkdir()
+    (office.folder / "station/4.csv").touch()
+    (tmp_path / "outside.csv").touch()
+    kept_elsewhere = (office.folder / "frontcast.toml").rename(tmp_path / "etc.toml")
+    (office.folder / "frontcast.toml").symlink_to(kept_elsewhere)
+    backup.back_up(office.home, tmp_path / "backup.zip")
+    with zipfile.ZipFile(tmp_path / "backup.zip") as made:
+        assert made.namelist() == ["manifest.json", "frontcast.db", "frontcast.toml", "station/4.csv"]
+
+
 def test_an_export_holds_a_periods_mail_exactly_and_reads_without_frontcast(busy, tmp_path):
     period = Period(date(2026, 6, 30), date(2026, 6, 30))
     export(busy.home, tmp_path / "out", period)
@@ -165,7 +208,7 @@ def test_an_export_holds_a_periods_mail_exactly_and_reads_without_frontcast(busy
         mail.raw for mail in busy.server.received[3:6]
     }
     assert [row["outcome"] for row in rows("receipts.csv")] == ["delivered", "failed"]
-    assert all((tmp_path / "out" / row["file"]).is_file() for row in rows("received.csv"))
+    assert all((tmp_path / "out" / row["file"]).is_file() for row in rows("mails.csv"))
     (advisory,) = rows("advisories.csv")
     assert json.loads((tmp_path / "out" / advisory["file"]).read_text())["advisory"][
         "observed_at"

@@ -17,13 +17,13 @@ from frontcast.dispatch.cycle import Request, run_cycle
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.progress import Work
 from frontcast.dispatch.recipe import Recipe
-from frontcast.dispatch.reprocess.crew import JOBS_A_WORKER, LocalCrew
+from frontcast.dispatch.reprocess.executor import JOBS_PER_WORKER, LocalExecutor
 from frontcast.dispatch.reprocess.run import reprocess
 from frontcast.dispatch.reprocess.tasks import Day
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Area
 from frontcast.products.readers import ReadOptions
-from support.history import BBOX, LATITUDE, LONGITUDE, Solo, archived, day, write_days
+from support.history import BBOX, LATITUDE, LONGITUDE, InProcess, archived, day, write_days
 from support.sst_files import NOON, write_grid
 
 
@@ -38,8 +38,8 @@ def old(tmp_path):
     return tmp_path / "old"
 
 
-def redo(home, folder, *arguments, crew=None, **options):
-    return reprocess(home, folder, "main", crew or Solo(), *arguments, by="test", **options)
+def redo(home, folder, *, executor=None, **options):
+    return reprocess(home, folder, "main", executor or InProcess(), by="test", **options)
 
 
 def days_of(home):
@@ -71,12 +71,12 @@ def test_a_day_that_run_archived_is_not_analysed_again(home, old, monkeypatch):
 def test_a_period_still_takes_its_history_from_before(home, old):
     for number in range(4):
         write_days(old / f"{number}.nc", number)
-    redo(home, old, Period(day(2), day(2)))
+    redo(home, old, period=Period(day(2), day(2)))
     assert days_of(home) == [str(day(2))]
     tally = redo(home, old)
     assert (tally.archived, tally.known) == (3, 1)
     with pytest.raises(InputError, match=f"from {day(0)} to {day(3)}"):
-        redo(home, old, Period(day(9)))
+        redo(home, old, period=Period(day(9)))
 
 
 def test_an_interrupted_run_resumes_without_opening_what_it_finished(home, old):
@@ -87,11 +87,11 @@ def test_an_interrupted_run_resumes_without_opening_what_it_finished(home, old):
         stop = threading.Event()
         return Work(lambda stage, done, total: (stage, done) == moment and stop.set(), stop)
 
-    first, second, third, fourth = Solo(), Solo(), Solo(), Solo()
-    redo(home, old, crew=first, work=stopping_at("dating", 3))
-    redo(home, old, crew=second, work=stopping_at("analysing", 2))
-    tally = redo(home, old, crew=third)
-    redo(home, old, crew=fourth)
+    first, second, third, fourth = InProcess(), InProcess(), InProcess(), InProcess()
+    redo(home, old, executor=first, work=stopping_at("dating", 3))
+    redo(home, old, executor=second, work=stopping_at("analysing", 2))
+    tally = redo(home, old, executor=third)
+    redo(home, old, executor=fourth)
     told = [
         [job.day if isinstance(job, Day) else job.name for job in c.jobs] for c in (second, third, fourth)
     ]
@@ -112,7 +112,7 @@ def test_new_settings_renew_every_day(home, old):
     write_days(old / "a.nc", 0, 1)
     redo(home, old)
     with home.editing_settings() as settings:
-        settings["regions"]["main"]["analysis"] = {"step_c": 1.0}
+        settings["regions"]["main"]["analysis"] = {"isotherm_step_c": 1.0}
     assert redo(home, old).archived == 2
 
 
@@ -121,9 +121,9 @@ def test_a_day_has_one_advisory_and_a_mean_reaches_the_mean_before(home, old):
     write_days(old / "noon.nc", 0)
     for number in (20, 28):
         write_days(old / f"{number}.nc", number, attributes={"temporal_range": "8-day"})
-    redo(home, old, crew=(crew := Solo()))
+    redo(home, old, executor=(executor := InProcess()))
     assert [row[1] for row in archived(home)] == [f"{day(n)}T12:00:00Z" for n in (0, 20, 28)]
-    assert {path.name for path in crew.jobs[-1].files} == {"20.nc", "28.nc"}
+    assert {path.name for path in executor.jobs[-1].files} == {"20.nc", "28.nc"}
 
 
 def test_a_forecast_is_not_archived(home, old):
@@ -173,12 +173,12 @@ def test_a_folder_with_nothing_to_use_is_refused(home, old):
 
 def test_local_workers_outlive_a_death_and_take_only_a_few_jobs_ahead():
     bystander, killer = partial(subprocess.call, [sys.executable, "-c", ""]), partial(os._exit, 9)
-    with contextlib.closing(LocalCrew(2)) as crew:
+    with contextlib.closing(LocalExecutor(2)) as executor:
         jobs = [bystander, killer, *(partial(abs, n) for n in range(9))]
-        assert list(crew.map(operator.call, jobs)) == list(zip(jobs, [0, None, *range(9)], strict=True))
+        assert list(executor.map(operator.call, jobs)) == list(zip(jobs, [0, None, *range(9)], strict=True))
         endless = itertools.count()
-        assert next(crew.map(abs, endless)) == (0, 0)
-        assert next(endless) == 2 * JOBS_A_WORKER
+        assert next(executor.map(abs, endless)) == (0, 0)
+        assert next(endless) == 2 * JOBS_PER_WORKER
 
 
 def test_the_command_is_killed_with_its_workers_and_then_resumes(home, old, frontcast, tmp_path):

@@ -8,11 +8,11 @@ from frontcast.dispatch.home import Home
 from frontcast.dispatch.progress import Work
 from frontcast.dispatch.reprocess.run import reprocess
 from frontcast.geo import Area
-from support.history import BBOX, Solo, archived, dask_cluster, write_days
+from support.history import BBOX, InProcess, archived, dask_cluster, write_days
 
 distributed = pytest.importorskip("distributed")
 
-from frontcast.dispatch.reprocess.cluster import ClusterCrew  # noqa: E402
+from frontcast.dispatch.reprocess.cluster import ClusterExecutor  # noqa: E402
 
 
 def test_a_cluster_that_loses_a_worker_archives_what_one_machine_does(tmp_path):
@@ -25,25 +25,25 @@ def test_a_cluster_that_loses_a_worker_archives_what_one_machine_does(tmp_path):
         here, there = (
             stack.enter_context(Home.open(Home.create(tmp_path / name, Area.parse(BBOX)))) for name in "ab"
         )
-        alone = reprocess(here, old, "main", Solo(), by="test")
+        alone = reprocess(here, old, "main", InProcess(), by="test")
         client = stack.enter_context(distributed.Client(address, timeout=120, set_as_default=False))
         client.wait_for_workers(2, timeout=120)
         with pytest.raises(InputError, match="cannot see"):
-            ClusterCrew(address, [tmp_path / "unshared"])
+            ClusterExecutor(address, [tmp_path / "unshared"])
 
         def kill_midway(stage, done, total):
             if (stage, done) == ("analysing", 4):
                 worker.kill()
 
-        crew = stack.enter_context(contextlib.closing(ClusterCrew(address, [old])))
-        shared = reprocess(there, old, "main", crew, by="test", work=Work(kill_midway))
+        executor = stack.enter_context(contextlib.closing(ClusterExecutor(address, [old])))
+        shared = reprocess(there, old, "main", executor, by="test", work=Work(kill_midway))
         assert len(client.nthreads()) == 1
         assert (shared.archived, len(shared.bad_files)) == (16, 1)
         assert shared == alone
         assert archived(there) == archived(here)
 
         client.close()
-        results = crew.map(abs, range(100))
+        results = executor.map(abs, range(100))
         next(results)
         scheduler.kill()
         with pytest.raises(FrontcastError, match="was lost"):

@@ -30,9 +30,12 @@ class Visitor:
         return self._checked(self.client.get(url, follow_redirects=True, buffered=True, **options), status)
 
     def post(self, url, status=200, /, **fields):
-        with self.client.session_transaction() as session:
-            fields.setdefault("csrf", session.setdefault("csrf", "of an earlier page"))
+        fields.setdefault("csrf", self.csrf_token())
         return self._checked(self.client.post(url, data=fields, follow_redirects=True, buffered=True), status)
+
+    def csrf_token(self):
+        with self.client.session_transaction() as session:
+            return session.setdefault("csrf", "of an earlier page")
 
     def read(self, url, status=200):
         return words(self.get(url, status))
@@ -64,10 +67,14 @@ class Console:
         self.app = create_app(self.site)
         self.app.testing = True
 
+    @property
+    def cookie_name(self):
+        return self.stranger().get("/login").headers["Set-Cookie"].partition("=")[0]
+
     def stranger(self):
         return Visitor(self.app)
 
-    def user(self, name="Marta", role="coordinator"):
+    def user(self, name="Coordinator", role="coordinator"):
         accounts.add_user(self.office.home, name, PASSWORD, role, by="test")
         visitor = Visitor(self.app)
         visitor.log_in(name)

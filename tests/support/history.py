@@ -1,4 +1,4 @@
-"""A folder of old scenes, and crews to reprocess it with."""
+"""A folder of old scenes, and executors to reprocess it with."""
 
 import contextlib
 import socket
@@ -41,8 +41,8 @@ def archived(home):
     return home.db.execute(sql).fetchall()
 
 
-class Solo:
-    """A crew that works in this process, and lists the jobs it is given."""
+class InProcess:
+    """An executor that works in this process, and lists the jobs it is given."""
 
     def __init__(self):
         self.jobs = []

@@ -9,9 +9,9 @@ from support.console import field, upload, words, write_sea
 from support.homes import IMEI, START
 
 
-def prepare(marta, office, **fields):
-    marta.post(f"/dispatch/prepare?advisory={advisories.newest(office.home, 'main').id}", **fields)
-    return marta.after_the_job()
+def prepare(coordinator, office, **fields):
+    coordinator.post(f"/dispatch/prepare?advisory={advisories.newest(office.home, 'main').id}", **fields)
+    return coordinator.after_the_job()
 
 
 def drawn(page):
@@ -21,19 +21,19 @@ def drawn(page):
 def test_what_is_struck_out_noted_and_approved_is_what_is_sent(console, office):
     ana, _ = office.vessel("Ana", ("email", "ana@sea.test"), formats=("binary",)), office.vessel("Bea")
     office.issue()
-    marta = console.user()
-    page = prepare(marta, office, vessels=ana.id, zones=0, fronts=1, note="Gale tonight")
+    coordinator = console.user()
+    page = prepare(coordinator, office, vessels=ana.id, zones=0, fronts=1, note="Gale tonight")
     office.exchange()
     assert office.states == ["held"] and not office.server.received
-    assert "on their way: 1" in words(marta.post("/dispatch/approval", ids=field(page, "ids")))
-    assert "no longer wait" in words(marta.post("/dispatch/approval", ids=field(page, "ids")))
+    assert "on their way: 1" in words(coordinator.post("/dispatch/approval", ids=field(page, "ids")))
+    assert "no longer wait" in words(coordinator.post("/dispatch/approval", ids=field(page, "ids")))
     office.exchange()
     (mail,) = office.server.received
     got = decode(mail.payload)
     assert [round(zone.position.latitude) for zone in got.zones] == [43]
     assert [front.strength for front in got.fronts] == ["strong"]
     assert got.note == "Gale tonight"
-    assert re.search("Marta release", marta.read("/archive/log"))
+    assert re.search("Coordinator release", coordinator.read("/archive/log"))
 
 
 def test_the_total_is_the_sum_of_the_prices(console, office):
@@ -47,19 +47,19 @@ def test_the_total_is_the_sum_of_the_prices(console, office):
 def test_preparing_again_replaces_what_waited_and_an_old_page_approves_nothing(console, office):
     ana, bea = office.vessel("Ana"), office.vessel("Bea")
     office.issue()
-    marta = console.user()
-    old_page = prepare(marta, office, vessels=[ana.id, bea.id])
-    prepare(marta, office, vessels=bea.id, note="Second thoughts")
-    marta.post("/dispatch/approval", ids=field(old_page, "ids"))
+    coordinator = console.user()
+    old_page = prepare(coordinator, office, vessels=[ana.id, bea.id])
+    prepare(coordinator, office, vessels=bea.id, note="Second thoughts")
+    coordinator.post("/dispatch/approval", ids=field(old_page, "ids"))
     assert [(d.vessel, d.state) for d in office.deliveries if d.state != "superseded"] == [("Bea", "held")]
 
 
 def test_striking_out_can_be_undone_and_a_stale_review_is_refused(console, office):
-    ana, original, marta = office.vessel(), office.issue(), console.user()
-    prepare(marta, office, vessels=ana.id, zones=[0, 1])
-    refusal = marta.post(f"/dispatch/prepare?advisory={original.id}", 400, vessels=ana.id, zones=0)
+    ana, original, coordinator = office.vessel(), office.issue(), console.user()
+    prepare(coordinator, office, vessels=ana.id, zones=[0, 1])
+    refusal = coordinator.post(f"/dispatch/prepare?advisory={original.id}", 400, vessels=ana.id, zones=0)
     assert "has changed" in words(refusal)
-    page = marta.post("/dispatch/put-back", advisory=field(marta.get("/dispatch"), "advisory"))
+    page = coordinator.post("/dispatch/put-back", advisory=field(coordinator.get("/dispatch"), "advisory"))
     assert advisories.newest(office.home, "main").advisory == original.advisory
     assert "have been struck out" not in words(page)
     assert office.states == ["superseded"]  # it was made from the chart with the zones struck out
@@ -68,32 +68,32 @@ def test_striking_out_can_be_undone_and_a_stale_review_is_refused(console, offic
 def test_a_run_analyses_the_sources_and_sends_nothing(console, office):
     office.vessel()
     write_sea(office.folder / "incoming" / "sea.nc", START - timedelta(hours=4))
-    marta = console.user()
-    marta.post("/dispatch/run")
-    assert "Age of the data 4 h" in words(marta.after_the_job())
+    coordinator = console.user()
+    coordinator.post("/dispatch/run")
+    assert "Age of the data 4 h" in words(coordinator.after_the_job())
     assert not office.deliveries
 
 
 def test_a_wrong_upload_is_explained_an_older_one_is_marked_and_neither_is_kept(console, office, tmp_path):
     office.issue()
-    marta = console.user()
-    marta.post("/dispatch/run", files=upload("no sea here", "../notes.txt"))
-    said = words(marta.after_the_job())
+    coordinator = console.user()
+    coordinator.post("/dispatch/run", files=upload("no sea here", "../notes.txt"))
+    said = words(coordinator.after_the_job())
     assert "notes.txt" in said and str(office.folder) not in said
     older = write_sea(tmp_path / "old.nc", START - timedelta(days=9))
-    marta.post("/dispatch/run", files=upload(older.read_bytes(), "old.nc"))
-    said = words(marta.after_the_job())
+    coordinator.post("/dispatch/run", files=upload(older.read_bytes(), "old.nc"))
+    said = words(coordinator.after_the_job())
     assert "not the newest chart" in said and "OLD DATA: 9 days" in said
     assert not [*office.folder.glob("upload-*"), *tmp_path.rglob("*notes.txt")]
 
 
 def test_a_notice_goes_once_and_one_too_long_keeps_its_text(console, office):
-    tern, marta = office.vessel("Tern", ("messenger", "tern@sea.test")), console.user()
-    refusal = marta.post("/dispatch/notice", 400, text="storm " * 40, vessels=tern.id)
+    tern, coordinator = office.vessel("Tern", ("messenger", "tern@sea.test")), console.user()
+    refusal = coordinator.post("/dispatch/notice", 400, text="storm " * 40, vessels=tern.id)
     assert "Shorten it" in words(refusal) and "storm storm" in refusal.text
     for _ in range(2):
-        page = marta.post("/dispatch/notice", text="Port closed", vessels=tern.id)
-    marta.post("/dispatch/approval", ids=field(page, "ids"))
+        page = coordinator.post("/dispatch/notice", text="Port closed", vessels=tern.id)
+    coordinator.post("/dispatch/approval", ids=field(page, "ids"))
     office.exchange()
     assert [mail.payload.strip() for mail in office.server.received] == [b"Port closed"]
 
@@ -101,24 +101,28 @@ def test_a_notice_goes_once_and_one_too_long_keeps_its_text(console, office):
 def test_the_preview_is_the_message_that_is_then_sent(console, office):
     office.vessel("Ana", ("iridium-sbd", IMEI))
     office.issue()
-    marta = console.user()
-    usual, small = marta.get("/fleet/1/preview"), marta.get("/fleet/1/preview?size=90")
+    coordinator = console.user()
+    usual, small = coordinator.get("/fleet/1/preview"), coordinator.get("/fleet/1/preview?size=90")
     assert drawn(small) != drawn(usual)
-    marta.post("/fleet/1/set", formats="binary", size=90)
-    file = marta.get("/fleet/1/preview/file").data
+    coordinator.post("/fleet/1/set", formats="binary", message_bytes=90)
+    file = coordinator.get("/fleet/1/preview/file").data
     office.send()
     assert office.server.received[0].payload == file and len(file) <= 90
-    assert drawn(small) == drawn(marta.get("/messages/1")) == json.loads(json.dumps(to_geojson(decode(file))))
-    assert "banner warn" in marta.get("/fleet/1/preview?size=5").text
+    assert (
+        drawn(small)
+        == drawn(coordinator.get("/messages/1"))
+        == json.loads(json.dumps(to_geojson(decode(file))))
+    )
+    assert "banner warn" in coordinator.get("/fleet/1/preview?size=5").text
 
 
 def test_the_parts_of_a_message_are_shown_and_withdrawn_together(console, office):
-    office.vessel("Ana", ("iridium-sbd", IMEI), size=80, parts=3)
+    office.vessel("Ana", ("iridium-sbd", IMEI), message_bytes=80, message_parts=3)
     office.queue(hold=True)
-    marta = console.user()
+    coordinator = console.user()
     assert len(office.deliveries) > 1
-    assert drawn(marta.get("/messages/1")) == drawn(marta.get("/messages/2"))
-    marta.post("/messages/2/cancel")
+    assert drawn(coordinator.get("/messages/1")) == drawn(coordinator.get("/messages/2"))
+    coordinator.post("/messages/2/cancel")
     assert set(office.states) == {"superseded"}
 
 
@@ -126,9 +130,11 @@ def test_a_failure_is_resent_once_and_leaves_the_list(console, office):
     office.vessel()
     office.send()
     office.report(office.deliveries[0], "failed", "5.1.1")
-    marta = console.user()
-    assert "Ana did not get its message" in marta.read("/")
-    marta.post("/messages/1/resend")
-    page = marta.post("/messages/1/resend")
+    coordinator = console.user()
+    assert "Ana did not get its message. 5.1.1 Correct the address" in coordinator.read("/")
+    coordinator.post("/fleet/1/unflag")
+    assert "Ana did not get its message. 5.1.1 Send again" in coordinator.read("/")
+    coordinator.post("/messages/1/resend")
+    page = coordinator.post("/messages/1/resend")
     assert office.states == ["failed", "queued"]
     assert "Nothing needs your attention" in words(page)

@@ -5,8 +5,11 @@ import re
 import pytest
 
 from frontcast.console.web import guard
+from frontcast.console.web.app import create_app
+from frontcast.console.web.context import Site
+from frontcast.dispatch.archive.backup import back_up, restore
 from frontcast.dispatch.desk import accounts
-from support.console import PASSWORD, upload, words
+from support.console import PASSWORD, Visitor, upload, words
 
 OPEN_TO_ALL = {"/login", "/logout", "/setup/x", "/health", "/static/x"}
 
@@ -50,7 +53,7 @@ def test_every_route_refuses_a_stranger(busy, office):
 
 
 def test_every_change_refuses_a_reader_and_a_forged_form(busy, office):
-    coordinator, reader = busy.user(), busy.user("Rui", "read-only")
+    coordinator, reader = busy.user(), busy.user("Reader", "read-only")
     before = everything(office)
     changing = [url for method, url in routes(busy.app) if method == "POST"]
     assert len(changing) > 30
@@ -62,8 +65,16 @@ def test_every_change_refuses_a_reader_and_a_forged_form(busy, office):
 
 
 def test_a_reader_sees_the_records_but_no_pin_and_no_button(busy):
-    reader = busy.user("Rui", "read-only")
-    for url in ("/", "/fleet", "/fleet/1", "/messages/1", "/archive", "/archive/statement", "/api/vessels"):
+    reader = busy.user("Reader", "read-only")
+    for url in (
+        "/",
+        "/fleet",
+        "/fleet/1",
+        "/messages/1",
+        "/archive",
+        "/archive/statement",
+        "/api/v1/vessels",
+    ):
         page = reader.get(url).text
         assert "Secret Ana" in page and '"4711"' not in page
         assert set(re.findall(r'method="post" action="([^"]*)"', page)) <= {"/logout"}
@@ -75,31 +86,42 @@ def test_a_reader_sees_the_records_but_no_pin_and_no_button(busy):
 def test_the_set_up_link_works_once_and_only_with_its_secret(console, office):
     first, second, link = console.stranger(), console.stranger(), f"/setup/{console.site.setup_secret}"
     assert console.site.setup_secret not in first.get("/").text
-    first.post("/setup/guess", 403, name="Eve", password=PASSWORD, again=PASSWORD)
-    assert "differ" in words(first.post(link, 400, name="Marta", password=PASSWORD, again="another"))
-    assert first.post(link, name="Marta", password=PASSWORD, again=PASSWORD).request.path == "/"
-    assert second.post(link, name="Eve", password=PASSWORD, again=PASSWORD).request.path == "/login"
-    assert [user.name for user in accounts.users(office.home)] == ["Marta"]
+    first.post("/setup/guess", 403, name="Stranger", password=PASSWORD, again=PASSWORD)
+    assert "differ" in words(first.post(link, 400, name="Coordinator", password=PASSWORD, again="another"))
+    assert first.post(link, name="Coordinator", password=PASSWORD, again=PASSWORD).request.path == "/"
+    assert second.post(link, name="Stranger", password=PASSWORD, again=PASSWORD).request.path == "/login"
+    assert [user.name for user in accounts.users(office.home)] == ["Coordinator"]
 
 
 def test_wrong_passwords_are_throttled(console, office):
     console.user()
     visitor = console.stranger()
     for _ in range(5):
-        visitor.log_in("Marta", "not the password", 400)
-    visitor.log_in("Marta", PASSWORD, 429)
+        visitor.log_in("Coordinator", "not the password", 400)
+    visitor.log_in("Coordinator", PASSWORD, 429)
     office.clock.advance(minutes=16)
-    assert visitor.log_in("Marta").request.path == "/"
+    assert visitor.log_in("Coordinator").request.path == "/"
 
 
 def test_a_copied_cookie_is_worthless_after_logging_out(console):
-    marta, copy, name = console.user(), console.stranger(), console.app.config["SESSION_COOKIE_NAME"]
-    cookie = marta.client.get_cookie(name)
-    assert cookie.http_only and cookie.same_site == "Lax"
+    coordinator, copy, name = console.user(), console.stranger(), console.cookie_name
+    cookie = coordinator.client.get_cookie(name)
+    assert cookie.http_only and not cookie.secure and cookie.same_site == "Lax"
     copy.client.set_cookie(name, cookie.value)
     assert copy.get("/").request.path == "/"
-    marta.post("/logout")
+    coordinator.post("/logout")
     assert copy.get("/").request.path == "/login"
+
+
+def test_a_login_outlasts_a_restart_but_not_a_restore(console, office, tmp_path):
+    cookie = console.user().client.get_cookie(console.cookie_name).value
+    back_up(office.home, tmp_path / "backup.zip")
+    restore(tmp_path / "backup.zip", tmp_path / "restored", by="test")
+    for folder, reached in ((office.folder, "/"), (tmp_path / "restored", "/login")):
+        visitor = Visitor(create_app(Site(folder, clock=office.clock)))
+        name = visitor.get("/login").headers["Set-Cookie"].partition("=")[0]
+        visitor.client.set_cookie(name, cookie)
+        assert visitor.get("/").request.path == reached
 
 
 @pytest.mark.parametrize(
@@ -119,11 +141,11 @@ def test_a_login_leads_only_to_our_own_pages(console, target, reached):
 def test_a_token_reads_the_api_and_nothing_else(busy, office):
     bearer = {"Authorization": f"Bearer {accounts.add_token(office.home, 'monitor', by='test')}"}
     program = busy.stranger()
-    assert program.get("/api/vessels", headers=bearer).json[0]["name"] == "Secret Ana"
+    assert program.get("/api/v1/vessels", headers=bearer).json["items"][0]["name"] == "Secret Ana"
     assert program.get("/fleet", headers=bearer).request.path == "/login"
-    assert program.client.post("/api/vessels", headers=bearer).status_code == 405
+    assert program.client.post("/api/v1/vessels", headers=bearer).status_code == 405
     accounts.remove_token(office.home, "monitor", by="test")
-    program.get("/api/vessels", 401, headers=bearer)
+    program.get("/api/v1/vessels", 401, headers=bearer)
 
 
 def test_text_from_vessels_and_mail_stays_text(console, office):
@@ -131,8 +153,10 @@ def test_text_from_vessels_and_mail_stays_text(console, office):
     office.vessel(markup, ("email", "ana@sea.test"), formats=("text",), groups=(markup,), home_port=markup)
     office.send(note=markup)
     office.reply("ana@sea.test", markup, subject=markup)
-    marta = console.user(markup)
-    pages = [marta.client.get(url, buffered=True) for method, url in routes(console.app) if method == "GET"]
+    coordinator = console.user(markup)
+    pages = [
+        coordinator.client.get(url, buffered=True) for method, url in routes(console.app) if method == "GET"
+    ]
     pages = [page for page in pages if page.mimetype == "text/html"]
     assert sum("&lt;i id=x&gt;" in page.text for page in pages) > 20
     for page in pages:
@@ -142,12 +166,16 @@ def test_text_from_vessels_and_mail_stays_text(console, office):
 
 
 def test_an_upload_over_the_limit_is_refused(console, monkeypatch):
-    marta = console.user()
-    console.app.config["MAX_CONTENT_LENGTH"] = 1000
-    monkeypatch.setattr(guard, "MOST_SCENE_BYTES", 5000)
-    assert "too large" in words(marta.post("/fleet/import", 413, file=upload("x" * 2000, "fleet.csv")))
-    assert "too large" in words(marta.post("/dispatch/run", 413, files=upload("x" * 6000, "sea.nc")))
-    marta.post("/dispatch/run", files=upload("x" * 2000, "sea.nc"))
+    coordinator = console.user()
+    monkeypatch.setattr(guard, "MAX_FORM_BYTES", 1000)
+    monkeypatch.setattr(guard, "MAX_SCENE_BYTES", 5000)
+    assert "limit of 0.001 MB" in words(
+        coordinator.post("/fleet/import", 413, file=upload("x" * 2000, "fleet.csv"))
+    )
+    assert "limit of 0.005 MB" in words(
+        coordinator.post("/dispatch/run", 413, files=upload("x" * 6000, "sea.nc"))
+    )
+    coordinator.post("/dispatch/run", files=upload("x" * 2000, "sea.nc"))
 
 
 @pytest.mark.parametrize(
@@ -159,15 +187,14 @@ def test_an_upload_over_the_limit_is_refused(console, monkeypatch):
     ],
 )
 def test_odd_arguments_get_a_page_or_a_clear_refusal(busy, query):
-    marta = busy.user()
+    coordinator = busy.user()
     for url in (url for method, url in routes(busy.app) if method == "GET"):
         for asked in (url, url.replace("/1", "/999999999999999")):
-            assert marta.client.get(f"{asked}?{query}", buffered=True).status_code < 500, asked
+            assert coordinator.client.get(f"{asked}?{query}", buffered=True).status_code < 500, asked
 
 
 def test_an_empty_form_gets_a_page_or_a_clear_refusal(busy):
-    marta = busy.user()
-    with marta.client.session_transaction() as session:
-        token = session["csrf"]
+    coordinator = busy.user()
+    token = coordinator.csrf_token()
     for url in (url for method, url in routes(busy.app) if method == "POST" and url != "/logout"):
-        assert marta.client.post(url, data={"csrf": token}, buffered=True).status_code < 500, url
+        assert coordinator.client.post(url, data={"csrf": token}, buffered=True).status_code < 500, url

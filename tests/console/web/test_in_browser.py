@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from frontcast.console.serving import web_server
+from frontcast.console.web.server import web_server
 from frontcast.dispatch import advisories
 from frontcast.dispatch.desk import accounts
 from frontcast.dispatch.incoming.inbox import work_through
@@ -64,10 +64,10 @@ def press(page, name):
 
 def log_in(page, url, office):
     """By keyboard alone."""
-    accounts.add_user(office.home, "Marta", PASSWORD, "coordinator", by="test")
+    accounts.add_user(office.home, "Coordinator", PASSWORD, "coordinator", by="test")
     page.goto(url)
     expect(page.get_by_label("Name")).to_be_focused()
-    page.keyboard.type("Marta")
+    page.keyboard.type("Coordinator")
     page.keyboard.press("Tab")
     page.keyboard.type(f"{PASSWORD}\n")
     expect(page.get_by_role("heading", level=1)).to_have_text("Today")
@@ -76,7 +76,7 @@ def log_in(page, url, office):
 def test_a_first_morning(console, office, url, page, tmp_path):
     with Service(office.folder, clock=office.clock).running():
         page.goto(f"{url}/setup/{console.site.setup_secret}")
-        for name, text in (("name", "Marta"), ("password", PASSWORD), ("again", PASSWORD)):
+        for name, text in (("name", "Coordinator"), ("password", PASSWORD), ("again", PASSWORD)):
             page.fill(f"[name={name}]", text)
         press(page, "Start")
 
@@ -125,8 +125,7 @@ def test_a_first_morning(console, office, url, page, tmp_path):
         work_through(office.home)
         expect(page.locator("#attention")).to_contain_text("Bea did not get its message")  # with no reload
 
-        press(page, "Bea")
-        press(page, "Edit")
+        press(page, "Correct the address")
         page.fill("[name=address]", "bea@sea.test")
         press(page, "Save")
         press(page, "Today")
@@ -140,12 +139,12 @@ def test_a_first_morning(console, office, url, page, tmp_path):
     assert cost and re.fullmatch(rf"Total\s2\s\S+\s{cost:.2f}\s0\s0\s1\s0%", page.inner_text("tfoot").strip())
     with page.expect_download() as download:
         press(page, "CSV")
-    assert "2026-06,Bea,1," in download.value.path().read_text("utf-8")
+    assert "2026-06,Bea,2,1," in download.value.path().read_text("utf-8")
 
 
 def test_a_region_is_drawn_on_the_map_and_a_mail_test_keeps_the_form(office, url, page):
     log_in(page, url, office)
-    page.goto(f"{url}/settings/regions/main")
+    page.goto(f"{url}/settings/regions/main/edit")
     press(page, "Draw it on the map")
     box = page.locator("#map").bounding_box()
     page.mouse.move(box["x"] + 0.35 * box["width"], box["y"] + 0.3 * box["height"])
@@ -171,7 +170,7 @@ def test_pages_fit_a_phone_and_name_their_controls(office, url, page):
     page.set_viewport_size({"width": 360, "height": 740})
     for path in (
         *("/", "/dispatch", "/dispatch/approval", "/fleet", "/fleet/1", "/fleet/1/edit", "/fleet/1/preview"),
-        *("/messages/1", "/archive", "/archive/statement", "/settings/mail", "/settings/people"),
+        *("/messages/1", "/archive", "/archive/statement", "/settings/mail", "/settings/users"),
     ):
         page.goto(f"{url}{path}?lang=pt")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, path

@@ -1,4 +1,4 @@
-"""The fleet, inbox and archive pages, and the API."""
+"""The fleet, inbox and archive pages."""
 
 import csv
 import html
@@ -11,7 +11,6 @@ import pytest
 
 from frontcast.console.web import context
 from frontcast.dispatch.archive.backup import restore
-from frontcast.dispatch.store.records import write_mark
 from frontcast.geo import Position
 from support.console import field, upload, words
 from support.homes import IMEI
@@ -19,14 +18,14 @@ from support.homes import IMEI
 
 def test_an_import_shows_its_changes_before_it_makes_them(console, office):
     office.vessel("Ana")
-    marta = console.user()
+    coordinator = console.user()
     listed = "nombre;link;address\nAna;email;new@sea.test\nVilán;email;v@sea.test\n".encode("cp1252")
-    page = marta.post("/fleet/import", file=upload(listed, "frota.csv"))
+    page = coordinator.post("/fleet/import", file=upload(listed, "frota.csv"))
     assert "ana@sea.test → new@sea.test" in words(page) and "Vilán New" in words(page)
     assert len(office.home.registry.vessels()) == 1
-    done = marta.post("/fleet/import", data=field(page, "data"), name="frota.csv")
+    done = coordinator.post("/fleet/import", data=field(page, "data"), name="frota.csv")
     assert "Vessels added: 1. Changed: 1." in words(done)
-    assert office.home.registry.changes()[-1].by == "Marta"
+    assert office.home.registry.changes()[-1].by == "Coordinator"
 
 
 def test_an_import_with_a_wrong_row_names_it_and_offers_no_button(console):
@@ -55,27 +54,27 @@ def test_editing_one_field_leaves_the_rest_of_a_vessel_alone(console, office):
     contacts = [("iridium-sbd", IMEI), ("email", "a@sea.test"), ("inmarsat-c", "422400123")]
     details = {
         "formats": ("text", "binary"),
-        "days": (0, 2),
+        "send_days": (0, 2),
         "fahrenheit": True,
-        "style": "mono",
+        "chart_style": "mono",
         "pin": "4711",
     }
     ana = office.vessel("Ana", *contacts, **details, monthly_budget=0.0, position=Position(42.123456, -10))
-    marta = console.user()
-    marta.post("/fleet/1/edit", **form_of(marta.get("/fleet/1/edit")) | {"home_port": "Vigo"})
+    coordinator = console.user()
+    coordinator.post("/fleet/1/edit", **form_of(coordinator.get("/fleet/1/edit")) | {"home_port": "Vigo"})
     assert office.home.registry.get(1) == replace(ana, home_port="Vigo")
 
 
 def test_a_wrong_field_is_marked_and_the_others_are_kept(console, office):
-    marta = console.user()
-    form = form_of(marta.get("/fleet/new")) | {
+    coordinator = console.user()
+    form = form_of(coordinator.get("/fleet/new")) | {
         "name": "Ana",
         "link": "iridium-sbd",
         "position": "42 30N 10 15W",
     }
-    page = marta.post("/fleet/new", 400, **form | {"address": "12"})
+    page = coordinator.post("/fleet/new", 400, **form | {"address": "12"})
     assert 'name="address" value="12" required="" aria-invalid' in page.text and field(page, "name") == "Ana"
-    marta.post("/fleet/new", **form | {"address": IMEI})
+    coordinator.post("/fleet/new", **form | {"address": IMEI})
     assert office.home.registry.get(1).position == Position(42.5, -10.25)
 
 
@@ -83,38 +82,39 @@ def test_the_fleet_is_searched_paused_and_paged(console, office, monkeypatch):
     monkeypatch.setattr(context, "PAGE_ROWS", 2)
     for name in ("Ana", "Bea", "Vilán"):
         office.vessel(name, ("email", f"{len(name)}{name[0]}@sea.test"))
-    marta = console.user()
-    assert "Vilán" in (found := marta.read("/fleet?q=VILAN")) and "Bea" not in found
-    assert "Vilán" not in marta.read("/fleet") and "Vilán" in marta.read("/fleet?page=2")
-    marta.post("/fleet/2/set", status="paused")
-    assert "Bea" in (paused := marta.read("/fleet?status=paused")) and "Ana" not in paused
+    coordinator = console.user()
+    assert "Vilán" in (found := coordinator.read("/fleet?q=VILAN")) and "Bea" not in found
+    assert "Vilán" not in coordinator.read("/fleet") and "Vilán" in coordinator.read("/fleet?page=2")
+    coordinator.post("/fleet/2/set", status="paused")
+    assert "Bea" in (paused := coordinator.read("/fleet?status=paused")) and "Ana" not in paused
 
 
 def test_a_vessels_page_leads_to_its_raw_receipt_and_its_viewer(console, office):
     office.vessel(language="gl")
     office.send()
     office.report(office.deliveries[0], "failed", "5.1.1")
-    marta = console.user()
-    page = marta.get("/fleet/1")
+    coordinator = console.user()
+    page = coordinator.get("/fleet/1")
     assert "Address failed" in words(page)
-    assert "Status: 5.1.1" in marta.read(re.search(r'href="(/inbox/\d+)"', page.text)[1])
-    assert marta.get("/messages/1.eml").data == office.server.received[0].raw
-    assert "Address failed" not in words(marta.post("/fleet/1/unflag"))
-    assert '<html lang="gl">' in marta.get("/fleet/1/viewer").text
+    assert "Status: 5.1.1" in coordinator.read(re.search(r'href="(/inbox/\d+)"', page.text)[1])
+    assert coordinator.get("/messages/1.eml").data == office.server.received[0].raw
+    assert "Address failed" not in words(coordinator.post("/fleet/1/unflag"))
+    assert '<html lang="gl">' in coordinator.get("/fleet/1/viewer").text
 
 
 def test_the_inbox_shows_a_skippers_words_until_they_are_read(console, office):
     office.vessel()
     office.reply("ana@sea.test", "Engine trouble, back on Friday")
-    marta = console.user()
-    page = marta.get("/inbox")
-    assert "Engine trouble" in words(page) and "Mails to read: 1" in marta.read("/")
-    assert "Nothing to read" in words(marta.post("/inbox/read", ids=field(page, "ids")))
-    assert "Engine trouble" in marta.read("/inbox?all=1")
+    coordinator = console.user()
+    page = coordinator.get("/inbox")
+    assert "Ana · ana@sea.test" in words(page)
+    assert "Engine trouble" in words(page) and "Mails to read: 1" in coordinator.read("/")
+    assert "Nothing to read" in words(coordinator.post("/inbox/read", ids=field(page, "ids")))
+    assert "Engine trouble" in coordinator.read("/inbox?all=1")
 
 
 @pytest.fixture
-def marta(console, office):
+def coordinator(console, office):
     """After two days on which Ana got her messages, and Bea's second bounced."""
     office.vessel("Ana", ("inmarsat-c", "422400123"))
     office.vessel("Bea")
@@ -130,50 +130,48 @@ def marta(console, office):
     [
         ("", [4, 3, 2, 1]),
         ("vessel=ana", [3, 1]),
+        ("vessel_id=2", [4, 2]),
         ("state=failed", [4]),
         ("to=2026-06-01", [2, 1]),
         ("before=3", [2, 1]),
     ],
 )
-def test_the_page_the_table_and_the_api_find_the_same_messages(marta, query, ids):
-    assert list(map(int, re.findall(r'href="/messages/(\d+)"', marta.get(f"/archive?{query}").text))) == ids
-    table = csv.DictReader(io.StringIO(marta.get(f"/archive/messages.csv?{query}").data.decode("utf-8-sig")))
+def test_the_page_the_table_and_the_api_find_the_same_messages(coordinator, query, ids):
+    assert (
+        list(map(int, re.findall(r'href="/messages/(\d+)"', coordinator.get(f"/archive?{query}").text)))
+        == ids
+    )
+    table = csv.DictReader(
+        io.StringIO(coordinator.get(f"/archive/messages.csv?{query}").data.decode("utf-8-sig"))
+    )
     assert [int(row["id"]) for row in table] == ids
-    assert [row["id"] for row in marta.get(f"/api/deliveries?{query}").json] == ids
+    assert [row["id"] for row in coordinator.get(f"/api/v1/deliveries?{query}").json["items"]] == ids
 
 
-def test_the_statement_totals_the_whole_fleet_on_every_page(marta, office, monkeypatch):
+def test_the_statement_totals_the_whole_fleet_on_every_page(coordinator, office, monkeypatch):
     monkeypatch.setattr(context, "PAGE_ROWS", 1)
     cost = sum(delivery.cost for delivery in office.deliveries)
     assert re.search(
-        rf"Total 3 [\d,]+ {cost:.2f} 0 0 1", marta.read("/archive/statement?month=2026-06&page=2")
+        rf"Total 3 [\d,]+ {cost:.2f} 0 0 1", coordinator.read("/archive/statement?month=2026-06&page=2")
     )
-    assert marta.get("/api/statements/2026-06").json["total"]["cost"] == pytest.approx(cost)
-    assert marta.get("/archive/statement.pdf").data.startswith(b"%PDF")
+    assert coordinator.get("/api/v1/statements/2026-06").json["total"]["cost"] == pytest.approx(cost)
+    assert coordinator.get("/archive/statement.pdf").data.startswith(b"%PDF")
 
 
-def test_a_logbook_fills_the_catch_plot(marta):
-    assert "Nothing is recorded" in marta.get("/archive/history/catch.svg").text
-    marta.post(
+def test_a_logbook_fills_the_catch_plot(coordinator):
+    assert "Nothing is recorded" in coordinator.get("/archive/history/catch.svg").text
+    coordinator.post(
         "/archive/logbook", file=upload("date,species,kg,temp\n2026-06-01,sardine,900,14.2", "log.csv")
     )
-    assert "Mean catch" in marta.get("/archive/history/catch.svg").text
+    assert "Mean catch" in coordinator.get("/archive/history/catch.svg").text
 
 
-def test_backup_export_and_verify(marta, office, tmp_path):
-    (tmp_path / "backup.zip").write_bytes(marta.post("/archive/backup").data)
+def test_backup_export_and_verify(coordinator, office, tmp_path):
+    (tmp_path / "backup.zip").write_bytes(coordinator.post("/archive/backup").data)
     assert not restore(tmp_path / "backup.zip", tmp_path / "restored", by="test").faults
-    names = zipfile.ZipFile(io.BytesIO(marta.post("/archive/export", to="2026-06-01").data)).namelist()
-    assert sum(name.startswith("sent/") for name in names) == 2
-    assert "intact" in words(marta.post("/archive/keeping"))
+    names = zipfile.ZipFile(io.BytesIO(coordinator.post("/archive/export", to="2026-06-01").data)).namelist()
+    assert sum(name.startswith("deliveries/") for name in names) == 2
+    assert "intact" in words(coordinator.post("/archive/verify"))
     with office.home.transaction():
         office.home.db.execute("UPDATE deliveries SET cost = 99 WHERE id = 1")
-    assert "row 1 has been altered" in words(marta.post("/archive/keeping"))
-
-
-def test_health_names_the_kind_of_fault_and_no_more(console, office):
-    monitor = console.stranger()
-    assert monitor.get("/health").json == {"status": "ok", "faults": []}
-    with office.home.transaction():
-        write_mark(office.home.db, "send trouble", "mail.coop.test refused the login")
-    assert monitor.get("/health", 503).json == {"status": "failing", "faults": ["cannot-send"]}
+    assert "row 1 has been altered" in words(coordinator.post("/archive/verify"))

@@ -12,7 +12,7 @@ from frontcast.console.web.words import TERMS
 from frontcast.dispatch.incoming import inbox
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.fleet.vessel import Status
-from frontcast.templates.environment import SHIPPED
+from frontcast.templates import SHIPPED
 
 
 def catalogue(language, domain):
@@ -50,6 +50,6 @@ def test_every_state_has_words(codes):
 
 def test_two_readers_of_one_page_each_get_their_own_language(console, office):
     office.vessel()
-    marta, rui = console.user(), console.user("Rui")
-    assert "At sea" in marta.read("/dispatch/notice")
-    assert "No mar" in (page := rui.read("/dispatch/notice?lang=pt")) and "At sea" not in page
+    coordinator, reader = console.user(), console.user("Reader")
+    assert "At sea" in coordinator.read("/dispatch/notice")
+    assert "No mar" in (page := reader.read("/dispatch/notice?lang=pt")) and "At sea" not in page

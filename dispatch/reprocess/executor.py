@@ -11,11 +11,11 @@ from ..workers import process_pool
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-JOBS_A_WORKER = 3
+JOBS_PER_WORKER = 3
 """In hand at a time: enough that no worker waits, and few enough that memory stays level."""
 
 
-class Crew(Protocol):
+class Executor(Protocol):
     def map(self, task: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[tuple[Job, Result | None]]:
         """Each job with its result, in order. The result is None for a job that kills its workers."""
 
@@ -23,8 +23,8 @@ class Crew(Protocol):
         """Drop the jobs that have not started."""
 
 
-class LocalCrew:
-    """Even a crew of one is a process of its own, since a damaged file can crash the library that reads it."""
+class LocalExecutor:
+    """Even a single worker is a process of its own, since a damaged file can crash the library that reads it."""
 
     def __init__(self, processes: int) -> None:
         self._processes = processes
@@ -34,7 +34,7 @@ class LocalCrew:
         waiting = iter(jobs)
         in_hand: deque[tuple[Job, Future[Result]]] = deque()
         while True:
-            for job in itertools.islice(waiting, JOBS_A_WORKER * self._processes - len(in_hand)):
+            for job in itertools.islice(waiting, JOBS_PER_WORKER * self._processes - len(in_hand)):
                 in_hand.append((job, self._submit(task, job)))
             if not in_hand:
                 return
