@@ -1,8 +1,11 @@
 """Asking an ERDDAP server, one request at a time, and making sense of how it refuses."""
 
 import functools
+import io
 import re
 import time
+from pathlib import Path
+from typing import BinaryIO
 
 import httpx
 
@@ -10,9 +13,10 @@ from ...config.files import MEGABYTE
 from ...config.sources import SourceSettings
 from .supply import MissingTimeError, SourceError
 
-LARGEST_REPLY_BYTES = 500 * MEGABYTE
-LONGEST_WAIT_S = 120.0
-
+_LARGEST_DOWNLOAD_BYTES = 500 * MEGABYTE
+_LARGEST_TEXT_BYTES = 20 * MEGABYTE  # thirty years of hourly times take 8
+_EXPLANATION_BYTES = 4000
+_LONGEST_WAIT_S = 120.0
 _CONNECT_S = 20.0
 
 _trusted_authorities = functools.cache(httpx.create_ssl_context)  # slow to load
@@ -43,8 +47,22 @@ class Client:
     def close(self) -> None:
         self._http.close()
 
-    def get(self, ending: str, query: str = "") -> bytes:
-        """The dataset's reply in the format of `ending`, after as many tries as the source allows."""
+    def text(self, ending: str, query: str = "") -> str:
+        """What the server says about the dataset, in the format of `ending`."""
+        reply = io.BytesIO()
+        self._fetch(ending, query, reply, _LARGEST_TEXT_BYTES)
+        return reply.getvalue().decode(errors="replace")
+
+    def download(self, query: str, path: Path) -> None:
+        """Write part of the dataset as netCDF, without holding it in memory."""
+        try:
+            with path.open("w+b") as file:
+                self._fetch("nc", query, file, _LARGEST_DOWNLOAD_BYTES)
+        except OSError as error:
+            raise SourceError(f"{path} cannot be written: {error.strerror}. Make room there.") from error
+
+    def _fetch(self, ending: str, query: str, body: BinaryIO, limit_bytes: int) -> None:
+        """Fill `body`, in as many tries as the source allows."""
         url = f"{self._source.server}/griddap/{self._source.dataset}.{ending}"
         url += "?" + query.replace("[", "%5B").replace("]", "%5D") if query else ""
         wait_s = self._source.pause_seconds if self._asked else 0.0
@@ -52,23 +70,26 @@ class Client:
         for attempt in range(1, self._source.max_tries + 1):
             time.sleep(wait_s)
             try:
-                return self._request(url)
+                return self._request(url, body, limit_bytes)
             except _TemporaryError as error:
                 fault = error
-                wait_s = min(max(self._source.pause_seconds * 2**attempt, error.wait_s), LONGEST_WAIT_S)
+                wait_s = min(max(self._source.pause_seconds * 2**attempt, error.wait_s), _LONGEST_WAIT_S)
         # Some servers answer 503 for a day that they list but do not have yet.
         raise (MissingTimeError if fault.status == 503 else SourceError)(str(fault))
 
-    def _request(self, url: str) -> bytes:
+    def _request(self, url: str, body: BinaryIO, limit_bytes: int) -> None:
         deadline = time.monotonic() + self._source.timeout_seconds
-        body = bytearray()
+        body.seek(0)
+        body.truncate()
         try:
             with self._http.stream("GET", url) as reply:
                 for block in reply.iter_bytes():
-                    body += block
-                    if len(body) > LARGEST_REPLY_BYTES:
-                        limit = LARGEST_REPLY_BYTES // MEGABYTE
-                        raise SourceError(f"The reply is over {limit} MB, the limit. Make the area smaller.")
+                    body.write(block)
+                    if max(body.tell(), int(reply.headers.get("Content-Length", 0))) > limit_bytes:
+                        raise SourceError(
+                            f"The reply is over {limit_bytes // MEGABYTE} MB, the limit. "
+                            "Use a smaller area or another dataset."
+                        )
                     if time.monotonic() > deadline:  # httpx times each read, so a trickle would never end
                         raise httpx.ReadTimeout("")
         except httpx.TimeoutException:
@@ -79,9 +100,9 @@ class Client:
             raise SourceError(f"The server's address leads nowhere ({error}). Correct it.") from error
         except httpx.HTTPError as error:
             raise _TemporaryError(f"The connection failed ({error}). Check the network.") from error
-        if refusal := _refusal(reply, body[:4000].decode(errors="replace").lstrip()):
+        body.seek(0)
+        if refusal := _refusal(reply, body.read(_EXPLANATION_BYTES).decode(errors="replace").lstrip()):
             raise refusal
-        return bytes(body)
 
 
 def _refusal(reply: httpx.Response, text: str) -> SourceError | None:

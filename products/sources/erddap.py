@@ -6,6 +6,7 @@ import hashlib
 import json
 import logging
 import re
+import shutil
 import tempfile
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -15,7 +16,7 @@ import numpy as np
 
 from ...config import InputError
 from ...config.dates import stamp
-from ...config.files import write_whole
+from ...config.files import drafted
 from ...config.sources import SourceSettings
 from ...geo import Area
 from ..readers import ReadOptions, read_scenes
@@ -28,10 +29,8 @@ from .supply import MissingTimeError, SourceError
 
 log = logging.getLogger(__name__)
 
-KEPT = timedelta(days=40)
-"""A download that has lain unused for this long is removed."""
-
-_COMPANIONS = ("quality_level", "sses_bias", "l2p_flags", "mask", "sea_ice_fraction", "ice")
+_KEPT_UNUSED = timedelta(days=40)
+_COMPANIONS = ("quality_level", "qual_sst", "sses_bias", "l2p_flags", "mask", "sea_ice_fraction", "ice")
 _SAME_TIME = timedelta(minutes=1)
 
 
@@ -70,13 +69,12 @@ class Erddap:
             raise self._failure
         log.info("Fetching %s of %s.", self._source.label, time.date())
         try:
-            data = self._download(time)
+            self._download(time, path)
         except MissingTimeError:
             raise
         except SourceError as error:
             self._failure = error
             raise
-        write_whole(path, data)
         self._remove_unused(since=path)
         return [path]
 
@@ -85,22 +83,18 @@ class Erddap:
             return bool(steps_within(path, self._area, ReadOptions()))
         return False
 
-    def _download(self, time: datetime) -> bytes:
-        """A file that has been read back and shows that time."""
-        replies = [self._client.get("nc", query.format(time=stamp(time))) for query in self._queries]
+    def _download(self, time: datetime, path: Path) -> None:
+        """Keep the file only once it has been read back and shows that time."""
         with tempfile.TemporaryDirectory(prefix="frontcast-") as folder:
-            paths = [Path(folder, f"{number}.nc") for number in range(len(replies))]
-            for path, reply in zip(paths, replies, strict=True):
-                write_whole(path, reply)
-                try:
-                    received = read_scenes([path])[-1].observed_at
-                except InputError as error:
-                    cause = str(error).removeprefix(f"{path}: ").partition(". ")[0]
-                    raise SourceError(f"The reply cannot be used. {cause}.") from error
-                # Asked for a day that it lacks, ERDDAP sends the nearest one and says nothing.
-                if abs(received - time) > _SAME_TIME:
-                    raise MissingTimeError(f"Asked for {stamp(time)}, the server sent {stamp(received)}.")
-            return replies[0] if len(replies) == 1 else _joined(paths)
+            replies = [Path(folder, f"{number}.nc") for number in range(len(self._queries))]
+            for query, reply in zip(self._queries, replies, strict=True):
+                self._client.download(query.format(time=stamp(time)), reply)
+                _check_reply(reply, time)
+            with drafted(path) as draft:
+                if len(replies) == 1:
+                    shutil.copyfile(replies[0], draft)
+                else:
+                    draft.write_bytes(_joined(replies))
 
     @functools.cached_property
     def _queries(self) -> list[str]:
@@ -128,10 +122,10 @@ class Erddap:
 
     def _structure(self) -> tuple[list[str], list[str]]:
         """The variable's dimensions, and its name with those of the quality fields that share them."""
-        description = self._client.get("dds").decode(errors="replace")
+        description = self._client.text("dds")
         shapes = {
             name: re.findall(r"\[(\w+)", brackets)
-            for name, brackets in re.findall(r"(\w+)((?:\[\w+ = \d+\]){2,});", description)
+            for name, brackets in re.findall(r"\b(\w+)((?:\[\w+ = \d+\]){2,});", description)
         }
         variable = str(self._source.variable)
         dimensions = shapes.get(variable, [])
@@ -141,7 +135,7 @@ class Erddap:
         return dimensions, [variable, *(name for name in _COMPANIONS if shapes.get(name) == dimensions)]
 
     def _axis(self, name: str) -> list[Any]:
-        reply = self._client.get("json", name)
+        reply = self._client.text("json", name)
         try:
             return [row[0] for row in json.loads(reply)["table"]["rows"]]
         except (ValueError, LookupError, TypeError) as error:
@@ -150,8 +144,19 @@ class Erddap:
     def _remove_unused(self, since: Path) -> None:
         with contextlib.suppress(OSError):
             for path in self._folder.glob("*.nc"):
-                if since.stat().st_mtime - path.stat().st_mtime > KEPT.total_seconds():
+                if since.stat().st_mtime - path.stat().st_mtime > _KEPT_UNUSED.total_seconds():
                     path.unlink()
+
+
+def _check_reply(path: Path, time: datetime) -> None:
+    try:
+        received = read_scenes([path])[-1].observed_at
+    except InputError as error:
+        cause = str(error).removeprefix(f"{path}: ").partition(". ")[0]
+        raise SourceError(f"The reply cannot be used. {cause}.") from error
+    # Asked for a day that it lacks, ERDDAP sends the nearest one and says nothing.
+    if abs(received - time) > _SAME_TIME:
+        raise MissingTimeError(f"Asked for {stamp(time)}, the server sent {stamp(received)}.")
 
 
 def _joined(paths: list[Path]) -> bytes:

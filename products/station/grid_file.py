@@ -1,25 +1,22 @@
 """Writing a scene as a CF netCDF grid, which the readers take back like any other."""
 
 import math
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pyproj
 from numpy.typing import NDArray
 
 from ...config import InputError
-from ..readers.netcdf import LIBRARY_LOCK
+from ..readers.netcdf import LIBRARY_LOCK, netCDF4
+from ..regrid import check_size
 from ..sampling import sample, sample_mask, to_pixels
 from ..scene import Axis, Grid, Scene
-
-if TYPE_CHECKING:
-    from netCDF4 import Dataset
 
 Projection = Literal["rectangular", "mercator", "utm"]
 
 _FURTHEST_LATITUDE = 84.0
 _WIDEST_UTM_DEG = 30.0
-_MOST_PIXELS = 60_000_000
 _LATITUDE = {"standard_name": "latitude", "units": "degrees_north"}
 _LONGITUDE = {"standard_name": "longitude", "units": "degrees_east"}
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
@@ -34,8 +31,6 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
 
 def grid_bytes(scene: Scene, projection: Projection = "rectangular", comment: str = "") -> bytes:
     """The file's content. Mercator and UTM grids are interpolated from the scene's, at its pixel size."""
-    import netCDF4  # not before the readers have, as they quieten its warning about numpy
-
     with LIBRARY_LOCK:
         dataset = netCDF4.Dataset("scene", "w", memory=0)
         try:
@@ -45,7 +40,7 @@ def grid_bytes(scene: Scene, projection: Projection = "rectangular", comment: st
     return bytes(content)
 
 
-def _add_scene(dataset: "Dataset", scene: Scene, projection: Projection, comment: str) -> None:
+def _add_scene(dataset: netCDF4.Dataset, scene: Scene, projection: Projection, comment: str) -> None:
     fields = {
         "sea_surface_temperature": scene.sst_c,
         "tracer_k": scene.tracer_k,
@@ -93,7 +88,7 @@ def _crs(grid: Grid, projection: Projection) -> pyproj.CRS:
     return pyproj.CRS.from_epsg((32601 if centre.latitude >= 0 else 32701) + int(centre.longitude + 180) // 6)
 
 
-def _add_projection(dataset: "Dataset", grid: Grid, crs: pyproj.CRS) -> NDArray[np.float64]:
+def _add_projection(dataset: netCDF4.Dataset, grid: Grid, crs: pyproj.CRS) -> NDArray[np.float64]:
     """Write the map's axes and positions, and give where each of its pixels lies in the scene's grid."""
     to_map = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
     west, south, east, north = to_map.transform_bounds(*grid.area.bbox)
@@ -102,10 +97,7 @@ def _add_projection(dataset: "Dataset", grid: Grid, crs: pyproj.CRS) -> NDArray[
         step * np.arange(math.floor(low / step), math.ceil(high / step) + 1.0)
         for low, high in ((west, east), (south, north))
     )
-    if len(x) * len(y) > _MOST_PIXELS:
-        raise InputError(
-            f"The map would have {len(x)} by {len(y)} pixels. Give a --bbox, or a larger --pixel-km."
-        )
+    check_size(len(y), len(x))
     _add_axis(dataset, "y", y, {"standard_name": "projection_y_coordinate", "units": "m"})
     _add_axis(dataset, "x", x, {"standard_name": "projection_x_coordinate", "units": "m"})
     dataset.createVariable("crs", "i4").setncatts(crs.to_cf())
@@ -115,7 +107,7 @@ def _add_projection(dataset: "Dataset", grid: Grid, crs: pyproj.CRS) -> NDArray[
     return to_pixels(grid, np.stack([grid.area.unwrap(longitude), latitude], axis=-1))
 
 
-def _add_axis(dataset: "Dataset", name: str, values: Axis, attributes: dict[str, str]) -> None:
+def _add_axis(dataset: netCDF4.Dataset, name: str, values: Axis, attributes: dict[str, str]) -> None:
     dataset.createDimension(name, len(values))
     variable = dataset.createVariable(name, "f8", (name,))
     variable.setncatts(attributes)
@@ -123,7 +115,7 @@ def _add_axis(dataset: "Dataset", name: str, values: Axis, attributes: dict[str,
 
 
 def _add_image(
-    dataset: "Dataset",
+    dataset: netCDF4.Dataset,
     name: str,
     image: NDArray[Any],
     dimensions: tuple[str, ...],

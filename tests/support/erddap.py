@@ -58,7 +58,7 @@ class Reply:
     body: bytes
     headers: dict = field(default_factory=dict)
     manner: str = "whole"
-    """`whole`, `cut` (the connection drops half-way), `silent` or `trickle`."""
+    """`whole`, `cut` (the connection drops half-way), `silent`, `trickle`, or `endless` with no length stated."""
 
 
 def reply(status, message="Service Unavailable", **headers):
@@ -109,13 +109,16 @@ class _Handler(BaseHTTPRequestHandler):
         if answer.manner == "silent":
             self.server.stopping.wait()
             return
+        length = {} if answer.manner == "endless" else {"Content-Length": len(answer.body)}
         with contextlib.suppress(OSError):  # the client has given up
             self.send_response(answer.status)
-            for name, value in (answer.headers | {"Content-Length": len(answer.body)}).items():
+            for name, value in (length | answer.headers).items():
                 self.send_header(name, str(value))
             self.end_headers()
             while answer.manner == "trickle" and not self.server.stopping.wait(0.01):
                 self.wfile.write(b" ")
+            while answer.manner == "endless" and not self.server.stopping.is_set():
+                self.wfile.write(answer.body)
             self.wfile.write(answer.body[: len(answer.body) // 2 if answer.manner == "cut" else None])
 
     def log_message(self, *_):

@@ -13,9 +13,11 @@ import pytest
 
 from frontcast.geo import KM_PER_DEGREE
 from frontcast.products import simulation
+from frontcast.products.advisory import Source
 from frontcast.products.readers.netcdf import netCDF4
 from frontcast.products.sampling import sample_layer
-from frontcast.products.scene import Layer
+from frontcast.products.scene import Grid, Layer, Scene
+from frontcast.products.station.grid_file import grid_bytes
 from frontcast.products.station.navigation import unit_vectors
 from frontcast.products.station.simulator import Conditions, simulate_pass
 
@@ -40,6 +42,13 @@ def write_pass(folder, made, name="pass_20210715.hrpt"):
     (folder / "orbit.tle").write_text(made.tle)
     (folder / name).write_bytes(made.recording)
     return folder / name
+
+
+def mercator_map_of_the_world():
+    """Its rectangular grid is within the limit, and takes no memory here."""
+    grid = Grid(np.linspace(-80, 80, 3200), np.linspace(-170, 170, 6800))
+    sst_c, land = (np.broadcast_to(value, grid.shape) for value in (np.float32(15), False))
+    return grid_bytes(Scene(grid, sst_c, land, DAY, Source()), "mercator")
 
 
 def sst_errors(scene):

@@ -135,12 +135,6 @@ def test_retries_wait_longer_each_time_and_as_the_server_asks_within_reason(serv
     assert waits == [0, 4, 8, 45, 120, 2, 2, 2, 2]
 
 
-def test_an_oversized_reply_is_dropped(server, fetch, monkeypatch):
-    monkeypatch.setattr(client, "LARGEST_REPLY_BYTES", 100)
-    with pytest.raises(SourceError, match="the limit"):
-        fetch(server.source("first"))
-
-
 def test_a_mirror_that_lags_is_passed_over_without_a_download(server, fetch):
     server.products["first"].times = DAYS[:10]
     assert fetch(server.source("first"), server.source("second"))[-1].source.name == "Second"
