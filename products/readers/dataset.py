@@ -14,6 +14,7 @@ USUAL_FILLS = (-99999, -32768, -32767, -9999, -999.9, -999, -99.9, 9999, 32767, 
 """Fill values that producers use without declaring them."""
 
 _HUGE = 1e6
+_NOT_A_MAP = r"(nav_)?(lat|lon)\w*|\w*(bnds|bounds)|palette"
 
 
 class Attributes:
@@ -77,6 +78,11 @@ class Variable:
         return self.attributes.text("standard_name").lower().replace(" ", "_")
 
     @property
+    def wide_dimensions(self) -> tuple[str, ...]:
+        """Those of more than one step."""
+        return tuple(name for name, size in zip(self.dimensions, self.shape, strict=True) if size > 1)
+
+    @property
     def description(self) -> str:
         """All its names in one lower-case line, with spaces between the words."""
         names = f"{self.name} {self.standard_name} {self.attributes.text('long_name')}"
@@ -86,9 +92,9 @@ class Variable:
         """Every stored value. For coordinates, which are small."""
         return self.read((slice(None),) * len(self.shape))
 
-    def coordinates(self) -> NDArray[np.float64]:
-        """Every value unpacked at full precision, NaN where missing."""
-        stored = self.whole()
+    def coordinates(self, stored: NDArray[Any] | None = None) -> NDArray[np.float64]:
+        """Some stored numbers, or else all, at full precision. Only a declared fill is missing."""
+        stored = self.whole() if stored is None else stored
         scale, offset = self._packing(stored)
         values = stored.astype(np.float64) * scale + offset
         return np.where(self._declared_missing(stored) | ~(np.abs(values) < 1e30), np.nan, values)
@@ -98,14 +104,15 @@ class Variable:
     ) -> NDArray[np.float32]:
         """Stored numbers as physical values, NaN where missing.
 
-        `scale` replaces the file's own. `fills` mean "missing" even if the file does not declare them.
+        `scale` replaces the file's own factor and offset. `fills` mean "missing" even if undeclared.
         """
         stored = self._as_unsigned(stored)
-        own_scale, offset = self._packing(stored)
+        packing = self._packing(stored)
+        factor, offset = packing if scale is None else (scale, 0.0)
         missing = self._declared_missing(stored)
         with np.errstate(over="ignore", invalid="ignore"):
-            values = stored.astype(np.float32) * np.float32(scale or own_scale) + np.float32(offset)
-            if stored.dtype.kind == "f" or (own_scale, offset) == (1, 0):
+            values = stored.astype(np.float32) * np.float32(factor) + np.float32(offset)
+            if stored.dtype.kind == "f" or packing == (1, 0):
                 missing |= np.isin(stored.astype(np.float32), np.array(fills, np.float32))
             elif stored.dtype.itemsize > 1:  # packed numbers may take any value but the type's last ones
                 limits = np.iinfo(stored.dtype)
@@ -145,9 +152,11 @@ class Variable:
         names = ("valid_range", "valid_min", "valid_max")
         both, lows, highs = (self._stored_numbers(name, stored) for name in names)
         low, high = both if len(both) == 2 else (min(lows, default=-np.inf), max(highs, default=np.inf))
-        if low >= high:
+        in_integers = any(map(self.attributes.is_integer, names))
+        left_from_packing = in_integers and stored.dtype.kind == "f" and self._packing(stored) == (1, 0)
+        if low >= high or left_from_packing:
             return np.zeros(stored.shape, bool)
-        if stored.dtype.kind != "f" and not any(map(self.attributes.is_integer, names)):
+        if stored.dtype.kind != "f" and not in_integers:
             scale, offset = self._packing(stored)
             limits = np.iinfo(stored.dtype)
             ends = [(end - offset) / scale for end in (low, high)]
@@ -174,8 +183,5 @@ class Dataset:
     def fields(self) -> Iterator[Variable]:
         """The variables that could be maps."""
         for variable in self.variables:
-            wide = sum(size > 1 for size in variable.shape) >= 2
-            if wide and not re.fullmatch(
-                r"(nav_)?(lat|lon)\w*|\w*(bnds|bounds)|palette", variable.name.lower()
-            ):
+            if len(variable.wide_dimensions) >= 2 and not re.fullmatch(_NOT_A_MAP, variable.name.lower()):
                 yield variable

@@ -27,18 +27,15 @@ def find_positions(dataset: Dataset, variable: Variable) -> tuple[Variable, Vari
     check_axis_length(max(variable.shape))
     for latitude in _candidates(dataset, variable, _LATITUDE):
         for longitude in _candidates(dataset, variable, _LONGITUDE):
-            rows, columns = wide_dimensions(latitude), wide_dimensions(longitude)
+            rows, columns = latitude.wide_dimensions, longitude.wide_dimensions
             if len(rows) == len(columns) and (rows == columns) == (len(rows) == 2):
                 return latitude, longitude
     if projected := _projected(dataset, variable):
         return projected
     raise InputError(
-        f"'{variable.name}' has no grid of latitudes and longitudes. Use a mapped (L3 or L4) or L2P product."
+        f"'{variable.name}' has no grid of latitudes and longitudes in degrees. Use a mapped (L3 or L4) or "
+        "L2P product, or name its coordinates lat and lon."
     )
-
-
-def wide_dimensions(variable: Variable) -> tuple[str, ...]:
-    return tuple(name for name, size in zip(variable.dimensions, variable.shape, strict=True) if size > 1)
 
 
 def _candidates(dataset: Dataset, variable: Variable, pattern: str) -> list[Variable]:
@@ -46,7 +43,7 @@ def _candidates(dataset: Dataset, variable: Variable, pattern: str) -> list[Vari
     found = []
     for other in dataset.variables:
         labels = (other.name, other.standard_name, other.units, other.attributes.text("long_name"))
-        if len(wide_dimensions(other)) not in (1, 2):
+        if len(other.wide_dimensions) not in (1, 2) or other.units.lower().startswith("rad"):
             continue
         if any(re.fullmatch(pattern, label.lower()) for label in labels):
             if sizes >= set(zip(other.dimensions, other.shape, strict=True)):
@@ -60,7 +57,7 @@ def _candidates(dataset: Dataset, variable: Variable, pattern: str) -> list[Vari
 def _projected(dataset: Dataset, variable: Variable) -> tuple[Variable, Variable] | None:
     """Positions worked out from a CF grid mapping, a window at a time."""
     mapping = dataset.named(variable.attributes.text("grid_mapping"))
-    axes = [axis for name in wide_dimensions(variable)[-2:] if (axis := dataset.named(name))]
+    axes = [axis for name in variable.wide_dimensions[-2:] if (axis := _map_axis(dataset, name))]
     if mapping is None or len(axes) < 2:
         return None
     try:
@@ -72,14 +69,35 @@ def _projected(dataset: Dataset, variable: Variable) -> tuple[Variable, Variable
         ) from error
     swapped = axes[0].name.lower() == "x" or axes[0].standard_name == "projection_x_coordinate"
     y_axis, x_axis = reversed(axes) if swapped else axes
-    # A geostationary imager's coordinates are scan angles, which PROJ wants multiplied by its height.
-    factors = {"km": 1000.0, "rad": mapping.attributes.number("perspective_point_height") or 1.0}
-    y, x = (axis.coordinates() * factors.get(axis.units[:3].lower(), 1.0) for axis in (y_axis, x_axis))
+    y, x = (axis.coordinates() * _map_factor(axis, mapping) for axis in (y_axis, x_axis))
 
     def coordinate(name: str, which: int) -> Variable:
         def read(key: Key) -> NDArray[Any]:
             return np.asarray(transformer.transform(*np.meshgrid(x[key[1]], y[key[0]]))[which])
 
-        return Variable(name, (y_axis.name, x_axis.name), (len(y), len(x)), read)
+        return Variable(name, (*y_axis.dimensions, *x_axis.dimensions), (len(y), len(x)), read)
 
     return coordinate("latitude", 1), coordinate("longitude", 0)
+
+
+def _map_axis(dataset: Dataset, dimension: str) -> Variable | None:
+    for variable in dataset.variables:
+        labelled = variable.name == dimension or variable.standard_name.startswith("projection_")
+        if labelled and variable.dimensions == (dimension,):
+            return variable
+    return None
+
+
+def _map_factor(axis: Variable, mapping: Variable) -> float:
+    """What brings an axis to the units that PROJ wants. A scan angle is multiplied by the imager's height."""
+    height_m = mapping.attributes.number("perspective_point_height") or 1.0
+    factors = {
+        r"|m|met(er|re)s?|deg.*": 1.0,
+        r"km|kilomet(er|re)s?": 1000.0,
+        r"rad(ians?)?": height_m,
+        r"microrad(ians?)?": height_m / 1e6,
+    }
+    for pattern, factor in factors.items():
+        if re.fullmatch(pattern, axis.units.lower()):
+            return factor
+    raise InputError(f"The axis '{axis.name}' is in {axis.units[:40]!r}. Save it in metres.")

@@ -8,14 +8,13 @@ import math
 import re
 from array import array
 from collections.abc import Iterator
-from datetime import UTC, datetime, time
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...config import InputError
-from ...config.dates import parse_day
+from ...config.dates import parse_moment
 from ...config.files import MEGABYTE, decode_text, read_text
 from ..regrid import MOST_PIXELS
 from .dataset import Dataset, Variable
@@ -24,10 +23,10 @@ from .times import parse_time
 LARGEST_CSV_BYTES = 200 * MEGABYTE
 
 _AXES = {
-    "time": r"time|date|datetime|date[ _]time",
+    "time": r"(valid[ _]|date[ _]?)?time|date|fecha",
     "depth": r"depth|altitude|zlev",
-    "latitude": r"lat|latitude",
-    "longitude": r"lon|long|longitude",
+    "latitude": r"lat|latitude?",
+    "longitude": r"long?|longitude?",
 }
 _BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
 _HEAD_BYTES = 16_384
@@ -41,6 +40,8 @@ def read_gridded_csv(path: Path) -> Dataset:
     rows = _rows(text, skipped, delimiter)
     _, header = next(rows)
     names, units = zip(*map(_name_and_unit, header), strict=True)
+    if twin := next((name for name in _AXES if names.count(name) > 1), None):
+        raise InputError(f"Two columns give the {twin}. Join them, or remove one.")
     first = list(itertools.islice(rows, 1))
     if first and not any(re.match(r"\s*[-+]?[\d.]", cell) for cell in first[0][1]):
         units = tuple(unit.strip() for unit in first.pop()[1])
@@ -73,7 +74,7 @@ def _rows(text: str, skipped: int, delimiter: str) -> Iterator[tuple[int, list[s
     reader = csv.reader(itertools.islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            if "".join(row).strip() and not row[0].startswith("#"):
+            if "".join(row).strip() and not row[0].startswith(("#", "*END_DATA*")):
                 yield skipped + reader.line_num, row
     except csv.Error as error:
         raise InputError(f"Line {skipped + reader.line_num} is damaged. Download the file again.") from error
@@ -113,12 +114,7 @@ def _number(cell: str) -> float:
 
 @functools.lru_cache(maxsize=64)
 def _seconds(cell: str) -> float:
-    moment = parse_time(cell)
-    if moment is None:
-        day, _, clock = cell.strip().partition(" ")
-        hour = time.fromisoformat(re.sub(r"^(\d):", r"0\1:", clock) or "00:00")
-        moment = datetime.combine(parse_day(day), hour, UTC)
-    return moment.timestamp()
+    return (parse_time(cell) or parse_moment(cell.strip())).timestamp()
 
 
 def _as_grid(columns: dict[str, NDArray[np.float64]], units: dict[str, str]) -> Dataset:
@@ -135,6 +131,7 @@ def _as_grid(columns: dict[str, NDArray[np.float64]], units: dict[str, str]) -> 
         )
     if math.prod(shape) > MOST_PIXELS:
         raise InputError(f"The grid has over {MOST_PIXELS // 10**6} million values, the limit. Use netCDF.")
+    _check_one_value_each(np.ravel_multi_index(places, shape), columns)
 
     units = units | {"time": "seconds since 1970-01-01"}
     variables = [
@@ -147,3 +144,15 @@ def _as_grid(columns: dict[str, NDArray[np.float64]], units: dict[str, str]) -> 
             values[places] = columns[name]
         variables.append(Variable.holding(name, dimensions, values, units=units.get(name, "")))
     return Dataset(tuple(variables))
+
+
+def _check_one_value_each(pixels: NDArray[np.intp], columns: dict[str, NDArray[np.float64]]) -> None:
+    """Rows may be repeated. Rows that differ at one place and time belong to maps that we cannot tell apart."""
+    order = np.argsort(pixels)
+    repeated = np.flatnonzero(np.diff(pixels[order]) == 0)
+    for values in columns.values():
+        if not np.array_equal(values[order[repeated]], values[order[repeated + 1]], equal_nan=True):
+            raise InputError(
+                "Several rows give different values for one position. If they are of different days or "
+                "depths, name that column 'time' or 'depth'."
+            )

@@ -18,13 +18,16 @@ from .window import find_window
 
 log = logging.getLogger(__name__)
 
-CHLOROPHYLL_WITHIN_DAYS = 16
-WIND_WITHIN_DAYS = 3
-
+_CHLOROPHYLL_WITHIN_DAYS = 16
+_WIND_WITHIN_DAYS = 3
 _MARGIN = 2  # pixels, so that a coarse layer can be interpolated up to the area's edge
 _NOT_THE_QUANTITY = (
-    r"\b(error|uncertainty|anom\w*|flags?|count|bias|deviation|stress|gust|mixed layer|temperature)\b"
+    r"\b(error|uncertainty|anom\w*|flags?|count|bias|deviation|stress(?! equivalent)|gust|100 ?m\w*|"
+    r"mixed layer|temperature)\b"
 )
+_POSSIBLE_MG_M3 = (1e-4, 1000)
+_POSSIBLE_DEPTH_M = (0, 11_100)
+_POSSIBLE_M_S = (-120, 120)
 
 # Each unit as a pattern for its letters and digits, with the factor that converts it to ours.
 _MG_M3 = {r"(mg|milligrams?)(chla?)?m3|(u|micro)g(rams?)?l1?": 1.0, r"kgm3": 1e6}
@@ -36,11 +39,11 @@ def read_chlorophyll(path: Path, area: Area, near: datetime) -> Layer:
     """Chlorophyll-a in mg/m3, at the file's time nearest to `near`."""
     with open_dataset(path) as dataset:
         variable = _find(dataset, "chlorophyll", r"\b(chl|chla|chlor a|chlorophyll)\b")
-        step = _nearest(dataset, variable, near, CHLOROPHYLL_WITHIN_DAYS)
+        step = _nearest(dataset, variable, near, _CHLOROPHYLL_WITHIN_DAYS)
         layer = _read(dataset, variable, step, area, _MG_M3)
-        if re.search(r"\blog(10)?\b", variable.description):
+        if re.search(r"(?<!not )\blog(10)?\b", variable.description):
             raise InputError(f"'{variable.name}' is a logarithm. Give chlorophyll in mg/m3.")
-        return _within(layer, 1e-4, 1000, variable)
+        return _within(layer, _POSSIBLE_MG_M3, variable)
 
 
 def read_depth(path: Path, area: Area) -> Layer:
@@ -53,7 +56,7 @@ def read_depth(path: Path, area: Area) -> Layer:
         at_sea = layer.values[~land_mask(layer.grid.latitude, layer.grid.longitude)]
         sign = -1 if np.count_nonzero(at_sea < 0) > np.count_nonzero(at_sea > 0) else 1
         depth = np.where(sign * layer.values > 0, sign * layer.values, np.float32(np.nan))
-        return _within(Layer(layer.grid, depth), 0, 11_100, variable)
+        return _within(Layer(layer.grid, depth), _POSSIBLE_DEPTH_M, variable)
 
 
 def read_wind(path: Path, area: Area, near: datetime) -> tuple[Layer, Layer]:
@@ -65,8 +68,8 @@ def read_wind(path: Path, area: Area, near: datetime) -> tuple[Layer, Layer]:
         )
         pattern = rf"\b({words}) wind\b|\b({short})\b|^{letter}\s*$"
         variable = _find(dataset, f"{way} wind", pattern, unlabelled=False)
-        step = _nearest(dataset, variable, near, WIND_WITHIN_DAYS)
-        return _within(_read(dataset, variable, step, area, _M_S), -120, 120, variable)
+        step = _nearest(dataset, variable, near, _WIND_WITHIN_DAYS)
+        return _within(_read(dataset, variable, step, area, _M_S), _POSSIBLE_M_S, variable)
 
     with open_dataset(path) as dataset:
         east = component(dataset, "u", "eastward", "eastward|zonal|x")
@@ -80,9 +83,8 @@ def _find(dataset: Dataset, quantity: str, pattern: str, *, unlabelled: bool = T
     """The first map that is described as the quantity, or else a GeoTIFF's only band."""
     fields = list(dataset.fields())
     for variable in fields:
-        if re.search(pattern, variable.description) and not re.search(
-            _NOT_THE_QUANTITY, variable.description
-        ):
+        words = variable.description
+        if re.search(pattern, words) and not re.search(_NOT_THE_QUANTITY, words):
             return variable
     if unlabelled and [variable.description.strip() for variable in fields] == ["band1"]:
         return fields[0]
@@ -113,14 +115,7 @@ def _read(
     units: Mapping[str, float],
     fills: Sequence[float] = USUAL_FILLS,
 ) -> Layer:
-    spelled = re.sub(r"[^a-z0-9]", "", variable.units.lower().translate(str.maketrans("µμ³¹", "uu31")))
-    factor = (
-        next((f for pattern, f in units.items() if re.fullmatch(pattern, spelled)), None) if spelled else 1
-    )
-    if factor is None:
-        raise InputError(
-            f"'{variable.name}' is in {variable.units[:40]!r}, an unknown unit for it. Check the file."
-        )
+    factor = _factor(variable, units)
     for caution in dataset.cautions:
         log.warning("'%s': %s", variable.name, caution)
     window = find_window(dataset, variable, area, margin=_MARGIN)
@@ -129,8 +124,22 @@ def _read(
     return Layer(grid, np.ascontiguousarray(values), step.time)
 
 
-def _within(layer: Layer, low: float, high: float, variable: Variable) -> Layer:
+def _factor(variable: Variable, units: Mapping[str, float]) -> float:
+    """What converts the variable to our unit, which it is taken to be in if it states none."""
+    spelled = re.sub(r"[^a-z0-9]", "", variable.units.lower().translate(str.maketrans("µμ³¹", "uu31")))
+    if not spelled:
+        return 1.0
+    for pattern, factor in units.items():
+        if re.fullmatch(pattern, spelled):
+            return factor
+    raise InputError(
+        f"'{variable.name}' is in {variable.units[:40]!r}, an unknown unit for it. Check the file."
+    )
+
+
+def _within(layer: Layer, limits: tuple[float, float], variable: Variable) -> Layer:
     """The layer without impossible values. If most are impossible, it was misread."""
+    low, high = limits
     possible = (layer.values >= low) & (layer.values <= high)
     if np.count_nonzero(possible) < np.count_nonzero(np.isfinite(layer.values) & (layer.values != 0)) / 2:
         raise InputError(f"Most of '{variable.name}' lies outside {low:g} to {high:g}. Check its units.")

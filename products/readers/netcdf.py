@@ -44,9 +44,8 @@ def open_netcdf(path: Path) -> Iterator[Dataset]:
 
 def _variables(group: Any) -> Iterator[Variable]:
     for variable in group.variables.values():
-        if variable.dtype is str or (
-            isinstance(variable.datatype, np.dtype) and variable.dtype.kind in "iuf"
-        ):
+        is_numeric = isinstance(variable.datatype, np.dtype) and variable.dtype.kind in "iuf"
+        if is_numeric or variable.dtype is str:
             yield _wrap(variable)
     for child in group.groups.values():
         yield from _variables(child)
@@ -55,10 +54,8 @@ def _variables(group: Any) -> Iterator[Variable]:
 def _wrap(variable: Any) -> Variable:
     def read(key: Key) -> NDArray[Any]:
         chunk = variable.chunking()
-        if (
-            isinstance(chunk, list)
-            and math.prod(chunk) * np.dtype(variable.dtype).itemsize > LARGEST_CHUNK_BYTES
-        ):
+        chunk_values = math.prod(chunk) if isinstance(chunk, list) else 0
+        if chunk_values * np.dtype(variable.dtype).itemsize > LARGEST_CHUNK_BYTES:
             raise InputError(
                 f"'{variable.name}' is compressed in pieces of over {LARGEST_CHUNK_BYTES // MEGABYTE} MB, "
                 "the limit. Download a smaller area."

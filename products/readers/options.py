@@ -19,7 +19,7 @@ class ReadOptions:
     day: date | None = None
     """Picks the day, and supplies it where a file has none."""
     scale: float | None = None
-    """What the stored numbers are multiplied by."""
+    """What the stored numbers are multiplied by, in place of the file's scale factor and offset."""
     station: StationSettings | None = None
     """For raw passes."""
 

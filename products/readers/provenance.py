@@ -38,4 +38,7 @@ def source_kind(dataset: Dataset, variable: Variable) -> SourceKind:
     if level or re.search(_ANALYSIS, f"{variable.description} {title}"):
         return "gap-filled"
     has_flow = any(re.fullmatch(_FLOW, other.standard_name) for other in dataset.variables)
-    return "modelled" if has_flow or re.search(_MODEL, f"{title} {source}") else "observed"
+    from_grib = "grib_centre" in dataset.attributes or "grib_to_netcdf" in dataset.attributes.text("history")
+    if has_flow or from_grib or re.search(_MODEL, f"{title} {source}"):
+        return "modelled"
+    return "gap-filled" if "analysis" in title.split() else "observed"

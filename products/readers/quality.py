@@ -1,17 +1,19 @@
 """The producer's own verdicts on each pixel: quality level, land, ice and cloud flags, and bias."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..scene import Field, Mask
 from .dataset import Dataset, Variable
 from .window import Window
 
-_LOWEST_GHRSST_LEVEL = 4  # "acceptable", on a scale whose best is 5
-_HIGHEST_NASA_LEVEL = 1  # "good", on a scale whose best is 0
+_GHRSST_ACCEPTABLE, _GHRSST_BEST = 4, 5
+_NASA_GOOD = 1  # on a scale whose best is 0
 _MOST_ICE = 0.15  # the usual definition of the ice edge
+_LARGEST_BIAS_K = 5.0
 _LARGEST_FLAG = 2.0**62
 _L2P_NOT_SEA = 0b11110  # land, ice, lake and river, as the GHRSST specification fixes them
 
@@ -20,64 +22,80 @@ _NOT_OPEN_SEA = re.compile(r"(optional_|open.)?(land|lake|river|(sea_?)?ice|clou
 
 def rejected(dataset: Dataset, sst: Variable, window: Window, at: Mapping[str, int]) -> Mask:
     """Pixels that the file marks as poor, or as something other than open sea."""
-    bad = np.zeros((len(window.rows), len(window.columns)), bool)
+
+    def levels(quality: Variable) -> Field:
+        return window.values(quality, at).round(2)  # a tool may have averaged or packed them
+
+    bad = np.zeros(window.shape, bool)
+    if ghrsst := _beside(dataset, sst, window, "quality_level"):
+        bad |= ~(levels(ghrsst) >= _lowest_good_level(dataset, ghrsst))
+    elif (nasa := dataset.named(f"qual_{sst.name}", "qual_sst")) and window.covers(nasa):
+        level = levels(nasa)
+        bad |= ~((level >= 0) & (level <= _NASA_GOOD))
     for variable in filter(window.covers, dataset.variables):
         name = variable.name.lower()
-        if name == "quality_level":
-            bad |= ~np.isin(window.stored(variable, at), _good_levels(dataset, variable))
-        elif name == f"qual_{sst.name.lower()}":
-            bad |= ~np.isin(window.stored(variable, at), range(_HIGHEST_NASA_LEVEL + 1))
-        elif name in ("sea_ice_fraction", "ice") or variable.standard_name == "sea_ice_area_fraction":
+        if name in ("sea_ice_fraction", "ice") or variable.standard_name == "sea_ice_area_fraction":
             ice = window.values(variable, at)
             # OISST says per cent and holds fractions, so the values decide.
             bad |= ice > _MOST_ICE * (100 if (ice > 1.5).any() else 1)
-        elif re.search(r"mask|flags", name):
+        elif re.search(r"mask|flags", variable.description):
             bad |= _flagged(variable, window, at)
     return bad
 
 
 def bias_k(dataset: Dataset, sst: Variable, window: Window, at: Mapping[str, int]) -> Field | np.float32:
     """GHRSST's estimate of each pixel's bias (SSES), to be subtracted. An adjusted SST has had that done."""
-    bias = dataset.named("sses_bias")
-    if bias is None or not window.covers(bias) or "adjusted" in sst.name.lower():
+    bias = _beside(dataset, sst, window, "sses_bias")
+    if bias is None or re.search(r"\badjusted\b", sst.description):
         return np.float32(0)
     values = window.values(bias, at)
-    known = np.abs(values) < 5
+    known = np.abs(values) < _LARGEST_BIAS_K
     # Zero in place of a missing bias would leave a step in the sea's temperature.
     return np.where(known, values, np.median(values[known])) if known.any() else np.float32(0)
 
 
-def _good_levels(dataset: Dataset, quality: Variable) -> list[int]:
-    """Levels 4 and 5, except where the producer uses 4 for doubtful cloud, as ACSPO and NAVO do."""
+def _beside(dataset: Dataset, sst: Variable, window: Window, name: str) -> Variable | None:
+    """One of GHRSST's fields, also after it was renamed. A second SST, as at 4 um, has fields of its own."""
+    ending = sst.name.lower().removeprefix("sea_surface_temperature")
+    words = re.compile(rf"\b{name.replace('_', ' ')}\b")
+    described = (variable for variable in dataset.variables if words.search(variable.description))
+    found = dataset.named(name + ending, name) or next(described, None)
+    return found if found and window.covers(found) else None
+
+
+def _lowest_good_level(dataset: Dataset, quality: Variable) -> int:
+    """Level 4, except where the producer uses it for doubtful cloud, as ACSPO and NAVO do."""
     meanings = quality.attributes.text("flag_meanings").lower().split()
-    doubtful = len(meanings) == 6 and re.search("cloud|probably", meanings[_LOWEST_GHRSST_LEVEL])
+    doubtful = len(meanings) == _GHRSST_BEST + 1 and re.search("cloud|probably", meanings[_GHRSST_ACCEPTABLE])
     acspo = any("acspo" in dataset.attributes.text(name).lower() for name in ("id", "title", "summary"))
-    return [5] if doubtful or acspo else [_LOWEST_GHRSST_LEVEL, 5]
+    return _GHRSST_BEST if doubtful or acspo else _GHRSST_ACCEPTABLE
 
 
 def _flagged(variable: Variable, window: Window, at: Mapping[str, int]) -> Mask | bool:
-    bits = _L2P_NOT_SEA if variable.name.lower() == "l2p_flags" else 0
-    codes = []
-    for number, meaning, is_bit in _meanings(variable):
-        if _NOT_OPEN_SEA.fullmatch(meaning):
-            bits |= number if is_bit else 0
-            codes += [] if is_bit else [number]
-    if not bits and not codes:
+    """Where a flag of CF's section 3.5 says that the pixel is not open sea."""
+    meanings = variable.attributes.text("flag_meanings").lower()
+    masks, values = (variable.attributes.numbers(name) for name in ("flag_masks", "flag_values"))
+    words = meanings.split()
+    if pairs := re.findall(r"(\d{1,9})=([^,;]+)", meanings):  # older MUR: "1=open-sea, 2=land"
+        masks, values, words = [], [float(code) for code, _ in pairs], [word.strip() for _, word in pairs]
+
+    def not_sea(numbers: list[float]) -> list[int]:
+        labelled = zip(numbers, words, strict=False)
+        return [int(n) for n, word in labelled if _NOT_OPEN_SEA.fullmatch(word) and abs(n) < _LARGEST_FLAG]
+
+    codes, bits = not_sea(values), not_sea(masks)
+    fixed_bits = _L2P_NOT_SEA if "l2p flags" in variable.description else 0
+    if not (codes or bits or fixed_bits):
         return False
+    flags, known = _integers(variable, window, at)
+    bad = (flags & fixed_bits != 0) | np.isin(flags, codes)
+    for mask, code in zip(bits, codes or bits, strict=False):
+        bad |= flags & mask == code
+    return np.asarray(bad & known)
+
+
+def _integers(variable: Variable, window: Window, at: Mapping[str, int]) -> tuple[NDArray[np.int64], Mask]:
+    """The flags as stored, since float32 would lose their low bits, and where they are known."""
     stored = window.stored(variable, at)
     known = (np.abs(stored) < _LARGEST_FLAG) & ~np.isin(stored, variable.attributes.numbers("_fillvalue"))
-    flags = np.where(known, stored, 0).astype(np.int64)
-    return np.asarray(known & ((flags & bits != 0) | np.isin(flags, codes)))
-
-
-def _meanings(variable: Variable) -> Iterator[tuple[int, str, bool]]:
-    """Each flag's number and meaning, and whether that number is a bit or a whole value."""
-    text = variable.attributes.text("flag_meanings").lower()
-    if "=" in text:  # older MUR: "1=open-sea, 2=land"
-        for number, meaning in re.findall(r"(\d{1,9})=([^,;]+)", text):
-            yield int(number), meaning.strip(), False
-        return
-    masks, values = (variable.attributes.numbers(name) for name in ("flag_masks", "flag_values"))
-    for number, meaning in zip(values or masks, text.split(), strict=False):
-        if abs(number) < _LARGEST_FLAG:
-            yield int(number), meaning, not values or values == masks
+    return np.where(known, stored, 0).astype(np.int64), known

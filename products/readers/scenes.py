@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -27,6 +27,7 @@ from .times import HISTORY_DAYS, Step, find_steps, history_reach_days, noon
 log = logging.getLogger(__name__)
 
 _HISTORY_PIXELS = 4 * MOST_PIXELS
+_WELL_COVERED = 0.8
 _CLOSEST_STEPS = timedelta(hours=6)  # an hourly file's history is thinned to this
 
 
@@ -35,7 +36,7 @@ class UndatedError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class _Entry:
     """A dated map that a file holds."""
 
     path: Path
@@ -43,10 +44,12 @@ class Entry:
     step: Step
     scene: Scene | None = None
     """A raw pass, which has to be processed to learn its time."""
+    undated: bool = False
+    """Whether the time is the user's, because the file has none."""
 
 
 def read_scenes(
-    paths: Iterable[Path],
+    paths: Iterable[Path | str] | Path | str,
     area: Area | None = None,
     options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
     *,
@@ -57,9 +60,10 @@ def read_scenes(
     Land is masked. Cloud is not screened, and gaps are not filled. Of files with the same time, the
     first named is used. A file that lies outside the area is passed over if another does not.
     """
-    entries = _catalogue([Path(path) for path in dict.fromkeys(paths)], area, options)
+    named = [paths] if isinstance(paths, Path | str) else paths
+    entries = _catalogue(dict.fromkeys(map(Path, named)), area, options)
     chosen, last = _read_first_inside(_wanted(entries, options.day), area, options)
-    if area is not None and _share_covered(area, last.grid.area) < 0.8:
+    if area is not None and _share_covered(area, last.grid.area) < _WELL_COVERED:
         log.warning("%s covers only %s of the area %s.", chosen.path, last.grid.area, area)
 
     for twin in {entry.path for entry in entries if entry.time == chosen.time} - {chosen.path}:
@@ -80,76 +84,76 @@ def read_scenes(
 def steps_within(path: Path, area: Area | None, options: ReadOptions) -> list[Step]:
     """The times in one file, or none if it lies outside the area. Its newest map is read as a check."""
     try:
-        entries = _entries(path, area, options, undated=[])
+        entries = _entries(path, area, options)
         _read_file(_wanted(entries, None)[:1], area, options, margin=0)
     except OutsideError:
         return []
     return [entry.step for entry in entries]
 
 
-def _catalogue(paths: Sequence[Path], area: Area | None, options: ReadOptions) -> list[Entry]:
-    entries: list[Entry] = []
-    undated: list[Path] = []
+def _catalogue(paths: Iterable[Path], area: Area | None, options: ReadOptions) -> list[_Entry]:
+    entries: list[_Entry] = []
     outside: list[OutsideError] = []
     for path in paths:
         try:
-            entries += _entries(path, area, options, undated)
+            entries += _entries(path, area, options)
         except OutsideError as error:
             outside.append(error)
     if not entries:
         raise outside[0] if outside else InputError("No file was given. Name a sea temperature file.")
+    if len(undated := [entry.path for entry in entries if entry.undated]) > 1:
+        raise InputError(
+            f"Neither {undated[0]} nor {undated[1]} holds a date, and --date serves one. Give one."
+        )
     for refusal in outside:
         log.warning("Left out %s", refusal)
     return entries
 
 
-def _entries(path: Path, area: Area | None, options: ReadOptions, undated: list[Path]) -> list[Entry]:
-    """The maps in one file. If it has no date, it joins `undated`."""
+def _entries(path: Path, area: Area | None, options: ReadOptions) -> list[_Entry]:
+    """The maps in one file."""
     with unpacked(path) as plain:
         if options.variable is None and station.is_pass(plain):
             return [_raw_pass(path, area, options)]
         with open_plain(plain) as dataset:
             sst = find_sst(dataset, options)
             steps = find_steps(dataset, sst)
-            if steps[0].time is None:
-                undated.append(path)
-                steps = [replace(steps[0], time=_supplied_time(dataset, steps[0], area, options, undated))]
+            if undated := steps[0].time is None:
+                if options.day is None:
+                    raise _date_needed(path, dataset, steps[0], area, options)
+                steps = [replace(steps[0], time=noon(options.day))]
     for caution in dataset.cautions:
         log.warning("%s: %s", path, caution)
     if stated_unit(dataset, sst, options) is None:
         log.warning("%s has no units, so Celsius or kelvin is told from its values. --units overrides.", path)
-    return [Entry(path, step.time, step) for step in steps if step.time]
+    return [_Entry(path, step.time, step, undated=undated) for step in steps if step.time]
 
 
-def _raw_pass(path: Path, area: Area | None, options: ReadOptions) -> Entry:
+def _raw_pass(path: Path, area: Area | None, options: ReadOptions) -> _Entry:
     settings = options.station or StationSettings()
     if settings.year is None and options.day is not None:  # a recording's time code has no year
         settings = settings.model_copy(update={"year": options.day.year})
     scene = station.read_pass(path, area, settings)
     scene = replace(scene, source=replace(scene.source, sha256=sha256(path)))
-    return Entry(path, scene.observed_at, Step(scene.observed_at), scene)
+    return _Entry(path, scene.observed_at, Step(scene.observed_at), scene)
 
 
-def _supplied_time(
-    dataset: Dataset, step: Step, area: Area | None, options: ReadOptions, undated: list[Path]
-) -> datetime:
-    """The time for a file that has none. A date in its name is offered to the user, never assumed."""
-    if len(undated) > 1:
-        raise InputError(f"Neither it nor {undated[0].name} holds a date, and --date serves one. Give one.")
-    if options.day is not None:
-        return noon(options.day)
+def _date_needed(
+    path: Path, dataset: Dataset, step: Step, area: Area | None, options: ReadOptions
+) -> UndatedError:
+    """The refusal of a file with no time. A date in its name is offered to the user, never assumed."""
     message = "The file does not say which day it shows. Give the day with --date YYYY-MM-DD."
-    if match := re.search(r"(?<!\d)(19|20)\d\d-?\d\d-?\d\d", undated[0].name):
+    if match := re.search(r"(?<!\d)(19|20)\d\d-?\d\d-?\d\d", path.name):
         with contextlib.suppress(InputError):
             message = f"The file holds no date. If its name is right, add --date {parse_day(match[0])}."
     try:  # so that one refusal names every flag that is needed
         read_scene(dataset, replace(step, time=noon(date.min)), area, options, sha256="")
     except InputError as error:
         message += f" {error}"
-    raise UndatedError(message)
+    return UndatedError(message)
 
 
-def _wanted(entries: list[Entry], day: date | None) -> list[Entry]:
+def _wanted(entries: list[_Entry], day: date | None) -> list[_Entry]:
     """The entries that could be reported on, the best first."""
     newest_first = sorted(entries, key=lambda entry: entry.time, reverse=True)
     if day is None:
@@ -164,7 +168,7 @@ def _wanted(entries: list[Entry], day: date | None) -> list[Entry]:
     return sorted(covering, key=lambda entry: (abs(entry.time.date() - day), entry.step.span_days))
 
 
-def _history(entries: list[Entry], last: Entry, history_days: float) -> list[Entry]:
+def _history(entries: list[_Entry], last: _Entry, history_days: float) -> list[_Entry]:
     """The entries before the last, newest first."""
     reach = history_reach_days(last.step, history_days)
     kept = [last]
@@ -176,7 +180,9 @@ def _history(entries: list[Entry], last: Entry, history_days: float) -> list[Ent
     return kept[1:]
 
 
-def _read_first_inside(entries: list[Entry], area: Area | None, options: ReadOptions) -> tuple[Entry, Scene]:
+def _read_first_inside(
+    entries: list[_Entry], area: Area | None, options: ReadOptions
+) -> tuple[_Entry, Scene]:
     outside: dict[Path, OutsideError] = {}
     for entry in entries:
         if entry.path in outside:
@@ -192,7 +198,7 @@ def _read_first_inside(entries: list[Entry], area: Area | None, options: ReadOpt
     raise outside[entries[0].path]
 
 
-def _read_inside(entries: list[Entry], area: Area, options: ReadOptions) -> Iterator[Scene]:
+def _read_inside(entries: list[_Entry], area: Area, options: ReadOptions) -> Iterator[Scene]:
     for path, group in itertools.groupby(entries, key=lambda entry: entry.path):
         try:
             yield from _read_file(list(group), area, options, margin=1)
@@ -200,7 +206,7 @@ def _read_inside(entries: list[Entry], area: Area, options: ReadOptions) -> Iter
             log.warning("Left out %s, which shows another sea.", path)
 
 
-def _read_file(entries: list[Entry], area: Area | None, options: ReadOptions, margin: int) -> list[Scene]:
+def _read_file(entries: list[_Entry], area: Area | None, options: ReadOptions, margin: int) -> list[Scene]:
     first = entries[0]
     if first.scene is not None:
         return [first.scene]

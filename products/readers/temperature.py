@@ -12,10 +12,11 @@ from ..advisory import Source
 from ..scene import Field, Mask, Scene
 from .dataset import Dataset, Variable
 from .options import ReadOptions
+from .plausibility import sea_celsius
 from .provenance import product_name, source_kind
 from .quality import bias_k, rejected
 from .times import Step
-from .units import Unit, sea_celsius, temperature_unit
+from .units import Unit, temperature_unit
 from .window import Window, find_window
 
 _USUAL_NAMES = ("analysed_sst", "adjusted_sea_surface_temperature", "sea_surface_temperature", "sst")
@@ -24,7 +25,7 @@ _DERIVED = (
     r"\b(anom\w*|error|err|bias|uncertainty|deviation|std|gradient|front|qual\w*|flags?|mask|count|dtime|"
     r"difference|climatology|trend|floor|bottom\w*)\b"
 )
-_TROPICS_DEG = 35
+_UNLABELLED = r"(band ?1|l3m data|temp(erature)?|\s)+"
 # The variables that give a Scene's other fields: in our station's grids, and in GHRSST swaths.
 _COMPANIONS = {"estimated": ("estimated",), "tracer_k": ("tracer_k", "brightness_temperature_11um")}
 
@@ -42,16 +43,33 @@ def sst_candidates(dataset: Dataset) -> list[Variable]:
 
 def find_sst(dataset: Dataset, options: ReadOptions) -> Variable:
     fields = list(dataset.fields())
-    names = [variable.name for variable in fields]
     if not fields:
         raise InputError("The file holds no map of sea surface temperature. Check that it is the right one.")
-    if options.variable is not None:
-        chosen = dataset.named(options.variable.rpartition("/")[2])
-        if chosen is None or chosen not in fields:
-            raise InputError(
-                f"There is no map '{options.variable}' for --variable. {suggest(options.variable, names)}"
-            )
-        return _checked(chosen, options)
+    sst = _evident(dataset, fields) if options.variable is None else _named(options.variable, fields)
+    if sum(variable.name == sst.name for variable in fields) > 1:
+        raise InputError(f"Several groups hold a map '{sst.name}'. Save one group as a file of its own.")
+    if re.search(r"\b(chl\w*|anom\w*)\b", sst.description):
+        raise InputError(f"{_label(sst)} is not sea surface temperature. Give an SST file or --variable.")
+    stated = sst.units.lower() not in ("", "1", "none", "unknown")
+    if stated and options.units is None and temperature_unit(sst.units) is None:
+        raise InputError(
+            f"'{sst.name}' is in {sst.units[:40]!r}, which is not a unit of temperature. "
+            "Choose another with --variable, or correct it with --units."
+        )
+    return sst
+
+
+def _named(name: str, fields: list[Variable]) -> Variable:
+    """The map of that name, in any case, with or without its group."""
+    for variable in fields:
+        if variable.name.lower() == name.lower().rpartition("/")[2]:
+            return variable
+    known = [variable.name for variable in fields]
+    raise InputError(f"There is no map '{name}' for --variable. {suggest(name, known)}")
+
+
+def _evident(dataset: Dataset, fields: list[Variable]) -> Variable:
+    """The one map that says it is the sea's temperature, or a lone map that says nothing else."""
     found = sst_candidates(dataset)
     if len(found) > 1:
         listed = ", ".join(variable.name for variable in found)
@@ -59,32 +77,14 @@ def find_sst(dataset: Dataset, options: ReadOptions) -> Variable:
             f"Several variables could be the sea's temperature: {listed}. Choose with --variable."
         )
     if found:
-        return _checked(found[0], options)
-    unnamed = len(fields) == 1 and re.fullmatch(
-        r"(band ?1|l3m data|temp(erature)?|\s)+", fields[0].description
-    )
-    if unnamed and not re.search(
-        r"chlorophyll|anomaly", dataset.attributes.text("parameter", "title").lower()
-    ):
-        return _checked(fields[0], options)
+        return found[0]
+    is_other = re.search(r"chlorophyll|anomaly", dataset.attributes.text("parameter", "title").lower())
+    if len(fields) == 1 and re.fullmatch(_UNLABELLED, fields[0].description) and not is_other:
+        return fields[0]
     raise InputError(
         f"The file holds no sea surface temperature, only {', '.join(map(_label, fields[:8]))}. "
         "Give an SST file, or name the right variable with --variable."
     )
-
-
-def _checked(variable: Variable, options: ReadOptions) -> Variable:
-    if re.search(r"\b(chl\w*|anom\w*)\b", variable.description):
-        raise InputError(
-            f"{_label(variable)} is not sea surface temperature. Give an SST file or --variable."
-        )
-    stated = variable.units.lower() not in ("", "1", "none", "unknown")
-    if stated and options.units is None and temperature_unit(variable.units) is None:
-        raise InputError(
-            f"'{variable.name}' is in {variable.units[:40]!r}, which is not a unit of temperature. "
-            "Choose another with --variable, or correct it with --units."
-        )
-    return variable
 
 
 def stated_unit(dataset: Dataset, sst: Variable, options: ReadOptions) -> Unit | None:
@@ -105,11 +105,15 @@ def read_scene(
     assert step.time is not None
     sst = find_sst(dataset, options)
     window = find_window(dataset, sst, area, margin=margin)
-    values = sst.unpack(window.stored(sst, step.at), options.scale)
-    values[rejected(dataset, sst, window, step.at)] = np.nan
-    unit = stated_unit(dataset, sst, options)
-    tropical = not (np.abs(window.latitude) > _TROPICS_DEG).any()
-    celsius = sea_celsius(values, unit, sst.name, tropical=tropical) - bias_k(dataset, sst, window, step.at)
+    celsius = sea_celsius(
+        sst,
+        window.stored(sst, step.at),
+        window.latitude if window.is_swath else window.latitude[:, None],
+        usable=~rejected(dataset, sst, window, step.at),
+        unit=stated_unit(dataset, sst, options),
+        scale=options.scale,
+    )
+    celsius -= bias_k(dataset, sst, window, step.at)
 
     fields = {"sst_c": celsius}
     for key, names in _COMPANIONS.items():
@@ -128,7 +132,7 @@ def read_scene(
         at_sea["sst_c"],
         land,
         step.time + _delay(dataset, window, step),
-        Source(product_name(dataset), source_kind(dataset, sst), step.span_days, sha256),
+        Source(product_name(dataset), source_kind(dataset, sst), span_days=step.span_days, sha256=sha256),
         estimated=at_sea["estimated"] > 0 if "estimated" in at_sea else None,
         tracer_k=at_sea.get("tracer_k"),
     )

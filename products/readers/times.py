@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
@@ -10,14 +11,15 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 
 from ...config import InputError
+from ..scene import Axis
 from .dataset import Attributes, Dataset, Variable
-from .georeference import find_positions, wide_dimensions
+from .georeference import find_positions
+from .levels import surface_levels
 
 DAY = timedelta(days=1)
 HISTORY_DAYS = 7
 """How many days before a scene are read with it, unless the caller says otherwise."""
 
-_DEEPEST_SURFACE_M = 20.0
 _MONTH_DAYS = 30.0
 _PERIOD_DAYS = {
     "daily": 1,
@@ -60,24 +62,24 @@ def find_steps(dataset: Dataset, variable: Variable) -> list[Step]:
     """The variable's surface maps, in the file's order."""
     if 0 in variable.shape:
         raise InputError(f"'{variable.name}' holds no data. Download the file again.")
-    horizontal = {name for axis in find_positions(dataset, variable) for name in wide_dimensions(axis)}
+    horizontal = {name for axis in find_positions(dataset, variable) for name in axis.wide_dimensions}
     others = [name for name in variable.dimensions if name not in horizontal]
     clock = _time_variable(dataset, others)
-    timed = wide_dimensions(clock) if clock else ()
-    checked = {*wide_dimensions(variable), *(name for name in others if name.lower().startswith("depth"))}
-    at = {n: _surface(dataset, n) for n in checked if n in others and n not in timed}
+    timed = clock.wide_dimensions if clock else ()
+    at = surface_levels(dataset, variable, [name for name in others if name not in timed])
 
-    times = _decode(clock, clock) if clock else []
-    stated = _stated_span_days(dataset.attributes)
+    stated = _stated_span_days(variable.attributes.text("long_name"), dataset.attributes)
     period = _period(dataset.attributes)
-    if clock is None or not any(times):
+    if clock is None and period:
+        return [Step(_middle(*period), stated or _span_days(*period), at)]
+    times = _decode(clock, clock) if clock else []
+    if clock is None or not any(times):  # the attributes may be stale, so they never overrule a clock
         if timed:
             raise InputError(f"The times in '{timed[0]}' cannot be read as dates. Use a file with one day.")
-        if period is None:
-            return [Step(None, stated or 1.0, at)]
-        return [Step(_middle(*period), stated or _span_days(*period), at)]
+        return [Step(None, stated or 1.0, at)]
 
-    usual = stated or _spacing_span_days([time for time in times if time])
+    # Monthly means keep the title of the daily product that they were made from.
+    usual = max(stated or 1.0, _spacing_span_days([time for time in times if time]))
     steps = []
     for index, (time, bounds) in enumerate(itertools.zip_longest(times, _bounds(dataset, clock))):
         if time is None:
@@ -106,14 +108,14 @@ def _time_variable(dataset: Dataset, dimensions: list[str]) -> Variable | None:
     def is_clock(variable: Variable) -> bool:
         named = variable.name.lower() == "time" or variable.standard_name == "time"
         along = " since " in variable.units.lower() and len(set(variable.dimensions) & set(dimensions)) == 1
-        wide = wide_dimensions(variable)
+        wide = variable.wide_dimensions
         return (named or along) and len(wide) <= 1 and set(wide) <= set(dimensions)
 
     def doubt(variable: Variable) -> tuple[bool, ...]:
         reference = "reference" in variable.standard_name  # when a forecast was made, not what it is for
         return (
             reference,
-            not wide_dimensions(variable),
+            not variable.wide_dimensions,
             len(variable.shape) > 1,
             variable.name not in dimensions,
         )
@@ -123,20 +125,38 @@ def _time_variable(dataset: Dataset, dimensions: list[str]) -> Variable | None:
 
 def _decode(variable: Variable, clock: Variable) -> list[datetime | None]:
     """A variable's values as times in the clock's units, None for each that is no date of our era."""
-    import cftime
-
     stored = variable.whole().ravel()
     if stored.dtype.kind in "OU":
         return [parse_time(str(text)) for text in stored]
     numbers = variable.coordinates().ravel()
+    if clock.units.startswith("day as %Y%m%d"):
+        return [_absolute_time(number) for number in numbers]
+    return decode_times(numbers, clock)
+
+
+def decode_times(numbers: Axis, clock: Variable) -> list[datetime | None]:
+    """Numbers in a clock's CF units and calendar as times, to the second."""
+    import cftime
+
+    units, calendar = clock.units, clock.attributes.text("calendar").lower() or "standard"
+    if units.startswith("nanoseconds"):  # which xarray writes and cftime does not read
+        units, numbers = units.removeprefix("nano"), numbers / 1e9
     known = np.flatnonzero(np.isfinite(numbers))
     times: list[datetime | None] = [None] * len(numbers)
-    calendar = clock.attributes.text("calendar").lower() or "standard"
-    with contextlib.suppress(ValueError, OverflowError, TypeError):
-        for index, time in zip(known, cftime.num2date(numbers[known], clock.units, calendar), strict=True):
+    with (
+        contextlib.suppress(ValueError, OverflowError, TypeError),
+        warnings.catch_warnings(action="ignore", category=cftime.CFWarning),
+    ):
+        for index, time in zip(known, cftime.num2date(numbers[known], units, calendar), strict=True):
             if 1900 <= time.year < 2200 and (whole := parse_time(time.strftime("%Y-%m-%dT%H:%M:%S"))):
                 times[index] = whole + timedelta(seconds=round(time.microsecond / 1e6))
     return times
+
+
+def _absolute_time(number: float) -> datetime | None:
+    """From CDO's absolute axis, on which 20220410.5 is noon."""
+    day = parse_time(f"{number // 1:.0f}") if np.isfinite(number) else None
+    return day and day + timedelta(seconds=round(number % 1 * DAY.total_seconds()))
 
 
 def _bounds(dataset: Dataset, clock: Variable) -> list[tuple[datetime, datetime] | None]:
@@ -148,25 +168,6 @@ def _bounds(dataset: Dataset, clock: Variable) -> list[tuple[datetime, datetime]
         (start, end) if start and time and end and start - DAY <= time <= end + DAY else None
         for start, time, end in zip(ends[::2], _decode(clock, clock), ends[1::2], strict=True)
     ]
-
-
-def _surface(dataset: Dataset, dimension: str) -> int:
-    """The index of the level nearest the surface."""
-    axis = dataset.named(dimension)
-    if axis is None and dimension.lower().startswith("depth"):
-        return 0
-    if axis is None or not (
-        "positive" in axis.attributes
-        or axis.attributes.text("axis") == "Z"
-        or re.search(r"\b(depth\w?|altitude|height|z?lev(el)?|z)\b", axis.description)
-    ):
-        raise InputError(
-            f"The dimension '{dimension}' is neither time nor depth. Use a file cut to one of it."
-        )
-    distance = np.nan_to_num(np.abs(axis.coordinates()), nan=np.inf)
-    if distance.min() > _DEEPEST_SURFACE_M:
-        raise InputError(f"No level of '{dimension}' is at the surface. Download the top level.")
-    return int(distance.argmin())
 
 
 def _period(attributes: Attributes) -> tuple[datetime, datetime] | None:
@@ -207,8 +208,10 @@ def _span_days(start: datetime, end: datetime) -> float:
     return 1.0 if days < 1.75 else float(round(days))
 
 
-def _stated_span_days(attributes: Attributes) -> float | None:
+def _stated_span_days(long_name: str, attributes: Attributes) -> float | None:
     """The averaging period in words, as in "8-day", "P1M" or "(Monthly Composite)"."""
+    if re.search(r"(?i)\bmonthly\b", long_name):
+        return _MONTH_DAYS
     for name in ("temporal_range", "product_type", "title", "time_coverage_resolution"):
         text = attributes.text(name).lower().replace("_", " ")
         if match := re.search(r"\b(\d{1,3})[ -]?days?\b(?! forecast)|^p(\d{1,3})d$", text):

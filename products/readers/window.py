@@ -13,7 +13,7 @@ from ...geo import Area
 from ..regrid import OutsideError, check_size, extent, regrid_swath, resample_axes
 from ..scene import Axis, Field, Grid
 from .dataset import Dataset, Variable
-from .georeference import find_positions, wide_dimensions
+from .georeference import find_positions
 
 LARGEST_SWATH_PIXELS = 200_000_000
 """A swath's positions must all be scanned to find the area in it."""
@@ -21,6 +21,7 @@ LARGEST_SWATH_PIXELS = 200_000_000
 Indices = NDArray[np.intp]
 
 _PIXELS_AT_ONCE = 1_000_000
+_OUTLINE_STRIDE = 37  # a prime, so that the pixels that tell where a swath lies fall in every column
 _EDGE_DEG = 1e-4  # a pixel centre on the area's edge is inside, however its coordinate was rounded
 _SWATH_MARGIN_DEG = 0.3  # takes in the coarsest pixels whose centres lie just outside
 
@@ -40,6 +41,10 @@ class Window:
     @property
     def is_swath(self) -> bool:
         return self.latitude.ndim == 2
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
 
     def covers(self, variable: Variable) -> bool:
         return set(self.dimensions) <= set(variable.dimensions)
@@ -65,12 +70,12 @@ class Window:
 def find_window(dataset: Dataset, variable: Variable, area: Area | None, *, margin: int = 0) -> Window:
     """The pixels whose centres lie in the area, and on a grid `margin` more on each side."""
     latitude, longitude = find_positions(dataset, variable)
-    if len(wide_dimensions(latitude)) == 1:
-        dimensions = wide_dimensions(latitude)[0], wide_dimensions(longitude)[0]
+    if len(latitude.wide_dimensions) == 1:
+        dimensions = latitude.wide_dimensions[0], longitude.wide_dimensions[0]
         return grid_window(
             dimensions, latitude.coordinates().ravel(), longitude.coordinates().ravel(), area, margin
         )
-    first, second = wide_dimensions(latitude)
+    first, second = latitude.wide_dimensions
     for dimensions in ((first, second), (second, first)):
         if axes := _as_axes(latitude, longitude, dimensions):
             return grid_window(dimensions, *axes, area, margin)
@@ -85,8 +90,8 @@ def _as_axes(
     def axis(variable: Variable, along: str, across: str) -> Axis | None:
         sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
         lines = np.array([0, sizes[across] // 2, sizes[across] - 1])
-        values = variable.unpack(_cut(variable, (across, along), lines, np.arange(sizes[along]), {}))
-        return values[0].astype(np.float64) if (np.abs(values - values[0]) < _EDGE_DEG).all() else None
+        values = variable.coordinates(_cut(variable, (across, along), lines, np.arange(sizes[along]), {}))
+        return values[0] if (np.abs(values - values[0]) < _EDGE_DEG).all() else None
 
     north = axis(latitude, *dimensions)
     east = None if north is None else axis(longitude, *reversed(dimensions))
@@ -153,16 +158,20 @@ def _even(axis: Axis) -> Axis:
 
 
 def _swath_window(latitude: Variable, longitude: Variable, area: Area | None) -> Window:
-    first, second = wide_dimensions(latitude)
+    first, second = latitude.wide_dimensions
     height, width = (size for size in latitude.shape if size > 1)
 
     def positions(rows: Indices, columns: Indices) -> tuple[Field, Field]:
-        north, east = (v.unpack(_cut(v, (first, second), rows, columns, {})) for v in (latitude, longitude))
+        north, east = (
+            variable.coordinates(_cut(variable, (first, second), rows, columns, {})).astype(np.float32)
+            for variable in (latitude, longitude)
+        )
         return north, east
 
     rows, columns = np.arange(height), np.arange(width)
     if height * width > LARGEST_SWATH_PIXELS:
-        raise InputError(f"The swath has over {LARGEST_SWATH_PIXELS // 10**6} million pixels, the limit.")
+        limit = LARGEST_SWATH_PIXELS // 10**6
+        raise InputError(f"The swath has over {limit} million pixels, the limit. Download a subset.")
     if area is not None:
         in_rows, in_columns, outline = np.zeros(height, bool), np.zeros(width, bool), []
         for block in np.array_split(rows, min(height, 1 + height * width // _PIXELS_AT_ONCE)):
@@ -170,7 +179,7 @@ def _swath_window(latitude: Variable, longitude: Variable, area: Area | None) ->
             inside = _near(area, north, east)
             in_rows[block], in_columns = inside.any(axis=1), in_columns | inside.any(axis=0)
             located = (np.abs(north) <= 90) & (np.abs(east) <= 360)
-            outline.append(np.stack([north[located][::37], east[located][::37]]))
+            outline.append(np.stack([north[located], east[located]])[:, ::_OUTLINE_STRIDE].copy())
         if not in_rows.any():
             sample = np.hstack(outline)
             within = f", which lies within {extent(*sample)}" if sample.size else ""
@@ -207,9 +216,7 @@ def _cut(
         if stored.dtype.kind not in "iuf":
             raise InputError(f"'{variable.name}' does not hold numbers. Choose another with --variable.")
         stored = stored.T if transposed else stored
-        return stored[
-            :: -1 if row_run[0] > row_run[-1] else 1, :: -1 if column_run[0] > column_run[-1] else 1
-        ]
+        return np.flip(stored, [axis for axis, run in enumerate(runs.values()) if run[0] > run[-1]])
 
     return np.block([[block(r, c) for c in contiguous_runs(columns)] for r in contiguous_runs(rows)])
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -11,16 +11,14 @@ from ...config import InputError
 from ...config.satellites import Satellite, find_satellite, satellite_in
 from ...geo import Area
 from ..readers.dataset import Dataset, Variable
-from ..readers.georeference import wide_dimensions
-from ..readers.times import find_steps, parse_time
-from ..readers.units import temperature_unit, to_celsius
+from ..readers.times import decode_times, find_steps, parse_time
+from ..readers.units import KELVIN_AT_0_C, temperature_unit, to_celsius
 from ..readers.window import Window, find_window
 from ..scene import Field
 from .calibration import Channels
 from .counts import FULL_WIDTH, Indices
 from .formats import brightness_images
 from .navigation import GAC_WIDTH, Geometry, Navigation, sun_directions, unit_vectors
-from .planck import KELVIN_AT_0_C
 from .swath import Scan, Swath
 
 _CHANNEL_UM = {2: 0.86, 3: 3.74, 4: 10.8, 5: 12.0}
@@ -94,23 +92,18 @@ def pixel_positions(window: Window) -> tuple[Field, Field]:
 
 def image_time(dataset: Dataset, image: Variable, rows: Indices | slice = slice(None)) -> datetime:
     """When the middle of some rows was seen. Lines' own times come first: global ones go stale."""
-    import cftime
-
     for variable in dataset.variables:
-        if wide_dimensions(variable) == wide_dimensions(image)[-2:-1] and " since " in variable.units:
-            times = variable.coordinates().ravel()[rows]
-            if len(times := times[np.abs(times) < 9e18]):  # xarray writes the least integer for "not a time"
-                try:
-                    middle = cftime.num2pydate(float(np.median(times)), variable.units)
-                except (ValueError, OverflowError):
-                    continue
-                return datetime.combine(middle.date(), middle.time(), UTC)
+        if variable.wide_dimensions == image.wide_dimensions[-2:-1] and " since " in variable.units:
+            numbers = variable.coordinates().ravel()[rows]
+            numbers = numbers[np.abs(numbers) < 9e18]  # xarray writes the least integer for "not a time"
+            if len(numbers) and (middle := decode_times(np.median(numbers, keepdims=True), variable)[0]):
+                return middle
     if start := parse_time(image.attributes.text("start_time")):
         return start + ((parse_time(image.attributes.text("end_time")) or start) - start) / 2
     steps = find_steps(dataset, image)
     if len(steps) > 1:
         raise InputError(f"The file holds {len(steps)} images. Export one to a file.")
-    if not steps or steps[0].time is None:
+    if steps[0].time is None:
         raise InputError(
             "The file does not say when it was taken. Give it a `time` variable or a `start_time`."
         )

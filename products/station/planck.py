@@ -13,8 +13,6 @@ from ...config.satellites import ThermalChannel
 
 _Real = TypeVar("_Real", np.float32, np.float64)
 
-KELVIN_AT_0_C = 273.15
-
 _C1 = 1.1910427e-5
 _C2 = 1.4387752
 _FITTED_K = np.arange(260.0, 321.0)

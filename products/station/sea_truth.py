@@ -17,9 +17,9 @@ from ...config.spelling import parse_number
 from ...config.tables import Row, read_table
 from ...geo import Position
 from ...geo.notation import parse_latitude, parse_longitude
+from ..readers.units import KELVIN_AT_0_C
 from ..sampling import to_pixels
 from ..scene import Scene
-from .planck import KELVIN_AT_0_C
 
 FEWEST_FOR_BIAS = 3
 

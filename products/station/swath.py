@@ -8,6 +8,7 @@ import numpy as np
 from ...config.satellites import Satellite
 from ...geo import Area, land_mask
 from ..advisory import Source
+from ..readers.plausibility import coldest_sea_c
 from ..regrid import OutsideError, extent, regrid_swath
 from ..scene import Field, Scene
 from .calibration import Channels
@@ -15,9 +16,6 @@ from .counts import Indices, Repairs
 from .navigation import Geometry, Navigation
 
 _WARMEST_C = 38.0
-# A floor under upwelling and winter shelf seas: 10 C up to 20 degrees, falling to below freezing at 35.
-_COLDEST_C, _COLDEST_C_PER_DEG, _FREEZING_LATITUDE = (-2.5, 10.0), 5 / 6, 32.0
-
 _SURVEY_STEP = 8
 _MARGIN_PIXELS = 80  # so that the cloud tests see around the area as they would in the whole pass
 _MARGIN_DEG = 0.5  # more than the survey's points lie apart
@@ -81,8 +79,7 @@ def gridded(
     pixel_km: float | None,
 ) -> Scene:
     """A swath's temperatures as a Scene. Those that no sea has at their latitude are cloud."""
-    coldest_c = np.clip(_COLDEST_C_PER_DEG * (_FREEZING_LATITUDE - np.abs(latitude)), *_COLDEST_C)
-    possible = (sst_c > coldest_c) & (sst_c < _WARMEST_C)
+    possible = (sst_c > coldest_sea_c(latitude)) & (sst_c < _WARMEST_C)
     images = [np.where(possible, image, np.nan) for image in (sst_c, tracer_k)]
     grid, fields = regrid_swath(latitude, longitude, images, area, pixel_km)
     land = land_mask(grid.latitude, grid.longitude)

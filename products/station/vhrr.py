@@ -17,12 +17,13 @@ from ..advisory import Source
 from ..readers.dataset import Dataset
 from ..readers.formats import open_dataset
 from ..readers.times import parse_time
+from ..readers.units import KELVIN_AT_0_C
 from ..sampling import EARTH_RADIUS_KM
 from ..scene import Field, Scene
 from .calibration import Channels
 from .cloud import clear_sea, local_mean
 from .land import land_under
-from .planck import KELVIN_AT_0_C, brightness_temperature, radiance
+from .planck import brightness_temperature, radiance
 from .swath import gridded
 
 _Array = NDArray[np.float64]

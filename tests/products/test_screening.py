@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from frontcast.config.analysis import AnalysisSettings
 from frontcast.geo import KM_PER_DEGREE, Area
 from frontcast.products.advisory import Source
 from frontcast.products.analysis import analyse
@@ -98,7 +97,7 @@ def test_the_kernel_equals_plain_numpy():
 
 def test_the_speckle_off_morocco_yields_no_strong_front_and_the_upwelling_stays(data):
     path = data / "morocco/modis_8day_20070101.nc"
-    offshore = analyse(read_scenes([path], Area(-20, 30.5, -10.5, 36)), AnalysisSettings())
+    offshore = analyse(read_scenes([path], Area(-20, 30.5, -10.5, 36)))
     assert not [front for front in offshore.fronts if front.strength == "strong"]
     (scene,) = read_scenes([path])
     inshore = ndimage.binary_dilation(scene.land, iterations=6) & (scene.grid.latitude < 32)[:, None]

@@ -31,7 +31,7 @@ CORNER[:2, :3] = True
 
 
 def read(path, area=None, **options):
-    return read_scenes([path], area, ReadOptions(**options))[-1]
+    return read_scenes([path], area, options=ReadOptions(**options))[-1]
 
 
 @given(

@@ -14,7 +14,7 @@ from support.sst_files import NOON, truth, write_grid
 
 
 def last(data, pattern, area=None, **options):
-    return read_scenes(sorted(data.glob(pattern)), area, ReadOptions(**options), history_days=0)[-1]
+    return read_scenes(sorted(data.glob(pattern)), area, options=ReadOptions(**options), history_days=0)[-1]
 
 
 def value_at(grid, values, latitude, longitude):

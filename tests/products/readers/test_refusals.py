@@ -15,7 +15,7 @@ from support.sst_files import NOON, assert_true, truth, write_grid
 
 def refusal(path, area=None, **options):
     with pytest.raises(InputError) as caught:
-        read_scenes([path], area, ReadOptions(**options))
+        read_scenes([path], area, options=ReadOptions(**options))
     assert str(caught.value).count(str(path)) == 1
     return str(caught.value).replace(str(path), "")
 

@@ -197,7 +197,7 @@ def test_the_real_noaa_6_file_is_read_and_located(data):
     with netCDF4.Dataset(path) as file:
         given = {name: file[name][:].data for name in file.variables}
     assert swath.satellite.title == "NOAA-6" and set(swath.channels.kelvin) == {3, 4}
-    assert swath.observed_at == datetime(1981, 3, 30, 4, 24, tzinfo=UTC)
+    assert swath.observed_at == datetime.fromtimestamp(round(np.median(given["acq_time"])), UTC)
     assert swath.channels.kelvin[4] == pytest.approx(given["brightness_temperature_channel_4"], abs=1e-3)
     ours = swath.geometry
     errors = distance_km((ours.latitude, ours.longitude), (given["latitude"], given["longitude"]))
