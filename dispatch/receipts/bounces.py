@@ -3,6 +3,7 @@
 import logging
 import re
 from email.message import Message
+from enum import IntEnum
 
 from . import phrases
 from .mail import Finding, Outcome
@@ -36,6 +37,16 @@ _FORWARDED = re.compile(r"(generated|expanded) from\W{1,4}$", re.I)
 _ROLE = re.compile(r"(postmaster|mailer-daemon|abuse|support|helpdesk)@", re.I)
 
 
+class _Mention(IntEnum):
+    """How the prose names an address, the plainest first."""
+
+    LISTED = 0
+    ANNOUNCED = 1
+    IN_PASSING = 2
+    IN_HEADER = 3
+    OURS_LISTED = 4
+
+
 def split_prose(text: str) -> tuple[str, str]:
     """The server's own words, and the copy of our mail that may follow them."""
     copy = _COPY.search(text)
@@ -47,20 +58,39 @@ def from_daemon(letter: Letter) -> bool:
     return bool(phrases.DAEMON.search(phrases.plain(letter.header("from"))))
 
 
-def still_trying(subject: str, prose: str) -> bool:
+def titled_failure(letter: Letter) -> bool:
+    """Whether the subject says that delivery has failed for good."""
+    title = phrases.title(letter.header("subject"))
+    other = phrases.DELAY_SUBJECT.search(title) or phrases.SUCCESS_SUBJECT.search(title)
+    return bool(phrases.FAILURE_SUBJECT.search(title)) and not other
+
+
+def still_trying(letter: Letter, prose: str) -> bool:
+    """A last bounce may quote a remote server's "will retry", so its subject outranks such words."""
     words = phrases.plain(prose)
-    waiting = phrases.DELAY.search(words) or phrases.DELAY_SUBJECT.search(phrases.plain(subject))
-    return bool(waiting) and not phrases.GIVEN_UP.search(words)
+    if phrases.GIVEN_UP.search(words):
+        return False
+    if phrases.WARNING_ONLY.search(words):
+        return True
+    title = phrases.title(letter.header("subject"))
+    return not titled_failure(letter) and bool(
+        phrases.DELAY.search(words) or phrases.DELAY_SUBJECT.search(title)
+    )
 
 
 def bounce_findings(letter: Letter, prose: str, copy: str, *, automatic: bool) -> list[Finding]:
     """Empty unless the mail is a server's word on a delivery."""
     recipients = _recipients(letter, prose)
-    outcome = _outcome(letter, prose, bool(copy), automatic=automatic, names_someone=bool(recipients))
+    outcome = _success(letter, prose)
     if outcome is None:
-        return _second_opinion(letter) if automatic else []
-    recipients = recipients or _addressees(letter, copy) or [""]
+        has_copy = bool(copy or letter.enclosed)
+        if not _is_bounce(
+            letter, prose, automatic=automatic, names_someone=bool(recipients), has_copy=has_copy
+        ):
+            return _second_opinion(letter) if automatic else []
+        outcome = "delayed" if still_trying(letter, prose) else "failed"
     original = next((m[0] for m in ADDRESS.finditer(prose) if _FORWARDED.search(_before(m, prose))), "")
+    recipients = recipients or _addressees(letter, copy) or [original]
     findings = []
     for recipient, passage in zip(recipients, _passages(prose, recipients), strict=True):
         status = status_in(passage, "45" if outcome in ("failed", "delayed") else "2")
@@ -69,33 +99,53 @@ def bounce_findings(letter: Letter, prose: str, copy: str, *, automatic: bool) -
     return findings
 
 
-def _outcome(
-    letter: Letter, prose: str, has_copy: bool, *, automatic: bool, names_someone: bool
-) -> Outcome | None:
+def _is_bounce(letter: Letter, prose: str, *, automatic: bool, names_someone: bool, has_copy: bool) -> bool:
     """A person may write about a failed delivery too, so the words alone are never enough."""
-    subject, words = phrases.plain(letter.header("subject")), phrases.plain(prose)
     if letter.header("x-failed-recipients"):
-        return "delayed" if still_trying(subject, prose) else "failed"
-    daemon = from_daemon(letter) or "delivery-status" in letter.header("content-type").lower()
-    titled = bool(phrases.FAILURE_SUBJECT.search(subject) or phrases.DELAY_SUBJECT.search(subject))
+        return True
+    title, words = phrases.title(letter.header("subject")), phrases.plain(prose)
+    coded = _quotes_refusal(prose)
+    if phrases.SUCCESS_SUBJECT.search(title):  # its small print may speak of errors to come
+        return coded and _from_server(letter)
+    titled = any(
+        kind.search(title)
+        for kind in (phrases.FAILURE_SUBJECT, phrases.DELAY_SUBJECT, phrases.REPORT_SUBJECT)
+    )
     failing = bool(phrases.FAILURE.search(words))
-    coded = bool(status_in(prose, "45") or REFUSAL.search(prose))
-    waiting = still_trying(subject, prose)
-    if daemon and not (failing or coded or waiting):
-        if phrases.RELAYED.search(words):
-            return "relayed"
-        if phrases.DELIVERED.search(words):
-            return None if phrases.DOUBT.search(f"{subject} {words}") else "delivered"
-    says_so, returns_mail = failing or coded or waiting, has_copy or bool(letter.enclosed)
-    if daemon:
-        reports = titled or says_so or (names_someone and returns_mail)
-    elif automatic and not titled:  # "I cannot be reached, write to my mate" is no bounce
-        reports = failing and names_someone and (coded or returns_mail)
-    elif automatic:
-        reports = says_so or names_someone
-    else:
-        reports = titled and says_so and names_someone and not phrases.ANSWER.match(subject)
-    return ("delayed" if waiting else "failed") if reports else None
+    says_so = failing or coded or still_trying(letter, prose)
+    answers = bool(phrases.ANSWER.match(title))
+    if _from_server(letter):
+        doubtful_success = phrases.DELIVERED.search(words) and not titled_failure(letter)
+        return says_so or (not doubtful_success and (titled or (names_someone and has_copy)))
+    if not automatic:
+        return titled and says_so and (names_someone or has_copy) and not answers
+    if titled:
+        return says_so or names_someone
+    # "I cannot be reached, write to my mate" is no bounce.
+    return failing and names_someone and (bool(status_in(prose, "45")) if answers else coded or has_copy)
+
+
+def _success(letter: Letter, prose: str) -> Outcome | None:
+    """Subject and prose must agree, since the prose may run on into our own returned text."""
+    title, words = phrases.title(letter.header("subject")), phrases.plain(prose)
+    if titled_failure(letter) or letter.header("x-failed-recipients") or not _from_server(letter):
+        return None
+    if phrases.FAILURE.search(words) or _quotes_refusal(prose) or still_trying(letter, prose):
+        return None
+    if not (phrases.SUCCESS_SUBJECT.search(title) or phrases.REPORT_SUBJECT.search(title)):
+        return None
+    if phrases.RELAYED.search(words):
+        return "relayed"
+    sure = phrases.DELIVERED.search(words) and not phrases.DOUBT.search(f"{title} {words}")
+    return "delivered" if sure else None
+
+
+def _from_server(letter: Letter) -> bool:
+    return from_daemon(letter) or "delivery-status" in letter.header("content-type").lower()
+
+
+def _quotes_refusal(prose: str) -> bool:
+    return bool(status_in(prose, "45") or REFUSAL.search(prose))
 
 
 def _before(address: re.Match[str], text: str) -> str:
@@ -103,20 +153,30 @@ def _before(address: re.Match[str], text: str) -> str:
 
 
 def _recipients(letter: Letter, prose: str) -> list[str]:
-    """The addresses that the prose names most plainly: listed, else announced, else merely mentioned."""
+    """The addresses that the prose names most plainly."""
     if failed := ADDRESS.findall(letter.header("x-failed-recipients").lower()):
         return list(dict.fromkeys(failed))[:_MAX_RECIPIENTS]
     ours = {letter.sender, *ADDRESS.findall(letter.header("to").lower())}
     ours.update(enclosed.sender for enclosed in letter.enclosed)
-    ranks: dict[str, int] = {}
+    ranks: dict[str, _Mention] = {}
     for match in ADDRESS.finditer(prose):
-        address, before = match[0].lower(), _before(match, prose)
+        address = match[0].lower().removeprefix("smtp=")  # as an X.400 address holds it
+        before = _before(match, prose)
         if "." in address.partition("@")[2] and not (_NOT_A_RECIPIENT.search(before) or _ROLE.match(address)):
-            patterns = ((_HEADER.match, 3), (_LISTED.match, 0), (_ANNOUNCED.search, 1))
-            rank = next((rank for fits, rank in patterns if fits(before)), 2) + 4 * (address in ours)
-            ranks[address] = min(rank, ranks.get(address, rank))
-    best = min([*ranks.values(), 4])  # our own address counts only where it is listed, and no other is named
+            mention = _mention(before)
+            if address not in ours or mention == _Mention.LISTED:
+                rank = _Mention.OURS_LISTED if address in ours else mention
+                ranks[address] = min(rank, ranks.get(address, rank))
+    best = min(ranks.values(), default=None)
     return [address for address, rank in ranks.items() if rank == best][:_MAX_RECIPIENTS]
+
+
+def _mention(before: str) -> _Mention:
+    if _HEADER.match(before):
+        return _Mention.IN_HEADER
+    if _LISTED.match(before):
+        return _Mention.LISTED
+    return _Mention.ANNOUNCED if _ANNOUNCED.search(before) else _Mention.IN_PASSING
 
 
 def _addressees(letter: Letter, copy: str) -> list[str]:

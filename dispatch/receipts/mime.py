@@ -2,7 +2,6 @@
 
 import codecs
 import email.header
-import html
 import itertools
 import re
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from typing import Any
 
 from ...config import InputError
 from ...config.files import MEGABYTE, decode_text
+from ...config.html_text import visible_text
 
 MAX_MAIL_BYTES = 10 * MEGABYTE
 MAX_LINES = 200_000
@@ -25,7 +25,8 @@ _LONGEST_HEADER = 2000  # the standard library's header parsers take quadratic t
 _LONGEST_TEXT = 200_000
 _FIELD_TYPES = re.compile(r"message/(global-)?(delivery-status|disposition-notification|feedback-report)")
 _FIELDS = "text/x-report-fields"
-_HEADERS = ("text/rfc822-headers", "message/global-headers", "message/rfc822-headers")
+_HEADER_TYPES = ("message/global-headers", "message/rfc822-headers")
+_HEADERS = "text/rfc822-headers"
 
 ADDRESS = re.compile(r"(?<![\w.+=%-])\w[\w.+=%'&#$~/-]{0,99}@[\w-]{1,63}(?:\.[\w-]{1,63}){0,8}")
 
@@ -47,9 +48,9 @@ class _Part(Message):
     def get_content_type(self) -> str:
         """Report fields are kept as text: the parser would split them up, and not undo their base64."""
         declared = super().get_content_type().split()[0]
-        return (
-            _FIELDS if _FIELD_TYPES.fullmatch(declared) else _HEADERS[0] if declared in _HEADERS else declared
-        )
+        if _FIELD_TYPES.fullmatch(declared):
+            return _FIELDS
+        return _HEADERS if declared in _HEADER_TYPES else declared
 
 
 def _over(limit: str) -> InputError:
@@ -125,7 +126,7 @@ def _letter(message: Message) -> Letter:
         kind, name = part.get_content_type(), _decoded_header(part.get_filename() or "")
         if part.is_multipart():
             enclosed += map(_letter, _children(part))
-        elif kind == _HEADERS[0]:
+        elif kind == _HEADERS:
             headers = BytesParser(_Part).parsebytes(_bytes(part).lstrip()[:_LONGEST_TEXT], headersonly=True)
             enclosed.append(Letter(_headers(headers), _sender(headers), "", "", [], []))
         elif kind == _FIELDS:
@@ -134,7 +135,7 @@ def _letter(message: Message) -> Letter:
             if name:
                 attachments.append((name, _bytes(part)))
             if _is_text(part) and not (name and texts):
-                texts.append(_from_html(_text(part)) if kind == "text/html" else _text(part))
+                texts.append(visible_text(_text(part)) if kind == "text/html" else _text(part))
     text, report = ("\n\n".join(parts)[:_LONGEST_TEXT] for parts in (texts, fields))
     return Letter(_headers(message), _sender(message), text, report, attachments, enclosed)
 
@@ -209,23 +210,3 @@ def _sender(message: Message) -> str:
     bracketed = re.findall(r"<([^<>]*)>", value)
     address = (bracketed[-1] if bracketed else value).strip()
     return address.lower() if ADDRESS.fullmatch(address) else ""
-
-
-def _from_html(page: str) -> str:
-    """The visible text, with block quotes marked by ">" as in plain mail."""
-    lines, quoted, hidden = [""], 0, False
-    for index, piece in enumerate(re.split(r"<(/?[a-zA-Z!][\w:-]*+(?:[\s/][^<>]*+)?)>", page)):
-        if index % 2 == 0:
-            if not hidden and piece:
-                mark = "> " if quoted and not lines[-1].strip() else ""
-                lines[-1] += mark + re.sub(r"\s+", " ", html.unescape(re.sub(r"&#\d{8,}", "", piece)))
-            continue
-        tag, closing = re.split(r"[\s/]", piece.lstrip("/"))[0].lower(), piece.startswith("/")
-        if tag in ("style", "script", "title"):
-            hidden = not closing
-        elif tag in ("br", "p", "div", "tr", "li", "hr", "pre", "blockquote", "h1", "h2", "h3"):
-            lines.append("")
-            quoted = max(0, quoted + (tag == "blockquote") * (-1 if closing else 1))
-        elif tag == "td":
-            lines[-1] += " "
-    return "\n".join(line.strip() for line in lines)

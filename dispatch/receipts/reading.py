@@ -7,7 +7,8 @@ from email.utils import parsedate_to_datetime
 
 from ...config.notices import NoticePatterns, shipped_notices
 from . import phrases
-from .bounces import bounce_findings, from_daemon, split_prose, still_trying
+from .amazon import ses_findings
+from .bounces import bounce_findings, from_daemon, split_prose, still_trying, titled_failure
 from .inmarsat import notice_findings, with_station_code
 from .iridium import gateway_findings, read_session
 from .mail import Finding, Mail
@@ -16,6 +17,7 @@ from .reasons import finding
 from .reports import report_findings
 
 _MAX_REFERENCES = 50
+_SUCCESSES = ("delivered", "relayed", "read")
 _MESSAGE_ID = re.compile(r"<[^<>\s]{1,250}>")
 _REFERENCE = re.compile(
     r"""^[>\ \t]{0,12}
@@ -54,20 +56,37 @@ def _findings(letter: Letter, patterns: NoticePatterns) -> list[Finding]:
     """Empty for ordinary mail."""
     if "feedback-report" in letter.header("content-type").lower():  # a spam complaint
         return [Finding("not-a-receipt")]
-    subject = phrases.plain(letter.header("subject"))
-    if phrases.AUTO_REPLY_SUBJECT.search(subject) and not (letter.fields or from_daemon(letter)):
-        return [Finding("auto-reply")]
-    forwarded = bool(phrases.FORWARD.match(subject) and phrases.FAILURE_SUBJECT.search(subject))
+    title, daemon = phrases.title(letter.header("subject")), from_daemon(letter)
+    titled_auto_reply = bool(phrases.AUTO_REPLY_SUBJECT.search(title))
+    if not (letter.fields or daemon):
+        if titled_auto_reply:
+            return [Finding("auto-reply")]
+        if phrases.READ_SUBJECT.search(title) and phrases.READ.search(phrases.plain(letter.text[:1000])):
+            return [Finding("read", letter.sender)]
+    forwarded = bool(
+        phrases.FORWARD.match(title)
+        and (phrases.FAILURE_SUBJECT.search(title) or phrases.REPORT_SUBJECT.search(title))
+    )
     if forwarded:
         letter = dataclasses.replace(letter, text=re.sub(r"(?m)^> ?", "", letter.text))
-    reporter = forwarded or from_daemon(letter)
-    findings = gateway_findings(letter) or _delivery_findings(letter, patterns, reporter=reporter)
-    if reporter and letter.enclosed and not any(found.recipient for found in findings):
+    reporter = forwarded or daemon
+    findings = (
+        gateway_findings(letter)
+        or ses_findings(letter)
+        or _delivery_findings(letter, patterns, reporter=reporter)
+    )
+    if reporter and letter.enclosed and not _names_another(findings, letter):
         inner = _findings(letter.enclosed[0], patterns)  # the real bounce may be wrapped in another mail
         findings = [found for found in inner if found.outcome in ("failed", "delayed")] or findings
-    if not findings and _is_auto_reply(letter):
+    # Servers mark their bounces as auto-replies too, and one that we cannot read must reach a person.
+    if not findings and (titled_auto_reply if daemon else _is_auto_reply(letter)):
         return [Finding("auto-reply")]
     return [with_station_code(found, patterns) for found in findings]
+
+
+def _names_another(findings: list[Finding], letter: Letter) -> bool:
+    """Whether a recipient was found besides ourselves, to whom a wrapped bounce is addressed."""
+    return any(found.recipient not in letter.header("to").lower() for found in findings)
 
 
 def _delivery_findings(letter: Letter, patterns: NoticePatterns, *, reporter: bool) -> list[Finding]:
@@ -76,12 +95,15 @@ def _delivery_findings(letter: Letter, patterns: NoticePatterns, *, reporter: bo
     bounces = bounce_findings(letter, prose, copy, automatic=_from_program(letter))
     # Where the MIME structure is broken, or was flattened on the way, the fields are in the text.
     flattened = reporter or "multipart/report" in letter.header("content-type").lower()
-    if reports := report_findings(
+    reports = report_findings(
         letter.fields or (prose if flattened else ""),
         sender=letter.sender,
         prose=prose,
-        still_trying=still_trying(letter.header("subject"), prose),
-    ):
+        still_trying=still_trying(letter, prose),
+    )
+    # A bounce that seems to report only success is quoting another mail's fields.
+    says_failed = letter.header("x-failed-recipients") or (titled_failure(letter) and not letter.fields)
+    if reports and not (says_failed and all(report.outcome in _SUCCESSES for report in reports)):
         return [_completed(report, bounces) for report in reports]
     notices = notice_findings(letter, prose, patterns)
     if any(notice.status for notice in notices) or not any(bounce.recipient for bounce in bounces):

@@ -36,8 +36,10 @@ def report_findings(fields: str, *, sender: str, prose: str, still_trying: bool)
             findings.append(finding(outcome, recipient or sender, "", disposition, original))
         elif {"final-recipient", "original-recipient"} & set(record) and {"action", "status"} & set(record):
             detail = re.sub(r"(?i)^(smtp|x-[\w-]+) ?;", "", record.get("diagnostic-code", "")).strip()
-            status = status_in(record.get("status", "")) or status_in(detail)
-            outcome = _outcome(record.get("action", ""), status, detail, still_trying)
+            stated = record.get("status", "")
+            status = status_in(stated) or status_in(detail)
+            refused = bool(stated.startswith(("4", "5")) or status_in(detail, "45") or REFUSAL.match(detail))
+            outcome = _outcome(record.get("action", ""), status, refused=refused, still_trying=still_trying)
             findings.append(finding(outcome, recipient, status, detail, original))
     return findings
 
@@ -65,28 +67,29 @@ def _records(fields: str) -> Iterator[dict[str, str]]:
 
 def _address(value: str) -> str:
     """From "rfc822; <ana@example.org>". A pipe or a file is no address."""
-    address = value.split(";", 1)[-1].strip(' <"')
+    address = value.split(";", 1)[-1].strip(' <>"')
     if "@" not in address:
         address = re.sub(r"\+([0-9A-F]{2})", lambda xtext: chr(int(xtext[1], 16)), address)
-    found = None if address.startswith(("|", "/")) else ADDRESS.search(address)
-    return found[0] if found else address.rstrip(">") if address.rstrip(">").isdigit() else ""
+    if not address.startswith(("|", "/")) and (found := ADDRESS.search(address)):
+        return found[0]
+    return address if address.isdigit() else ""
 
 
-def _outcome(action: str, status: str, detail: str, still_trying: bool) -> Outcome:
+def _outcome(action: str, status: str, *, refused: bool, still_trying: bool) -> Outcome:
     """The action decides, since a final failure may carry a temporary status. But no error is a success."""
     outcome = _ACTIONS.get(re.split(r"[^a-z]", action.lower())[0])
     if outcome in ("failed", "delayed"):
         return outcome
-    if status.startswith(("4", "5")) or REFUSAL.match(detail):
+    if refused or status.startswith(("4", "5")):
         return "delayed" if still_trying and not status.startswith("5") else "failed"
     return outcome or ("relayed" if status else "not-a-receipt")
 
 
 def _disposition(disposition: str, prose: str) -> Outcome:
-    kind = disposition.rpartition(";")[2].strip()
+    kind = re.sub(r"\([^()]*\)", "", disposition).rpartition(";")[2].strip()
     if kind == "displayed":
         return "read"
     if kind in ("dispatched", "processed"):
         return "relayed"
     # A mail filter's refusal says "deleted", and so does a reader who never opened the mail.
-    return "failed" if re.search(r"reject|refus", prose, re.I) else "not-a-receipt"
+    return "failed" if kind != "denied" and re.search(r"reject|refus", prose, re.I) else "not-a-receipt"

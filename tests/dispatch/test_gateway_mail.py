@@ -82,6 +82,8 @@ def notice(body, patterns=None, **options):
     [
         ("Your message was delivered. Size: 450 characters", ("delivered", "", False, None)),
         ("Your message has been accepted for delivery.", ("queued", "", False, None)),
+        ("We will write when it has been delivered.", ("queued", "", False, None)),
+        ("No message delivered.", ("failed", "", False, None)),
         ("It is not yet delivered.", ("delayed", "", False, None)),
         ("Your message was not\nsuccessfully delivered.", ("failed", "", False, None)),
         ("Not delivered. Failure code: ABS", ("failed", "ABS", True, None)),

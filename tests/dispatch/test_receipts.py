@@ -103,6 +103,8 @@ def test_references_name_the_mail_that_a_report_is_about():
     ("kind", "prose", "outcome"),
     [
         ("displayed", "", "read"),
+        ("Displayed (on a phone)", "", "read"),
+        ("denied", "The reader refused to say.", "not-a-receipt"),
         ("processed", "", "relayed"),
         ("deleted", "It was deleted unread.", "not-a-receipt"),
         ("deleted", "Your message was automatically rejected.", "failed"),
@@ -124,6 +126,8 @@ def test_read_receipts(kind, prose, outcome):
         (f"We had trouble. The recipients returned permanent errors: {ANA}. [554 5.4.6]", [(ANA, "5.4.6")]),
         (f"届きませんでした\n{ANA}\n\n------- Returned Message --------\nTo: {BEA}", [(ANA, "")]),
         (f"421 example.org (smtp)... Deferred\n\n--- Unsent message follows ---\n{COPY}", [(ANA, "")]),
+        (f"These addresses failed:\n an undisclosed address\n (generated from {ANA})", [(ANA, "")]),
+        (f"It did not reach:\nc=US;a= ;dda:SMTP={ANA}; on Friday", [(ANA, "")]),
         ("I've given up.\n\n<coop@example.com>:\nRemote host said: 552 quota", [("coop@example.com", "")]),
         (f"It was delivered to our relay, which refused it.\n{ANA}\n550 5.7.1 spam", [(ANA, "5.7.1")]),
     ],
@@ -156,10 +160,80 @@ def test_a_mailbox_with_no_room_is_worth_a_retry_and_is_no_fault_of_the_message(
     assert (found.outcome, found.retry, found.fault) == ("failed", True, None)
 
 
+@pytest.mark.parametrize(
+    ("subject", "body", "outcome"),
+    [
+        ("Undeliverable: FC", "550 5.4.7 Expired after: 451 it has been delayed, we will retry", "failed"),
+        ("Undeliverable: Gale: warning", "No such user.", "failed"),
+        ("Warning: user unknown", "There is no such user here.", "failed"),
+        ("Undeliverable: FC", "退信\nOur text: the catch was delivered.", "failed"),
+        ("系统退信", "用户不存在", "failed"),
+        ("Zustellung verzögert: FC", "Die Nachricht wurde noch nicht zugestellt.", "delayed"),
+        (
+            "Delivery status notification: success",
+            "Do not reply. It was successfully delivered.",
+            "delivered",
+        ),
+        ("Entregado: FC", "El mensaje se entregó a este destinatario.", "delivered"),
+        ("Entregado: FC", "El mensaje no se entregó a este destinatario.", "not-a-receipt"),
+        ("Palautettu viesti", "Our text: the catch was delivered.", "not-a-receipt"),
+    ],
+)
+def test_a_servers_subject_and_prose_are_read_together(subject, body, outcome):
+    raw = mail(f"<{ANA}>\n{body}", subject=subject, Auto_Submitted="auto-replied")
+    assert outcomes(raw)[0][:2] == (outcome, "" if outcome == "not-a-receipt" else ANA)
+
+
+DELIVERED = f"Final-Recipient: rfc822;{ANA}\nAction: delivered\n"
+
+
+@pytest.mark.parametrize(
+    "raw",
+    [
+        report(f"{DELIVERED}Status: 550"),
+        report(f"{DELIVERED}Status: 2.0.0\nDiagnostic-Code: smtp; 5.1.1 unknown"),
+        multipart(("message/delivery-status", DELIVERED), X_Failed_Recipients=ANA),
+        mail(f"We return your mail to {ANA}. It said:\n{DELIVERED}"),
+    ],
+    ids=["status", "diagnosis", "header", "quoted-fields"],
+)
+def test_fields_that_claim_success_give_way_to_a_sign_of_failure(raw):
+    assert [row[:2] for row in outcomes(raw)] == [("failed", ANA)]
+
+
+@pytest.mark.parametrize(
+    ("event", "expected"),
+    [
+        ({"bounce": {"bouncedRecipients": [{"emailAddress": ANA, "status": "5.1.1"}]}}, ("failed", ANA, "5.1.1")),
+        ({"deliveryDelay": {"delayedRecipients": [{"emailAddress": ANA}]}}, ("delayed", ANA, "")),
+        ({"delivery": {"recipients": [ANA]}}, ("relayed", ANA, "")),
+        ({"complaint": {"complainedRecipients": [{"emailAddress": ANA}]}}, ("not-a-receipt", "", "")),
+    ],
+)  # fmt: skip
+def test_amazons_notifications(event, expected):
+    text = json.dumps(event | {"mail": {"source": BEA}})
+    for body in (f"{text[:9]}!\n {text[9:]}\n\n--\nA footer", json.dumps({"Message": text})):
+        assert outcomes(mail(body, sender="no-reply@example.net", subject="Notification")) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("subject", "body", "expected"),
+    [
+        ("Leído: FC", "El mensaje fue leído el lunes.", ("read", ANA)),
+        ("Not read: FC", "It was deleted without being read.", ("not-a-receipt", "")),
+        ("Automatisch antwoord: FC", "Ik ben op zee.", ("auto-reply", "")),
+        ("Re: FC (automatic response)", f"I cannot be reached. Ring 555 (office), or {BEA}", ("auto-reply", "")),
+        ("Undeliverable: out of office", f"It could not be delivered to {BEA}", ("failed", BEA)),
+    ],
+)  # fmt: skip
+def test_receipts_without_fields_from_an_ordinary_address(subject, body, expected):
+    assert outcomes(mail(body, sender=ANA, subject=subject))[0][:2] == expected
+
+
 def test_an_html_bounce_and_a_wrapped_one():
     page = f"<style>p{{}}</style><p>No se pudo entregar a:</p><a href='mailto:{BEA}'>{ANA}</a>"
     assert outcomes(mail(page, Content_Type="text/html")) == [("failed", ANA, "")]
-    inner = mail(f"{BEA}\n550 5.1.1 unknown").decode().replace("To: coop@example.com\n", "")
+    inner = mail(f"{BEA}\n550 5.1.1 unknown").decode()
     assert outcomes(multipart(("message/rfc822", inner), kind="multipart/mixed")) == [
         ("failed", BEA, "5.1.1")
     ]
