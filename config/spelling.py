@@ -27,9 +27,10 @@ def parse_number(text: str, *, whole: bool = False) -> float:
         if grouped := _GROUPED.fullmatch(digits):
             mark = grouped[1]
             if not whole and mark in ".," and len(re.findall(r"\D", digits.lstrip("+-"))) == 1:
+                decimals = digits[:-1] if digits.endswith("0") else f"{digits}0"
                 raise InputError(
                     f"'{text}' could hold thousands or decimals. Write {digits.replace(mark, '')} for "
-                    f"thousands, or {digits}0 for decimals."
+                    f"thousands, or {decimals} for decimals."
                 )
             digits = digits.replace(mark, "")
         if _PLAIN.fullmatch(digits):

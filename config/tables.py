@@ -85,7 +85,7 @@ def parse_table(
             f"{origin} is larger than {MAX_TABLE_BYTES // MEGABYTE} MB, the limit for a table. "
             "Check that it is the right file."
         )
-    names = {folded(spelling): name for name, others in headers.items() for spelling in (*others, name)}
+    names = columns_by_header(headers)
     nearest: set[str | None] = set()
     for lines in _readings(data, origin):
         for _, header in itertools.islice(lines, _TITLE_ROWS):
@@ -99,6 +99,11 @@ def parse_table(
         f"{origin} has no column {missing}. It must be a CSV or xlsx file with a row of headers "
         f"that includes {', '.join(required)}."
     )
+
+
+def columns_by_header(headers: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Each column's name, under every folded spelling of its header."""
+    return {folded(spelling): name for name, others in headers.items() for spelling in (*others, name)}
 
 
 def _readings(data: bytes, origin: str) -> Iterator[Iterator[tuple[int, list[str]]]]:

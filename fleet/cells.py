@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -11,7 +11,8 @@ from typing import Any
 from ..config import InputError
 from ..config.dates import parse_moment, stamp
 from ..config.errors import suggest
-from ..config.links import Links, find_link
+from ..config.links import MAX_PARTS, Links, find_link
+from ..config.settings import Region
 from ..config.species import Species, find_species
 from ..config.spelling import folded, parse_number, parse_size
 from ..geo import KM_PER_NM, Area, Position
@@ -34,9 +35,9 @@ _BLANK = Vessel("", ())
 
 
 class Choices:
-    """What this home's vessels can choose from. Regions of None accept any name."""
+    """What this home's vessels can choose from."""
 
-    def __init__(self, links: Links, regions: Collection[str] | None, species: Mapping[str, Species]) -> None:
+    def __init__(self, links: Links, regions: Mapping[str, Region], species: Mapping[str, Species]) -> None:
         self.links = links
         self.regions = regions
         self.species = species
@@ -193,8 +194,8 @@ def _time(text: str) -> datetime:
     return parse_moment(text if ":" in text else f"{text} 00:00").replace(microsecond=0)
 
 
-def _region(text: str, regions: Collection[str] | None) -> str:
-    if regions is None or text in regions:
+def _region(text: str, regions: Mapping[str, Region]) -> str:
+    if text in regions:
         return text
     for region in regions:
         if folded(region) == folded(text):
@@ -242,8 +243,8 @@ def _budget(text: str) -> float:
 
 def _parts(text: str) -> int:
     parts = int(parse_number(text, whole=True))
-    if not 1 <= parts <= 16:
-        raise InputError(f"'{text}' is out of range. Give 1 to 16 parts.")
+    if not 1 <= parts <= MAX_PARTS:
+        raise InputError(f"'{text}' is out of range. Give 1 to {MAX_PARTS} parts.")
     return parts
 
 

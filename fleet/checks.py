@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ..config.spelling import folded
-from ..geo import Position
+from ..geo import Area, Position
+from ..geo.notation import format_position
 from .cells import Choices
 from .vessel import Vessel
 
@@ -52,7 +53,14 @@ def doubts(vessel: Vessel, choices: Choices) -> Iterator[str]:
     """Warnings about values that are allowed, but probably not meant."""
     for species in vessel.species:
         if species not in choices.species:
-            yield f"The species '{species}' is not in the catalogue, so it gets no fishing zones."
+            yield f"There are no zones for '{species}'. Check its spelling, or add it to species.toml."
+    if "??" in vessel.name or re.search("[ÃÂ][\xa0-\xbf]", vessel.name):
+        yield "A program seems to have garbled its name. Type it again, and save the list as xlsx."
+    if vessel.position and (meant := _mirrored_into_a_region(vessel.position, choices)):
+        yield (
+            f"It lies at {format_position(vessel.position)}, outside every region. "
+            f"If you mean {format_position(meant)}, write the hemispheres."
+        )
     if vessel.position == Position(0, 0):
         yield "Its position is 0N 0E. Leave the cells empty if it is not known."
     for contact in vessel.contacts:
@@ -65,3 +73,12 @@ def doubts(vessel: Vessel, choices: Choices) -> Iterator[str]:
             yield f"The IMEI {contact.address} may have been rounded by a spreadsheet."
         if vessel.formats and set(vessel.formats).isdisjoint(link.formats):
             yield f"{link.name} carries none of its formats, only {', '.join(link.formats)}."
+
+
+def _mirrored_into_a_region(position: Position, choices: Choices) -> Position | None:
+    """Where a vessel outside every region would lie inside one, if a minus sign was forgotten."""
+    areas = [Area(*region.bbox) for region in choices.regions.values() if region.bbox]
+    north, east = position.latitude, position.longitude
+    readings = (position, Position(north, -east), Position(-north, east), Position(-north, -east))
+    inside = next((each for each in readings if any(area.contains(each) for area in areas)), position)
+    return None if inside == position else inside

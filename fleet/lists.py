@@ -140,31 +140,38 @@ def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
     rows, listed = [], []
     for row in sheet.rows:
         try:
-            listed.append(from_cells(row.cells, registry.choices))
-            rows.append(row)
+            vessel = from_cells(row.cells, registry.choices)
         except CellError as error:
             name = "" if "name" in error.faults else " ".join(row.cells["name"].split())
             plan.faults.append(Remark(row.line, name, str(error)))
-    known = registry.vessels(retired=True)
-    last_listings = {
-        id: Listing(status, None if latitude is None else Position(latitude, longitude))
-        for id, status, latitude, longitude in registry.db.execute(
-            "SELECT vessel_id, status, latitude, longitude FROM listings"
-        )
-    }
+            continue
+        if vessel.position_at and vessel.position_at > registry.clock():
+            text = "Its position_at lies in the future, and is not used. Give it in UTC."
+            plan.warnings.append(Remark(row.line, vessel.name, text))
+            row = Row(row.line, {**row.cells, "position_at": ""})
+            vessel = dataclasses.replace(vessel, position_at=None)
+        rows.append(row)
+        listed.append(vessel)
+    known, last_listings = registry.vessels(retired=True), _last_listings(registry)
     for row, vessel, old in zip(rows, listed, _matches(listed, known), strict=True):
         listing = Listing(STATUSES.get(row.cells.get("status", "")), vessel.position)
         new, notes = _merged(registry, row, old, listing, last_listings) if old else (vessel, [])
-        newly_dated = old is None or new.position_at != old.position_at
-        if newly_dated and new.position_at and new.position_at > registry.clock():
-            new = dataclasses.replace(new, position_at=None)  # a future date would shut out every report
         plan.entries.append(Entry(row.line, old, new, listing))
         plan.warnings.extend(
             Remark(row.line, new.name, text) for text in (*notes, *doubts(new, registry.choices))
         )
     plan.faults.extend(_clashing_rows(plan.entries, known))
-    plan.faults.sort(key=attrgetter("line"))
+    for remarks in (plan.faults, plan.warnings):
+        remarks.sort(key=attrgetter("line"))
     return plan
+
+
+def _last_listings(registry: Registry) -> dict[int | None, Listing]:
+    rows = registry.db.execute("SELECT vessel_id, status, latitude, longitude FROM listings")
+    return {
+        id: Listing(status, None if latitude is None else Position(latitude, longitude))
+        for id, status, latitude, longitude in rows
+    }
 
 
 def _matches(listed: Sequence[Vessel], known: Sequence[Vessel]) -> list[Vessel | None]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -11,7 +11,8 @@ from sqlite_utils import Database
 from ..config import InputError
 from ..config.dates import stamp
 from ..config.links import Links
-from ..config.species import Species, load_species
+from ..config.settings import Region
+from ..config.species import Species
 from ..geo import Position
 from .cells import POSITION_COLUMNS, Choices, differences, from_cells, to_cells
 from .checks import clashes, name_key
@@ -63,12 +64,12 @@ class Registry:
         db: Database,
         links: Links,
         *,
-        regions: Collection[str] | None = None,
-        species: Mapping[str, Species] | None = None,
-        clock: Callable[[], datetime] = lambda: datetime.now(UTC),
+        regions: Mapping[str, Region],
+        species: Mapping[str, Species],
+        clock: Callable[[], datetime],
     ) -> None:
         self.db = db
-        self.choices = Choices(links, regions, load_species() if species is None else species)
+        self.choices = Choices(links, regions, species)
         self.clock = clock
 
     def vessels(self, *, retired: bool = False) -> list[Vessel]:

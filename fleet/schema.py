@@ -11,7 +11,7 @@ def version_1(db: Database) -> None:
         CREATE TABLE vessels (
             id INTEGER PRIMARY KEY,
             name TEXT NOT NULL,
-            status TEXT NOT NULL CHECK (status IN ('at-sea', 'in-port', 'paused', 'retired')),
+            status TEXT NOT NULL, -- at-sea, in-port, paused or retired
             mmsi TEXT NOT NULL,
             imo TEXT NOT NULL,
             call_sign TEXT NOT NULL,

@@ -67,8 +67,3 @@ class Vessel:
     """The digits that its replies must give."""
     status: Status = "at-sea"
     """Only a vessel at sea gets the daily advisory."""
-
-    size = property(lambda self: self.message_bytes)
-    parts = property(lambda self: self.message_parts)
-    style = property(lambda self: self.chart_style)
-    days = property(lambda self: self.send_days)

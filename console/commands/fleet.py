@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -80,6 +80,7 @@ def list_vessels(
     """Show the vessels."""
     from ...fleet.summary import summary
     from ...geo.notation import format_position
+    from ..terminal import table
 
     with _registry(home) as registry:
         vessels, flags = registry.vessels(retired=retired), registry.flags()
@@ -88,14 +89,14 @@ def list_vessels(
     elif not vessels:
         print("There are no vessels yet. Add them with: frontcast fleet import FILE")
     else:
-        rows = []
+        rows = [["#", "Vessel", "Status", "Position", "Link", "Address", "Flag"]]
         for vessel in vessels:
             position = format_position(vessel.position) if vessel.position else ""
             lead = [str(vessel.id), vessel.name, vessel.status, position]
             for contact in vessel.contacts:
                 rows.append([*lead, contact.link, contact.address, flags.get((vessel.id or 0, contact), "")])
                 lead = [""] * len(lead)
-        _print_table(["#", "Vessel", "Status", "Position", "Link", "Address", "Flag"], rows)
+        print(table(rows))
 
 
 @fleet.command()
@@ -156,12 +157,12 @@ def show_log(
     home: HomeOption = None,
 ) -> None:
     """Show who changed what, oldest first."""
+    from ..terminal import table
+
     with _registry(home) as registry:
         changes = registry.changes(None if vessel is None else registry.find(vessel).id)
-    _print_table(
-        ["Time (UTC)", "Vessel", "By", "What", "From", "To"],
-        [[f"{c.at:%Y-%m-%d %H:%M}", c.vessel, c.by, c.field, c.old, c.new] for c in changes],
-    )
+    rows = [[f"{c.at:%Y-%m-%d %H:%M}", c.vessel, c.by, c.field, c.old, c.new] for c in changes]
+    print(table([["Time (UTC)", "Vessel", "By", "What", "From", "To"], *rows]))
 
 
 @contextmanager
@@ -173,15 +174,20 @@ def _registry(home: Path | None) -> Iterator["Registry"]:
 
 
 def _row(assignments: Iterable[str]) -> dict[str, str]:
-    row = {}
+    """Cells by column, which may be named by any header that a list may give it."""
+    from ...config.spelling import folded
+    from ...config.tables import columns_by_header
+    from ...fleet.words import HEADERS
+
+    row, columns = {}, columns_by_header(HEADERS)
     for assignment in assignments:
-        column, equals, value = assignment.partition("=")
+        header, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(
                 f"'{assignment}' is not COLUMN=VALUE. Put quotes around a value with spaces, "
                 'as in position="42 30N 010 15W".'
             )
-        row[column.strip().lower().replace("-", "_")] = value
+        row[columns.get(folded(header), header)] = value
     return row
 
 
@@ -194,10 +200,3 @@ def _warn(vessel: "Vessel", registry: "Registry") -> None:
 
 def _described(differences: dict[str, tuple[str, str]]) -> str:
     return "; ".join(f"{column} '{old}' -> '{new}'" for column, (old, new) in differences.items())
-
-
-def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Plain columns that never wrap, so that an address can be copied and a long list is quick."""
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    for row in (header, *rows):
-        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -40,10 +40,8 @@ def read(
         return
     for finding in mail.findings:
         advice = "(worth trying later)" if finding.retry else finding.fault and f"(mend the {finding.fault})"
-        print(
-            *filter(None, (finding.outcome, finding.recipient, finding.status, advice, finding.detail)),
-            sep="  ",
-        )
+        words = (finding.outcome, finding.recipient, finding.status, advice, finding.detail)
+        print("  ".join(filter(None, words)))
     if session := mail.session:
         result = "succeeded" if session.succeeded else "failed"
         print(f"Iridium session with {session.imei}: {result}, {len(session.payload)} bytes from the modem.")
@@ -86,11 +84,18 @@ def unread(as_json: JsonOption = False, home: HomeOption = None) -> None:
     from ..terminal import table
 
     with Home.open(home) as opened:
-        sql = (
-            "SELECT id, received_at, kind, sender, subject, detail FROM mails WHERE needs_reading ORDER BY id"
+        mails = list(
+            opened.db.query(
+                """SELECT mails.id, received_at, kind, name AS vessel, sender, subject, detail
+                   FROM mails LEFT JOIN vessels ON vessels.id = vessel_id
+                   WHERE needs_reading ORDER BY mails.id"""
+            )
         )
-        mails = list(opened.db.query(sql))
     if as_json:
         print(json.dumps(mails, indent=2))
+    elif mails:
+        header = ("#", "Received", "Kind", "Vessel", "From", "Subject", "Why it waits")
+        print(table([header, *([str(cell or "") for cell in mail.values()] for mail in mails)]))
+        print("\nOpen them, and mark them as read, in the console's Inbox.")
     else:
-        print(table([list(map(str, mail.values())) for mail in mails]) if mails else "No mail waits.")
+        print("No mail waits.")

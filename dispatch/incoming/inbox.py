@@ -14,7 +14,7 @@ from ..store.records import load_blob
 from ..transport import rehearsal
 from ..transport.mailboxes import fetch_imap, fetch_maildir
 from .matching import apply_pickup, apply_receipts
-from .replies import Hearing, sender_of
+from .replies import VesselMail, sender_of
 
 log = logging.getLogger(__name__)
 
@@ -102,10 +102,10 @@ class _Item:
         home = self.home
         receipts = [f for f in mail.findings if f.outcome not in ("auto-reply", "not-a-receipt")]
         vessel = None if receipts or mail.automatic else sender_of(home, mail)
-        hearing = None
+        from_sea = None
         if vessel is not None and not self._is_repeat(mail, vessel.id):
-            hearing = Hearing(home, self.id, mail, vessel)
-            hearing.prepare()
+            from_sea = VesselMail(home, self.id, mail, vessel)
+            from_sea.prepare()
         with home.transaction():
             if not home.db.execute("SELECT 1 FROM mails WHERE id = ? AND kind = 'new'", [self.id]).fetchone():
                 return  # another process was quicker
@@ -114,11 +114,11 @@ class _Item:
                 self._file(
                     "receipt" if matched else "unmatched", mail, "" if matched else "It matches no message."
                 )
-            elif hearing is not None:
+            elif from_sea is not None:
                 if mail.session:
                     apply_pickup(home, self.id, mail.session, rehearsal=self.rehearsal)
-                hearing.obey()
-                self._file("reply", mail, " ".join(hearing.notes), hearing.vessel.id)
+                from_sea.obey()
+                self._file("reply", mail, " ".join(from_sea.notes), from_sea.vessel.id)
             elif vessel is not None:
                 self._file("repeat", mail, "", vessel.id)
             elif mail.findings[0].outcome == "auto-reply":

@@ -45,7 +45,7 @@ def sender_of(home: Home, mail: Mail) -> Vessel | None:
 
 
 @dataclass
-class Hearing:
+class VesselMail:
     """One vessel's mail. `prepare` does the slow work outside a transaction, and `obey` the rest inside one."""
 
     home: Home
@@ -81,7 +81,9 @@ class Hearing:
     def prepare(self) -> None:
         reply = self._words()
         if reply.not_understood:
-            self.notes.append("It holds words that are not commands.")
+            self.notes.append(f'These words are not commands: "{" ".join(reply.not_understood)[:200]}"')
+        elif not reply.commands and self.mail.session is None:  # a modem also calls with nothing to say
+            self.notes.append("No command was found in it.")
         if reply.commands and self.vessel.pin and not hmac.compare_digest(reply.pin or "", self.vessel.pin):
             self.notes.append("Its PIN is missing or wrong, so nothing was done.")
         else:
@@ -117,10 +119,10 @@ class Hearing:
 
     def _locate(self) -> None:
         told = [command.position for command in self.commands if isinstance(command, Pos)]
-        session = self.mail.session
+        session, max_error_km = self.mail.session, self.home.settings.max_position_error_km
         if told:
             self.home.registry.report_position(self._id, told[-1], self._at, source="POS")
-        elif session and session.position and (session.cep_km or 1e9) <= self.home.settings.position_km:
+        elif session and session.position and session.cep_km is not None and session.cep_km <= max_error_km:
             self.home.registry.report_position(self._id, session.position, self._at, source="Iridium")
         self.vessel = self.home.registry.get(self._id)
 
@@ -136,15 +138,15 @@ class Hearing:
     def _why_not_answer(self) -> str | None:
         if self.home.now() - self._at > _REQUESTS_HOLD_FOR:
             return "Its request is more than two days old, and was not answered."
+        if self.home.restored_since(stamp(self._at)):
+            return "It was written before the home was restored, and may have been answered already."
         (answered,) = self.home.db.execute(
             """SELECT count(DISTINCT occasion) FROM deliveries
                WHERE vessel_id = ? AND created_at > ? AND +rehearsal = ? AND +occasion LIKE 'answer %'""",
             [self._id, stamp(self.home.now() - timedelta(days=1)), self.home.rehearsal],
         ).fetchone()
-        if answered + len(self._answers) >= self.home.settings.answers_per_day:
-            return (
-                f"It has had its {self.home.settings.answers_per_day} answers for the day, and got no more."
-            )
+        if answered + len(self._answers) >= self.home.settings.max_answers_per_day:
+            return f"It has had its {self.home.settings.max_answers_per_day} answers for the day, and got no more."
         return None
 
     def _advisory(self, request: Send) -> tuple[Occasion, Encoded] | None:
@@ -168,9 +170,8 @@ class Hearing:
 
     def _acknowledge(self) -> None:
         """The message that the mail names, or else the last one that left before it was written."""
-        meant = [
-            d for d in named_deliveries(self.home, self.mail) if d.vessel_id == self._id
-        ] or deliveries.select(
+        named = [d for d in named_deliveries(self.home, self.mail) if d.vessel_id == self._id]
+        meant = named or deliveries.select(
             self.home,
             "vessel_id = ? AND +rehearsal = ? AND handed_over_at <= ? AND state != 'failed'",
             *(self._id, self.home.rehearsal, stamp(self._at + timedelta(minutes=5))),

@@ -11,11 +11,11 @@
     HELP                                also AYUDA, AXUDA, AJUDA
     PIN 1234                            anywhere in the reply
 
-A line may hold several commands, and counts only if all of it is commands and courtesies, so
-"Stop by the office" does nothing. STOP must not follow another command on its line, because telex
-users end sentences with it. Quoted text and signatures are not read, nor is anything from a line
-that starts with FRONTCAST, as our own messages do. A reply with both STOP and START is taken for an
-echo of the help text, and holds nothing.
+A position needs E or W, or a sign. A line may hold several commands, and counts only if all of it is
+commands and courtesies, so "Stop by the office" does nothing. STOP must not follow another command on
+its line, because telex users end sentences with it. Quoted text and signatures are not read, nor is
+anything from a line that starts with FRONTCAST, as our own messages do. A reply with both STOP and
+START is taken for an echo of the help text, and holds nothing.
 """
 
 import re
@@ -98,6 +98,7 @@ _WORD = re.compile(r"[^\W\d_]+")
 _PUNCTUATION = " .,;:!/="
 _WRAPPED_LENGTH = 50  # a line of prose as long as this may have been broken by the mail program
 
+_SIDE = re.compile(r"(?i)(?<![a-z])(?:[ewol]|east|west|[ol]?este)(?![a-z])|(?<!\d)[-+−–]")
 _AREA = re.compile(
     r"(?<![\d.])" + r"[ ,]{1,3}".join([r"(\d{1,3}(?:\.\d+)? ?[NSEWOL])"] * 4) + r"\b(?: ?[|/¦].*)?",
     re.IGNORECASE,
@@ -174,6 +175,13 @@ def _ack(rest: str) -> Command:
     return _bare(Ack())(re.sub(rf"(?i)^(FC )?[A-Z0-9]{{{TOKEN_LENGTH}}}$", "", rest))
 
 
+def _position(text: str) -> Position:
+    """A skipper in the west who writes 36 20 4 45 means west, so bare numbers are never taken as east."""
+    if not _SIDE.search(text):
+        raise InputError(f"'{text}' does not say east or west.")
+    return parse_position(text)
+
+
 def _send(rest: str) -> Send:
     area = size = None
     if corners := _AREA.search(rest):
@@ -221,7 +229,7 @@ def _place_and_temperature(text: str) -> tuple[Position | None, float | None]:
     readings = []
     for place, temperature in splits:
         try:
-            readings.append((parse_position(place) if place else None, temperature))
+            readings.append((_position(place) if place else None, temperature))
         except InputError:
             continue
     if len(readings) != 1:
@@ -231,7 +239,7 @@ def _place_and_temperature(text: str) -> tuple[Position | None, float | None]:
 
 _KEYWORDS: dict[str, Callable[[str], Command]] = {
     "ack ok okay received roger rgr qsl recibido recebido enterado": _ack,
-    "pos posn psn position posicion posicao": lambda rest: Pos(parse_position(rest)),
+    "pos posn psn position posicion posicao": lambda rest: Pos(_position(rest)),
     "send enviar envia envie mandar manda mande": _send,
     "stop pause parar pare pausa pausar alto detener deter baja baixa": _bare(Stop()),
     "start resume iniciar empezar comenzar comezar comecar reanudar retomar alta": _bare(Start()),

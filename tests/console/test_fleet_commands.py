@@ -31,7 +31,7 @@ def test_import_and_list(fleet):
     fleet("import", "list.csv")
     ana = listed(fleet)["Ana"]
     assert (ana["link"], ana["address"], ana["range_nm"], ana["link2"]) == ("iridium-sbd", IMEI, 80, None)
-    assert ana["has_pin"]
+    assert ana["has_pin"] and ana["send_days"] == ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
     assert "4711" not in json.dumps(ana)
 
 
@@ -50,7 +50,7 @@ def test_export(fleet):
 
 def test_add_edit_retire_and_log(fleet):
     assert "kraken" in fleet("add", "Cruz", "inmarsat c", "422412345", "species=kraken").err
-    assert "language 'en' -> 'gl'" in fleet("edit", "cruz", "language=galego", "position=42 30N 10 15W").out
+    assert "language 'en' -> 'gl'" in fleet("edit", "cruz", "Idioma=galego", "position=42 30N 10 15W").out
     assert "42 30N 010 15W" in fleet("list").out
     assert "Did you mean 'language'" in fleet("edit", "cruz", "langauge=es", refused=True).err
     fleet("retire", "422412345")

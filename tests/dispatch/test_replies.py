@@ -91,7 +91,7 @@ def test_a_pin_is_required_once_set(office, words, status):
 
 
 def test_answers_are_limited_each_day(office, ana):
-    office.configure(answers_per_day=2)
+    office.configure(max_answers_per_day=2)
     for _ in range(4):
         office.reply(ANA, "SEND")
     assert (len(office.deliveries), len(office.unread)) == (3, 2)
@@ -174,5 +174,20 @@ def test_other_words_are_kept_for_the_coordinator_and_not_answered(office, ana):
     office.reply(ANA, "Engine trouble, heading for Vigo.")
     assert (len(office.deliveries), office.unread) == (
         1,
-        [("reply", "It holds words that are not commands.")],
+        [("reply", 'These words are not commands: "Engine trouble, heading for Vigo."')],
     )
+
+
+@pytest.mark.parametrize(
+    ("subject", "body"), [("Engine trouble", ""), ("Re: FC", "To: office\nEngine trouble")]
+)
+def test_words_where_no_command_is_looked_for_reach_the_coordinator_too(office, ana, subject, body):
+    office.reply(ANA, body, subject=subject)
+    assert office.unread == [("reply", "No command was found in it.")]
+
+
+def test_a_request_from_before_a_restore_is_not_answered_again(office, ana):
+    office.home.audit("test", "restore", "")
+    office.clock.advance(minutes=-10)
+    office.reply(ANA, "SEND")
+    assert len(office.deliveries) == 1 and "restored" in office.unread[0][1]

@@ -2,15 +2,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from frontcast.config.species import load_species
 from frontcast.fleet.cells import CellError, Choices, from_cells, to_cells
 from frontcast.fleet.checks import doubts
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.fleet.words import HEADERS
 from frontcast.geo import Area, Position
-from support.fleet import IMEI, LINKS
+from support.fleet import IMEI, LINKS, REGIONS, SPECIES
 
-CHOICES = Choices(LINKS, ["galicia", "Golfo de Cádiz"], load_species())
+CHOICES = Choices(LINKS, REGIONS, SPECIES)
 ANA = {"name": "Ana", "link": "email", "address": "ana@example.org"}
 
 
@@ -110,6 +109,9 @@ def test_an_absent_cell_keeps_and_an_empty_cell_clears():
         ({"link": "sbd", "address": "300234000000000"}, "rounded"),
         ({"link": "sbd", "address": IMEI, "formats": "pdf"}, "none of its formats"),
         ({"latitude": "0", "longitude": "0"}, "0N 0E"),
+        ({"latitude": "42,5", "longitude": "9,5"}, "If you mean 42 30N 009 30W"),
+        ({"name": "MuÃ±iz"}, "garbled"),
+        ({"name": "??? 8"}, "garbled"),
     ],
 )
 def test_doubtful_values_are_kept_with_a_warning(cells, word):

@@ -117,9 +117,16 @@ def test_an_export_imports_back_unchanged(registry):
         assert export_list(fresh.vessels(retired=True)) == exported
 
 
-def test_a_position_dated_in_the_future_does_not_shut_out_reports(registry):
-    imported(registry, "name,link,address,position,position_at\nAna,mail,a@example.org,42N 9W,2062-05-15")
+def test_a_position_dated_in_the_future_neither_shuts_out_reports_nor_undoes_them(registry):
+    listed = "name,link,address,position,position_at\nAna,mail,a@example.org,42N 9W,2062-05-15"
+    assert "future" in imported(registry, listed).warnings[0].text
     assert registry.report_position(1, AT_SEA, registry.clock.advance(1), source="reply")
+    registry.clock.advance(1)
+    assert imported(registry, listed).unchanged and registry.get(1).position == AT_SEA
+
+
+def test_a_cooperatives_own_size_column_is_not_the_size_of_a_message(registry):
+    assert imported(registry, "name,link,address,Size\nAna,mail,a@example.org,24").sheet.ignored == ["Size"]
 
 
 def test_rows_are_matched_by_identifier_before_name(registry):

@@ -8,10 +8,9 @@ from sqlite_utils import Database
 
 from frontcast.config import InputError
 from frontcast.fleet.database import transaction
-from frontcast.fleet.registry import Registry
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Area, Position
-from support.fleet import IMEI, LINKS, new_registry
+from support.fleet import IMEI, new_registry
 
 SATELLITE, MAIL = Contact("inmarsat-c", "422412345"), Contact("email", "Ana@example.org")
 ANA = Vessel("Ana Muñiz", (SATELLITE, MAIL), mmsi="224123450", imo="9074729", call_sign="EA4321")
@@ -119,6 +118,17 @@ def test_an_edited_position_is_dated_now(registry):
     assert (moved.position, moved.position_at) == (THERE, now)
 
 
+def test_a_position_dated_in_the_future_counts_as_now(registry):
+    ana = registry.add(replace(ANA, position=HERE, position_at=registry.clock() + timedelta(400)), by="test")
+    assert ana.position_at == registry.clock()
+
+
+def test_chinese_names_that_sound_alike_are_different_vessels(registry):
+    for name in ("海丰", "海风"):
+        registry.add(Vessel(name, (MAIL,)), by="test")
+    assert registry.find("海风").id == 2
+
+
 def test_a_flag_lasts_until_its_address_changes(registry):
     ana = registry.add(ANA, by="test")
     registry.flag(ana.id, SATELLITE, "barred")
@@ -132,7 +142,7 @@ def test_a_flag_lasts_until_its_address_changes(registry):
 
 def test_a_removed_region_does_not_block_other_edits(registry):
     ana = registry.add(replace(ANA, region="galicia"), by="test")
-    assert Registry(registry.db, LINKS, regions=[]).set_status(ana.id, "paused", by="sea").status == "paused"
+    assert new_registry(registry.db, regions={}).set_status(ana.id, "paused", by="sea").status == "paused"
 
 
 def test_transactions_nest(registry):

@@ -9,10 +9,13 @@ from xml.sax.saxutils import escape
 from sqlite_utils import Database
 
 from frontcast.config.links import load_links
+from frontcast.config.settings import Region
+from frontcast.config.species import load_species
 from frontcast.fleet.registry import Registry
 from frontcast.fleet.schema import migrations
 
-LINKS = load_links()
+LINKS, SPECIES = load_links(), load_species()
+REGIONS = {"galicia": Region(bbox=(-12, 41, -8, 44.5)), "Golfo de Cádiz": Region()}
 IMEI = "300234010753370"  # fails the Luhn check, as real ones do
 
 
@@ -28,10 +31,10 @@ class Clock:
         return self.now
 
 
-def new_registry(db=None, **options):
+def new_registry(db=None, regions=REGIONS):
     db = db or Database(memory=True)
     migrations.apply(db)
-    return Registry(db, LINKS, **{"regions": ["galicia", "Golfo de Cádiz"], "clock": Clock()} | options)
+    return Registry(db, LINKS, regions=regions, species=SPECIES, clock=Clock())
 
 
 def xlsx(*sheets):
