@@ -1,6 +1,6 @@
 """`frontcast reprocess`."""
 
-import contextlib
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +11,7 @@ from ..options import COMMAND_LINE, HomeOption, ScaleOption, UnitsOption, Variab
 from .archive import First, Last, Region, parse_period
 
 app = typer.Typer()
+log = logging.getLogger(__name__)
 
 _MAX_WORKERS = 61  # what Windows allows a process pool
 
@@ -55,10 +56,15 @@ def reprocess(
 
             needed = [folder.absolute(), *Recipe.of(opened, region).layers.values()]
             executor = ClusterExecutor(scheduler, [path for path in needed if path.exists()])
-        with contextlib.closing(executor):
+        try:
             tally = run.reprocess(
                 opened, folder, region, executor, period=period, options=options, by=COMMAND_LINE, work=work
             )
+        except KeyboardInterrupt:
+            log.info("Stopping. The days done are kept: run the same command to go on.")
+            raise
+        finally:
+            executor.close()
     print(tally)
     if tally.failed:
         raise FrontcastError("Some days have no advisory. Mend what the warnings name, and run this again.")

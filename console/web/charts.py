@@ -27,7 +27,7 @@ _COAST_STEPS = 1200  # across its longer side
 _MAP_WORDS = (
     *("Chart", "Zoom in", "Zoom out", "Show all", "nm", "Zones", "Strong front, ticks on the warm side"),
     *("Strong front", "Weak front", "Upwelling", "Isotherms", "Drift, 0.5 knots", "Cloud: not seen"),
-    *("Depth contours", "Closed areas"),
+    *("Depth contours", "Closed areas", "Front from an earlier day", "Isotherm from an earlier day"),
 )
 
 

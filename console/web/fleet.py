@@ -162,4 +162,7 @@ def viewer(vessel_id: int) -> Response:
     if area is None:
         area = issue.advisory.area if issue else _WORLD
     places = region_order(home(), issue).places if issue else ()
-    return download(viewer_html(area, language=vessel.language, places=places), "frontcast-viewer.html")
+    return download(
+        viewer_html(area, language=vessel.language, places=places, species=home().species),
+        "frontcast-viewer.html",
+    )

@@ -55,7 +55,7 @@ class Tasks:
 
     def analyse_day(self, day: Day) -> Outcome:
         with _attempt() as outcome:
-            scenes = read_scenes(day.files, self.area, dataclasses.replace(self.options, day=day.day))
+            scenes = read_scenes(day.files, self.area, options=dataclasses.replace(self.options, day=day.day))
             if (fingerprint := self.recipe.fingerprint(scenes)) not in day.archived:
                 advisory = self.recipe.analyse(scenes)
                 outcome.packed = pack(advisory, fingerprint=fingerprint, settings=self.recipe.settings)

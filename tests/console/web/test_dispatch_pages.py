@@ -65,6 +65,20 @@ def test_striking_out_can_be_undone_and_a_stale_review_is_refused(console, offic
     assert office.states == ["superseded"]  # it was made from the chart with the zones struck out
 
 
+def test_the_approval_page_names_a_vessel_with_no_room_for_the_note(console, office):
+    vessels = [office.vessel("Ana", ("iridium-sbd", IMEI), message_bytes=80), office.vessel("Bea")]
+    office.issue()
+    note = "Gale from the north-west tonight, and the harbour is closed for dredging until next Friday noon."
+    said = words(prepare(console.user(), office, vessels=[vessel.id for vessel in vessels], note=note))
+    assert "Ana No room for the note" in said and "Bea No room" not in said
+
+
+def test_a_form_carries_the_choice_of_thousands_of_vessels(console, office):
+    ana = office.vessel()
+    console.user().post("/dispatch/notice", text="Port closed", vessels=list(range(ana.id, 5000)))
+    assert office.states == ["held"]
+
+
 def test_a_run_analyses_the_sources_and_sends_nothing(console, office):
     office.vessel()
     write_sea(office.folder / "incoming" / "sea.nc", START - timedelta(hours=4))
