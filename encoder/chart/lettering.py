@@ -6,9 +6,11 @@ with any other is set in Arimo, which has the same widths, and of which only the
 
 import functools
 import re
+import threading
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import fontpkg
 from anyascii import anyascii
@@ -18,7 +20,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 EMBEDDED = "Frontcast-Arimo"
 
 # A space, unless it parts a figure from its unit, a latitude from its longitude or a name from its rank.
-_BREAK = re.compile(r"(?<!'[NS]) (?!(?:kt|nm|mn|km)\b|\(\d)")
+_BREAK = re.compile(r"(?<!'[NS]) (?!(?:kt|nm|mn|km|d)\b|\(\d)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,8 +96,18 @@ def _width(face: Face, text: str) -> float:
     return pdfmetrics.stringWidth(text, face.font(text), face.size) + face.thickening(text) * len(text)
 
 
+class _SharedFont(TTFont):
+    """ReportLab cuts every document's subset from one file reader, so threads must take turns."""
+
+    _subsetting = threading.Lock()
+
+    def addObjects(self, doc: Any) -> None:
+        with self._subsetting:
+            super().addObjects(doc)
+
+
 @functools.cache
 def _embedded_font() -> TTFont:
-    font = TTFont(EMBEDDED, str(fontpkg.path("Arimo")), asciiReadable=False)
+    font = _SharedFont(EMBEDDED, str(fontpkg.path("Arimo")), asciiReadable=False)
     pdfmetrics.registerFont(font)
     return font

@@ -8,7 +8,6 @@ import contextlib
 import functools
 import io
 import math
-import threading
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -31,7 +30,6 @@ BLACK: Colour = (0, 0, 0)
 WHITE: Colour = (1, 1, 1)
 
 _CAP_HEIGHT = 0.72
-_SAVING = threading.Lock()  # ReportLab cuts every document's subset from one shared font reader
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,8 +156,7 @@ class Pen:
         canvas.setAuthor("")
         canvas.setSubject("")
         canvas.setDateFormatter(lambda *_: f"D:{made_at:%Y%m%d%H%M}Z")
-        with _SAVING:
-            canvas.save()
+        canvas.save()
         return self._file.getvalue()
 
     def _path(self, lines: Iterable[Path]) -> str:

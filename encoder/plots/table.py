@@ -1,12 +1,13 @@
 """A table as a PDF of as many pages as it takes. Its cells are text, never markup."""
 
 import io
+import math
 from collections.abc import Sequence
 
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.pdfgen.canvas import Canvas
 
-from .chart.lettering import Face, printable
+from ..chart.lettering import Face, printable
 
 _MARGIN, _ROW, _GAP = 48, 15, 12  # points
 _PLAIN, _BOLD, _TITLE = Face(9), Face(9, bold=True), Face(14, bold=True)
@@ -35,20 +36,14 @@ def table_pdf(title: str, note: str, rows: Sequence[Sequence[str]], *, paper: st
 
     top = height - _MARGIN - 3 * _ROW
     per_page = int((top - _MARGIN) / _ROW)
+    pages = math.ceil(len(body) / per_page)
     for start in range(0, len(body), per_page):
         _write(canvas, title, _MARGIN, height - _MARGIN, _TITLE, room=width - 2 * _MARGIN)
         _write(canvas, note, _MARGIN, height - _MARGIN - _ROW, _PLAIN, room=width - 2 * _MARGIN)
         draw(header, top, _BOLD)
         for line, row in enumerate(body[start : start + per_page], 1):
             draw(row, top - line * _ROW, _BOLD if start + line == len(body) else _PLAIN)
-        _write(
-            canvas,
-            f"{start // per_page + 1} / {-(-len(body) // per_page)}",
-            _MARGIN,
-            _MARGIN / 2,
-            _PLAIN,
-            room=width,
-        )
+        _write(canvas, f"{start // per_page + 1} / {pages}", _MARGIN, _MARGIN / 2, _PLAIN, room=width)
         canvas.showPage()
     canvas.save()
     return file.getvalue()

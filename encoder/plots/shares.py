@@ -1,4 +1,4 @@
-"""A small map of shares from 0 to 1 on a grid, with the coast, as a reportlab drawing."""
+"""A small map of shares from 0 to 1 on a grid, with the coast."""
 
 import itertools
 import math
@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from reportlab.graphics.shapes import Drawing, Polygon
 from reportlab.lib.colors import HexColor, white
 
-from ..geo import Area, land_polygons
-from ..geo.position import wrap_longitude
-from .plots import box, label
+from ...geo import Area, land_polygons
+from ...geo.position import wrap_longitude
+from .drawing import box, label
 
 # ColorBrewer's YlOrRd, which darkens evenly, after a pale blue for "seen, but never".
 _COLOURS = [HexColor(code) for code in ("#DCE9F2", "#FFFFB2", "#FECC5C", "#FD8D3C", "#F03B20", "#BD0026")]

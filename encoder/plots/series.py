@@ -1,31 +1,26 @@
-"""Small plots of points, lines and bars, as reportlab drawings that go into a PDF or an SVG."""
+"""Plots of points, lines and bars."""
 
-import io
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
-from reportlab.graphics import renderPDF, renderSVG
-from reportlab.graphics.shapes import Circle, Drawing, Group, Line, PolyLine, Rect, String
+from reportlab.graphics.shapes import Circle, Drawing, Group, Line, PolyLine
 from reportlab.lib.colors import Color, HexColor, white
 
-from ..config import InputError
-from ..config.files import write_whole
-from .chart.lettering import Face, printable
+from ..chart.lettering import Face, printable
+from .drawing import INK, TEXT_SIZE, box, label
 
 _Numbers = NDArray[np.float64]
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = [HexColor(code) for code in ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")]
-_INK, _RULE = HexColor("#222222"), HexColor("#DDDDDD")
-_TEXT_SIZE = 9
+_RULE = HexColor("#DDDDDD")
 _LEFT, _RIGHT, _BOTTOM, _ROW = 56, 28, 42, 14  # points
+_MOST_TICKS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +76,10 @@ def plot(
         drawing.add(label(_LEFT - 5, level - 3, text, "end"))
     for value, text in x_axis.ticks:
         place = across(np.array(value)).item()
-        drawing.add(Line(place, _BOTTOM, place, _BOTTOM - 3, strokeColor=_INK, strokeWidth=0.5))
+        drawing.add(Line(place, _BOTTOM, place, _BOTTOM - 3, strokeColor=INK, strokeWidth=0.5))
         room = (width - _LEFT - _RIGHT) / len(x_axis.ticks)
         drawing.add(label(place, _BOTTOM - 13, _cut(text, room), "middle"))
-    drawing.add(Line(_LEFT, _BOTTOM, width - _RIGHT, _BOTTOM, strokeColor=_INK, strokeWidth=0.5))
+    drawing.add(Line(_LEFT, _BOTTOM, width - _RIGHT, _BOTTOM, strokeColor=INK, strokeWidth=0.5))
     drawing.add(label((_LEFT + width - _RIGHT) / 2, 10, x_label, "middle"))
     drawing.add(Group(label(0, 0, y_label, "middle"), transform=(0, 1, -1, 0, 15, (_BOTTOM + top) / 2)))
 
@@ -99,30 +94,10 @@ def plot(
     return drawing
 
 
-def save_plot(drawing: Drawing, path: Path) -> None:
-    """Write a drawing as PDF or SVG, by the file's ending."""
-    if path.suffix.lower() == ".pdf":
-        write_whole(path, cast(bytes, renderPDF.drawToString(drawing)))
-    elif path.suffix.lower() == ".svg":
-        write_whole(path, renderSVG.drawToString(drawing).encode())
-    else:
-        raise InputError(f"{path} cannot hold a plot. End its name with .pdf or .svg.")
-
-
-def grey_png(values: NDArray[np.float32]) -> bytes:
-    """An array pixel for pixel, from black for low values to white for high ones. NaN is black."""
-    known = values[np.isfinite(values)]
-    low, high = np.percentile(known, [1, 99]) if known.size else (0, 1)
-    grey = np.nan_to_num(np.clip((values - low) / ((high - low) or 1), 0, 1))
-    file = io.BytesIO()
-    Image.fromarray((255 * grey).astype(np.uint8)).save(file, "PNG")
-    return file.getvalue()
-
-
 def _heading(drawing: Drawing, series: Sequence[Series], title: str, note: str) -> float:
     """Draw the title, the note and the key, and give the height that is left for the plot."""
     level, room = drawing.height - 6, drawing.width - _LEFT - 6
-    for text, size in ((title, 12), (note, _TEXT_SIZE)):
+    for text, size in ((title, 12), (note, TEXT_SIZE)):
         if text:
             level -= _ROW
             drawing.add(label(_LEFT, level, _cut(text, room, size), size=size))
@@ -131,7 +106,7 @@ def _heading(drawing: Drawing, series: Sequence[Series], title: str, note: str) 
         if not each.label:
             continue
         name, colour = _cut(each.label, room - 32), _COLOURS[index % len(_COLOURS)]
-        length = 32 + Face(_TEXT_SIZE).width(name)
+        length = 32 + Face(TEXT_SIZE).width(name)
         if left + length > _LEFT + room:
             left, level = _LEFT, level - _ROW
         ends = np.array([left + 8] if each.style == "points" else [left, left + 16])
@@ -166,9 +141,9 @@ def _axis(values: Sequence[_Numbers], margin: float, wording: Callable[[int], st
         low, high = low - 1, high + 1
     if wording:
         marked = range(math.ceil(low), math.floor(high) + 1)
-        return _Axis(low, high, [(at, wording(at)) for at in marked[:: math.ceil(len(marked) / 7)]])
-    power = 10.0 ** math.floor(math.log10((high - low) / 7))
-    step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= 7)
+        return _Axis(low, high, [(at, wording(at)) for at in marked[:: math.ceil(len(marked) / _MOST_TICKS)]])
+    power = 10.0 ** math.floor(math.log10((high - low) / _MOST_TICKS))
+    step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= _MOST_TICKS)
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     ticks = [step * count for count in range(math.floor(low / step), math.ceil(high / step) + 1)]
     return _Axis(ticks[0], ticks[-1], [(tick, f"{tick:.{decimals}f}") for tick in ticks])
@@ -197,26 +172,7 @@ def _bars(left: _Numbers, right: _Numbers, zero: float, top: _Numbers, colour: C
     return group
 
 
-def box(x: float, y: float, width: float, height: float, colour: Color) -> Rect:
-    box = Rect(x, y, width, height)
-    box.setProperties({"fillColor": colour, "strokeColor": None})
-    return box
-
-
-def label(
-    x: float,
-    y: float,
-    text: str,
-    anchor: Literal["start", "middle", "end"] = "start",
-    size: float = _TEXT_SIZE,
-) -> String:
-    text = printable(text, embed=True)
-    return String(
-        x, y, text, fontName=Face(size).font(text), fontSize=size, fillColor=_INK, textAnchor=anchor
-    )
-
-
-def _cut(text: str, room: float, size: float = _TEXT_SIZE) -> str:
+def _cut(text: str, room: float, size: float = TEXT_SIZE) -> str:
     text = printable(" ".join(text.split())[:200], embed=True)
     while len(text) > 1 and Face(size).width(text) > room:
         text = text[:-2] + "…"

@@ -1,0 +1,56 @@
+"""What the plots share: boxes, labels that keep users' text as text, and saving."""
+
+import io
+from pathlib import Path
+from typing import Literal, cast
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from reportlab.graphics import renderPDF, renderSVG
+from reportlab.graphics.shapes import Drawing, Rect, String
+from reportlab.lib.colors import Color, HexColor
+
+from ...config import InputError
+from ...config.files import write_whole
+from ..chart.lettering import Face, printable
+
+INK = HexColor("#222222")
+TEXT_SIZE = 9
+
+
+def box(x: float, y: float, width: float, height: float, colour: Color) -> Rect:
+    rectangle = Rect(x, y, width, height)
+    rectangle.setProperties({"fillColor": colour, "strokeColor": None})
+    return rectangle
+
+
+def label(
+    x: float,
+    y: float,
+    text: str,
+    anchor: Literal["start", "middle", "end"] = "start",
+    size: float = TEXT_SIZE,
+) -> String:
+    text = printable(text, embed=True)
+    return String(x, y, text, fontName=Face(size).font(text), fontSize=size, fillColor=INK, textAnchor=anchor)
+
+
+def save_plot(drawing: Drawing, path: Path) -> None:
+    """Write a drawing as PDF or SVG, by the file's ending."""
+    if path.suffix.lower() == ".pdf":
+        write_whole(path, cast(bytes, renderPDF.drawToString(drawing)))
+    elif path.suffix.lower() == ".svg":
+        write_whole(path, renderSVG.drawToString(drawing).encode())
+    else:
+        raise InputError(f"{path} cannot hold a plot. End its name with .pdf or .svg.")
+
+
+def grey_png(values: NDArray[np.float32]) -> bytes:
+    """An array pixel for pixel, from black for low values to white for high ones. NaN is black."""
+    known = values[np.isfinite(values)]
+    low, high = np.percentile(known, [1, 99]) if known.size else (0, 1)
+    grey = np.nan_to_num(np.clip((values - low) / ((high - low) or 1), 0, 1))
+    file = io.BytesIO()
+    Image.fromarray((255 * grey).astype(np.uint8)).save(file, "PNG")
+    return file.getvalue()
