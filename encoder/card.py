@@ -13,7 +13,6 @@ from ..geo import Position
 from ..products.advisory import Advisory, ClosedArea, DepthContour, Source
 from ..templates import Language, translations
 from .bulletin import encode_bulletin
-from .bulletin.sample import sample_orders
 from .chart import symbols
 from .chart.layout import PAPERS
 from .chart.legend import legend, legend_row
@@ -24,6 +23,7 @@ from .chart.style import STYLES
 from .chart.voice import Voice
 from .order import Order
 from .wording import Words
+from .wording.samples import sample_orders
 
 _MARGIN, _GUTTER, _PADDING = 36, 22, 7  # points
 _TITLE, _BODY, _BOLD, _SAMPLE = Face(20, bold=True), Face(10), Face(10, bold=True), Face(8.5)
@@ -84,11 +84,12 @@ def skipper_card(
 def _example(language: Language) -> tuple[Advisory, Order]:
     """A made-up sea with one of everything that a chart can show."""
     advisory, order = sample_orders()[0]
-    front = replace(advisory.fronts[0], age_days=0)
+    (front,), (zone,) = advisory.fronts, advisory.zones
     advisory = replace(
         advisory,
         source=Source("Sample"),
         unseen_share=0.1,
+        zones=(replace(zone, rank=2, age_days=None),),
         fronts=(front, replace(front, strength="weak")),
         closed=(ClosedArea(advisory.unseen[0].polygon, ""),),
         depths=(DepthContour(front.line, 200),),
@@ -126,11 +127,13 @@ def _bulletin(_: _Translate, advisory: Advisory, order: Order, width: float) -> 
 def _bulletin_terms(_: _Translate) -> list[tuple[str, str]]:
     return [
         ("1200Z", _("When the sea was seen, in UTC.")),
-        ("Z1", _("The best zone for that species.")),
+        ("Z1", _("The zones, the good and near first. (2) is the region's second best for that species.")),
         ("4230N 00930W", _("42°30'N 9°30'W: degrees and minutes.")),
         ("14.2C", _("Surface temperature.")),
         (_("114T 36nm"), _("True bearing and nautical miles, from the place named above.")),
         ("15.0/17.0C", _("The two sides of a front. Plot its positions and join them in order.")),
+        (_("1d older"), _("Now under cloud, and seen a day before the rest.")),
+        ("...", _("The line runs on.")),
         (_("UPWELLING EDGE"), _("Where the cold coastal water ends.")),
         (_("END"), _("The last word. If it is missing, the message was cut: ask for it again.")),
     ]

@@ -1,7 +1,6 @@
 """What a bulletin could say, in the order in which it is worth its characters."""
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -13,7 +12,7 @@ from shapely import LineString
 from ...geo import KM_PER_NM, Plane, Position
 from ...products.advisory import Advisory, Front, Isotherm, Unseen, Upwelling, Vector, Zone
 from ..order import Order
-from ..wording import own_position
+from ..wording.spots import Spot, in_turn, own_position, spots
 from .cloud import CloudCover
 from .edge import seaward_edges
 from .sketch import Sketch, sketches
@@ -35,9 +34,9 @@ _WEIGHTS: dict[Kind, float] = {
 _WEAK_FRONT = 0.35  # of a strong one's weight
 _SHARED_ZONE = 0.55  # naming a second species at a spot, against the spot's own worth
 _NEIGHBOUR_NM = 5.0
-_MOST_COMPARED = 30
+_MOST_COMPARED = 30  # of the better spots, to find a neighbour among
 _NEAR_KM = 100.0  # a line this far from the vessel counts for half
-_BAD_STRAY_KM = 10 * KM_PER_NM
+_BAD_ERROR_KM = 10 * KM_PER_NM
 _LEAST_CLOUD = 0.03  # of the sea
 _MOST_VECTORS = 12
 
@@ -52,6 +51,7 @@ class Item:
     worth: float
     line: LineString | None = None
     """What is plotted of a feature that is not a point."""
+    spot: Spot | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -77,8 +77,9 @@ class _Ranking:
     def __init__(self, advisory: Advisory, order: Order) -> None:
         self._advisory, self._plane = advisory, Plane.of(advisory.area)
         self._vessel = own_position(order)
-        best = min(advisory.zones, key=lambda zone: zone.rank, default=None)
-        self._focus = self._flat(self._vessel or (best.position if best else advisory.area.centre))
+        self._spots = spots(advisory, order)
+        best = self._spots[0].position if self._spots else advisory.area.centre
+        self._focus = self._flat(self._vessel or best)
 
     def steps(self, item: Item) -> Iterable[Step]:
         if item.line is None:
@@ -90,13 +91,14 @@ class _Ranking:
         for index, sketch in enumerate(sketches(item.line, self._plane, focus)):
             yield Step(item, worth, item.features, sketch, first=index == 0)
             # More is wanted of a line that strays or stops short, and less of a list that is long already.
-            need = 1.0 if sketch.part else min(1.0, sketch.stray_km / _BAD_STRAY_KM)
+            part = sketch.more_before or sketch.more_after
+            need = 1.0 if part else min(1.0, sketch.max_error_km / _BAD_ERROR_KM)
             worth = min(worth, item.worth * need * 1.6 / len(sketch.waypoints.coords))
 
     def items(self, cloud: CloudCover) -> Iterable[Item]:
         advisory = self._advisory
-        for number, zones in enumerate(self._spots(), 1):
-            yield Item("zone", zones, _WEIGHTS["zone"] / number)
+        for number, spot in enumerate(_apart_first(self._spots), 1):
+            yield Item("zone", spot.zones, _WEIGHTS["zone"] / number, spot=spot)
 
         edges = [(u, edge) for u in advisory.upwellings for edge in seaward_edges(u.polygon, advisory)]
         yield from _ranked("upwelling", self._by_reach(edges), falling=1.6)
@@ -109,7 +111,7 @@ class _Ranking:
 
         whole_degrees = [1.5 if isotherm.temperature_c % 1 == 0 else 1 for isotherm in advisory.isotherms]
         isotherms = self._by_reach([(i, i.line) for i in advisory.isotherms], whole_degrees)
-        yield from _ranked("isotherm", _in_turn(isotherms, lambda pair: pair[0].temperature_c))
+        yield from _ranked("isotherm", in_turn(isotherms, lambda pair: pair[0].temperature_c))
 
         gaps = sorted(zip(cloud.shares, advisory.unseen, strict=True), key=lambda pair: -pair[0])
         patches = [gap for share, gap in gaps if share >= _LEAST_CLOUD and _is_solid(gap.polygon)]
@@ -119,21 +121,6 @@ class _Ranking:
     def _flat(self, position: Position) -> shapely.Point:
         point = shapely.Point(self._advisory.area.unwrap(position.longitude), position.latitude)
         return self._plane.project(point)
-
-    def _spots(self) -> list[tuple[Zone, ...]]:
-        """Zones grouped by position. A spot next to a better one adds little, and goes to the back."""
-        vessel = self._vessel
-        zones = sorted(
-            self._advisory.zones, key=lambda z: (z.rank, vessel.distance_km(z.position) if vessel else 0)
-        )
-        spots: dict[Position, tuple[Zone, ...]] = {}
-        for zone in _in_turn(zones, lambda zone: zone.species):
-            spots[zone.position] = (*spots.get(zone.position, ()), zone)
-        apart: list[Position] = []
-        for spot in spots:
-            if all(spot.distance_nm(other) > _NEIGHBOUR_NM for other in apart[:_MOST_COMPARED]):
-                apart.append(spot)
-        return [spots.pop(spot) for spot in apart] + list(spots.values())
 
     def _reaches(self, lines: list[LineString]) -> NDArray[np.float64]:
         """Long lines near the vessel score most. The root keeps a long far line from beating a near one."""
@@ -174,14 +161,14 @@ def _ranked(
     ]
 
 
-def _in_turn(best_first: list[_Item], group: Callable[[_Item], Hashable]) -> list[_Item]:
-    """The best of every group, then the second of every group, and so on."""
-    seen: Counter[Hashable] = Counter()
-    turns = []
-    for item in best_first:
-        turns.append((seen[group(item)], item))
-        seen[group(item)] += 1
-    return [item for _, item in sorted(turns, key=lambda turn: turn[0])]
+def _apart_first(best_first: list[Spot]) -> list[Spot]:
+    """A spot next to a better one adds little, and goes to the back."""
+    apart: list[Spot] = []
+    beside: list[Spot] = []
+    for spot in best_first:
+        near = any(spot.position.distance_nm(s.position) <= _NEIGHBOUR_NM for s in apart[:_MOST_COMPARED])
+        (beside if near else apart).append(spot)
+    return apart + beside
 
 
 def _is_solid(polygon: shapely.Polygon) -> bool:

@@ -1,40 +1,44 @@
-"""Finding the catalogues' phrases, positions and temperatures in a received bulletin, in either case."""
+"""Finding phrases, positions and temperatures in a received bulletin, in either case."""
 
 import functools
 import re
+import tomllib
+from importlib import resources
 
 from ...geo import Position
 from ...geo.notation import parse_position
-from ...templates import Language, translations
-from ..plaintext import POSITION, carriable
+from ..plaintext import POSITION
 
 _NUMBER = r"-?\d{1,6}(?:\.\d{1,3})?"
-_PERCENT = " ?(?:%|PCT)"
 _FIELDS = {
-    "cloud": rf"\d{{1,3}}{_PERCENT}",
+    "n": "[0-9]{1,6}",
     "side": "[NS]?[EW]|[NS]",
     "temperature": f"{_NUMBER}[CF]",
     "position": POSITION,
     "knots": _NUMBER,
 }
-"""Any other field is a whole number."""
 
 
 @functools.cache
-def pattern(english: str, language: Language, domain: str = "bulletin") -> str:
-    """A regular expression for a message as any link carries it, with a group for each field."""
-    message = " ".join(carriable(translations(domain, language).gettext(english), None).split())
-    expression = ""
-    for field, literal in re.findall(r"(?:%\(|\{)(\w+)(?:\)s|\})|(.)", message):
-        if field:
-            expression += f"({_FIELDS.get(field, '[0-9]{1,6}')})"
-        else:
-            expression += _PERCENT if literal == "%" else re.escape(literal)
-    return f"(?<![A-Z0-9]){expression}(?![A-Z0-9])"
+def pattern(phrase: str) -> str:
+    """A regular expression for every spelling of a phrase in phrases.toml, with a group for each field."""
+    spellings = sorted(_spellings()[phrase], key=len, reverse=True)
+    return f"(?<![A-Z0-9])(?:{'|'.join(map(_expression, spellings))})(?![A-Z0-9])"
 
 
-def find(english: str, text: str, language: Language, domain: str = "bulletin") -> re.Match[str] | None:
-    return re.search(pattern(english, language, domain), text, re.IGNORECASE)
+def find(phrase: str, text: str) -> re.Match[str] | None:
+    return re.search(pattern(phrase), text, re.IGNORECASE)
+
+
+def fields(phrase: str, text: str) -> list[str]:
+    """What stands in a phrase's fields, or nothing where the text lacks the phrase."""
+    found = find(phrase, text)
+    return [group for group in found.groups() if group] if found else []
+
+
+def number(phrase: str, text: str) -> int | None:
+    """A phrase's first field."""
+    return next(map(int, fields(phrase, text)), None)
 
 
 def positions(text: str) -> list[Position]:
@@ -46,5 +50,17 @@ def temperatures(text: str) -> list[float]:
     found = re.search(rf"(?<![\w.])({_NUMBER})(?:/({_NUMBER}))?([CF])\b", text, re.IGNORECASE)
     if found is None:
         return []
-    numbers = [float(number) for number in found.groups()[:2] if number]
-    return [round((number - 32) / 1.8, 2) for number in numbers] if found[3] in "Ff" else numbers
+    values = [float(value) for value in found.groups()[:2] if value]
+    return [round((value - 32) / 1.8, 2) for value in values] if found[3] in "Ff" else values
+
+
+@functools.cache
+def _spellings() -> dict[str, list[str]]:
+    return tomllib.loads(resources.files(__package__).joinpath("phrases.toml").read_text(encoding="utf-8"))
+
+
+def _expression(spelling: str) -> str:
+    """Telex has no percent sign."""
+    parts = re.findall(r"\{(\w+)\}|(.)", spelling)
+    expression = "".join(f"({_FIELDS[field]})" if field else re.escape(letter) for field, letter in parts)
+    return expression.replace("%", " ?(?:%|PCT)")

@@ -7,17 +7,14 @@ from ...config import InputError, MessageError
 from ...config.dates import parse_moment
 from ...geo import Area
 from ...products.advisory import Advisory, Source, SourceKind, UpwellingVerdict, WholeRegion
-from ...templates import LANGUAGES, Language
+from ...templates import LANGUAGES
 from ..plaintext import POSITION
-from ..wording import CAUTIONS
 from .entries import Entries
-from .phrases import find, pattern, positions
+from .phrases import fields, find, number, pattern, positions
 
 _START = re.compile(r"\b(?:FRONTCAST|FC) .{0,160}?(\d{4}-\d\d-\d\d \d{4})Z", re.IGNORECASE | re.ASCII)
-_VERDICTS: dict[UpwellingVerdict, str] = {
-    "none": "Upwelling: none seen.",
-    "too-cloudy": "Upwelling: unknown, too cloudy.",
-}
+_VERDICTS: dict[UpwellingVerdict, str] = {"none": "no-upwelling", "too-cloudy": "too-cloudy"}
+_RUNS_ON = re.compile(rf"\.\.\.{POSITION}|{POSITION}\.\.\.", re.IGNORECASE)
 _LONGEST = 1_000_000  # characters
 _MARGIN = 0.25  # degrees around the positions of a bulletin that names no area
 _AGAIN = "Do not plot it: ask for it again."
@@ -40,27 +37,27 @@ def decode_bulletin(text: str) -> Advisory:
     if end is None:
         raise MessageError(f"The bulletin has no end line, so it was cut short. {_AGAIN}")
     language, body = next(code for code in LANGUAGES if end[code]), rest[: end.start()]
-    stated = find("%(n)s positions.", end[0], language)
-    if stated and int(stated[1]) != (count := len(re.findall(POSITION, f"{body} {note}", re.IGNORECASE))):
-        raise MessageError(f"The bulletin should hold {stated[1]} positions, but has {count}. {_AGAIN}")
+    stated = number("positions", end[0])
+    if stated is not None and stated != (count := len(re.findall(POSITION, f"{body} {note}", re.IGNORECASE))):
+        raise MessageError(f"The bulletin should hold {stated} positions, but has {count}. {_AGAIN}")
     try:
         entries = Entries(body, language)
-        area = _area(entries, language)
+        area = _area(entries)
         features = entries.features(area)
         observed_at = parse_moment(f"{start[1][:-2]}:{start[1][-2:]}")
     except (InputError, ValueError) as error:
         raise MessageError(
             f"The bulletin is garbled: a date, a position or an entry makes no sense. {_AGAIN}"
         ) from error
-    left_out = find("Left out:", body, language) if stated else int(end["count"])
-    said = (verdict for verdict, english in _VERDICTS.items() if find(english, body, language))
+    left_out = int(end["count"]) if stated is None else find("left-out", body)
+    said = (verdict for verdict, phrase in _VERDICTS.items() if find(phrase, body))
     return Advisory(
         area,
         observed_at,
         note=note,
-        abridged=bool(left_out or re.search(rf"\({pattern('part', language)}", body, re.IGNORECASE)),
+        abridged=bool(left_out or _RUNS_ON.search(body)),
         upwelling_verdict="found" if "upwellings" in features else next(said, None),
-        **_cautions(entries.heading, language),
+        **_cautions(entries.heading),
         **features,
     )
 
@@ -72,25 +69,22 @@ def _flattened(text: str) -> str:
 
 def _end_line() -> str:
     """A count and the word for "end", which differs in each language and so names it."""
-    words = "|".join(f"(?P<{language}>{pattern('END', language)})" for language in LANGUAGES)
+    words = "|".join(f"(?P<{language}>{pattern(f'end-{language}')})" for language in LANGUAGES)
     return rf"(?<!\d)(?P<count>[0-9]{{1,6}})(?: [A-Z ]{{1,20}}\.)? (?:{words})"
 
 
 def _without_note(text: str) -> tuple[str, str]:
-    openings = "|".join(pattern("NOTE:", language) for language in LANGUAGES)
-    first = re.search(f"{_end_line()}|(?P<note>{openings})", text, re.IGNORECASE)
+    first = re.search(f"{_end_line()}|(?P<note>{pattern('note')})", text, re.IGNORECASE)
     if first is None or not first["note"]:
         return text, ""
     note, _, after = text[first.end() :].partition(" // ")
     return text[: first.start()] + after, note.strip()
 
 
-def _area(entries: Entries, language: Language) -> Area:
+def _area(entries: Entries) -> Area:
     """The one that it names, or in the short forms one around its positions."""
-    named = re.search(
-        rf"{pattern('Area', language)} {POSITION} \S+ {POSITION}", entries.heading, re.IGNORECASE
-    )
-    own = find("bearings from you at %(position)s", entries.heading, language)
+    named = re.search(rf"{pattern('area')} {POSITION} \S+ {POSITION}", entries.heading, re.IGNORECASE)
+    own = find("own-position", entries.heading)
     if len(positions(entries.heading)) != 2 * bool(named) + bool(own):
         raise ValueError("the first entry's tag was lost, so its positions fell to the heading")
     if named:
@@ -106,22 +100,17 @@ def _area(entries: Entries, language: Language) -> Area:
     return Area(west, south, min(max(longitudes) + _MARGIN, west + 360), min(max(latitudes) + _MARGIN, 90))
 
 
-def _cautions(heading: str, language: Language) -> dict[str, Any]:
+def _cautions(heading: str) -> dict[str, Any]:
     """The advisory's fields that the cautions and the cloud share give."""
     # A port's name follows this word, and might read as a caution.
-    heading = re.split(pattern("ZONES", language), heading, flags=re.IGNORECASE)[0]
-    numbers: dict[Any, list[int]] = {
-        kind: [int(number) for number in said.groups()]
-        for kind, (text, short) in CAUTIONS.items()
-        if (said := find(text, heading, language, "wording") or find(short, heading, language, "wording"))
-    }
-    source: Any = next((kind for kind in numbers if kind in get_args(SourceKind)), "observed")
-    filled, *days = numbers.get("filled", [0])
-    cloud = find("cloud %(cloud)s", heading, language)
+    heading = re.split(pattern("zones"), heading, flags=re.IGNORECASE)[0]
+    kinds = (kind for kind in get_args(SourceKind) if kind != "observed" and find(kind, heading))
+    filled, days = map(float, fields("filled", heading) or ["0", "0"])
+    cloud = number("cloud-share", heading)
     return {
-        "source": Source(kind=source, span_days=numbers.get("mean", [1])[0]),
-        "unseen_share": min(int(re.split(r"\D", cloud[1])[0]) / 100, 1.0) if cloud else None,
+        "source": Source(kind=next(kinds, "observed"), span_days=number("mean", heading) or 1),
+        "unseen_share": None if cloud is None else min(cloud / 100, 1.0),
         "filled_share": min(filled / 100, 1.0),
-        "oldest_days": float(days[0] if days else filled > 0),
-        "whole_region": next((kind for kind in numbers if kind in get_args(WholeRegion)), None),
+        "oldest_fill_days": days,
+        "whole_region": next((kind for kind in get_args(WholeRegion) if find(kind, heading)), None),
     }

@@ -12,7 +12,7 @@ from ...geo import KM_PER_NM, Plane
 from ..wording import compass
 
 _MOST_WAYPOINTS = 20
-_FIRST_WAYPOINTS = 3
+_LARGE_RING = 8  # corners. A ring with fewer is always sent whole.
 _FINEST_KM = 0.6 * KM_PER_NM  # positions are printed to the minute
 _ROUGHEST_KM = 8 * KM_PER_NM  # beyond this, a skipper would steam to the pencil line and find nothing
 
@@ -23,12 +23,13 @@ class Sketch:
 
     waypoints: LineString
     """In degrees."""
-    stray_km: float
-    """The furthest that the line lies from its legs."""
-    mean_km: float
-    length_km: float
-    part: bool
-    """It follows only a stretch of the line."""
+    followed: LineString
+    """The stretch of the line that the legs stand for, on the plane."""
+    max_error_km: float
+    mean_error_km: float
+    more_before: bool
+    """The line runs on before the first waypoint."""
+    more_after: bool
 
 
 def sketches(line: LineString, plane: Plane, focus: Point | None) -> list[Sketch]:
@@ -45,11 +46,11 @@ def sketches(line: LineString, plane: Plane, focus: Point | None) -> list[Sketch
     points = shapely.get_coordinates(whole)
     tolerance_km = max(min(extent_km / 7, _ROUGHEST_KM) if focus else extent_km / 10, _FINEST_KM)
     corners = _corners(points, tolerance_km)
-    versions = (
-        _stretches(points, corners, focus) if focus and not (line.is_closed and len(corners) < 8) else []
-    )
+    small_ring = line.is_closed and len(corners) < _LARGE_RING
+    versions = _stretches(points, corners, focus) if focus and not small_ring else []
+    fewest = 4 if line.is_closed else 2
     while tolerance_km >= _FINEST_KM and len(corners) <= _MOST_WAYPOINTS:
-        if len(corners) > (len(versions[-1]) if versions else 1 + 2 * line.is_closed):
+        if len(corners) >= (len(versions[-1]) + 1 if versions else fewest):
             versions.append(corners)
         tolerance_km /= 1.4
         corners = _corners(points, tolerance_km)
@@ -68,18 +69,21 @@ def _stretches(
 ) -> list[NDArray[np.intp]]:
     """Growing runs of corners, short of them all, around the one nearest the focus."""
     nearest = int(np.hypot(*(points[corners] - (focus.x, focus.y)).T).argmin())
-    counts = range(_FIRST_WAYPOINTS, min(len(corners) - 1, _MOST_WAYPOINTS + 1), 2)
+    counts = [count for count in (2, *range(3, _MOST_WAYPOINTS + 1, 2)) if count < len(corners) - 1]
     starts = [min(max(nearest - count // 2, 0), len(corners) - count) for count in counts]
     return [corners[start : start + count] for start, count in zip(starts, counts, strict=True)]
 
 
 def _sketch(points: NDArray[np.float64], corners: NDArray[np.intp], plane: Plane) -> Sketch:
     followed, legs = points[corners[0] : corners[-1] + 1], LineString(points[corners])
-    strays = np.asarray(shapely.distance(shapely.points(followed), legs))
-    steps = np.hypot(*np.diff(followed, axis=0).T)
-    mean_km = np.average((strays[1:] + strays[:-1]) / 2, weights=steps)
-    part = len(followed) < len(points)
-    return Sketch(plane.unproject(legs), float(strays.max()), float(mean_km), float(steps.sum()), part)
+    errors = np.asarray(shapely.distance(shapely.points(followed), legs))
+    mean = np.average((errors[1:] + errors[:-1]) / 2, weights=np.hypot(*np.diff(followed, axis=0).T))
+    before, after = bool(corners[0] > 0), bool(corners[-1] < len(points) - 1)
+    if np.array_equal(points[0], points[-1]):  # a stretch of a ring runs on at both ends
+        before = after = before or after
+    return Sketch(
+        plane.unproject(legs), LineString(followed), float(errors.max()), float(mean), before, after
+    )
 
 
 def right_side(sketch: Sketch, plane: Plane) -> str:

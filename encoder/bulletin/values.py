@@ -1,19 +1,27 @@
-"""The values that bulletin templates print. docs/bulletin.md lists them for those who write their own."""
+"""The values that bulletin templates print.
+
+Coordinators' own templates use their names, so add to them but never rename one. docs/bulletin.md lists them.
+"""
 
 import functools
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
+import shapely
+
 from ...geo import KM_PER_NM, Area, Plane, Position
 from ...geo.notation import format_position
-from ...products.advisory import Advisory, Front, Isotherm, Reason, Upwelling, Vector, Zone
+from ...products.advisory import Advisory, Front, Isotherm, Reason, Upwelling, Vector
 from ...templates import translations
 from ..order import Order
 from ..plaintext import carriable
-from ..wording import Words, compass, data_age, drift, landmark, own_position, percent, valid_until
+from ..wording import Words, data_age, days_older, motion, percent, valid_until
+from ..wording.spots import Spot, course, ranks_differ
 from .choice import Kind, Step
 from .sketch import Sketch, right_side
 
@@ -31,33 +39,34 @@ SHORT_REASONS: dict[Reason, str] = {
 
 _LISTS: dict[Kind, str] = {
     "zone": "zones",
-    "upwelling": "edges",
+    "upwelling": "upwelling_edges",
     "front": "fronts",
     "isotherm": "isotherms",
-    "unseen": "clouds",
+    "unseen": "cloud_patches",
     "vector": "drifts",
 }
 _LONGEST_NAME = 40
-_SLACK_KNOTS = 0.05
+_AGE_SAMPLES = np.linspace(0.02, 0.98, 25)  # shares of the way along a line
 
 
 class Describer:
     """Puts one advisory into the words and numbers of one order."""
 
-    def __init__(self, advisory: Advisory, order: Order, cloud_side: str) -> None:
-        self._advisory, self._order = advisory, order
-        self._words = Words(order.language, order.fahrenheit)
-        self._origin = own_position(order)
+    def __init__(self, advisory: Advisory, order: Order, cloud_side: str, pieces: Sequence[Isotherm]) -> None:
+        """The advisory has whole isotherms, and `pieces` are the same lines cut by age."""
+        self._advisory, self._order, self._pieces = advisory, order, pieces
+        self._words, self._plane = Words.of(order), Plane.of(advisory.area)
         self._entry = functools.cache(self._describe)
         self._heading = self._describe_whole(cloud_side)
 
     def values(self, chosen: Iterable[Step]) -> Values:
         """For a bulletin that holds these steps, one for each item."""
         lists: dict[str, list[Values]] = {name: [] for name in _LISTS.values()}
-        for step in chosen:
+        numbered = []
+        for step in sorted(chosen, key=_place_in_list):
             lists[_LISTS[step.item.kind]].append(self._entry(step))
-        lists["isotherms"].sort(key=lambda isotherm: isotherm["celsius"])
-        return self._heading | lists
+            numbered += [_as_sent(step.item.spot, step)] if step.item.spot else []
+        return self._heading | lists | {"ranks_differ": ranks_differ(numbered)}
 
     def _describe_whole(self, cloud_side: str) -> Values:
         advisory, order = self._advisory, self._order
@@ -70,84 +79,94 @@ class Describer:
             "observed": _time(advisory.observed_at),
             "valid_until": _time(valid_until(advisory))[5:],
             "age": self._words.age(data_age(advisory, order)),
-            "cloud": None if advisory.unseen_share is None else f"{percent(advisory.unseen_share)}%",
+            "cloud_share": "" if advisory.unseen_share is None else f"{percent(advisory.unseen_share)}%",
             "cloud_side": cloud_side,
             "cautions": {caution.kind: caution for caution in self._words.cautions(advisory, order)},
             "corners": [_position(corner) for corner in _corners(advisory.area)],
             "own_position": _position(order.position) if order.position else "",
             "port": _name(order.port.name) if order.port and not order.position else "",
-            "upwelling": advisory.upwelling_verdict,
+            "upwelling_verdict": advisory.upwelling_verdict or "",
             "no_zones": complete and not advisory.zones,
             "no_strong_fronts": complete and all(front.strength != "strong" for front in advisory.fronts),
             "abridged": advisory.abridged,
         }
 
     def _describe(self, step: Step) -> Values:
-        feature, line = step.features[0], self._line(step.sketch) if step.sketch else {}
+        feature, sketch, words = step.features[0], step.sketch, self._words
+        if step.item.spot:
+            return self._spot(_as_sent(step.item.spot, step))
+        if isinstance(feature, Vector):
+            return {"position": _position(feature.position)} | motion(feature.east_m_s, feature.north_m_s)
+        assert sketch is not None
+        line = _line(sketch)
         match feature:
-            case Zone():
-                return self._spot([zone for zone in step.features if isinstance(zone, Zone)])
-            case Vector():
-                return {"position": _position(feature.position)} | _drift(feature.east_m_s, feature.north_m_s)
             case Front():
-                return line | self._front(feature)
+                return (
+                    line | words.front(feature, words.unit) | {"warm_side": right_side(sketch, self._plane)}
+                )
             case Upwelling():
-                return line | self._upwelling(feature)
+                return line | words.upwelling(feature, words.unit) | {"days_older": self._days_older(sketch)}
             case Isotherm(temperature_c=celsius):
-                number = self._words.temperature(celsius, 2).rstrip("0").rstrip(".")
-                return line | {"celsius": celsius, "temperature": number + self._words.unit}
+                number = words.temperature(celsius, 2).rstrip("0").rstrip(".")
+                return line | {"temperature": number + words.unit, "days_older": self._days_older(sketch)}
         return line
 
-    def _line(self, sketch: Sketch) -> Values:
-        return {
-            "waypoints": [_position(Position(round(y, 9), x)) for x, y in sketch.waypoints.coords],
-            "stray_nm": round(sketch.stray_km / KM_PER_NM),
-            "part": sketch.part,
-            "warm_side": right_side(sketch, Plane.of(self._advisory.area)),
-        }
-
-    def _spot(self, zones: list[Zone]) -> Values:
-        zone = zones[0]
-        shared = [reason for reason in zone.reasons if all(reason in other.reasons for other in zones)]
-        # The temperature is printed anyway, so it is given as a reason only where it is the only one.
-        reasons = [reason for reason in shared if reason != "temperature"] or shared
-        place = None if self._origin else landmark(zone.position, self._advisory, self._order)
-        origin = place.position if place else self._origin
+    def _spot(self, spot: Spot) -> Values:
+        words, best, reasons = self._words, spot.zones[0], spot.reasons
+        way = course(spot.position, self._advisory, self._order)
         translate = translations("bulletin", self._order.language).gettext
         return {
-            "species": [{"rank": z.rank, "name": self._species(z.species)} for z in zones],
-            "position": _position(zone.position),
-            "temperature": self._temperature(zone.temperature_c),
-            "bearing": f"{round(origin.bearing_deg(zone.position)) % 360:03d}" if origin else "",
-            "distance_nm": round(origin.distance_nm(zone.position)) if origin else None,
-            "place": _name(place.name) if place else "",
-            "reasons": [self._words.reason(reason) for reason in reasons],
+            "number": spot.number,
+            "species": [{"rank": zone.rank, "name": self._species(zone.species)} for zone in spot.zones],
+            "position": _position(spot.position),
+            "temperature": ""
+            if best.temperature_c is None
+            else words.temperature(best.temperature_c) + words.unit,
+            "bearing": way.bearing if way else "",
+            "distance_nm": way.distance_nm if way else None,
+            "place": _name(way.landmark.name) if way and way.landmark else "",
+            "reasons": [words.reason(reason) for reason in reasons],
             "short_reason": translate(SHORT_REASONS[reasons[0]]) if reasons else "",
+            "days_older": days_older(best.age_days),
         }
 
     def _species(self, key: str) -> str:
-        """Without the stroke that parts one species from the next."""
-        return _name(self._words.species(key)).replace("/", "-") or "?"
+        """Without the marks that part one species from the next, or from its rank."""
+        return re.sub(r"[()]", "", _name(self._words.species(key))).replace("/", "-") or "?"
 
-    def _front(self, front: Front) -> Values:
-        cold, warm = self._temperature(front.cold_c), self._temperature(front.warm_c)
-        return {
-            "strong": front.strength == "strong",
-            "temperatures": f"{cold[:-1]}/{warm}" if cold and warm else "",
-            "days": front.days_persisted,
-            "older_days": math.ceil(front.age_days or 0),
-        } | _drift(front.drift_east_m_s, front.drift_north_m_s)
+    def _days_older(self, sketch: Sketch) -> int:
+        """Of the oldest water along a sketch, as the nearest pieces of isotherm tell it."""
+        if self._piece_index is None:
+            return 0
+        along = shapely.line_interpolate_point(sketch.followed, _AGE_SAMPLES, normalized=True)
+        return max(days_older(self._pieces[index].age_days) for index in self._piece_index.nearest(along))
 
-    def _upwelling(self, upwelling: Upwelling) -> Values:
-        index_c = upwelling.index_c
-        return {
-            "temperature": self._temperature(upwelling.boundary_c),
-            "colder": "" if index_c is None else self._words.difference(index_c) + self._words.unit,
-            "advance_nm": round((upwelling.advance_km or 0) / KM_PER_NM),
-        }
+    @functools.cached_property
+    def _piece_index(self) -> shapely.STRtree | None:
+        if not any(piece.age_days for piece in self._pieces):
+            return None
+        return shapely.STRtree(shapely.transform([piece.line for piece in self._pieces], self._plane.to_km))
 
-    def _temperature(self, celsius: float | None) -> str:
-        return "" if celsius is None else self._words.temperature(celsius) + self._words.unit
+
+def _as_sent(spot: Spot, step: Step) -> Spot:
+    """With only the species that the step names."""
+    return replace(spot, zones=spot.zones[: len(step.features)])
+
+
+def _place_in_list(step: Step) -> float:
+    """Zones go by number, isotherms from cold to warm, and the rest stay as they were chosen."""
+    if isinstance(feature := step.features[0], Isotherm):
+        return feature.temperature_c
+    return step.item.spot.number if step.item.spot else 0
+
+
+def _line(sketch: Sketch) -> Values:
+    return {
+        "waypoints": [_position(Position(round(y, 9), x)) for x, y in sketch.waypoints.coords],
+        "error_nm": round(sketch.max_error_km / KM_PER_NM),
+        "more_before": sketch.more_before,
+        "more_after": sketch.more_after,
+    }
 
 
 def _position(position: Position) -> str:
@@ -169,10 +188,3 @@ def _corners(area: Area) -> tuple[Position, Position]:
     west, south = (math.floor(edge * 60 + 1e-6) / 60 for edge in (area.west, area.south))
     east, north = (math.ceil(edge * 60 - 1e-6) / 60 for edge in (area.east, area.north))
     return Position(south, west), Position(north, min(east, west + 360))
-
-
-def _drift(east_m_s: float | None, north_m_s: float | None) -> Values:
-    if east_m_s is None or north_m_s is None:
-        return {"knots": "", "towards": ""}
-    bearing, knots = drift(east_m_s, north_m_s)
-    return {"knots": f"{knots:.1f}", "towards": compass(bearing) if knots >= _SLACK_KNOTS else ""}

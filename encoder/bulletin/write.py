@@ -1,5 +1,7 @@
 """Fitting a bulletin to its link. Every draft is rendered and measured, so any template can be used."""
 
+import functools
+import itertools
 import re
 import textwrap
 from collections import Counter
@@ -10,15 +12,14 @@ from statistics import fmean
 import jinja2
 
 from ...config import BudgetError, SettingsError
-from ...config.errors import suggest
 from ...products.advisory import Advisory
 from ...templates import LANGUAGES
 from .. import templating
 from ..order import Message, Order
 from ..plaintext import POSITION, carriable, line_length
+from ..wording.samples import sample_orders
 from .choice import Item, Step, steps
 from .cloud import CloudCover
-from .sample import sample_orders
 from .values import Describer
 
 _FORMS = {"full": 600, "brief": 200, "line": 0}
@@ -38,40 +39,27 @@ def encode_bulletin(advisory: Advisory, order: Order) -> Message:
     order = _readable(order)
     assert order.limit is not None
     room = order.limit - order.measure(b"")
-    cloud = CloudCover(advisory)
-    describer = Describer(advisory, order, cloud.side)
-    wanted = steps(advisory, order, cloud, most_items=max(room, 0) // _LEAST_ITEM + 6)
-    drafts = [
-        _Draft(advisory, order, describer, _template(form, order)) for form in _FORMS if room >= _FORMS[form]
-    ]
-    draft, chosen = _opening(drafts or [_Draft(advisory, order, describer, _template("line", order))], wanted)
+    drafts, wanted = _prepared(advisory, order, most_items=max(room, 0) // _LEAST_ITEM + 6)
+    draft, chosen = _opening([draft for draft in drafts if max(room, 0) >= _FORMS[draft.form]], wanted)
     draft = _with_note(draft, chosen, room)
     chosen = _filled(draft, chosen, [step for step in wanted if step not in chosen.values()])
     lines = [step.sketch for step in chosen.values() if step.sketch]
-    error_km = fmean([line.mean_km for line in lines], [line.length_km for line in lines]) if lines else None
-    return Message((draft.text(chosen),), draft.left_out(chosen), error_km)
+    errors, lengths = [line.mean_error_km for line in lines], [line.followed.length for line in lines]
+    error_km = fmean(errors, lengths) if lines else None
+    return Message((draft.text(chosen),), dropped=draft.left_out(chosen), error_km=error_km)
 
 
 def check_templates(folder: Path) -> None:
     """Raise SettingsError if a template in `folder`/bulletin is misnamed or fails on a sample."""
-    own = sorted(path.name for path in (folder / "bulletin").glob("[!.]*.j2"))
-    shipped = [f"{name}.j2" for name in (*_FORMS, "parts")]
-    for name in own:
-        if name not in shipped and not name.startswith("_"):
-            raise SettingsError(
-                f"{folder / 'bulletin' / name} replaces no template. {suggest(name, shipped)}"
-            )
-    for language in LANGUAGES if own else ():
-        for advisory, sample in sample_orders():
-            order = replace(sample, language=language, templates=folder)
-            cloud = CloudCover(advisory)
-            everything = {step.item: step for step in steps(advisory, order, cloud, most_items=100)}
-            for form in _FORMS:
-                draft = _Draft(
-                    advisory, order, Describer(advisory, order, cloud.side), _template(form, order)
-                )
-                draft.text({})
-                replace(draft, note=order.note).text(everything)
+    if not templating.own_templates(folder, "bulletin"):
+        return
+    for language, (advisory, order) in itertools.product(LANGUAGES, sample_orders()):
+        drafts, wanted = _prepared(
+            advisory, replace(order, language=language, templates=folder), most_items=100
+        )
+        for draft in drafts:
+            draft.text({})
+            replace(draft, note=order.note).text({step.item: step for step in wanted})
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +69,7 @@ class _Draft:
     advisory: Advisory
     order: Order
     describer: Describer
+    form: str
     template: jinja2.Template
     note: str = ""
 
@@ -94,15 +83,14 @@ class _Draft:
         values = self.describer.values(chosen.values()) | {
             "note": self.note,
             "left_out": self.left_out(chosen),
+            "count_positions": _count,
         }
-        text = carriable(
-            templating.render(self.template, values | {"count_positions": _count}), self.order.link
-        )
+        link = self.order.link
+        text = carriable(templating.render(self.template, values), link)
         if not text.strip():
             raise SettingsError(f"{self.template.filename} prints nothing. Mend it, or remove it.")
-        return text.strip().encode("ascii") + (
-            b"\n" if "\n" in text and line_length(self.order.link) else b""
-        )
+        last_line_feed = "\n" if "\n" in text and line_length(link) else ""
+        return (text.strip() + last_line_feed).encode("ascii")
 
     def fits(self, chosen: Chosen) -> bool:
         return self.order.fits(self.text(chosen))
@@ -136,10 +124,16 @@ def _readable(order: Order) -> Order:
     return replace(order, budget=min(order.limit or most, most))
 
 
-def _template(form: str, order: Order) -> jinja2.Template:
-    return templating.load(
-        f"bulletin/{form}.j2", domain="bulletin", language=order.language, folder=order.templates
+def _prepared(advisory: Advisory, order: Order, most_items: int) -> tuple[list[_Draft], list[Step]]:
+    """A draft of each form, and the steps by which any of them can be filled."""
+    whole = advisory.with_whole_isotherms()
+    cloud = CloudCover(whole)
+    describer = Describer(whole, order, cloud.side, advisory.isotherms)
+    load = functools.partial(
+        templating.load, domain="bulletin", language=order.language, folder=order.templates
     )
+    drafts = [_Draft(whole, order, describer, form, load(f"bulletin/{form}.j2")) for form in _FORMS]
+    return drafts, steps(whole, order, cloud, most_items)
 
 
 def _opening(drafts: list[_Draft], wanted: list[Step]) -> tuple[_Draft, Chosen]:

@@ -2,6 +2,7 @@
 
 from ...products.advisory import Advisory
 from ..order import Order
+from ..wording import MOSTLY_UNSEEN
 from .lettering import Face
 from .pen import WHITE, Box, Colour, Pen
 from .rows import Row
@@ -13,7 +14,8 @@ _SUBTITLE = Face(9)
 _WARNING = Face(10, bold=True)
 _REMARK = Face(8.5, bold=True)
 
-_MILD = ("gap-filled", "filled", "no-position", "old-position", "outside-region")
+_MILD = ("gap-filled", "no-position", "old-position", "outside-region")
+"""Cautions that need no alarm bar. A composite needs one only where most of it is old."""
 
 
 def banner(advisory: Advisory, order: Order, voice: Voice, width: float) -> Row:
@@ -25,8 +27,9 @@ def banner(advisory: Advisory, order: Order, voice: Voice, width: float) -> Row:
     subtitle = _SUBTITLE.wrap(" · ".join(filter(None, about)), width)
 
     cautions = voice.words.cautions(advisory, order)
-    grave = _WARNING.wrap("  ".join(c.text for c in cautions if c.kind not in _MILD), width - 14)
-    mild = [caution.text for caution in cautions if caution.kind in _MILD]
+    mild_kinds = _MILD if advisory.filled_share > MOSTLY_UNSEEN else (*_MILD, "filled")
+    grave = _WARNING.wrap("  ".join(c.text for c in cautions if c.kind not in mild_kinds), width - 14)
+    mild = [caution.text for caution in cautions if caution.kind in mild_kinds]
     if advisory.abridged:
         mild.append(_("ABRIDGED to fit a short message: empty sea may hold more."))
     remarks = _REMARK.wrap("  ".join(mild), width)

@@ -20,6 +20,8 @@ from .frame import Frame
 from .pen import Box, Point, Points
 from .raster import PIXEL, Raster
 from .shapes import densified, outlines, rounded, simplified
+from .summary import gradient
+from .symbols import FrontLine
 
 _Shape = TypeVar("_Shape", LineString, Polygon)
 
@@ -47,7 +49,7 @@ class Drawn:
     upwelling_edges: list[Points]
     closed: list[list[Points]]
     """The rings of each area apart, since areas may overlap."""
-    fronts: dict[Strength, list[Points]]
+    fronts: list[FrontLine]
     depths: list[tuple[float, Points]]
     arrows: list[Arrow]
 
@@ -78,6 +80,7 @@ class Features:
             (front, line) for front, line in self._fronts if line.length >= _SHORTEST_FRONT[front.strength]
         ]
         fronts = (fronts or self._fronts)[: detail.fronts]
+        front_lines = simplified([line for _, line in fronts], tolerance)
         depths = [
             (contour.depth_m, line)
             for contour, line in zip(self.advisory.depths, self._depths, strict=True)
@@ -94,10 +97,10 @@ class Features:
             upwellings=outlines(self.upwellings, 2 * tolerance, detail.speck / 2),
             upwelling_edges=simplified(edges, tolerance),
             closed=[outlines([polygon], tolerance / 2) for polygon in self.closed],
-            fronts={
-                strength: simplified([line for f, line in fronts if f.strength == strength], tolerance)
-                for strength in ("weak", "strong")
-            },
+            fronts=[
+                FrontLine(points, front.strength, aged=bool(front.age_days))
+                for (front, _), points in zip(fronts, front_lines, strict=True)
+            ],
             depths=[(depth, line) for (depth, _), line in zip(depths, depth_lines, strict=True)],
             arrows=_thinned(self._arrows, detail.spacing),
         )
@@ -155,7 +158,7 @@ class Features:
     def _rank(self, front: Front, line: LineString, vessel: shapely.Point | None) -> tuple[bool, float]:
         """Strong fronts first, and then the long, steep and near."""
         away = 0 if vessel is None else line.distance(vessel) / self.frame.box.width
-        return front.strength == "weak", -line.length * (front.gradient_c_per_km or 0.05) / (1 + 3 * away)
+        return front.strength == "weak", -line.length * gradient(front) / (1 + 3 * away)
 
 
 def arrow_scale(vectors: Iterable[Vector]) -> tuple[float, float]:

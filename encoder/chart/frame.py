@@ -3,11 +3,9 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 import pyproj
-import shapely
 from numpy.typing import NDArray
 
 from ...geo import KM_PER_NM, Area, Position
@@ -15,12 +13,10 @@ from ...geo.notation import format_latitude, format_longitude
 from .lettering import Face
 from .pen import BLACK, WHITE, Box, Ink, Pen, Point, Points
 
-_Geometry = TypeVar("_Geometry", bound=shapely.Geometry)
-
 _BORDER = 3
 FIGURES = Face(7.5)
 
-_LEAST_GRID_GAP = 50
+_LEAST_GRID_GAP = 44
 # Minutes between the graticule's lines, and the length of the border's bars that goes with each.
 _GRID_MINUTES = {
     1: 0.2, 2: 0.5, 5: 1, 10: 2, 20: 5, 30: 5, 60: 10, 120: 30, 300: 60, 600: 120, 1800: 300, 3600: 600,
@@ -54,9 +50,6 @@ class Frame:
         low, high = self._corners
         share = (_metres(self.area, lon_lat) - low) / (high - low)
         return np.asarray(share * (self.box.width, self.box.height) + (self.box.left, self.box.bottom))
-
-    def shape(self, geometry: _Geometry) -> _Geometry:
-        return shapely.transform(geometry, self.project)
 
     def point(self, position: Position) -> Point:
         x, y = self.project(np.array([(self.area.unwrap(position.longitude), position.latitude)]))[0]

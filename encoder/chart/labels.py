@@ -8,6 +8,7 @@ import numpy as np
 
 from ...geo import Place
 from ...products.scene import Mask
+from ..wording.spots import Spot
 from . import symbols
 from .detail import Detail
 from .features import Arrow, Drawn, Features
@@ -15,7 +16,6 @@ from .lettering import Face
 from .pen import BLACK, WHITE, Colour, Ink, Pen, Point, Points
 from .shapes import stations
 from .space import Size, Space, around
-from .spots import Spot
 from .style import Style, band_colours
 from .voice import Voice
 
@@ -45,7 +45,7 @@ class Labeller:
         self._space.discourage([line for level in drawn.levels for line in level.lines], 1)
         self._space.discourage(drawn.upwelling_edges, 2)
         self._space.discourage(drawn.land, 8)
-        self._space.discourage([*drawn.fronts["weak"], *drawn.fronts["strong"]], 25)
+        self._space.discourage([front.points for front in drawn.fronts], 25)
         self._raster, self._survey = features.raster, features.raster.survey
         self._discs: list[Point] = []
 
@@ -58,7 +58,7 @@ class Labeller:
         self._beside(at, name, _VESSEL, symbols.VESSEL_RADIUS + 4)
 
     def zones(self, spots: Sequence[Spot]) -> None:
-        """A number whose own point is taken stands aside, on a line that leads to the point."""
+        """A number whose own point is taken stands aside, at sea if it can, on a line that leads to the point."""
         size = (2 * symbols.ZONE_RADIUS - 2,) * 2
         points = [self._frame.point(spot.position) for spot in spots]
         discs = [self._space.claim(np.array([point]), size) for point in points]
@@ -67,12 +67,15 @@ class Labeller:
         for index, point in enumerate(points):
             if discs[index] is None:
                 aside = point + np.column_stack([_ASIDE.real, _ASIDE.imag])
-                disc = discs[index] = self._space.claim(aside, size, 30 * np.abs(_ASIDE)) or point
+                ashore = self._raster.at(self._survey.land, aside)
+                disc = discs[index] = (
+                    self._space.claim(aside, size, 30 * np.abs(_ASIDE) + 500 * ashore) or point
+                )
                 self._pen.stroke([[point, disc]], Ink(self._style.zone, 0.9))
                 self._pen.disc(point, 1.6, self._style.zone)
         for spot, at in zip(spots, filter(None, discs), strict=True):
             self._discs.append(at)
-            symbols.zone(self._pen, at, str(spot.number), self._style)
+            symbols.zone(self._pen, at, str(spot.number), self._style, aged=bool(spot.zones[0].age_days))
 
     def places(self, places: Iterable[Place]) -> None:
         """A place under a zone or the vessel gets its name, but no sign of its own."""

@@ -12,7 +12,7 @@ from .frame import FIGURES
 from .lettering import Face
 from .pen import BLACK, Box, Ink, Pen, Point
 from .rows import Row, write_lines
-from .style import Style, Wash, aged, band_colours
+from .style import Style, Wash, band_colours, dashed
 from .voice import Voice
 
 _SIGN_WIDTH = 30
@@ -52,9 +52,12 @@ def _entries(advisory: Advisory, style: Style, voice: Voice, untold: bool) -> It
     def line(ink: Ink) -> _Sign:
         return lambda pen, x, y: pen.stroke([[(x, y), (x + _SIGN_WIDTH, y)]], ink)
 
-    def front(strength: Strength) -> _Sign:
-        ends = np.array([(_SIGN_WIDTH, -1), (1, -1)])
-        return lambda pen, x, y: symbols.fronts(pen, [np.add(ends, (x, y))], strength, style, 15)
+    def front(strength: Strength, *, aged: bool = False) -> _Sign:
+        def draw(pen: Pen, x: float, y: float) -> None:
+            ends = np.array([(x + _SIGN_WIDTH, y - 1), (x + 1, y - 1)])
+            symbols.fronts(pen, [symbols.FrontLine(ends, strength, aged)], style, 15)
+
+        return draw
 
     def patch(wash: Wash) -> _Sign:
         return lambda pen, x, y: symbols.area(pen, [Box(x, y - 4, x + _SIGN_WIDTH, y + 5).ring], wash)
@@ -66,8 +69,11 @@ def _entries(advisory: Advisory, style: Style, voice: Voice, untold: bool) -> It
         yield front("weak"), _("Weak front, bumps on the warm side")
     if advisory.isotherms:
         yield line(style.main_isotherm), _("Isotherm, °{unit}").format(unit=voice.words.unit)
-    if any(isotherm.age_days for isotherm in advisory.isotherms):
-        yield line(aged(style.main_isotherm)), _("Isotherm from an earlier day")
+    older = _("Dashed or hollow: from an older image")
+    if any(front.age_days for front in advisory.fronts):
+        yield front("weak", aged=True), older
+    elif any(each.age_days for features in (advisory.isotherms, advisory.zones) for each in features):
+        yield line(dashed(style.main_isotherm)), older
     if advisory.vectors:
         knots, length = arrow_scale(advisory.vectors)
         yield (
@@ -100,4 +106,4 @@ def colour_bar(pen: Pen, levels: Sequence[float], right: Point, longest: float, 
     for index in range(first, len(figures), every):
         pen.text(figures[index], (left + (index + 1) * cell, y - 9), FIGURES, align=0.5)
     caption = voice.gettext("Sea surface temperature")
-    pen.text(f"{caption}, °{voice.words.unit}", (right[0], y + 11), FIGURES, align=1)
+    pen.text(f"{caption}, {voice.unit}", (right[0], y + 11), FIGURES, align=1)

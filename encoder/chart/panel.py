@@ -1,17 +1,16 @@
 """The side panel: the note, what changed, where the data came from, the zones and the legend."""
 
-import functools
 from collections.abc import Sequence
 
-from ...geo import Position
+from ...geo import Place
 from ...products.advisory import Advisory
 from ..order import Order
-from ..wording import data_age, landmark, own_position, percent, valid_until
+from ..wording import data_age, days_older, percent, valid_until
+from ..wording.spots import Spot, course, ranks_differ
 from . import symbols
 from .legend import legend
 from .pen import Pen
 from .rows import BODY, BOLD, SMALL, Row, heading, paragraphs, unbroken, write_lines
-from .spots import Spot
 from .style import STYLES
 from .summary import summary
 from .voice import Voice
@@ -21,12 +20,18 @@ _FEW_SPOTS = 4  # which are not split between columns
 
 
 class Panel:
-    def __init__(self, advisory: Advisory, order: Order, voice: Voice) -> None:
+    def __init__(self, advisory: Advisory, order: Order, voice: Voice, spots: Sequence[Spot]) -> None:
+        """`spots` are the most that it will be asked to list."""
         self._advisory, self._order, self._voice = advisory, order, voice
         self._style = STYLES[order.style]
-        self._several_species = len({zone.species for zone in advisory.zones}) > 1
-        self._course = functools.cache(self._find_course)
+        self._with_ranks = ranks_differ(spots)
+        self._courses = {spot.number: course(spot.position, advisory, order) for spot in spots}
         self._summary = voice.paragraphs(summary(advisory, order, voice))
+
+    @property
+    def landmarks(self) -> list[Place]:
+        """The places from which its bearings are given."""
+        return [way.landmark for way in self._courses.values() if way and way.landmark]
 
     def rows(self, width: float, spots: Sequence[Spot], *, untold: bool = True) -> list[Row]:
         """`untold` says that the map may show sea without a band."""
@@ -54,8 +59,8 @@ class Panel:
             remarks.append(_("True bearings from your last known position."))
         elif spots and order.port is not None:
             remarks.append(_("True bearings from {place}.").format(place=self._voice.name(order.port.name)))
-        if self._several_species:
-            remarks.append(_("In brackets, the rank for that species."))
+        if self._with_ranks:
+            remarks.append(_("In brackets, the rank for that species in the region."))
         if more := len(self._advisory.zones) - sum(len(spot.zones) for spot in spots):
             remarks.append(_("Lesser zones left out: {count}.").format(count=more))
         rows = [self._spot(spot, width) for spot in spots]
@@ -66,44 +71,44 @@ class Panel:
 
     def _spot(self, spot: Spot, width: float) -> Row:
         voice, words, best = self._voice, self._voice.words, spot.zones[0]
-        position, course = voice.position(spot.position), self._course(spot.position)
+        _ = voice.gettext
+        position, way = voice.position(spot.position), self._course(spot)
         species = ", ".join(
-            voice.name(words.species(zone.species)) + (f" ({zone.rank})" if self._several_species else "")
+            voice.name(words.species(zone.species)) + (f" ({zone.rank})" if self._with_ranks else "")
             for zone in spot.zones
         )
         facts = [] if best.temperature_c is None else [voice.temperature(best.temperature_c)]
-        # Every zone has the right temperature, so that reason is given only for want of another.
-        facts += map(words.reason, sorted(best.reasons, key=lambda reason: reason == "temperature")[:1])
+        facts += map(words.reason, spot.reasons[:1])
+        if best.age_days:
+            facts.append(_("{days} d older").format(days=days_older(best.age_days)))
         about = ": ".join(filter(None, [species[:1].upper() + species[1:], ", ".join(facts)]))
         room = width - _ZONE_INDENT
-        beside = BOLD.width(position) + 5 + SMALL.width(course) <= room
-        lines = SMALL.wrap(about if beside else f"{course}\n{about}", room)
+        beside = BOLD.width(position) + 5 + SMALL.width(way) <= room
+        lines = SMALL.wrap(about if beside else f"{way}\n{about}", room)
 
         def draw(pen: Pen, x: float, top: float) -> None:
-            symbols.zone(pen, (x + symbols.ZONE_RADIUS, top - 8), str(spot.number), self._style)
+            symbols.zone(
+                pen,
+                (x + symbols.ZONE_RADIUS, top - 8),
+                str(spot.number),
+                self._style,
+                aged=bool(best.age_days),
+            )
             pen.text(position, (x + _ZONE_INDENT, top - 7), BOLD)
-            if course and beside:
-                pen.text(course, (x + width, top - 7), SMALL, align=1)
+            if way and beside:
+                pen.text(way, (x + width, top - 7), SMALL, align=1)
             write_lines(pen, lines, x + _ZONE_INDENT, top - 9, SMALL)
 
         return Row(12 + SMALL.leading * max(1, len(lines)), draw)
 
-    def _find_course(self, to: Position) -> str:
-        """From the vessel or its port, or else from the nearest named place."""
-        _ = self._voice.gettext
-        origin = own_position(self._order)
-        place = None if origin else landmark(to, self._advisory, self._order)
-        origin = place.position if place else origin
-        if origin is None:
+    def _course(self, spot: Spot) -> str:
+        _, way = self._voice.gettext, self._courses[spot.number]
+        if way is None:
             return ""
-        course = f"{round(origin.bearing_deg(to)) % 360:03d}° " + _("{miles} nm").format(
-            miles=round(origin.distance_nm(to))
-        )
-        return (
-            _("{course} from {place}").format(course=course, place=self._voice.name(place.name))
-            if place
-            else course
-        )
+        text = f"{way.bearing}° " + _("{miles} nm").format(miles=way.distance_nm)
+        if way.landmark is None:
+            return text
+        return _("{course} from {place}").format(course=text, place=self._voice.name(way.landmark.name))
 
     def _facts(self, width: float) -> list[Row]:
         advisory, voice = self._advisory, self._voice

@@ -10,6 +10,7 @@ from ...geo.places import known_places
 from ...products.advisory import Advisory
 from ..order import Message, Order
 from ..wording import Words
+from ..wording.spots import Spot, spots
 from . import symbols
 from .banner import banner
 from .detail import LADDER, Detail
@@ -21,8 +22,7 @@ from .legend import colour_bar
 from .panel import Panel
 from .pen import Pen
 from .rows import BOLD, SMALL, flow
-from .spots import Spot, spots
-from .style import STYLES, Wash, aged, band_colours
+from .style import STYLES, Wash, band_colours, dashed
 from .voice import Voice
 
 _ENOUGH_PLACES = 8
@@ -34,14 +34,14 @@ class Sheet:
         self.embeds_font = False
         """Whether any drawing so far has needed the embedded font."""
         self._advisory, self._order, self._style = advisory, order, STYLES[order.style]
-        self._voice = voice = Voice(Words(order.language, order.fahrenheit), embed)
-        self._panel = Panel(advisory, order, voice)
-        most_spots = spots(advisory, LADDER[0].zones)
+        self._voice = voice = Voice(Words.of(order), embed)
+        self._spots = spots(advisory, order)[: LADDER[0].zones]
+        self._panel = Panel(advisory, order, voice, self._spots)
         layout = choose_layout(
             order.paper,
             aspect(advisory.area),
             lambda width: banner(advisory, order, voice, width),
-            lambda width: self._panel.rows(width, most_spots),
+            lambda width: self._panel.rows(width, self._spots),
         )
         if layout is None:
             raise InputError(
@@ -49,14 +49,14 @@ class Sheet:
             )
         self._layout, self._frame = layout, Frame(advisory.area, layout.map)
         self._features = Features(advisory, self._frame, order.position)
-        self._places = _places(advisory, order)
+        self._places = _places(advisory, order, self._panel.landmarks)
 
     def draw(self, detail: Detail) -> Message:
         advisory, order, layout = self._advisory, self._order, self._layout
         simplified = detail != LADDER[0]
         detail = replace(detail, speck=max(detail.speck, self._style.speck))
         pen = Pen(layout.page, detail.unit, order.language)
-        drawn, zones = self._features.drawn(detail), spots(advisory, detail.zones)
+        drawn, zones = self._features.drawn(detail), self._spots[: detail.zones]
         width, height = layout.page
         banner(advisory, order, self._voice, width - 2 * MARGIN).draw(pen, MARGIN, height - MARGIN)
         self._frame.draw_bars(pen)
@@ -65,9 +65,8 @@ class Sheet:
         arrows = self._draw_labels(pen, drawn, detail, zones)
         self._draw_keys(pen, drawn)
         untold = bool(drawn.untold or not drawn.levels)
-        for row, column, top in flow(
-            self._panel.rows(layout.columns[0].width, zones, untold=untold), layout.columns
-        ):
+        rows = self._panel.rows(layout.columns[0].width, zones, untold=untold)
+        for row, column, top in flow(rows, layout.columns):
             row.draw(pen, column.left, top)
         self._draw_foot(pen, simplified=simplified)
         self.embeds_font |= pen.embeds_font
@@ -75,13 +74,13 @@ class Sheet:
         levels = {level.celsius for level in drawn.levels}
         dropped = {
             "isotherm": sum(whole.temperature_c not in levels for whole in self._features.advisory.isotherms),
-            "front": len(advisory.fronts) - sum(map(len, drawn.fronts.values())),
+            "front": len(advisory.fronts) - len(drawn.fronts),
             "vector": len(advisory.vectors) - arrows,
             "zone": len(advisory.zones) - sum(len(spot.zones) for spot in zones),
         }
         title = f"{self._voice.name(order.title) or 'Frontcast'} {advisory.observed_at:%Y-%m-%d}"
         pdf = pen.finish(title, (order.issued_at or advisory.observed_at).astimezone(UTC))
-        return Message((pdf,), {kind: count for kind, count in dropped.items() if count})
+        return Message((pdf,), dropped={kind: count for kind, count in dropped.items() if count})
 
     def _draw_sea(self, pen: Pen, drawn: Drawn, detail: Detail) -> None:
         style, colours = self._style, band_colours(len(drawn.levels) + 1)
@@ -92,7 +91,7 @@ class Sheet:
                 # Straight after its band, a line repeats the band's words and costs almost nothing.
                 ink = style.main_isotherm if level.main else style.isotherm
                 pen.stroke(level.fresh, ink)
-                pen.stroke(level.aged, aged(ink))
+                pen.stroke(level.aged, dashed(ink))
             if style.banded:
                 pen.fill(drawn.untold, style.sea)
             symbols.area(pen, drawn.upwellings, Wash(None, None, style.upwelling.rulings))
@@ -104,8 +103,7 @@ class Sheet:
                 symbols.area(pen, rings, style.closed)
             symbols.area(pen, drawn.land, style.land)
             self._frame.draw_graticule(pen, style.graticule)
-            for strength, lines in drawn.fronts.items():
-                symbols.fronts(pen, lines, strength, style, 0.8 * detail.spacing)
+            symbols.fronts(pen, drawn.fronts, style, 0.8 * detail.spacing)
 
     def _draw_labels(self, pen: Pen, drawn: Drawn, detail: Detail, zones: list[Spot]) -> int:
         """Returns how many arrows found room."""
@@ -145,11 +143,11 @@ class Sheet:
         )
 
 
-def _places(advisory: Advisory, order: Order) -> list[Place]:
-    """The vessel's port, the order's places and, if those are few, other shipped ones."""
-    given = [order.port, *order.places] if order.port else order.places
+def _places(advisory: Advisory, order: Order, landmarks: list[Place]) -> list[Place]:
+    """Those that bearings are from, the order's own and, if these are few, other shipped ones."""
+    given = [*filter(None, [order.port]), *landmarks, *order.places]
     own = [place for place in dict.fromkeys(given) if advisory.area.contains(place.position)]
-    if len(own) >= _ENOUGH_PLACES:
+    if sum(place not in landmarks for place in own) >= _ENOUGH_PLACES:
         return own
     return own + [
         known

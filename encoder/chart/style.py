@@ -62,9 +62,9 @@ class Style:
     alarm: Colour
 
 
-def aged(ink: Ink) -> Ink:
-    """An isotherm's ink in water filled from an earlier day. The dashes are longer than a depth contour's."""
-    return Ink(ink.colour, ink.width, (4, 3))
+def dashed(ink: Ink) -> Ink:
+    """A line's ink in water filled from an earlier day. Round ends eat into the gaps of a heavy line."""
+    return Ink(ink.colour, ink.width, (4, 2.5 + ink.width))
 
 
 def band_colours(count: int) -> list[Colour]:

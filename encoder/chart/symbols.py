@@ -1,7 +1,9 @@
 """The chart's signs, drawn by the same code on the map and in the legend."""
 
+import itertools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +11,11 @@ from ...products.advisory import Strength
 from .lettering import Face
 from .pen import BLACK, WHITE, Box, Colour, Ink, Path, Pen, Point, Points
 from .shapes import stations
-from .style import Style, Wash
+from .style import Style, Wash, dashed
 
 ZONE_RADIUS = 6.5
 VESSEL_RADIUS = 8
-PLACE_RADIUS = 2.2
+_PLACE_RADIUS = 2.2
 
 _ZONE_NUMBER = Face(8, bold=True)
 _HALF_DISC = [(math.cos(turn), -math.sin(turn)) for turn in np.linspace(0, math.pi, 7)]
@@ -23,6 +25,13 @@ _HULL = [
     (-5.5, -0.5), (-4.0, -3.5), (3.5, -3.5), (6.0, 0.0), (1.5, -0.5), (1.0, 2.0),
     (-0.5, 2.0), (-0.5, 5.0), (-1.5, 5.0), (-1.5, 2.0), (-3.0, 2.0), (-3.0, -0.5),
 ]  # fmt: skip
+
+
+class FrontLine(NamedTuple):
+    points: Points
+    strength: Strength
+    aged: bool = False
+    """It lies in water filled from an earlier day."""
 
 
 def area(pen: Pen, rings: Sequence[Path], wash: Wash) -> None:
@@ -38,17 +47,20 @@ def area(pen: Pen, rings: Sequence[Path], wash: Wash) -> None:
             pen.rule(box, ruling.ink, ruling.spacing, ruling.slope, ruling.stagger)
 
 
-def fronts(pen: Pen, lines: Sequence[Points], strength: Strength, style: Style, spacing: float) -> None:
-    """Lines with half discs on their right, which is the warm side."""
-    ink = style.strong_front if strength == "strong" else style.weak_front
-    radius = ink.width / 2 + (2.8 if strength == "strong" else 2.1)
-    mark = [(radius * x, radius * y) for x, y in _HALF_DISC]
-    pen.stroke(lines, ink)
-    for line in lines:
-        points, headings, _ = stations(line, spacing, 2 * radius)
-        for (x, y), heading in zip(points, headings, strict=True):
-            # Sixteen headings are enough for so small a mark, and compress well.
-            pen.stamp(mark, (x, y), ink.colour, angle=round(heading * 8 / math.pi) * math.pi / 8)
+def fronts(pen: Pen, lines: Sequence[FrontLine], style: Style, spacing: float) -> None:
+    """Lines with half discs on their right, which is the warm side. Aged ones are dashed and hollow."""
+    for strength, aged in itertools.product(("weak", "strong"), (True, False)):
+        alike = [line.points for line in lines if (line.strength, line.aged) == (strength, aged)]
+        ink = style.strong_front if strength == "strong" else style.weak_front
+        radius = ink.width / 2 + (2.8 if strength == "strong" else 2.1)
+        mark = [(radius * x, radius * y) for x, y in _HALF_DISC]
+        fill, outline = (WHITE, Ink(ink.colour, 0.7)) if aged else (ink.colour, None)
+        pen.stroke(alike, dashed(ink) if aged else ink)
+        for line in alike:
+            points, headings, _ = stations(line, spacing, 2 * radius)
+            for (x, y), heading in zip(points, headings, strict=True):
+                # Sixteen headings are enough for so small a mark, and compress well.
+                pen.stamp(mark, (x, y), fill, outline, round(heading * 8 / math.pi) * math.pi / 8)
 
 
 def arrows(pen: Pen, shafts: Sequence[tuple[Point, Point]], ink: Ink) -> None:
@@ -62,10 +74,12 @@ def arrows(pen: Pen, shafts: Sequence[tuple[Point, Point]], ink: Ink) -> None:
         pen.stamp(_ARROWHEAD, tip, ink.colour, angle=round(heading * 18 / math.pi) * math.pi / 18)
 
 
-def zone(pen: Pen, at: Point, number: str, style: Style) -> None:
+def zone(pen: Pen, at: Point, number: str, style: Style, *, aged: bool = False) -> None:
+    """A numbered disc, which is hollow in water filled from an earlier day."""
     at = (round(at[0]), round(at[1]))  # or the disc and its number may be rounded apart
-    pen.disc(at, ZONE_RADIUS, style.zone, Ink(WHITE, 1))
-    pen.centred(number, at, _ZONE_NUMBER, WHITE)
+    ground, figure = (WHITE, style.zone) if aged else (style.zone, WHITE)
+    pen.disc(at, ZONE_RADIUS - 0.5 * aged, ground, Ink(figure, 1))
+    pen.centred(number, at, _ZONE_NUMBER, figure)
 
 
 def vessel(pen: Pen, at: Point) -> None:
@@ -77,7 +91,7 @@ def place(pen: Pen, at: Point, kind: str) -> None:
     if kind == "cape":
         pen.stamp(_CAPE, at, BLACK, Ink(WHITE, 0.6))
     else:
-        pen.disc(at, PLACE_RADIUS, BLACK, Ink(WHITE, 0.6))
+        pen.disc(at, _PLACE_RADIUS, BLACK, Ink(WHITE, 0.6))
 
 
 def label(

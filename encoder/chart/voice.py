@@ -37,8 +37,12 @@ class Voice:
     def position(self, position: Position) -> str:
         return format_position(position, style="symbols")
 
+    @property
+    def unit(self) -> str:
+        return f"°{self.words.unit}"
+
     def temperature(self, celsius: float) -> str:
-        return f"{self.words.temperature(celsius)}°{self.words.unit}"
+        return self.words.temperature(celsius) + self.unit
 
     def level(self, celsius: float) -> str:
         """An isotherm's value, with no needless decimals and no unit."""

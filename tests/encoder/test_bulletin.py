@@ -19,7 +19,7 @@ from frontcast.geo import Area, Place, Plane, Position
 from frontcast.products.advisory import Advisory, Front, Source, Zone
 from frontcast.products.geojson import from_geojson, to_geojson
 from frontcast.templates import LANGUAGES
-from support.bulletin import SEEN, VESSEL, galicia, moved, order, southward
+from support.bulletin import SEEN, VESSEL, composite, galicia, moved, order, southward
 
 LINKS = load_links()
 GALICIA = galicia()
@@ -38,7 +38,8 @@ def test_a_thousand_characters_hold_each_kind_in_order_of_importance():
     expected = [
         "FRONTCAST Galicia 2021-07-15 1200Z Age 20 h, cloud 12% to the NW, valid to 07-18 1200Z.",
         "bearings from you at 4230N 01000W",
-        "Z1 Sardine 4215N 00912W 14.2C 113T 39nm, upwelled water, rich water",
+        "Z1 Sardine(1) 4215N 00912W 14.2C 113T 39nm, upwelled water",
+        "Z2 Albacore(1) 4306N 01045W",
         "UPWELLING EDGE 15.0C, coast 3.1C colder, moved 5nm out",
         "STRONG FRONT 16.2/18.0C, warm to W, drift to SW 0.3kt, seen 3 days",
         "ISOTHERM",
@@ -123,12 +124,17 @@ def test_lines_come_back_where_they_were_and_keep_their_direction(east, north):
     assert short.area.east - short.area.west < 4
 
 
-def test_a_line_says_how_far_it_strays_from_its_legs():
-    text = bulletin(budget=1500)
-    stated_nm = int(re.search(r"STRONG FRONT[^:]*\(\+/-(\d+)nm", words(text))[1])
-    plane = Plane.of(GALICIA.area)
-    true, sent = (plane.project(front.line) for front in (GALICIA.fronts[1], decode_bulletin(text).fronts[0]))
-    assert true.hausdorff_distance(sent) / 1.852 == pytest.approx(stated_nm, abs=1.2)
+def test_a_line_says_how_far_it_strays_from_its_legs_from_five_miles_up():
+    plane, front = Plane.of(GALICIA.area), GALICIA.fronts[1]
+
+    def strays_nm(text):
+        sent = decode_bulletin(text).fronts[0].line
+        return plane.project(front.line).hausdorff_distance(plane.project(sent)) / 1.852
+
+    rough, fine = (bulletin(galicia(isotherms=()), budget=budget) for budget in (760, 2000))
+    stated_nm = int(re.search(r"STRONG FRONT[^:]*\+/-(\d+)nm", words(rough))[1])
+    assert strays_nm(rough) == pytest.approx(stated_nm, abs=1.2)
+    assert "+/-" not in fine and strays_nm(fine) < 5
 
 
 @pytest.mark.parametrize(
@@ -160,7 +166,7 @@ def test_a_long_line_is_sent_in_part_and_not_roughly():
     )
     text = bulletin(advisory, budget=200, position=Position(25, -34))
     read = decode_bulletin(text)
-    assert "(part" in text and read.abridged
+    assert re.search(r"\.\.\.2\d{3}N.*W\.\.\.", words(text)) and read.abridged
     assert read.fronts[0].line.bounds[1] < 25 < read.fronts[0].line.bounds[3]
     assert advisory.fronts[0].line.buffer(9 / 60 / 0.9).contains(read.fronts[0].line)
 
@@ -169,8 +175,59 @@ def test_species_that_share_a_spot_share_a_line():
     spot = Position(42, -11)
     zones = (Zone(spot, "tuna", 1), Zone(spot, "bigeye", 1), Zone(spot, "albacore", 2))
     text = bulletin(Advisory(GALICIA.area, SEEN, zones=zones))
-    assert "Z1 Tuna/Bigeye/Z2 Albacore 4200N 01100W" in text
+    assert "Z1 Tuna/Bigeye(1)/Albacore(2) 4200N 01100W" in text
     assert decode_bulletin(text).zones == zones
+
+
+def test_ranks_are_not_printed_where_the_numbers_tell_them():
+    sardines = galicia(zones=tuple(zone for zone in GALICIA.zones if zone.species == "sardine"))
+    assert re.findall(r"Z\d \S+", bulletin(sardines)) == ["Z1 Sardine", "Z2 Sardine"]
+    assert [zone.rank for zone in decode_bulletin(bulletin(sardines)).zones] == [1, 2]
+
+
+def test_the_cooperatives_own_species_goes_by_its_name():
+    advisory = galicia(zones=(Zone(Position(42, -11), "horse-mackerel", 1),))
+    text = bulletin(advisory, language="gl", species_names=(("horse-mackerel", "Xurelo (2)"),))
+    assert "Z1 Xurelo 2 4200N" in text
+    assert [zone.rank for zone in decode_bulletin(text).zones] == [1]
+
+
+@pytest.mark.parametrize(
+    ("budget", "kinds"),
+    [(190, ["zones"]), (590, ["zones", "fronts", "isotherms"]), (None, ["zones", "fronts", "isotherms"])],
+)
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_what_lies_in_older_water_gives_its_age_in_every_form(language, budget, kinds):
+    read = decode_bulletin(
+        bulletin(composite(), budget=budget, language=language, position=Position(41.3, -10))
+    )
+    assert read.oldest_fill_days == 2 and all(getattr(read, kind) for kind in kinds)
+    assert all((zone.age_days == 2) == (zone.position.latitude < 42) for zone in read.zones)
+    assert all((front.age_days == 2) == (front.strength == "strong") for front in read.fronts)
+    assert all(isotherm.age_days == 2 for isotherm in read.isotherms)
+
+
+def test_a_front_on_one_line_gives_its_age():
+    text = bulletin(replace(composite(), zones=(), upwellings=()), link=LINKS["messenger"])
+    assert "\n" not in text and decode_bulletin(text).fronts[0].age_days == 2
+
+
+def test_a_line_is_as_old_as_the_water_along_it():
+    north, south = (Area(-12, edge, -8, edge + 0.9) for edge in (42.1, 41))
+    for area, older in ((north, False), (south, True)):
+        text = words(bulletin(composite().cut(area)))
+        for tag in ("UPWELLING EDGE", "ISOTHERM"):
+            assert ("2d older" in re.search(f"{tag}[^:]*", text)[0]) == older
+
+
+def test_only_what_a_skipper_might_ask_for_is_counted_as_left_out():
+    assert "Left out: fronts 1." in bulletin(budget=1000)
+    lines_only = bulletin(Advisory(GALICIA.area, SEEN, isotherms=GALICIA.isotherms), budget=600)
+    assert "Left out: detail." in lines_only and decode_bulletin(lines_only).abridged
+
+
+def test_one_line_with_room_for_no_feature_says_that_there_are_no_zones():
+    assert "Zones: none seen." in bulletin(galicia(zones=()), budget=70)
 
 
 def test_what_is_near_the_vessel_comes_first():
@@ -222,6 +279,12 @@ def test_names_and_notes_are_never_taken_for_data():
         read = decode_bulletin(bulletin(budget=budget, note=note, title="Simulated", port=port))
         assert (read.source.kind, read.note) == ("observed", note.replace("//", "/"))
         assert "tuna" not in {zone.species for zone in read.zones}
+
+
+def test_a_places_name_is_never_taken_for_a_reason():
+    advisory = Advisory(Area(-40, 30, -36, 34), SEEN, zones=(Zone(Position(32, -38), "tuna", 1),))
+    text = bulletin(advisory, language="es", places=(Place("Santa Clara", Position(32.5, -38)),))
+    assert "Santa Clara" in text and decode_bulletin(text).zones[0].reasons == ()
 
 
 def test_a_long_note_is_cut_between_words_and_says_so():
@@ -310,6 +373,7 @@ def test_the_coordinators_template_is_used_and_fitted(own, encoding):
         ("brief.j2", "", "prints nothing"),
         ("parts.j2", "{{ 1 / 0 }}", "division by zero"),
         ("ful.j2", "ok", "Did you mean 'full.j2'"),
+        ("full.j2.txt", "ok", "Did you mean 'full.j2'"),
     ],
 )
 def test_a_broken_template_is_reported_with_its_place(own, name, source, fault):

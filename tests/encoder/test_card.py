@@ -32,7 +32,16 @@ def test_it_all_fits_the_shorter_paper(language):
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_each_term_explained_is_in_the_example(language):
     text, _ = words(skipper_card(language)), translations("card", language).gettext
-    for term in ("1200Z", "4230N 00930W", "14.2C", "114T 36nm", "15.0/17.0C", "UPWELLING EDGE", "END"):
+    for term in (
+        "1200Z",
+        "4230N 00930W",
+        "14.2C",
+        "114T 36nm",
+        "15.0/17.0C",
+        "1d older",
+        "UPWELLING EDGE",
+        "END",
+    ):
         assert text.count(_(term)) >= 2, term
 
 

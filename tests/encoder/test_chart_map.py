@@ -223,8 +223,40 @@ def test_isotherms_from_an_earlier_day_are_dashed_and_explained():
     halves = {None: replace(GALICIA, north=middle), 2.0: replace(GALICIA, south=middle)}
     pieces = [replace(i, age_days=age) for age, half in halves.items() for i in fresh.cut(half).isotherms]
     page, plain = chart(replace(fresh, isotherms=tuple(pieces))), chart(fresh)
-    assert "Isotherm from an earlier day" in page.text
-    assert "earlier day" not in plain.text
+    assert "from an older image" in page.text
+    assert "older" not in plain.text
     ink, seam = COLOUR.main_isotherm, page.plot(middle, GALICIA.west)[1]
     dashed, solid = (np.vstack(strokes(page, ink, dashed=each))[:, 1] for each in (True, False))
     assert (dashed.min(), solid.max()) == pytest.approx((seam, seam), abs=4)
+
+
+def test_fronts_and_zones_from_an_earlier_day_are_dashed_hollow_and_dated():
+    fresh = galicia(isotherms=(), vectors=())
+    (strong, weak), (first, second) = fresh.fronts, fresh.zones
+    page = chart(
+        replace(fresh, fronts=(replace(strong, age_days=2), weak), zones=(first, replace(second, age_days=1)))
+    )
+    assert strokes(page, COLOUR.strong_front, dashed=True) and not strokes(
+        page, COLOUR.strong_front, dashed=False
+    )
+    assert strokes(page, COLOUR.weak_front, dashed=False) and not strokes(
+        page, COLOUR.weak_front, dashed=True
+    )
+    centres = np.array([page.plot(zone.position.latitude, zone.position.longitude) for zone in fresh.zones])
+    assert page.colours_at(centres) == [COLOUR.zone, (1, 1, 1)]
+    for told in ("It is from an image 2 d older.", "upwelled water, 1 d older", "from an older image"):
+        assert told in page.text
+
+
+@pytest.mark.parametrize(("share", "alarm"), [(0.3, False), (0.7, True)])
+def test_a_composite_that_is_mostly_old_gets_the_alarm_bar(share, alarm):
+    page = chart(Advisory(OPEN_SEA, OBSERVED, filled_share=share, oldest_fill_days=3))
+    (warning,) = (word for word in page.words if word.text.startswith("COMPOSITE"))
+    assert (page.colours_at(np.array([warning.centre])) == [COLOUR.alarm]) == alarm
+
+
+def test_the_place_that_a_bearing_is_from_is_named_before_others():
+    rocks = tuple(Place(f"Rock {n}", Position(40.3 + n % 5 * 0.6, -29.6 + n // 5 * 0.4)) for n in range(40))
+    zone = Zone(rocks[-1].position.moved(90, 25), "tuna", 1)
+    page = chart(Advisory(OPEN_SEA, OBSERVED, zones=(zone,)), places=rocks)
+    assert "from Rock 39" in page.text and "Rock 39" in {word.text for word in page.on_map()}

@@ -15,6 +15,7 @@ from frontcast import templates
 from frontcast.config import BudgetError, InputError, SettingsError
 from frontcast.config.links import load_links
 from frontcast.encoder import chart as package
+from frontcast.encoder import encode
 from frontcast.encoder.chart import check_templates, encode_chart
 from frontcast.geo import Area, Place, Position
 from frontcast.products.advisory import Advisory, Source, Zone
@@ -36,7 +37,7 @@ def test_the_panel_gives_the_source_the_times_the_zones_and_what_changed():
         "Valid until 22 Jul 2019 12:00 UTC",
         "42°30'N 010°00'W 000° 30 nm Sardine: 16.2°C, warm side of front",
         "The upwelling has spread 5 nm offshore since 18 Jul. It is 3.1°C colder than the open sea.",
-        "14.5 to 16.5°C, passes 42°15'N 009°42'W. It has lasted 3 days. It moves W at 0.3 kt.",
+        "14.5°C to 16.5°C, passes 42°15'N 009°42'W. It has lasted 3 days. It moves W at 0.3 kt.",
         "The pattern drifts mostly S, at about 0.5 kt.",
         "NOT FOR NAVIGATION",
     ):
@@ -55,6 +56,14 @@ def test_species_that_share_a_position_share_a_number_and_keep_their_ranks():
     page = chart(replace(EMPTY, zones=zones))
     assert "Sardine (1), pota (2)" in page.text
     assert sorted(word.text for word in page.on_map() if word.text.isdigit()) == ["1", "2"]
+
+
+def test_a_vessels_chart_and_bulletin_number_its_zones_alike():
+    choices = {"position": Position(41.7, -9.4), "species_names": (("sardine", "Parrocha"),)}
+    text = encode(SPARSE, order(format="text", **choices)).parts[0].decode()
+    assert re.findall(r"Z(\d) Parrocha\((\d)\) (\d\d)", text) == [("1", "2", "41"), ("2", "1", "42")]
+    listed = re.findall(r"(\d) (\d\d)°\d\d'N .+? Parrocha \((\d)\)", chart(SPARSE, **choices).text)
+    assert listed == [("1", "41", "2"), ("2", "42", "1")]
 
 
 def test_zones_that_find_no_room_are_counted():
@@ -79,7 +88,7 @@ def test_a_bare_advisory_claims_nothing_that_it_does_not_know():
         ({"source": Source(span_days=8)}, "MEAN of 8 days"),
         ({"observed_at": OBSERVED - timedelta(days=6)}, "OLD DATA: 7 days"),
         ({"unseen_share": 0.9}, "90%"),
-        ({"filled_share": 0.3, "oldest_days": 2}, "COMPOSITE: 30%"),
+        ({"filled_share": 0.3, "oldest_fill_days": 2}, "COMPOSITE: 30%"),
         ({"whole_region": "old-position"}, "Whole region"),
         ({"abridged": True}, "ABRIDGED"),
     ],
@@ -229,6 +238,12 @@ def test_the_coordinators_template_replaces_the_sentences(tmp_path):
 def test_a_broken_template_is_reported_with_its_line(tmp_path, broken):
     with pytest.raises(SettingsError, match=r"summary\.j2, line 2"):
         check_templates(own_template(tmp_path, f"Hello\n{broken}"))
+
+
+def test_a_misnamed_template_is_reported(tmp_path):
+    (own_template(tmp_path, "Hello") / "chart" / "summary.j2").rename(tmp_path / "chart" / "sumary.j2")
+    with pytest.raises(SettingsError, match=r"Did you mean 'summary\.j2'"):
+        check_templates(tmp_path)
 
 
 @pytest.mark.parametrize("name", ["alboran/avhrr_l3_2017-05.nc", "morocco/modis_8day_20070101.nc"])

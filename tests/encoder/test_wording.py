@@ -5,10 +5,12 @@ import pytest
 from babel.messages.pofile import read_po
 
 from frontcast.encoder.bulletin.values import SHORT_REASONS
-from frontcast.encoder.wording import CAUTIONS, REASONS, Words, compass, drift, percent
-from frontcast.products.advisory import Source
-from frontcast.templates.environment import SHIPPED
-from support.bulletin import SEEN, galicia, order
+from frontcast.encoder.wording import CAUTIONS, REASONS, Words, compass, days_older, drift, percent
+from frontcast.encoder.wording.spots import spots
+from frontcast.geo import Position
+from frontcast.products.advisory import Source, Zone
+from frontcast.templates import SHIPPED
+from support.bulletin import SEEN, VESSEL, galicia, order
 
 
 def test_fresh_observed_data_needs_no_caution():
@@ -17,11 +19,11 @@ def test_fresh_observed_data_needs_no_caution():
 
 def test_cautions_come_gravest_first():
     advisory = galicia(
-        source=Source(kind="modelled", span_days=8), unseen_share=0.9, filled_share=0.2, oldest_days=2
+        source=Source(kind="modelled", span_days=8), unseen_share=0.9, filled_share=0.2, oldest_fill_days=2
     )
     late = order(issued_at=SEEN + timedelta(days=5), whole_region="old-position")
     shorts = [caution.short for caution in Words().cautions(advisory, late)]
-    assert shorts == ["MODEL", "OLD 5D", "CLOUD 90%", "MEAN 8D", "COMPOSITE 20%", "OLD POS"]
+    assert shorts == ["MODEL", "OLD 5D", "CLOUD 90%", "MEAN 8D", "COMPOSITE 20% 2D", "OLD POS"]
 
 
 def test_units():
@@ -32,8 +34,36 @@ def test_units():
     assert [percent(share) for share in (0, 0.001, 0.999, 1)] == [0, 1, 99, 100]
 
 
-def test_a_species_of_the_cooperative_goes_by_its_key():
-    assert (Words("gl").species("sardine"), Words("gl").species("xarda")) == ("Sardiña", "xarda")
+def test_only_the_newest_image_is_no_days_older():
+    assert [days_older(age) for age in (None, 0, 0.1, 1.04, 2.5)] == [0, 0, 1, 1, 3]
+
+
+def test_a_species_goes_by_the_cooperatives_name_else_the_shipped_one_else_its_key():
+    words = Words("gl", species_names=(("mackerel", "Xarda"), ("tuna", "Atún grande")))
+    names = [words.species(key) for key in ("mackerel", "tuna", "sardine", "pota")]
+    assert names == ["Xarda", "Atún grande", "Sardiña", "pota"]
+
+
+def listed(zones, **changes):
+    numbered = spots(galicia(zones=tuple(zones)), order(**changes))
+    return [(zone.species, zone.rank) for spot in numbered for zone in spot.zones]
+
+
+@pytest.mark.parametrize(("further_nm", "ranks"), [(10, [1, 2]), (40, [2, 1])])
+def test_the_best_zone_comes_first_unless_it_is_much_further(further_nm, ranks):
+    zones = [
+        Zone(VESSEL.moved(0, (5 + further_nm) * 1.852), "tuna", 1),
+        Zone(VESSEL.moved(180, 5 * 1.852), "tuna", 2),
+    ]
+    assert [rank for _, rank in listed(zones, position=VESSEL)] == ranks
+
+
+def test_every_species_has_a_spot_before_any_has_two_though_its_best_lie_elsewhere():
+    wanted = [("tuna", 1), ("sardine", 7), ("tuna", 2), ("sardine", 9)]
+    assert (
+        listed(Zone(Position(42, -11 + rank / 10), species, rank) for species, rank in sorted(wanted))
+        == wanted
+    )
 
 
 def _in_files(pattern, *globs):

@@ -53,6 +53,7 @@ def southward(longitude, north=44.0, south=41.2, sway=0.12):
 
 def galicia(**changes):
     edge = southward(-9.55, 42.9, 41.3, sway=0.06)
+    upwelled = shapely.Polygon([*edge.coords, (-8.6, 41.3), (-8.6, 42.9)])
     advisory = Advisory(
         Area(-12, 41, -8, 44.5),
         SEEN,
@@ -60,23 +61,52 @@ def galicia(**changes):
         unseen_share=0.12,
         upwelling_verdict="found",
         zones=(
-            Zone(Position(42.25, -9.2), "sardine", 1, 14.2, ("upwelled", "rich-water")),
-            Zone(Position(43.1, -10.75), "albacore", 1, 18.4, ("warm-side", "temperature")),
-            Zone(Position(41.6, -9.1), "sardine", 2, 14.6, ("upwelled",)),
-            Zone(Position(41.9, -10.9), "albacore", 2, 18.1, ("temperature",)),
+            Zone(Position(42.25, -9.2), "sardine", 1, temperature_c=14.2, reasons=("upwelled", "rich-water")),
+            Zone(
+                Position(43.1, -10.75),
+                "albacore",
+                1,
+                temperature_c=18.4,
+                reasons=("warm-side", "temperature"),
+            ),
+            Zone(Position(41.6, -9.1), "sardine", 2, temperature_c=14.6, reasons=("upwelled",)),
+            Zone(Position(41.9, -10.9), "albacore", 2, temperature_c=18.1, reasons=("temperature",)),
         ),
-        upwellings=(
-            Upwelling(shapely.Polygon([*edge.coords, (-8.6, 41.3), (-8.6, 42.9)]), 15.0, 3.1, advance_km=9),
-        ),
+        upwellings=(Upwelling(upwelled, boundary_c=15.0, index_c=3.1, advance_km=9),),
         fronts=(
-            Front(southward(-11.5, 42.5), "weak", 0.05, 18.5, 19.0),
-            Front(southward(-10.4), "strong", 0.2, 16.2, 18.0, "open-sea", 3, -0.1, -0.1),
+            Front(southward(-11.5, 42.5), "weak", gradient_c_per_km=0.05, cold_c=18.5, warm_c=19.0),
+            Front(
+                southward(-10.4),
+                "strong",
+                gradient_c_per_km=0.2,
+                cold_c=16.2,
+                warm_c=18.0,
+                setting="open-sea",
+                days_persisted=3,
+                drift_east_m_s=-0.1,
+                drift_north_m_s=-0.1,
+            ),
         ),
         vectors=tuple(Vector(Position(41.5 + n / 2, -10.2), 0.0, -0.2) for n in range(5)),
         isotherms=tuple(Isotherm(southward(-9.8 - 0.2 * n), 15.5 + n / 2) for n in range(7)),
         unseen=(Unseen(shapely.box(-12, 43.4, -11.1, 44.5)),),
     )
     return replace(advisory, **changes)
+
+
+def composite():
+    """The same day, with the sea south of 42 N taken from an image two days older."""
+    fresh = galicia()
+    halves = {None: replace(fresh.area, south=42), 2.0: replace(fresh.area, north=42)}
+    return galicia(
+        filled_share=0.3,
+        oldest_fill_days=2,
+        zones=tuple(replace(z, age_days=2.0 if z.position.latitude < 42 else None) for z in fresh.zones),
+        fronts=(fresh.fronts[0], replace(fresh.fronts[1], line=southward(-10.4, 42), age_days=2.0)),
+        isotherms=tuple(
+            replace(i, age_days=age) for age, half in halves.items() for i in fresh.cut(half).isotherms
+        ),
+    )
 
 
 def moved(advisory, east, north):

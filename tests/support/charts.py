@@ -64,7 +64,7 @@ def galicia(**changes):
     advisory = Advisory(
         GALICIA,
         OBSERVED,
-        Source("Metop-B AVHRR"),
+        source=Source("Metop-B AVHRR"),
         resolution_km=2,
         unseen_share=0.08,
         earlier_at=OBSERVED - timedelta(days=1),
@@ -72,16 +72,27 @@ def galicia(**changes):
         isotherms=isotherms(GALICIA, 0.5, ripple=0.12),
         fronts=(
             Front(
-                shapely.LineString([(-9.7, 43), (-9.7, 41.5)]), "strong", 0.2, 14.5, 16.5, None, 3, -0.15, 0
+                shapely.LineString([(-9.7, 43), (-9.7, 41.5)]),
+                "strong",
+                gradient_c_per_km=0.2,
+                cold_c=14.5,
+                warm_c=16.5,
+                days_persisted=3,
+                drift_east_m_s=-0.15,
+                drift_north_m_s=0,
             ),
-            Front(shapely.LineString([(-11.5, 41.6), (-10.5, 41.6)]), "weak", 0.05),
+            Front(shapely.LineString([(-11.5, 41.6), (-10.5, 41.6)]), "weak", gradient_c_per_km=0.05),
         ),
-        vectors=tuple(Vector(Position(*point), 0, -0.257, 0.8) for point in grid),
-        upwellings=(Upwelling(shapely.box(-9.6, 41.2, -8.7, 42.9), 15, 3.1, 9000, 50, 9.3),),
+        vectors=tuple(Vector(Position(*point), 0, -0.257, correlation=0.8) for point in grid),
+        upwellings=(
+            Upwelling(
+                shapely.box(-9.6, 41.2, -8.7, 42.9), boundary_c=15, index_c=3.1, width_km=50, advance_km=9.3
+            ),
+        ),
         unseen=(Unseen(shapely.box(-10.4, 43.3, -9.2, 43.9)),),
         zones=(
-            Zone(Position(42.5, -10), "sardine", 1, 16.2, ("temperature", "warm-side")),
-            Zone(Position(41.75, -9.25), "sardine", 2, 15.1, ("upwelled",)),
+            Zone(Position(42.5, -10), "sardine", 1, temperature_c=16.2, reasons=("temperature", "warm-side")),
+            Zone(Position(41.75, -9.25), "sardine", 2, temperature_c=15.1, reasons=("upwelled",)),
         ),
     )
     return replace(advisory, **changes)

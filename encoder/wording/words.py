@@ -1,24 +1,23 @@
-"""What the chart and the bulletin both say, in the vessel's language and units."""
+"""Cautions, reasons, names and figures, in one language and one temperature scale."""
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Literal
+from typing import Literal, Self
 
-from ..config.species import load_species
-from ..geo import KM_PER_NM, Place, Position
-from ..geo.places import known_places
-from ..products.advisory import Advisory, Reason
-from ..templates import Language, translations
-from .order import Order
+from ...config.species import load_species
+from ...geo import KM_PER_NM
+from ...products.advisory import Advisory, Front, Reason, Upwelling
+from ...templates import Language, translations
+from ..order import Order
 
 VALIDITY = timedelta(hours=72)
 """After the observation. By then a front drifting at 0.2 knots is 15 miles from where it was seen."""
 
 MOSTLY_UNSEEN = 0.5
 
-_FURTHEST_LANDMARK_NM = 200
+_SLACK_KNOTS = 0.05
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 """The same in every language, as in Iberian shipping forecasts: a Spanish "NO" would read as "no"."""
@@ -34,7 +33,7 @@ CAUTIONS: dict[CautionKind, tuple[str, str]] = {
     "stale": ("OLD DATA: {n} days. Fronts will have moved.", "OLD {n}D"),
     "cloudy": ("MOSTLY CLOUD: {n}% of the sea not seen.", "CLOUD {n}%"),
     "mean": ("MEAN of {n} days: fronts are blurred.", "MEAN {n}D"),
-    "filled": ("COMPOSITE: {n}% is from up to {days} d earlier.", "COMPOSITE {n}%"),
+    "filled": ("COMPOSITE: {n}% is up to {days} d older.", "COMPOSITE {n}% {days}D"),
     "gap-filled": ("GAP-FILLED: estimated under cloud.", "GAP-FILLED"),
     "no-position": ("Whole region: your position is not known.", "NO POS"),
     "old-position": ("Whole region: your last position is old.", "OLD POS"),
@@ -71,16 +70,9 @@ def data_age(advisory: Advisory, order: Order) -> timedelta:
     return max((order.issued_at or datetime.now(UTC)) - advisory.observed_at, timedelta())
 
 
-def own_position(order: Order) -> Position | None:
-    """Where bearings are given from: the vessel, or else its port."""
-    return order.position or (order.port.position if order.port else None)
-
-
-def landmark(position: Position, advisory: Advisory, order: Order) -> Place | None:
-    """The named place from which to give a bearing where the order has no position of its own."""
-    places = (*order.places, *known_places(advisory.area))
-    place = min(places, key=lambda place: place.position.distance_km(position), default=None)
-    return place if place and place.position.distance_nm(position) <= _FURTHEST_LANDMARK_NM else None
+def days_older(age_days: float | None) -> int:
+    """The age of water filled from an earlier image, in whole days. Only the newest image's is 0."""
+    return max(1, math.floor(age_days + 0.5)) if age_days else 0
 
 
 def percent(share: float) -> int:
@@ -95,9 +87,20 @@ def compass(bearing_deg: float) -> str:
 
 def drift(east_m_s: float, north_m_s: float) -> tuple[float, float]:
     """The true bearing towards which something moves, and its speed in knots."""
-    return math.degrees(math.atan2(east_m_s, north_m_s)) % 360, math.hypot(
-        east_m_s, north_m_s
-    ) * 3.6 / KM_PER_NM
+    bearing = math.degrees(math.atan2(east_m_s, north_m_s)) % 360
+    return bearing, math.hypot(east_m_s, north_m_s) * 3.6 / KM_PER_NM
+
+
+def motion(east_m_s: float | None, north_m_s: float | None) -> dict[str, str]:
+    """A drift for a template. Both values are empty where it is unknown, and `towards` where it is slack."""
+    if east_m_s is None or north_m_s is None:
+        return {"knots": "", "towards": ""}
+    bearing, knots = drift(east_m_s, north_m_s)
+    return {"knots": f"{knots:.1f}", "towards": compass(bearing) if knots >= _SLACK_KNOTS else ""}
+
+
+def _whole_nm(km: float | None) -> int | None:
+    return None if km is None else round(km / KM_PER_NM)
 
 
 _shipped_species = functools.cache(load_species)
@@ -105,10 +108,15 @@ _shipped_species = functools.cache(load_species)
 
 @dataclass(frozen=True, slots=True)
 class Words:
-    """One language and one temperature scale."""
-
     language: Language = "en"
+    _: KW_ONLY
     fahrenheit: bool = False
+    species_names: tuple[tuple[str, str], ...] = ()
+    """(key, name) pairs, which come before the shipped names."""
+
+    @classmethod
+    def of(cls, order: Order) -> Self:
+        return cls(order.language, fahrenheit=order.fahrenheit, species_names=order.species_names)
 
     def translate(self, english: str) -> str:
         return translations("wording", self.language).gettext(english)
@@ -124,9 +132,9 @@ class Words:
         """The number alone, in this scale."""
         return f"{self.degrees(celsius):z.{decimals}f}"
 
-    def difference(self, celsius: float, decimals: int = 1) -> str:
-        """The number alone, for a step or a gradient."""
-        return f"{celsius * (1.8 if self.fahrenheit else 1):z.{decimals}f}"
+    def difference(self, celsius: float) -> str:
+        """The number alone, for a step between two temperatures."""
+        return f"{celsius * (1.8 if self.fahrenheit else 1):z.1f}"
 
     def age(self, age: timedelta) -> str:
         """As "30 h" or "4 d", which read the same in all four languages."""
@@ -137,9 +145,31 @@ class Words:
         return self.translate(REASONS[reason])
 
     def species(self, key: str) -> str:
-        """A species' name. One that Frontcast does not ship goes by its key."""
-        known = _shipped_species().get(key)
-        return key if known is None else known.title(self.language)
+        """A species' name, or its key where none is known."""
+        shipped = _shipped_species().get(key)
+        return dict(self.species_names).get(key) or (shipped.title(self.language) if shipped else key)
+
+    def front(self, front: Front, unit: str) -> dict[str, object]:
+        """A front for a template, with `unit` after each temperature."""
+        cold, warm = ("" if c is None else self.temperature(c) + unit for c in (front.cold_c, front.warm_c))
+        return {
+            "strong": front.strength == "strong",
+            "cold": cold,
+            "warm": warm,
+            "days_seen": front.days_persisted,
+            "days_older": days_older(front.age_days),
+            **motion(front.drift_east_m_s, front.drift_north_m_s),
+        }
+
+    def upwelling(self, upwelling: Upwelling, unit: str) -> dict[str, object]:
+        """An upwelling for a template, with `unit` after each temperature."""
+        boundary_c, index_c = upwelling.boundary_c, upwelling.index_c
+        return {
+            "temperature": "" if boundary_c is None else self.temperature(boundary_c) + unit,
+            "colder_by": "" if index_c is None else self.difference(index_c) + unit,
+            "width_nm": _whole_nm(upwelling.width_km),
+            "advance_nm": _whole_nm(upwelling.advance_km),
+        }
 
     def cautions(self, advisory: Advisory, order: Order) -> list[Caution]:
         """What must stand at the top of a message, the gravest first."""
@@ -154,10 +184,8 @@ class Words:
         if source.span_days >= 1.5:
             found["mean"] = {"n": round(source.span_days)}
         if advisory.filled_share > 0:
-            found["filled"] = {
-                "n": percent(advisory.filled_share),
-                "days": max(1, round(advisory.oldest_days)),
-            }
+            days = max(1, days_older(advisory.oldest_fill_days))
+            found["filled"] = {"n": percent(advisory.filled_share), "days": days}
         if whole_region := order.whole_region or advisory.whole_region:
             found[whole_region] = {}
         return [

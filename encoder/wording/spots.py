@@ -1,0 +1,95 @@
+"""Zones gathered into numbered spots, which a vessel's chart and its bulletin number alike."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ...geo import Place, Position
+from ...geo.places import known_places
+from ...products.advisory import Advisory, Reason, Zone
+from ..order import Order
+
+_Item = TypeVar("_Item")
+
+_NM_A_RANK = 20  # a zone is worth two hours' more steaming than the next best
+_FURTHEST_LANDMARK_NM = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Spot:
+    """One position, and the zones of all the species that share it."""
+
+    number: int
+    position: Position
+    zones: tuple[Zone, ...]
+    """The best first."""
+
+    @property
+    def reasons(self) -> list[Reason]:
+        """The best zone's. Every zone has the right temperature, so that reason comes last."""
+        return sorted(self.zones[0].reasons, key=lambda reason: reason == "temperature")
+
+
+@dataclass(frozen=True, slots=True)
+class Course:
+    bearing: str
+    """True, in three figures."""
+    distance_nm: int
+    landmark: Place | None
+    """Where it is from, unless that is the vessel or its port."""
+
+
+def spots(advisory: Advisory, order: Order) -> list[Spot]:
+    """The good and near first, with one for every species before a second for any."""
+    origin = own_position(order)
+    by_rank = sorted(advisory.zones, key=lambda zone: zone.rank)
+    demerits = {
+        zone: turn + (origin.distance_nm(zone.position) / _NM_A_RANK if origin else 0)
+        for zone, turn in zip(by_rank, _turns(zone.species for zone in by_rank), strict=True)
+    }
+    shared: dict[Position, list[Zone]] = {}
+    for zone in in_turn(sorted(by_rank, key=demerits.__getitem__), lambda zone: zone.species):
+        shared.setdefault(zone.position, []).append(zone)
+    return [
+        Spot(number, position, tuple(sorted(zones, key=lambda zone: zone.rank)))
+        for number, (position, zones) in enumerate(shared.items(), start=1)
+    ]
+
+
+def ranks_differ(numbered: Iterable[Spot]) -> bool:
+    """Whether ranks need printing, since the spots' numbers do not tell them."""
+    return any(zone.rank != spot.number for spot in numbered for zone in spot.zones)
+
+
+def own_position(order: Order) -> Position | None:
+    """The vessel's, or else its port's."""
+    return order.position or (order.port.position if order.port else None)
+
+
+def course(to: Position, advisory: Advisory, order: Order) -> Course | None:
+    """From the vessel, else its port, else the nearest named place. None where all are lacking."""
+    origin, landmark = own_position(order), None
+    if origin is None:
+        places = (*order.places, *known_places(advisory.area))
+        landmark = min(places, key=lambda place: place.position.distance_km(to), default=None)
+        if landmark is None or landmark.position.distance_nm(to) > _FURTHEST_LANDMARK_NM:
+            return None
+        origin = landmark.position
+    return Course(f"{round(origin.bearing_deg(to)) % 360:03d}", round(origin.distance_nm(to)), landmark)
+
+
+def in_turn(best_first: Sequence[_Item], group: Callable[[_Item], Hashable]) -> list[_Item]:
+    """The best of every group, then the second of every group, and so on."""
+    turns = _turns(map(group, best_first))
+    return [best_first[index] for index in sorted(range(len(turns)), key=turns.__getitem__)]
+
+
+def _turns(groups: Iterable[Hashable]) -> list[int]:
+    """For each, how many of its group came before it."""
+    seen: Counter[Hashable] = Counter()
+    turns = []
+    for group in groups:
+        turns.append(seen[group])
+        seen[group] += 1
+    return turns
