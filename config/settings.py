@@ -42,6 +42,10 @@ class Region(Table):
     @classmethod
     def _times(cls, given: Any) -> Any:
         times = given if isinstance(given, list | tuple) else [given]
+        if any(isinstance(t, int | float) or (isinstance(t, str) and ":" not in t) for t in times):
+            raise ValueError(
+                'give hours and minutes in quotes, such as "06:00"'
+            )  # 6 would be taken for seconds
         return [re.sub(r"^(\d):", r"0\1:", t) if isinstance(t, str) else t for t in times]
 
     @pydantic.field_validator("at")
@@ -54,7 +58,10 @@ class Region(Table):
     @pydantic.field_validator("bbox")
     @classmethod
     def _an_area(cls, bbox: tuple[float, ...] | None) -> tuple[float, ...] | None:
-        if bbox and not (-90 <= bbox[1] < bbox[3] <= 90 and 0 < abs(bbox[2] - bbox[0]) <= 360):
+        if bbox is None:
+            return None
+        west, south, east, north = bbox
+        if not (-90 <= south < north <= 90 and abs(west) <= 360 and 0 < abs(east - west) <= 360):
             raise ValueError("give [west, south, east, north] in degrees, with south below north")
         return bbox
 

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -11,9 +12,11 @@ from .commands import (
     archive,
     card,
     daily,
+    decode,
     demo,
+    encode,
     fleet,
-    messages,
+    links,
     outbox,
     receipts,
     reprocess,
@@ -33,9 +36,27 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _DAILY = (demo, daily, fleet, outbox, receipts, archive, users)
-_TOOLS = (analyse, messages, viewer, card, reprocess, sea_truth, station)
+_TOOLS = (analyse, encode, decode, links, viewer, card, reprocess, sea_truth, station)
 for module in (*_DAILY, *_TOOLS):
     app.add_typer(module.app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"frontcast {version('frontcast')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -4,16 +4,14 @@ import json
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime
 from typing import TYPE_CHECKING
 
 from ..config import FrontcastError
-from ..config.dates import stamp
 from ..dispatch.archive.published import delivery_json
 from ..dispatch.exchange import Exchange, exchange
 from ..dispatch.home import Home
 from ..dispatch.outgoing import deliveries
-from ..dispatch.outgoing.deliveries import Delivery
+from ..dispatch.outgoing.deliveries import COMMITTED, UNSENT, Delivery, one_of
 from ..dispatch.transport import rehearsal
 from .advisory_summary import summarise
 from .terminal import delivery_table, shown_work
@@ -24,50 +22,77 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _LONGEST_TABLE = 60
-_RECENT = "created_at >= date(?1, '-7 days') AND updated_at >= ?1"
+_MAIL_KINDS = {
+    "receipt": "receipts",
+    "unmatched": "unmatched receipts",
+    "reply": "from vessels",
+    "auto-reply": "auto-replies",
+    "repeat": "repeats",
+}
 
 
-def tell_of_cycle(home: Home, cycle: "Cycle", since: datetime) -> None:
+def last_event(home: Home) -> int:
+    """How far the deliveries' history has come. A report tells of what changes after this."""
+    return int(home.db.execute("SELECT ifnull(max(id), 0) FROM events").fetchone()[0])
+
+
+def tell_of_cycle(home: Home, cycle: "Cycle", since: int) -> None:
     for run in cycle.regions:
-        if run.issue is not None:
-            for warning in run.issue.advisory.warnings:
+        if run.advisory is not None:
+            for warning in run.advisory.warnings:
                 log.warning("%s", warning)
-            print(f"{'Region':<11}{run.region}\n{summarise(run.issue.advisory)}\n")
-    if any(run.issue for run in cycle.regions) or cycle.mail.sent or cycle.mail.read:
-        _tell_of_mail(home, cycle.mail, since)
+            print(f"{'Region':<11}{run.region}\n{summarise(run.advisory)}\n")
+    if any(run.advisory for run in cycle.regions) or cycle.mail.sent or cycle.mail.read:
+        why_nothing = (
+            "" if cycle.problems else "No vessel that is served today lacks a message of this scene."
+        )
+        _tell_of_mail(home, cycle.mail, since, why_nothing)
 
 
-def exchange_and_tell(home: Home, since: datetime, *, send: bool = True) -> None:
+def exchange_and_tell(home: Home, since: int, *, send: bool = True, why_nothing: str = "") -> None:
     with shown_work() as work:
         result = exchange(home, work, send=send)
-    _tell_of_mail(home, result, since)
+    _tell_of_mail(home, result, since, why_nothing)
     if result.troubles:
         raise FrontcastError("\n".join(result.troubles))
 
 
-def _tell_of_mail(home: Home, result: Exchange, since: datetime) -> None:
-    changed = deliveries.select(home, _RECENT, stamp(since))
-    if not home.registry.vessels():
-        print("There are no vessels to send to. Add them with `frontcast fleet import FILE`.")
-    elif not changed:
-        print("Nothing new was sent.")
-    else:
+def _tell_of_mail(home: Home, result: Exchange, since: int, why_nothing: str) -> None:
+    changed = deliveries.select(home, "id IN (SELECT delivery_id FROM events WHERE events.id > ?)", since)
+    if changed:
         print(tally(changed, home.settings.currency))
+    elif home.registry.vessels():
+        print(f"Nothing new was sent. {why_nothing}".strip())
+    else:
+        print("There are no vessels to send to. Add them with `frontcast fleet import FILE`.")
     if result.read:
-        print("Mail read: " + ", ".join(f"{count} {kind}" for kind, count in result.read.most_common()) + ".")
+        counts = (f"{_MAIL_KINDS.get(kind, kind)} {count}" for kind, count in result.read.most_common())
+        print(f"Mail read: {', '.join(counts)}.")
     if home.rehearsal and result.sent:
         print(f"This was a rehearsal. What each vessel would get is in {rehearsal.vessels_folder(home)}")
+    _tell_of_unsent(home)
+
+
+def _tell_of_unsent(home: Home) -> None:
+    unsent = deliveries.select(home, f"{one_of(UNSENT)} AND rehearsal = ?", home.rehearsal)
+    if queued := sum(d.state == "queued" for d in unsent):
+        print(f"Still queued: {queued}. `frontcast outbox send` tries again, and `serve` does so by itself.")
+    if waiting := sum(d.reason == "approval" for d in unsent):
+        print(f"Waiting for approval: {waiting}. `frontcast outbox release` sends them.")
+    if over := [d.id for d in unsent if d.reason == "budget"]:
+        print(
+            f"Held by a budget: {len(over)}. Release each by its number, as `frontcast outbox release {over[0]}`."
+        )
 
 
 def list_deliveries(home: Home, listed: Sequence[Delivery], *, as_json: bool) -> None:
     if as_json:
         print(json.dumps([delivery_json(delivery) for delivery in listed], indent=2))
         return
-    print(
-        delivery_table(listed, home.settings.currency, dated=True)
-        if listed
-        else "There are no such messages."
-    )
+    if not listed:
+        print("There are no such messages.")
+        return
+    print(delivery_table(listed, home.settings.currency, dated=True))
     if rehearsed := sum(delivery.rehearsal for delivery in listed):
         print(f"\nRehearsed, and so not billed: {rehearsed} of these.")
 
@@ -78,6 +103,8 @@ def tally(listed: Sequence[Delivery], currency: str) -> str:
         listed if len(listed) <= _LONGEST_TABLE else [d for d in listed if d.state in ("failed", "uncertain")]
     )
     states = ", ".join(f"{count} {state}" for state, count in Counter(d.state for d in listed).most_common())
-    cost = sum(d.cost for d in listed if d.state in (*deliveries.COMMITTED, "held"))
-    totals = f"{states}. Estimated airtime: {cost:.2f} {currency}."
+    cost = sum(d.cost for d in listed if d.state in COMMITTED)
+    held = sum(d.cost for d in listed if d.state == "held")
+    totals = f"{states}. Estimated airtime: {cost:.2f} {currency}"
+    totals += f", and {held:.2f} more if what is held is released." if held else "."
     return f"{delivery_table(shown[:_LONGEST_TABLE], currency)}\n\n{totals}" if shown else totals

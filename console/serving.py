@@ -19,7 +19,9 @@ from .web.server import web_server
 log = logging.getLogger(__name__)
 
 
-def serve_home(folder: Path | None, host: str, port: int, *, proxy: str | None = None, rehearse: bool = False) -> None:
+def serve_home(
+    folder: Path | None, host: str, port: int, *, proxy: str | None = None, rehearse: bool = False
+) -> None:
     with Home.open(folder, rehearse=rehearse) as home:
         site = Site(home.folder, rehearse=rehearse, processes=encoding_processes())
         rehearsal, is_new = home.rehearsal, not accounts.users(home)

@@ -64,7 +64,7 @@ def table(rows: Sequence[Sequence[str]], *, right: Sequence[int] = ()) -> str:
 
 
 def delivery_table(deliveries: Sequence[Delivery], currency: str, *, dated: bool = False) -> str:
-    header = ("#", "Day", "Vessel", "Link", "Format", "Bytes of limit", f"Cost {currency}", "State")
+    header = ("#", "Made", "Vessel", "Link", "Format", "Bytes of limit", f"Cost {currency}", "State")
     rows = [
         (
             str(d.id),
@@ -84,6 +84,7 @@ def delivery_table(deliveries: Sequence[Delivery], currency: str, *, dated: bool
 
 
 def _state(delivery: Delivery) -> str:
-    troubled = delivery.state in ("failed", "uncertain", "queued")
-    why = _REASONS.get(delivery.reason) or (troubled and delivery.detail) or delivery.reason
+    why = _REASONS.get(delivery.reason, delivery.reason)
+    if delivery.state in ("held", "queued", "failed", "uncertain") and delivery.reason != "expired":
+        why = delivery.detail or why
     return f"{delivery.state} ({why})" if why else delivery.state

@@ -18,6 +18,9 @@ from .home import Home
 from .store.footprint import footprint
 from .store.records import append, load_blob, sha256, store_blob
 
+# A swath's time is that of its pixels in the region, so it moves with the region's box. Orbits are further apart.
+_SAME_SCENE_WITHIN = timedelta(minutes=30)
+
 
 @dataclass(frozen=True, slots=True)
 class Issue:
@@ -29,8 +32,8 @@ class Issue:
 
     @property
     def key(self) -> str:
-        """The occasion on which it is sent. A second analysis of the same scene is not a second occasion."""
-        return f"advisory {self.region} {stamp(self.advisory.observed_at)}"
+        """The occasion on which it is sent."""
+        return _occasion(self.region, stamp(self.advisory.observed_at))
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,18 +98,49 @@ def load(home: Home, advisory_id: int) -> Issue:
 
 
 def as_last_edited(home: Home, advisory_id: int) -> Issue:
-    """An advisory without whatever the coordinator has since struck out of it."""
+    """An advisory without whatever the coordinator has struck out of it, or out of another analysis of its sea.
+
+    A new release, setting or revised file thus never brings a false front back.
+    """
+    row = _row(home, advisory_id)
     (edit,) = home.db.execute(
-        "SELECT max(id) FROM advisories WHERE edited_from = ?", [advisory_id]
+        """SELECT max(id) FROM advisories
+           WHERE region = :region AND observed_at = :observed_at AND bbox = :bbox AND edited_from IS NOT NULL""",
+        row,
     ).fetchone()
-    return load(home, advisory_id) if edit is None else as_last_edited(home, edit)
+    return load(home, edit or advisory_id)
 
 
 def newest(home: Home, region: str) -> Issue | None:
     """The region's latest sea, as the coordinator last left it. A forecast or a wrong date is not that."""
     sql = "SELECT id FROM advisories WHERE region = ? AND observed_at <= ? ORDER BY observed_at DESC, id DESC"
     row = home.db.execute(sql, [region, stamp(home.now() + timedelta(1))]).fetchone()
-    return None if row is None else load(home, row[0])
+    return None if row is None else as_last_edited(home, row[0])
+
+
+def analyses_of_scene(home: Home, advisory_id: int) -> list[int]:
+    """The ids of all that an advisory's region has made of its scene, itself included."""
+    row = _row(home, advisory_id)
+    return [other["id"] for other in _of_same_scene(home, row) if other["region"] == row["region"]]
+
+
+def occasions_of_scene(home: Home, advisory_id: int) -> set[str]:
+    """Each occasion on which an advisory's sea may have gone, also under a region since renamed or split."""
+    others = _of_same_scene(home, _row(home, advisory_id))
+    return {_occasion(other["region"], other["observed_at"]) for other in others}
+
+
+def _of_same_scene(home: Home, row: dict[str, Any]) -> list[dict[str, Any]]:
+    at, area = datetime.fromisoformat(row["observed_at"]), Area(*json.loads(row["bbox"]))
+    others = home.db.query(
+        "SELECT id, region, observed_at, bbox FROM advisories WHERE observed_at BETWEEN ? AND ?",
+        [stamp(at - _SAME_SCENE_WITHIN), stamp(at + _SAME_SCENE_WITHIN)],
+    )
+    return [other for other in others if area.intersection(Area(*json.loads(other["bbox"])))]
+
+
+def _occasion(region: str, observed_at: str) -> str:
+    return f"advisory {region} {observed_at}"
 
 
 def nearest(home: Home, position: Position, at: datetime) -> int | None:
@@ -147,6 +181,7 @@ def strike_out(
 
 
 def _row(home: Home, advisory_id: int) -> dict[str, Any]:
+    # As a float, since SQLite refuses a typed number too large for its integers.
     for row in list(home.db.query("SELECT * FROM advisories WHERE id = ?", [float(advisory_id)])):
         return row
     raise InputError(f"There is no advisory {advisory_id} in the archive.")

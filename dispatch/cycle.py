@@ -1,18 +1,19 @@
 """The daily cycle: analyse, encode, send, read receipts. Every step is safe to repeat."""
 
-import dataclasses
 import logging
 import sqlite3
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Literal
 
-from ..config import FrontcastError, SettingsError
+from ..config import FrontcastError, InputError, SettingsError
 from ..config.dates import stamp
+from ..config.home_folder import SETTINGS_FILE
 from ..config.sources import default_sources
 from ..fleet.vessel import Vessel
+from ..products.advisory import Advisory
 from ..products.analysis import require_sea
 from ..products.readers import ReadOptions, read_scenes
 from ..products.scene import Scene
@@ -20,12 +21,13 @@ from ..products.sources import gather
 from . import advisories
 from .advisories import Issue
 from .exchange import Exchange, exchange
-from .home import SETTINGS_FILE, Home
+from .home import Home
+from .outgoing import outbox
 from .outgoing.orders import region_of
-from .outgoing.planning import queue_advisory, served_today
+from .outgoing.planning import queue_advisory, served_on
 from .progress import Work
 from .recipe import Recipe
-from .store.records import append
+from .store.records import append, read_mark, write_mark
 
 log = logging.getLogger(__name__)
 
@@ -37,131 +39,179 @@ Outcome = Literal["done", "partial", "nothing-new", "stale", "failed"]
 class Request:
     """What a run is asked to do."""
 
-    files: Sequence[Path] = ()
+    files: Sequence[str | Path] = ()
     """Sent whatever their age. With none, each region's sources are asked."""
+    _: KW_ONLY
     options: ReadOptions = field(default_factory=ReadOptions)
+    """How to read the files, and which day."""
     regions: Sequence[str] = ()
     """Empty means all."""
     vessels: Sequence[Vessel] | None = None
-    """Whom to serve. Unset, it is the vessels at sea whose day it is."""
+    """Whom to serve, from the home's registry. Unset, it is the vessels at sea whose day it is."""
     note: str = ""
+    """The coordinator's words, added to each message."""
     hold: bool = False
     """Wait for approval, even where the settings do not."""
-    by: str = "command line"
+    by: str = "script"
+    """Who the records say did it."""
+
+    def __post_init__(self) -> None:
+        for name in ("files", "regions"):  # a lone string would be taken letter by letter
+            given = getattr(self, name)
+            object.__setattr__(self, name, (given,) if isinstance(given, str | Path) else tuple(given))
 
 
 @dataclass(frozen=True, slots=True)
 class RegionRun:
+    """How a cycle went for one region. `issue` is internal."""
+
     region: str
     outcome: Outcome
+    _: KW_ONLY
     detail: str = ""
-    issue: Issue | None = None
+    """Why it is `stale` or `failed`."""
     queued: tuple[int, ...] = ()
+    """The numbers of the deliveries that it made, as `frontcast outbox` shows them."""
+    issue: Issue | None = None
+
+    @property
+    def advisory(self) -> Advisory | None:
+        """None if the run failed."""
+        return None if self.issue is None else self.issue.advisory
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Cycle:
+    """What `run_cycle` did. `mail` is internal."""
+
     regions: tuple[RegionRun, ...]
     mail: Exchange
 
     @property
     def problems(self) -> list[str]:
-        """What kept the cycle from doing all its work."""
+        """What kept the cycle from doing all its work. One vessel's failure is in the outbox instead."""
         failed = [run for run in self.regions if run.outcome in ("stale", "failed")]
         details = [f"{r.region}: {r.detail}" if len(self.regions) > 1 else r.detail for r in failed]
         return details + self.mail.troubles
 
 
-def run_cycle(home: Home, request: Request | None = None, work: Work | None = None) -> Cycle:
-    """One whole cycle. A region or vessel that fails does not stop the others."""
+def run_cycle(home: Home, request: Request | None = None, *, work: Work | None = None) -> Cycle:
+    """What `frontcast run` does. A region or vessel that fails does not stop the others. `work` is internal."""
     request, work = request or Request(), work or Work()
     for name in request.regions:
         home.settings.region(name)
+    for vessel in request.vessels or ():
+        if vessel.id is None:
+            raise InputError(f"{vessel.name} is not from the home's registry. Add it, or find it there.")
     for vessel in home.registry.vessels():
         if vessel.status == "at-sea" and region_of(home, vessel) is None:
             log.warning(
                 "%s gets nothing: it has no region of this home. Give it one, or a position.", vessel.name
             )
     runs = tuple(run_region(home, name, request, work) for name in request.regions or home.settings.regions)
-    return Cycle(runs, exchange(home, work))
+    return Cycle(regions=runs, mail=exchange(home, work))
 
 
-def run_region(home: Home, region: str, request: Request, work: Work) -> RegionRun:
-    """Analyse one region and queue its messages, and record how that went."""
+def run_region(
+    home: Home, region: str, request: Request, work: Work, *, day: date | None = None
+) -> RegionRun:
+    """Analyse one region, queue its messages for the vessels served on a day (today), and record how that went."""
     try:
-        run = _run_region(home, region, request, work)
+        issue = _analysed(home, region, request, work)
+        if request.files or request.options.day:
+            run = send_issue(home, issue, request, work, day=day)
+        else:
+            issue = _news_or_last_sent(home, issue)
+            run = _refuse_if_stale(home, issue) or send_issue(home, issue, request, work, day=day)
     except sqlite3.OperationalError:
         raise
     except FrontcastError as error:
-        run = RegionRun(region, "failed", str(error))
+        run = RegionRun(region, "failed", detail=str(error))
     except Exception as error:
         log.debug("The region %s failed", region, exc_info=True)
-        run = RegionRun(region, "failed", f"Frontcast's analysis failed ({error!r}). Please report this.")
+        run = RegionRun(
+            region, "failed", detail=f"Frontcast's analysis failed ({error!r}). Please report this."
+        )
     if not work.stop.is_set():  # an interrupted run is still due
         record_run(home, run, by=request.by)
     return run
 
 
 def record_run(home: Home, run: RegionRun, *, by: str) -> None:
-    row = {"region": run.region, "at": stamp(home.now()), "actor": by, "outcome": run.outcome}
+    row = {
+        "region": run.region,
+        "at": stamp(home.now()),
+        "actor": by,
+        "rehearsal": home.rehearsal,
+        "outcome": run.outcome,
+        "detail": run.detail,
+        "advisory_id": run.issue and run.issue.id,
+    }
     with home.transaction():
-        append(home.db, "runs", row | {"detail": run.detail, "advisory_id": run.issue and run.issue.id})
+        append(home.db, "runs", row)
 
 
-def _run_region(home: Home, region: str, request: Request, work: Work) -> RegionRun:
-    if not (files := request.files):
+def _analysed(home: Home, region: str, request: Request, work: Work) -> Issue:
+    """The advisory of a run's files. They are not opened if the region's last run read them as they are."""
+    if not (files := [Path(file) for file in request.files]):
         work.report("fetching", 0, 0)
         files = fetch(home, region, request.options.day)
     work.report("analysing", 0, 0)
-    options = request.options
-    if options.station is None:
-        options = dataclasses.replace(options, station=home.station)
-    scenes = read_scenes(files, home.area(region), options)
+    options = home.read_options(request.options)
+    mark, inputs = f"last read {region}", Recipe.of(home, region).inputs_digest(files, options)
+    last_inputs, _, last_id = (read_mark(home.db, mark) or "").partition(" ")
+    if last_inputs == inputs:
+        return advisories.as_last_edited(home, int(last_id))
+    scenes = read_scenes(files, home.area(region), options=options)
     require_sea(scenes[-1])
     issue = issue_for(home, region, scenes)
-    if request.files or options.day:
-        return send_issue(home, issue, request, work)
-    issue = _news_or_last_sent(home, issue)
-    age = home.now() - issue.advisory.observed_at
-    if age > timedelta(home.settings.max_age_days):
-        detail = (
-            f"The newest data is of {issue.advisory.observed_at:%Y-%m-%d}, {age / timedelta(1):.1f} days old, so "
-            f"nothing was sent. Check the sources, or raise `max_age_days` in {SETTINGS_FILE}."
-        )
-        return RegionRun(region, "stale", detail, issue)
-    return send_issue(home, issue, request, work)
+    write_mark(home.db, mark, f"{inputs} {issue.id}")
+    return issue
 
 
 def _news_or_last_sent(home: Home, fetched: Issue) -> Issue:
     """When one source is down, the next may offer an older day, or the same day again. Neither is news."""
-    observed_at = stamp(fetched.advisory.observed_at)
     last = home.db.execute(
-        """SELECT advisories.id FROM runs JOIN advisories ON advisories.id = advisory_id
-           WHERE runs.region = ? AND outcome = 'done' AND observed_at <= ?
-           AND (observed_at > ? OR date(observed_at) = date(?) AND source_name != ?) ORDER BY observed_at DESC""",
-        [
-            fetched.region,
-            stamp(home.now() + timedelta(1)),
-            observed_at,
-            observed_at,
-            fetched.advisory.source.name,
-        ],
+        """SELECT advisories.id FROM advisories JOIN runs ON advisories.id = advisory_id
+           WHERE advisories.region = :region AND outcome = 'done' AND rehearsal = :rehearsal
+           AND observed_at BETWEEN date(:fetched) AND :tomorrow
+           AND (observed_at > :fetched OR source_name != :source) ORDER BY observed_at DESC""",
+        {
+            "region": fetched.region,
+            "rehearsal": home.rehearsal,
+            "fetched": stamp(fetched.advisory.observed_at),
+            "tomorrow": stamp(home.now() + timedelta(1)),
+            "source": fetched.advisory.source.name,
+        },
     ).fetchone()
     return fetched if last is None else advisories.as_last_edited(home, last[0])
 
 
-def send_issue(home: Home, issue: Issue, request: Request, work: Work) -> RegionRun:
-    """Queue an advisory for the vessels of its region that are served today and do not have it."""
-    known = home.db.execute(
-        """SELECT 1 FROM runs JOIN advisories ON advisories.id = advisory_id
-           WHERE runs.region = ? AND outcome = 'done' AND observed_at = ?""",
-        [issue.region, stamp(issue.advisory.observed_at)],
-    ).fetchone()
+def _refuse_if_stale(home: Home, issue: Issue) -> RegionRun | None:
+    age_days = (home.now() - issue.advisory.observed_at) / timedelta(1)
+    if age_days <= home.settings.max_age_days:
+        return None
+    detail = (
+        f"The newest data is of {issue.advisory.observed_at:%Y-%m-%d}, {age_days:.1f} days old, so nothing was "
+        f"sent. Check the sources, or raise `max_age_days` in {SETTINGS_FILE}."
+    )
+    return RegionRun(issue.region, "stale", detail=detail, issue=issue)
+
+
+def send_issue(
+    home: Home, issue: Issue, request: Request, work: Work, *, day: date | None = None
+) -> RegionRun:
+    """Queue an advisory for the vessels of its region that are to be served and do not have it."""
+    outcome: Outcome
+    if request.vessels is None:
+        outcome, vessels = "done", served_on(home, issue.region, day or home.now().date())
+    else:
+        outcome, vessels = "partial", [v for v in request.vessels if region_of(home, v) == issue.region]
+    if "done" in outbox.run_outcomes(home, issue.id):
+        outcome = "nothing-new"
     hold = request.hold or home.settings.approval
-    vessels = served_today(home, issue.region) if request.vessels is None else request.vessels
     queued = queue_advisory(home, issue, vessels, note=request.note, hold=hold, by=request.by, work=work)
-    outcome: Outcome = "nothing-new" if known else "done" if request.vessels is None else "partial"
-    return RegionRun(issue.region, outcome, "", issue, tuple(queued))
+    return RegionRun(issue.region, outcome, queued=tuple(queued), issue=issue)
 
 
 def fetch(home: Home, region: str, day: date | None = None) -> list[Path]:
@@ -186,7 +236,8 @@ def issue_for(home: Home, region: str, scenes: Sequence[Scene]) -> Issue:
     """The archived advisory of the last of these scenes, analysed now unless it has been with these inputs."""
     recipe = Recipe.of(home, region)
     fingerprint = recipe.fingerprint(scenes)
-    if advisory_id := advisories.find(home, region, fingerprint):
-        return advisories.as_last_edited(home, advisory_id)
-    advisory = recipe.analyse(scenes)
-    return advisories.store(home, region, advisory, fingerprint=fingerprint, settings=recipe.settings)
+    advisory_id = advisories.find(home, region, fingerprint)
+    if advisory_id is None:
+        packed = advisories.pack(recipe.analyse(scenes), fingerprint=fingerprint, settings=recipe.settings)
+        advisory_id = advisories.keep(home, region, packed)
+    return advisories.as_last_edited(home, advisory_id)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..config.files import write_whole
+from ..config.home_folder import SETTINGS_FILE
 from ..encoder.formats import encode
 from ..encoder.order import Order
 from ..encoder.viewer import viewer_html
@@ -21,7 +22,7 @@ from ..products.scene import Scene
 from .advisories import Issue
 from .cycle import Request, issue_for, record_run, send_issue
 from .exchange import exchange
-from .home import DATABASE_FILE, SETTINGS_FILE, Home
+from .home import DATABASE_FILE, Home
 from .progress import Work
 from .store.records import read_mark, write_mark
 

@@ -8,11 +8,12 @@ from datetime import timedelta
 from typing import Literal
 
 from ..config import FrontcastError, SettingsError
+from ..config.home_folder import SETTINGS_FILE
 from ..config.links import load_links
 from ..config.notices import load_notices
 from ..encoder.formats import check_templates
 from ..geo.places import read_places
-from .home import SETTINGS_FILE, Home
+from .home import Home
 from .outgoing.orders import region_of
 from .transport.mailboxes import imap_session
 from .transport.smtp import Connection, Route
@@ -20,14 +21,15 @@ from .transport.smtp import Connection, Route
 _LITTLE_SPACE_BYTES = 500_000_000
 
 
+Verdict = Literal["ok", "warning", "fault"]
+Finding = tuple[Verdict, str]
+
+
 @dataclass(frozen=True, slots=True)
 class Check:
     subject: str
-    verdict: Literal["ok", "warning", "fault"]
+    verdict: Verdict
     text: str
-
-
-Finding = tuple[Literal["ok", "warning", "fault"], str]
 
 
 def examine(home: Home, *, sources: bool = True) -> Iterator[Check]:
@@ -83,14 +85,9 @@ def _fleet(home: Home) -> Finding:
                 )
     if flags := home.registry.flags():
         addresses = ", ".join(sorted(contact.address for _, contact in flags)[:5])
-        return (
-            "warning",
-            f"These addresses have failed: {addresses}. Correct them with `frontcast fleet edit`.",
-        )
-    return (
-        "ok",
-        f"{sum(vessel.status == 'at-sea' for vessel in vessels)} of {len(vessels)} vessels are at sea.",
-    )
+        return "warning", f"These addresses failed: {addresses}. Correct them with `frontcast fleet edit`."
+    at_sea = sum(vessel.status == "at-sea" for vessel in vessels)
+    return "ok", f"{at_sea} of {len(vessels)} vessels are at sea."
 
 
 def _links(home: Home) -> Finding:
@@ -123,7 +120,7 @@ def _data(home: Home, region: str) -> Finding:
     if home.area(region) is None:
         return "warning", f"It has no `bbox` in {SETTINGS_FILE}, so it runs only on files that you name."
     options = ReadOptions(station=home.station)
-    scene = read_scenes(fetch(home, region), home.area(region), options, history_days=0)[-1]
+    scene = read_scenes(fetch(home, region), home.area(region), options=options, history_days=0)[-1]
     text = f"The newest scene is of {scene.observed_at:%Y-%m-%d}, from {scene.source.name or 'an unnamed source'}."
     if home.now() - scene.observed_at > timedelta(home.settings.max_age_days):
         return "fault", f"{text} That is too old to send. Add a source, or raise `max_age_days`."
@@ -141,10 +138,12 @@ def _sending(home: Home) -> Finding:
     sender, connection = home.sender, Connection(Route.of(home, home.smtp))
 
     async def offers_reports() -> bool:
-        await connection.open()
-        offered = connection.offers_reports
-        await connection.close()
-        return offered
+        try:
+            await connection.open()
+            await connection.try_sender(sender)
+            return connection.offers_reports
+        finally:
+            await connection.close()
 
     if not asyncio.run(offers_reports()):
         return "warning", (

@@ -1,5 +1,6 @@
 """A home: the folder that holds one cooperative's settings and records."""
 
+import dataclasses
 import functools
 import os
 import sqlite3
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib import resources
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 import tomlkit
 from sqlite_utils import Database
@@ -16,6 +18,7 @@ from sqlite_utils import Database
 from ..config import InputError, SettingsError
 from ..config.dates import stamp
 from ..config.files import read_text, write_whole
+from ..config.home_folder import DEFAULT_FOLDER, SETTINGS_FILE
 from ..config.links import Links, load_links
 from ..config.mail import Server
 from ..config.model import read_toml
@@ -28,54 +31,81 @@ from ..geo import Area
 from .store.database import explain, open_database
 from .store.records import append, write_mark
 
+if TYPE_CHECKING:
+    from ..products.readers import ReadOptions
+
 Clock = Callable[[], datetime]
 
-SETTINGS_FILE = "frontcast.toml"
 DATABASE_FILE = "frontcast.db"
-DEFAULT_FOLDER = Path.home() / "frontcast"
 
 
 def utc_now() -> datetime:
     return datetime.now(UTC).replace(microsecond=0)
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Home:
-    """An open home. It belongs to the thread that opened it; any number may be open on one folder."""
+    """A cooperative's settings and records, as `Home.open` gives them.
+
+    Scripts may rely on `create`, `open`, `folder`, `rehearsal`, `links` and `registry`. Every other
+    attribute and method is internal, and may change with any release.
+
+    An open home belongs to the thread that opened it. Any number may be open on one folder.
+    """
 
     folder: Path
-    settings: Settings
     links: Links
+    """The link profiles by name, with the home's own changes."""
+    settings: Settings
     db: Database
     smtp: Server | None
     """The mail server, or None in rehearsal."""
+    imap: Server | None
     now: Clock
 
     @classmethod
     @contextmanager
-    def open(cls, folder: Path | None, *, clock: Clock = utc_now, rehearse: bool = False) -> Iterator["Home"]:
-        """Open the home in a folder, or the default one. `rehearse` ignores any mail server."""
-        folder = folder or DEFAULT_FOLDER
+    def open(
+        cls, folder: str | Path | None = None, *, rehearse: bool = False, clock: Clock = utc_now
+    ) -> Iterator["Home"]:
+        """Open a home for the length of a `with` block.
+
+        With no folder it is the command line's: FRONTCAST_HOME, or else `~/frontcast`. `rehearse`
+        ignores the mail servers, and `clock` gives the time in UTC.
+        """
+        folder = _chosen(folder)
         if not (folder / SETTINGS_FILE).is_file():
             raise InputError(
                 f"{folder} is not a Frontcast home. Make one with `frontcast init`, "
                 "or name yours with --home or FRONTCAST_HOME."
             )
-        settings = Settings.checked(read_toml(folder / SETTINGS_FILE), folder / SETTINGS_FILE)
-        links = load_links(folder / "links.toml")
-        smtp = None if rehearse else _server("smtp", settings.mail.smtp)
-        try:
-            with open_database(folder / DATABASE_FILE) as db:
-                yield cls(folder, settings, links, db, smtp, clock)
-        except sqlite3.Error as error:
-            raise explain(error, folder / DATABASE_FILE) or error from None
+        # The database first: it tells a newer release's settings from misspelt ones.
+        with _database(folder) as db:
+            settings = Settings.checked(read_toml(folder / SETTINGS_FILE), folder / SETTINGS_FILE)
+            yield cls(
+                folder=folder,
+                links=load_links(folder / "links.toml"),
+                settings=settings,
+                db=db,
+                smtp=None if rehearse else _server("smtp", settings.mail.smtp),
+                imap=None if rehearse else _server("imap", settings.mail.imap),
+                now=clock,
+            )
 
     @classmethod
     def create(
-        cls, folder: Path | None, area: Area | None = None, *, region: str = "main", clock: Clock = utc_now
+        cls,
+        folder: str | Path | None = None,
+        area: Area | None = None,
+        *,
+        region: str = "main",
+        clock: Clock = utc_now,
     ) -> Path:
-        """Make a home with one region, in rehearsal mode, and return its folder."""
-        folder = folder or DEFAULT_FOLDER
+        """Make a home with one region, in rehearsal mode, and return its folder, which is chosen as in `open`.
+
+        With no `area`, the region is whatever the files given to a run cover.
+        """
+        folder = _chosen(folder)
         if (folder / SETTINGS_FILE).exists():
             raise InputError(f"{folder} is a home already. Edit its {SETTINGS_FILE}, or name another folder.")
         document = tomlkit.parse(
@@ -87,18 +117,22 @@ class Home:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)  # positions and catches are trade secrets
         except OSError as error:
             raise InputError(f"{folder} cannot be made: {error.strerror}. Choose another folder.") from error
-        write_whole(folder / SETTINGS_FILE, tomlkit.dumps(document).encode())
-        with cls.open(folder, clock=clock, rehearse=True) as home:
-            write_mark(home.db, "created", stamp(clock()))
+        with _database(folder) as db:
+            write_mark(db, "created", stamp(clock()))
+        write_whole(folder / SETTINGS_FILE, tomlkit.dumps(document).encode())  # last: it makes the home
         return folder
 
     @property
     def rehearsal(self) -> bool:
+        """Whether mail stays on this machine."""
         return self.smtp is None
 
-    @property
-    def imap(self) -> Server | None:
-        return _server("imap", self.settings.mail.imap)
+    @functools.cached_property
+    def registry(self) -> Registry:
+        """The fleet."""
+        return Registry(
+            self.db, self.links, regions=self.settings.regions, species=self.species, clock=self.now
+        )
 
     @property
     def sender(self) -> str:
@@ -118,6 +152,11 @@ class Home:
         """The receiving station's settings, with paths that hold in any process."""
         return self.settings.station.within(self.folder.absolute())
 
+    def read_options(self, given: "ReadOptions") -> "ReadOptions":
+        """With the home's receiving station, changed by whatever the options say of one."""
+        changes = given.station.model_dump(exclude_defaults=True) if given.station else {}
+        return dataclasses.replace(given, station=self.station.overridden(**changes))
+
     @property
     def templates(self) -> Path | None:
         """The folder of the coordinator's own templates, if there is one."""
@@ -126,12 +165,6 @@ class Home:
     @functools.cached_property
     def species(self) -> Mapping[str, Species]:
         return load_species(self.own_file("species.toml"))
-
-    @functools.cached_property
-    def registry(self) -> Registry:
-        return Registry(
-            self.db, self.links, regions=self.settings.regions, species=self.species, clock=self.now
-        )
 
     def species_key(self, spelling: str) -> str:
         """Our name for a species that we know, and any other as it was written."""
@@ -173,6 +206,11 @@ class Home:
                 self.db, "audit", {"at": stamp(self.now()), "actor": by, "action": action, "detail": detail}
             )
 
+    def restored_since(self, moment: str) -> bool:
+        """Whether a backup was restored after a stamped time. What then followed may be missing from the records."""
+        sql = "SELECT 1 FROM audit WHERE action = 'restore' AND at >= ?"
+        return bool(self.db.execute(sql, [moment]).fetchone())
+
     @contextmanager
     def editing_settings(self) -> Iterator[tomlkit.TOMLDocument]:
         """Change the settings file, keeping its comments. Wrong settings are refused and not written."""
@@ -184,10 +222,26 @@ class Home:
         self.settings = settings
 
 
-def _server(protocol: str, setting: str | None) -> Server | None:
+def _chosen(folder: str | Path | None) -> Path:
+    if folder is None:
+        folder = os.environ.get("FRONTCAST_HOME") or DEFAULT_FOLDER
+    return Path(folder).expanduser()
+
+
+@contextmanager
+def _database(folder: Path) -> Iterator[Database]:
+    """A fault of the disk or the file, anywhere in the block, becomes a refusal."""
+    try:
+        with open_database(folder / DATABASE_FILE) as db:
+            yield db
+    except sqlite3.Error as error:
+        raise explain(error, folder / DATABASE_FILE) or error from None
+
+
+def _server(protocol: Literal["smtp", "imap"], setting: str | None) -> Server | None:
     variable = f"FRONTCAST_{protocol.upper()}_URL"
     url = os.environ.get(variable) or setting
     try:
-        return Server.parse(url, "smtp" if protocol == "smtp" else "imap") if url else None
+        return Server.parse(url, protocol) if url else None
     except ValueError as error:
         raise SettingsError(f"{variable} is wrong: {error}.") from None

@@ -10,8 +10,10 @@ from pathlib import Path
 from ..config import InputError
 from ..config.analysis import AnalysisSettings
 from ..config.dates import stamp
+from ..config.station import StationSettings
 from ..products.advisory import Advisory
 from ..products.analysis import analyse
+from ..products.readers import ReadOptions
 from ..products.scene import Scene
 from ..products.surroundings import Surroundings, read_surroundings
 from .home import Home
@@ -46,6 +48,13 @@ class Recipe:
         maps = [(stamp(scene.observed_at), sha256(scene.sst_c.tobytes())) for scene in scenes]
         return sha256(json.dumps([self.digest, maps]).encode())
 
+    def inputs_digest(self, files: Sequence[Path], options: ReadOptions) -> str:
+        """Changes with anything that decides the advisory of these files. It opens none of them."""
+        station = options.station or StationSettings()
+        named = [value for _, value in station if isinstance(value, Path)]
+        states = [_state(path) for path in (*files, *named, station.equations_file) if path]
+        return sha256(repr((self.digest, options, states)).encode())
+
     def analyse(self, scenes: Sequence[Scene]) -> Advisory:
         surroundings, warnings = self._surroundings(scenes[-1])
         advisory = analyse(scenes, settings=self.analysis, surroundings=surroundings)
@@ -61,3 +70,12 @@ class Recipe:
                 warnings.append(f"The {name} file was not used. {error}")
                 del layers[name]
         return read_surroundings(scene.grid.area, scene.observed_at, **layers), warnings
+
+
+def _state(path: Path) -> tuple[object, ...]:
+    """The change time too, since a copy can keep another file's size and modification time."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return ()  # whoever reads it says what is wrong
+    return str(path.absolute()), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns

@@ -18,7 +18,10 @@ from .store.records import write_mark
 
 log = logging.getLogger(__name__)
 
+_SCHEDULE_EVERY_SECONDS = 20
+_SEND_EVERY_SECONDS = 1
 _READ_EVERY_SECONDS = 60
+_RECEIPTS_FOLLOW_IN_SECONDS = 5
 _LONGEST_PAUSE_SECONDS = 900
 
 
@@ -26,29 +29,28 @@ class Service:
     """Runs while its `running` block lasts. Settings are read afresh on every turn, so edits need no restart."""
 
     def __init__(
-        self, folder: Path | None, *, rehearse: bool = False, processes: int = 1, clock: Clock = utc_now
+        self, folder: Path, *, rehearse: bool = False, processes: int = 1, clock: Clock = utc_now
     ) -> None:
         self._folder, self._rehearse, self._clock = folder, rehearse, clock
         self._work = Work(processes=processes)
-        self._send_pause, self._read_pause = _Pause(), _Pause()
+        self._send_pause, self._read_pause = _Pause("send trouble"), _Pause("read trouble")
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """On leaving, the mail in hand is finished and the rest stays queued."""
-        threads = [
-            threading.Thread(
-                target=self._repeat, args=(self.keep_schedule, 20), name="schedule", daemon=True
-            ),
-            threading.Thread(target=self._repeat, args=(self.exchange_mail, 1), name="mail"),
-        ]
-        for thread in threads:
-            thread.start()
+        schedule = self._thread("schedule", self.keep_schedule, _SCHEDULE_EVERY_SECONDS)
+        mail = self._thread("mail", self.exchange_mail, _SEND_EVERY_SECONDS)
         try:
             yield
         finally:
             self._work.stop.set()
-            threads[1].join()
-            threads[0].join(10)  # a download or an analysis may be left: it has recorded nothing yet
+            mail.join()
+            schedule.join(10)  # a download or an analysis may be left: it has recorded nothing yet
+
+    def _thread(self, name: str, turn: Callable[[Home], None], seconds: float) -> threading.Thread:
+        thread = threading.Thread(target=self._repeat, args=(turn, seconds), name=name, daemon=True)
+        thread.start()
+        return thread
 
     def _repeat(self, turn: Callable[[Home], None], seconds: float) -> None:
         last_fault = ""
@@ -76,23 +78,22 @@ class Service:
             pause.end_if_changed(home.settings.mail)
         send = self._send_pause.over
         read = self._read_pause.over or (home.rehearsal and count_due(home) > 0)
+        if read:  # should the exchange raise, the mailbox is not asked again every second
+            self._read_pause.start(_READ_EVERY_SECONDS)
         result = exchange(home, self._work, send=send, read=read)
         if send:
-            self._send_pause.after(home, "send trouble", result.send_trouble, usual_seconds=0)
+            self._send_pause.after(home, result.send_trouble, usual_seconds=0)
         if read:
-            soon = bool(result.sent)  # receipts tend to follow within seconds
-            self._read_pause.after(
-                home, "read trouble", result.read_trouble, 5 if soon else _READ_EVERY_SECONDS
-            )
-        elif result.sent:
-            self._read_pause.shorten(5)
+            self._read_pause.after(home, result.read_trouble, usual_seconds=_READ_EVERY_SECONDS)
+        if result.sent:
+            self._read_pause.shorten(_RECEIPTS_FOLLOW_IN_SECONDS)
 
 
 class _Pause:
     """The wait before a server is asked again. It doubles with each fault, lest a wrong password lock us out."""
 
-    def __init__(self) -> None:
-        self._until, self._faults = 0.0, 0
+    def __init__(self, mark: str) -> None:
+        self._mark, self._until, self._faults = mark, 0.0, 0
         self._trouble: str | None = None
         self._settings: object = None
 
@@ -108,13 +109,15 @@ class _Pause:
         if not self._faults:
             self._until = min(self._until, time.monotonic() + seconds)
 
-    def after(self, home: Home, mark: str, trouble: str, usual_seconds: float) -> None:
-        """Start the next wait, and leave any trouble under a mark, where the console finds it."""
+    def start(self, seconds: float) -> None:
+        self._until = time.monotonic() + seconds
+
+    def after(self, home: Home, trouble: str, *, usual_seconds: float) -> None:
+        """Start the next wait, and leave any trouble under the mark, where the console finds it."""
         self._faults = self._faults + 1 if trouble else 0
-        wait = min(15 * 2 ** min(self._faults, 10), _LONGEST_PAUSE_SECONDS) if trouble else usual_seconds
-        self._until = time.monotonic() + wait
+        self.start(min(15 * 2**self._faults, _LONGEST_PAUSE_SECONDS) if trouble else usual_seconds)
         if trouble != self._trouble:
+            write_mark(home.db, self._mark, trouble)
             self._trouble = trouble
-            write_mark(home.db, mark, trouble)
             if trouble:
                 log.warning("%s", trouble)

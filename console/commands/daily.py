@@ -1,26 +1,17 @@
 """`frontcast init`, `run`, `notice` and `doctor`."""
 
-import logging
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...config import FrontcastError, InputError
-from ..options import (
-    COMMAND_LINE,
-    BboxOption,
-    DateOption,
-    FilesArgument,
-    HomeOption,
-    ScaleOption,
-    UnitsOption,
-    VariableOption,
-    text_option,
-)
-from ..station_options import SatelliteOption, StationOption, TleOption, YearOption, station_settings
+from ..options import COMMAND_LINE, BboxOption, FilesArgument, HomeOption, text_option
+from ..reading_flags import with_reading_flags
+
+if TYPE_CHECKING:
+    from ...products.readers import ReadOptions
 
 app = typer.Typer()
-log = logging.getLogger(__name__)
 
 Hold = Annotated[bool, typer.Option("--hold", help="Send nothing until `frontcast outbox release`.")]
 
@@ -32,7 +23,8 @@ def init(
     home: HomeOption = None,
 ) -> None:
     """Make a new home with one region, in rehearsal mode."""
-    from ...dispatch.home import SETTINGS_FILE, Home
+    from ...config.home_folder import SETTINGS_FILE
+    from ...dispatch.home import Home
     from ...geo import Area
 
     folder = Home.create(home, Area.parse(bbox) if bbox else None, region=region)
@@ -44,40 +36,31 @@ def init(
 
 
 @app.command()
+@with_reading_flags
 def run(
     files: FilesArgument = None,
-    day: DateOption = None,
     regions: Annotated[
         list[str] | None, text_option("--region", "NAME", "Only this region. Repeatable.")
     ] = None,
     note: Annotated[str, text_option("--note", "TEXT", "Your own words, added to each message.")] = "",
     hold: Hold = False,
-    variable: VariableOption = None,
-    units: UnitsOption = None,
-    scale: ScaleOption = None,
-    tle: TleOption = None,
-    year: YearOption = None,
-    satellite: SatelliteOption = None,
-    station: StationOption = None,
     home: HomeOption = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """One cycle: analyse, encode, send, read receipts. Safe to repeat. With no file, fetch the newest data."""
-    from ...config.dates import parse_day
     from ...dispatch.cycle import Request, run_cycle
     from ...dispatch.home import Home
-    from ...products.readers import ReadOptions
-    from ..reports import tell_of_cycle
+    from ..reports import last_event, tell_of_cycle
     from ..terminal import shown_work
 
-    flags = (station, tle, year, satellite)
-    receiver = station_settings(station, tle=tle, year=year, satellite=satellite) if any(flags) else None
-    options = ReadOptions(variable, units, parse_day(day) if day else None, scale, receiver)
+    request = Request(
+        files or (), options=reading, regions=regions or (), note=note, hold=hold, by=COMMAND_LINE
+    )
     with Home.open(home) as opened:
-        since = opened.now()
+        since = last_event(opened)
         with shown_work() as work:
-            cycle = run_cycle(
-                opened, Request(files or (), options, regions or (), note=note, hold=hold), work
-            )
+            cycle = run_cycle(opened, request, work=work)
         tell_of_cycle(opened, cycle, since)
     if cycle.problems:
         raise FrontcastError("\n".join(cycle.problems))
@@ -97,7 +80,7 @@ def notice(
     from ...config.spelling import folded
     from ...dispatch.desk.actions import queue_notice
     from ...dispatch.home import Home
-    from ..reports import exchange_and_tell
+    from ..reports import exchange_and_tell, last_event
 
     with Home.open(home) as opened:
         at_sea = [vessel for vessel in opened.registry.vessels() if vessel.status == "at-sea"]
@@ -106,9 +89,10 @@ def notice(
             if not (members := [v for v in at_sea if folded(group) in map(folded, v.groups)]):
                 raise InputError(f"No vessel at sea is in the group '{group}'. See `frontcast fleet list`.")
             chosen += members
-        since = opened.now()
+        since = last_event(opened)
         queue_notice(opened, text, chosen, by=COMMAND_LINE, hold=hold)
-        exchange_and_tell(opened, since)
+        had_it = "A vessel gets the same words once a day: `frontcast outbox resend` sends them again."
+        exchange_and_tell(opened, since, why_nothing=had_it if chosen else "No vessel is at sea.")
 
 
 @app.command()

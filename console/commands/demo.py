@@ -104,7 +104,7 @@ def _scenes(
             default_sources(), area, cache_folder() / "demo", now=now, day=options.day, history_days=2
         )
     if files:
-        return read_scenes(files, area, options)
+        return read_scenes(files, area, options=options)
     if area is not None:
         raise InputError("The simulated sea lies off Galicia. Use --bbox with a file, or with --live.")
     last_night = datetime.combine(options.day or (now - timedelta(hours=5)).date(), time(3), UTC)
@@ -117,7 +117,9 @@ def serve(
     host: Annotated[str, text_option("--host", "ADDRESS", "Where the console listens.")] = "127.0.0.1",
     proxy: Annotated[
         str | None,
-        text_option("--proxy", "ADDRESS", "The IP address of an HTTPS proxy whose X-Forwarded headers are trusted."),
+        text_option(
+            "--proxy", "ADDRESS", "The IP address of an HTTPS proxy whose X-Forwarded headers are trusted."
+        ),
     ] = None,
     home: HomeOption = None,
 ) -> None:

@@ -28,7 +28,7 @@ def list_or_act(
     state: Annotated[str | None, text_option("--state", "STATE", "Only those in this state.")] = None,
     vessel: Annotated[str | None, text_option("--vessel", "VESSEL", "Only this vessel's.")] = None,
     last: Annotated[
-        int | None, typer.Option(min=1, help=f"How many. By default {_SHOWN}, or all as JSON.")
+        int | None, typer.Option(min=1, metavar="N", help=f"How many. By default {_SHOWN}, or all as JSON.")
     ] = None,
     as_json: JsonOption = False,
     home: HomeOption = None,
@@ -81,11 +81,11 @@ def send(home: HomeOption = None) -> None:
     """Send what is queued, without waiting for its next try, and read receipts."""
     from ...dispatch.home import Home
     from ...dispatch.transport.sending import retry_now
-    from ..reports import exchange_and_tell
+    from ..reports import exchange_and_tell, last_event
 
     with Home.open(home) as opened:
         retry_now(opened)
-        exchange_and_tell(opened, opened.now())
+        exchange_and_tell(opened, last_event(opened))
 
 
 @outbox.command()
@@ -93,10 +93,10 @@ def release(ids: Ids = None, home: HomeOption = None) -> None:
     """Send held messages: those named, or all that wait for approval."""
     from ...dispatch.desk import actions
     from ...dispatch.home import Home
-    from ..reports import exchange_and_tell
+    from ..reports import exchange_and_tell, last_event
 
     with Home.open(home) as opened:
-        since = opened.now()
+        since = last_event(opened)
         released = actions.release(opened, ids or _awaiting_approval(opened), by=COMMAND_LINE)
         exchange_and_tell(opened, since)
     if missed := set(ids or ()) - set(released):
@@ -123,10 +123,10 @@ def resend(delivery_id: Id, home: HomeOption = None) -> None:
     """Send a message again, to the vessel's present address. A billed link bills again."""
     from ...dispatch.desk import actions
     from ...dispatch.home import Home
-    from ..reports import exchange_and_tell
+    from ..reports import exchange_and_tell, last_event
 
     with Home.open(home) as opened:
-        since = opened.now()
+        since = last_event(opened)
         if not actions.resend(opened, delivery_id, by=COMMAND_LINE):
             raise InputError(
                 f"Delivery {delivery_id} has been remade already. See `frontcast outbox` for the new one."
@@ -142,6 +142,7 @@ def dismiss(delivery_id: Id, home: HomeOption = None) -> None:
 
     with Home.open(home) as opened:
         actions.dismiss(opened, delivery_id, by=COMMAND_LINE)
+    print(f"Delivery {delivery_id} keeps its state, and no longer needs attention.")
 
 
 def _awaiting_approval(home: "Home") -> list[int]:

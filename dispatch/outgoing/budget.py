@@ -3,7 +3,6 @@
 import calendar
 from datetime import timedelta
 
-from ...config.dates import stamp
 from ...config.links import Format, Link
 from ...fleet.vessel import Vessel
 from ..home import Home
@@ -15,22 +14,23 @@ _USEFUL_SIZE: dict[Format, int] = {"binary": 150, "text": 320, "pdf": 18_000, "g
 _ROUNDING = 1e-9
 
 
-def money_left(home: Home, vessel: Vessel, *, replacing_unsent: bool = False) -> float | None:
+def _money_left(home: Home, vessel: Vessel, *, replacing_unsent: bool = False) -> float | None:
     """What remains of this calendar month's budget, or None with no budget. Rehearsals cost nothing."""
     if vessel.monthly_budget is None:
         return None
-    month = stamp(home.now().replace(day=1, hour=0, minute=0, second=0))
+    first = home.now().date().replace(day=1)
+    next_first = (first + timedelta(31)).replace(day=1)
     (spent,) = home.db.execute(
         f"""SELECT total(cost) FROM deliveries
-            WHERE vessel_id = ? AND created_at >= ? AND NOT rehearsal
+            WHERE vessel_id = ? AND created_at >= ? AND created_at < ? AND NOT rehearsal
             AND ({one_of(COMMITTED)} OR reason = 'approval') AND NOT (? AND {one_of(UNSENT)} AND kind = 'advisory')""",
-        [vessel.id, month, replacing_unsent],
+        [vessel.id, str(first), str(next_first), replacing_unsent],
     ).fetchone()
     return vessel.monthly_budget - float(spent)
 
 
 def affords(home: Home, vessel: Vessel, cost: float) -> bool:
-    left = money_left(home, vessel)
+    left = _money_left(home, vessel)
     return left is None or cost == 0 or cost <= left + _ROUNDING
 
 
@@ -42,7 +42,7 @@ def sizes(
     The first spreads what is left over the month's remaining days. The last may cost more than is
     left, and its message is then held.
     """
-    left = money_left(home, vessel, replacing_unsent=True)
+    left = _money_left(home, vessel, replacing_unsent=True)
     if left is None or not link.unit_price:
         return [(size, parts)]
     today = _bought(link, left / _days_left(home, vessel))

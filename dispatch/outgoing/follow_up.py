@@ -4,7 +4,6 @@ import dataclasses
 from datetime import timedelta
 
 from ...config.dates import stamp
-from ...encoder.order import Message
 from ...fleet.vessel import Contact, Vessel
 from ..home import Home
 from . import deliveries, outbox
@@ -63,22 +62,23 @@ def remake(
 ) -> list[int]:
     """Encode an earlier message's content afresh for a link, and queue it in its place."""
     encoded = encode_again(home, old, vessel, contact, within_budget=within_budget)
-    occasion = dataclasses.replace(_in_place_of(old, key), by=by)
-    return queue_one(home, occasion, vessel, contact, encoded, within_budget=within_budget)
+    return queue_one(
+        home, _in_place_of(home, old, key, by), vessel, contact, encoded, within_budget=within_budget
+    )
 
 
-def _in_place_of(old: Delivery, key: str) -> Occasion:
-    return Occasion(key, old.kind, old.advisory_id, old.note, replaces=old.id)
+def _in_place_of(home: Home, old: Delivery, key: str, by: str = "") -> Occasion:
+    """What a person asks for is not in doubt."""
+    doubtful = not by and home.restored_since(old.created_at)
+    return dataclasses.replace(Occasion.of(old), key=key, replaces=old.id, by=by, doubtful=doubtful)
 
 
 def _try_later(home: Home, failure: Delivery, wait: timedelta) -> list[int]:
     """The same bytes under a new token, so that a late receipt for one try is not taken for another's."""
     if failure.link not in home.links:
         return []
-    payload = deliveries.payload(home, failure.id)
-    message = Message((payload,), dropped=failure.dropped, error_km=failure.error_km)
-    parcel = Parcel(failure.vessel_id, home.links[failure.link], failure.address, failure.format, message)
-    return outbox.enqueue(home, _in_place_of(failure, f"retry {failure.id}"), parcel, due=home.now() + wait)
+    occasion = _in_place_of(home, failure, f"retry {failure.id}")
+    return outbox.enqueue(home, occasion, Parcel.of(home, failure), due=home.now() + wait)
 
 
 def _tries(home: Home, delivery: Delivery) -> list[Delivery]:

@@ -73,24 +73,15 @@ class OrderDesk:
     ) -> tuple[Order, ...]:
         """The orders to try in turn, of which the first that can be met is sent."""
         wishes, link = wishes or Wishes(), find_link(self._home.links, contact.link)
-        first = contact == vessel.contacts[0]  # a size that suits the first link may not suit a fallback
-        own_size = vessel.message_bytes if first and wishes.format in (None, _formats(vessel, link, None)[0]) else None
-        size = min(wishes.size or own_size or link.usual_size, link.limit)
-        base = self._base(vessel, link, wishes.area)
-        orders = []
+        base, orders = self._base(vessel, link, wishes.area), []
         for format in _formats(vessel, link, wishes.format):
-            parts = ((first and vessel.message_parts) or link.parts) if format == "binary" else 1
-            tries = (
-                budget.sizes(self._home, vessel, link, format, size, parts)
-                if within_budget
-                else [(size, parts)]
-            )
-            for each, count in tries:
-                chosen = None if each == link.usual_size else each
-                orders.append(
-                    _shareable(dataclasses.replace(base, format=format, budget=chosen, parts=count))
-                )
-        return tuple(orders)
+            tries = [_wanted_size(vessel, contact, link, format, wishes)]
+            if within_budget:
+                tries = budget.sizes(self._home, vessel, link, format, *tries[0])
+            for size, parts in tries:
+                chosen = None if size == link.usual_size else size
+                orders.append(dataclasses.replace(base, format=format, budget=chosen, parts=parts))
+        return tuple(map(_shareable, orders))
 
     def _base(self, vessel: Vessel, link: Link, asked: Area | None) -> Order:
         area, position, whole_region = self._whereabouts(vessel, asked)
@@ -103,6 +94,7 @@ class OrderDesk:
             whole_region=whole_region,
             port=port,
             species=vessel.species,
+            species_names=tuple((key, s.title(vessel.language)) for key, s in self._home.species.items()),
             language=vessel.language,
             fahrenheit=vessel.fahrenheit,
             style=vessel.chart_style,
@@ -129,6 +121,19 @@ class OrderDesk:
         return Area.around(position, vessel.range_nm or settings.range_nm), position, None
 
 
+def _wanted_size(
+    vessel: Vessel, contact: Contact, link: Link, format: Format, wishes: Wishes
+) -> tuple[int, int]:
+    """Bytes a part, and parts. A vessel's own figures suit only its first link, and its size only its usual format."""
+    own_size, own_parts = None, None
+    if contact == vessel.contacts[0]:
+        own_parts = vessel.message_parts
+        if wishes.format in (None, _formats(vessel, link, None)[0]):
+            own_size = vessel.message_bytes
+    size = min(wishes.size or own_size or link.usual_size, link.limit)
+    return size, (own_parts or link.parts) if format == "binary" else 1
+
+
 def _formats(vessel: Vessel, link: Link, asked: Format | None) -> Sequence[Format]:
     if asked is None:
         return [format for format in vessel.formats if format in link.formats] or link.formats[:1]
@@ -144,4 +149,4 @@ def _shareable(order: Order) -> Order:
     order = dataclasses.replace(order, vessel="", style="colour")
     if order.format == "text":
         return order
-    return dataclasses.replace(order, language="en", fahrenheit=False, port=None, places=())
+    return dataclasses.replace(order, language="en", fahrenheit=False, port=None, places=(), species_names=())

@@ -1,5 +1,6 @@
 """Recording messages before they are sent, once each."""
 
+import dataclasses
 import json
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,10 +8,13 @@ from datetime import datetime
 from ...config.dates import stamp
 from ...config.links import Format, Link
 from ...encoder.order import Message
+from .. import advisories
 from ..home import Home
 from ..store.records import append, sha256, store_blob
 from . import deliveries, mime
-from .deliveries import UNSENT, Kind, Reason, State, one_of
+from .deliveries import UNSENT, Delivery, Kind, Reason, State, one_of
+
+_IN_DOUBT = "It may have been sent already, before the home was restored from a backup."
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +28,12 @@ class Occasion:
     """The coordinator's note on an advisory, or the whole text of anything else."""
     replaces: int | None = None
     by: str = ""
+    doubtful: bool = False
+    """It may have been met already, in records that were lost when a backup was restored."""
+
+    @classmethod
+    def of(cls, old: Delivery) -> "Occasion":
+        return cls(old.occasion, old.kind, old.advisory_id, old.note, old.replaces)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,17 +49,22 @@ class Parcel:
     reason: Reason = ""
     detail: str = ""
 
-    @property
-    def carried(self) -> list[int]:
-        """Each part's size as the link counts it."""
-        return [self.link.carried(part, self.format) if part else 0 for part in self.message.parts]
+    @classmethod
+    def of(cls, home: Home, old: Delivery) -> "Parcel":
+        """A delivery's own bytes once more. Its link must still exist."""
+        message = Message((deliveries.payload(home, old.id),), dropped=old.dropped, error_km=old.error_km)
+        return cls(old.vessel_id, home.links[old.link], old.address, old.format, message)
+
+    def carried(self, payload: bytes) -> int:
+        """A part's size as the link counts it."""
+        return self.link.carried(payload, self.format) if payload else 0
 
     @property
     def cost(self) -> float:
-        return sum(map(self.link.cost, self.carried))
+        return sum(self.link.cost(self.carried(part)) for part in self.message.parts)
 
 
-def recorded(home: Home, key: str, vessel_id: int | None) -> list[deliveries.Delivery]:
+def recorded(home: Home, key: str, vessel_id: int | None) -> list[Delivery]:
     """What this occasion has given a vessel so far. Rehearsals and real deliveries do not see each other."""
     return deliveries.select(
         home, "occasion = ? AND vessel_id IS ? AND rehearsal = ?", key, vessel_id, home.rehearsal
@@ -63,15 +78,42 @@ def is_live(home: Home, key: str, vessel_id: int | None) -> bool:
 
 def enqueue(home: Home, occasion: Occasion, parcel: Parcel, *, due: datetime | None = None) -> list[int]:
     """Record a parcel's parts as deliveries, unless its occasion has live ones. Returns the new ids."""
+    if occasion.doubtful and parcel.cost and parcel.state == "queued" and not home.rehearsal:
+        parcel = dataclasses.replace(parcel, state="held", reason="approval", detail=_IN_DOUBT)
     with home.transaction():
         if is_live(home, occasion.key, parcel.vessel_id):
             return []
-        return [_record(home, occasion, parcel, part, due) for part in range(len(parcel.message.parts))]
+        parts = parcel.message.parts
+        return [
+            _record(home, occasion, parcel, payload, part=number, parts=len(parts), due=due)
+            for number, payload in enumerate(parts, 1)
+        ]
 
 
-def _record(home: Home, occasion: Occasion, parcel: Parcel, part: int, due: datetime | None) -> int:
-    now, token, link = home.now(), mime.new_token(), parcel.link
-    payload, carried = parcel.message.parts[part], parcel.carried[part]
+def readdress(home: Home, old: Delivery) -> None:
+    """Put an unsent message's bytes into a new mail, from today's sender to its link's present gateway."""
+    parcel = Parcel.of(home, old)
+    if old.state == "held":
+        parcel = dataclasses.replace(parcel, state=old.state, reason=old.reason, detail=old.detail)
+    due = None if old.reason == "deferred" else datetime.fromisoformat(old.due_at)
+    with home.transaction():
+        if deliveries.get(home, old.id).state == old.state:
+            deliveries.move(home, old.id, "superseded", "address-changed")
+            (payload,) = parcel.message.parts
+            _record(home, Occasion.of(old), parcel, payload, part=old.part, parts=old.parts, due=due)
+
+
+def _record(
+    home: Home,
+    occasion: Occasion,
+    parcel: Parcel,
+    payload: bytes,
+    *,
+    part: int,
+    parts: int,
+    due: datetime | None,
+) -> int:
+    now, token, link, carried = home.now(), mime.new_token(), parcel.link, parcel.carried(payload)
     sql = "SELECT ifnull((SELECT observed_at FROM advisories WHERE id = ?), ?)"
     day = home.db.execute(sql, [occasion.advisory_id, stamp(now)]).fetchone()[0][:10]
     wrapping = mime.wrap(
@@ -90,8 +132,8 @@ def _record(home: Home, occasion: Occasion, parcel: Parcel, part: int, due: date
         "link": link.name,
         "address": parcel.address,
         "format": parcel.format,
-        "part": part + 1,
-        "parts": len(parcel.message.parts),
+        "part": part,
+        "parts": parts,
         "bytes": len(payload),
         "carried": carried,
         "allowed": link.limit,
@@ -130,7 +172,7 @@ def supersede_older(home: Home, vessel_id: int, advisory_id: int) -> None:
         deliveries.move(home, delivery.id, "superseded", "newer")
 
 
-def has_newer(home: Home, delivery: deliveries.Delivery) -> bool:
+def has_newer(home: Home, delivery: Delivery) -> bool:
     """Whether the vessel has since been given an advisory of a later sea."""
     where = f"vessel_id = ? AND created_at >= ? AND +rehearsal = ? AND {_observed('advisory_id')} > {_observed('?')}"
     values = (delivery.vessel_id, delivery.created_at, delivery.rehearsal, delivery.advisory_id)
@@ -141,10 +183,23 @@ def _observed(advisory_id: str) -> str:
     return f"(SELECT observed_at FROM advisories WHERE advisories.id = {advisory_id})"
 
 
+def run_outcomes(home: Home, advisory_id: int) -> set[str]:
+    """How each run of an advisory's scene ended. A rehearsal counts only as `partial` once the home is live."""
+    ids = ", ".join(map(str, advisories.analyses_of_scene(home, advisory_id)))
+    rows = home.db.execute(f"SELECT outcome, rehearsal FROM runs WHERE advisory_id IN ({ids})")
+    return {outcome if rehearsal == home.rehearsal else "partial" for outcome, rehearsal in rows}
+
+
 def is_withheld(home: Home, advisory_id: int) -> bool:
-    """Whether an advisory needs approval, by the settings or by being held, and has never been let go."""
-    sql = """SELECT events.state, events.reason FROM deliveries JOIN events ON delivery_id = deliveries.id
-             WHERE advisory_id = ? AND +rehearsal = ? GROUP BY 1, 2"""
-    history = home.db.execute(sql, [advisory_id, home.rehearsal]).fetchall()
-    needs_approval = home.settings.approval or ("held", "approval") in history
-    return needs_approval and all(state != "queued" for state, _ in history)
+    """Whether an advisory's scene has gone to nobody because it is too old, in review or not approved."""
+    ids = ", ".join(map(str, advisories.analyses_of_scene(home, advisory_id)))
+    history = home.db.execute(
+        f"""SELECT DISTINCT events.state, events.reason FROM deliveries JOIN events ON delivery_id = deliveries.id
+            WHERE advisory_id IN ({ids}) AND +rehearsal = ?""",
+        [home.rehearsal],
+    ).fetchall()
+    if any(state == "queued" for state, _ in history):
+        return False
+    outcomes = run_outcomes(home, advisory_id)
+    kept_back = bool(outcomes) and "done" not in outcomes
+    return kept_back or home.settings.approval or ("held", "approval") in history

@@ -2,9 +2,11 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import date
 
 from ...config import BudgetError, FrontcastError
+from ...config.dates import stamp
 from ...config.links import Link, find_link
 from ...encoder.formats import check_templates
 from ...encoder.order import Message, Order
@@ -15,15 +17,15 @@ from ..advisories import Issue
 from ..home import Home
 from ..progress import Work
 from . import budget, deliveries, outbox
+from .deliveries import Delivery
 from .encoding import Choices, Encoded, encode_all, encode_first
 from .orders import OrderDesk, Wishes, region_of, usable_contact
 from .outbox import Occasion, Parcel
 
 
-def served_today(home: Home, region: str) -> list[Vessel]:
-    """The vessels at sea in a region whose schedule includes today."""
-    today = home.now().weekday()
-    at_sea = (v for v in home.registry.vessels() if v.status == "at-sea" and today in v.send_days)
+def served_on(home: Home, region: str, day: date) -> list[Vessel]:
+    """The vessels at sea in a region whose schedule includes a day."""
+    at_sea = (v for v in home.registry.vessels() if v.status == "at-sea" and day.weekday() in v.send_days)
     return [vessel for vessel in at_sea if region_of(home, vessel) == region]
 
 
@@ -44,8 +46,9 @@ def queue_advisory(
     message is made anew. One that has been sent never is.
     """
     work = work or Work()
-    occasion = Occasion(issue.key, "advisory", issue.id, note, by=by)
-    vessels = [vessel for vessel in vessels if _lacks(home, issue, vessel, again=again)]
+    occasion = Occasion(issue.key, "advisory", issue.id, note, by=by, doubtful=_may_have_gone(home, issue))
+    occasions = advisories.occasions_of_scene(home, issue.id)
+    vessels = [v for v in vessels if _lacks(home, v, _of_scene(home, occasions, v), again=again)]
     if not vessels:
         return []
     if home.templates:
@@ -64,9 +67,10 @@ def queue_advisory(
     for group, encoded in zip(sharing.values(), results, strict=True):
         with home.transaction():
             for vessel, contact in group:
-                if not _lacks(home, issue, vessel, again=again):
+                recorded = _of_scene(home, occasions, vessel)
+                if not _lacks(home, vessel, recorded, again=again):
                     continue  # another process has served it meanwhile
-                for unsent in outbox.recorded(home, issue.key, vessel.id):
+                for unsent in recorded:
                     deliveries.move(home, unsent.id, "superseded", "newer", by=by)
                 ids += queue_one(home, occasion, vessel, contact, encoded, hold=hold)
         done += len(group)
@@ -76,15 +80,31 @@ def queue_advisory(
     return ids
 
 
-def _lacks(home: Home, issue: Issue, vessel: Vessel, *, again: bool) -> bool:
-    """Whether a vessel has no message of this sea, or only one held for a budget that has since been raised."""
-    recorded = outbox.recorded(home, issue.key, vessel.id)
+def _of_scene(home: Home, occasions: Collection[str], vessel: Vessel) -> list[Delivery]:
+    found = [delivery for key in occasions for delivery in outbox.recorded(home, key, vessel.id)]
+    return sorted(found, key=lambda delivery: delivery.id)
+
+
+def _lacks(home: Home, vessel: Vessel, recorded: Sequence[Delivery], *, again: bool) -> bool:
+    """Whether a vessel is owed a message of a scene, given those recorded for it so far."""
     live = [delivery for delivery in recorded if delivery.state != "superseded"]
-    if again:
+    if again or not recorded:
         return all(delivery.state in deliveries.UNSENT for delivery in live)
-    if live and all(delivery.reason == "budget" for delivery in live):
-        return budget.affords(home, vessel, sum(delivery.cost for delivery in live))
-    return not recorded
+    if not live:  # withdrawn, perhaps for a fresh one that could then not be made
+        return recorded[-1].reason != "cancelled" and not outbox.has_newer(home, recorded[-1])
+    held_for_budget = all(delivery.reason == "budget" for delivery in live)
+    return held_for_budget and budget.affords(home, vessel, sum(delivery.cost for delivery in live))
+
+
+def _may_have_gone(home: Home, issue: Issue) -> bool:
+    """Whether a scene was there before a backup was restored. One newer than a run has since found was not."""
+    found = home.db.execute(
+        """SELECT 1 FROM audit WHERE action = 'restore' AND at >= date(:observed) AND NOT EXISTS (
+               SELECT 1 FROM runs JOIN advisories ON advisories.id = advisory_id
+               WHERE runs.region = :region AND runs.at >= audit.at AND observed_at < :observed)""",
+        {"region": issue.region, "observed": stamp(issue.advisory.observed_at)},
+    )
+    return bool(found.fetchone())
 
 
 def encode_one(
@@ -107,7 +127,7 @@ def encode_one(
 
 def encode_again(
     home: Home,
-    old: deliveries.Delivery,
+    old: Delivery,
     vessel: Vessel,
     contact: Contact,
     *,

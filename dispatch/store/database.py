@@ -5,6 +5,7 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
+from ...config.files import drafted
 from ...fleet.database import transaction
 from ...fleet.schema import migrations as fleet_migrations
 from .records import ArchiveError
@@ -19,33 +20,46 @@ def open_database(path: Path) -> Database:
     """The database, migrated after a backup. One from a newer release is refused untouched."""
     db = Database(sqlite3.connect(path, timeout=_LOCK_WAIT_SECONDS), execute_plugins=False)
     try:
-        applied = _applied(db)
-        known = {
-            (each.name, step.name) for each in MIGRATIONS for step in each.pending(Database(memory=True))
-        }
-        if applied - known:
-            raise ArchiveError(f"{path} was written by a newer Frontcast. Upgrade Frontcast to open it.")
-        db.execute("PRAGMA foreign_keys = ON")
         db.execute("PRAGMA synchronous = FULL")  # a power cut must not undo the record of a billed message
-        if known - applied:
-            _migrate(db, path, step=len(applied))
+        if _is_behind(db, path):
+            _migrate(db, path)
+        db.execute("PRAGMA foreign_keys = ON")  # only now, so that a migration can rebuild a table
     except BaseException:
         db.close()
         raise
     return db
 
 
+def _is_behind(db: Database, path: Path) -> bool:
+    with Database(memory=True, execute_plugins=False) as empty:
+        known = {(each.name, step.name) for each in MIGRATIONS for step in each.pending(empty)}
+    applied = _applied(db)
+    if applied - known:
+        raise ArchiveError(f"{path} was written by a newer Frontcast. Upgrade Frontcast to open it.")
+    return applied != known
+
+
 def _applied(db: Database) -> set[tuple[str, str]]:
-    return (
-        set(db.execute("SELECT migration_set, name FROM _sqlite_migrations")) if db.table_names() else set()
-    )
+    if not db.table_names():
+        return set()
+    if "_sqlite_migrations" not in db.table_names():
+        raise ArchiveError(
+            "The home's database is not Frontcast's. Restore a backup with `frontcast archive restore`."
+        )
+    return set(db.execute("SELECT migration_set, name FROM _sqlite_migrations"))
 
 
-def _migrate(db: Database, path: Path, *, step: int) -> None:
-    if step:
-        copy_database(db, path.with_name(f"{path.stem}-before-upgrade-{step}{path.suffix}"))
+def _migrate(db: Database, path: Path) -> None:
+    """Under the write lock, so that the backup misses nothing, and is of the old tables whoever comes second."""
     db.enable_wal()
     with transaction(db):
+        if not _is_behind(db, path):
+            return
+        if steps := len(_applied(db)):
+            backup = path.with_name(f"{path.stem}-before-upgrade-{steps}{path.suffix}")
+            # SQLite will not copy from a connection that is writing.
+            with Database(path, execute_plugins=False) as reader, drafted(backup, private=True) as draft:
+                copy_database(reader, draft)
         for each in MIGRATIONS:
             each.apply(db)
 

@@ -57,12 +57,21 @@ def sealed_columns(db: Database, table: str) -> list[str]:
 
 
 def seal(previous_seal: str, values: Sequence[Any]) -> str:
-    """The seal of a row's unchanging values, as SQLite returns them."""
-    plain = [
-        value.hex() if isinstance(value, bytes) else float(value) if isinstance(value, int) else value
-        for value in values
-    ]
-    return sha256(json.dumps([previous_seal, *plain]).encode())[:32]
+    """The seal of a row's unchanging values: 128 bits of the SHA-256 of a JSON array. It must never change.
+
+    Nulls at the end are left out, so a migration may add a column before `seal` and break no old one.
+    """
+    items = [previous_seal, *map(_as_sealed, values)]
+    while items[-1] is None:
+        items.pop()
+    return sha256(json.dumps(items).encode())[:32]
+
+
+def _as_sealed(value: Any) -> Any:
+    """Every number is a float, since SQLite may give a whole REAL back as either kind."""
+    if isinstance(value, bytes):
+        return value.hex()
+    return float(value) if isinstance(value, int) else value
 
 
 def append(db: Database, table: str, row: Mapping[str, Any]) -> int:

@@ -1,7 +1,11 @@
 """The archive's tables, declared once and changed only by adding a migration. docs/archive.md explains them.
 
 Times are ISO 8601 text in UTC. A table with a `seal` is append-only, apart from the columns that
-follow the seal: see `records.py`.
+follow the seal: see `records.py`. Columns of fixed words have no CHECK, since SQLite can widen one
+only by rebuilding the table.
+
+A release that adds a setting or a fixed word adds a migration too, if only an empty one. That is
+how an older release knows to refuse the home.
 """
 
 import sqlite_utils
@@ -12,7 +16,7 @@ _VERSION_1 = """
 CREATE TABLE blobs (
     sha256 TEXT PRIMARY KEY,
     size INTEGER NOT NULL,
-    packing TEXT NOT NULL CHECK (packing IN ('none', 'gzip')),
+    packing TEXT NOT NULL,
     data BLOB NOT NULL
 );
 
@@ -39,13 +43,12 @@ CREATE TABLE advisories (
 );
 CREATE INDEX advisories_by_region ON advisories (region, observed_at);
 CREATE INDEX advisories_by_time ON advisories (observed_at);
-CREATE INDEX advisories_by_original ON advisories (edited_from) WHERE edited_from IS NOT NULL;
 
 CREATE TABLE deliveries (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     token TEXT NOT NULL UNIQUE,
     created_at TEXT NOT NULL,
-    kind TEXT NOT NULL CHECK (kind IN ('advisory', 'notice', 'answer', 'alert')),
+    kind TEXT NOT NULL,
     occasion TEXT NOT NULL,
     rehearsal INTEGER NOT NULL,
     vessel_id INTEGER REFERENCES vessels,
@@ -69,7 +72,7 @@ CREATE TABLE deliveries (
     payload_sha256 TEXT NOT NULL REFERENCES blobs,
     mail_sha256 TEXT NOT NULL,
     mail_head BLOB NOT NULL,
-    mail_encoding TEXT NOT NULL CHECK (mail_encoding IN ('7bit', 'base64')),
+    mail_encoding TEXT NOT NULL,
     mail_tail BLOB NOT NULL,
     seal TEXT NOT NULL,
     state TEXT NOT NULL,
@@ -162,12 +165,14 @@ CREATE TABLE runs (
     region TEXT NOT NULL,
     at TEXT NOT NULL,
     actor TEXT NOT NULL,
-    outcome TEXT NOT NULL CHECK (outcome IN ('done', 'partial', 'nothing-new', 'stale', 'failed')),
+    rehearsal INTEGER NOT NULL,
+    outcome TEXT NOT NULL,
     detail TEXT NOT NULL,
     advisory_id INTEGER REFERENCES advisories,
     seal TEXT NOT NULL
 );
 CREATE INDEX runs_by_region ON runs (region, at);
+CREATE INDEX runs_by_advisory ON runs (advisory_id);
 
 CREATE TABLE audit (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -212,5 +217,4 @@ CREATE TABLE login_failures (
 
 @migrations()
 def version_1(db: sqlite_utils.Database) -> None:
-    for statement in _VERSION_1.split(";")[:-1]:
-        db.execute(statement)
+    db.executescript(_VERSION_1)

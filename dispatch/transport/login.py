@@ -8,8 +8,9 @@ from pathlib import Path
 
 from ...config import FrontcastError, InputError, SettingsError
 from ...config.files import read_text, write_whole
+from ...config.home_folder import SETTINGS_FILE
 from ...config.mail import OAuthSettings, Server
-from ..home import SETTINGS_FILE, Home
+from ..home import Home
 
 _access_tokens: dict[tuple[Path, OAuthSettings], tuple[str, float]] = {}
 
@@ -41,6 +42,17 @@ def find_login(home: Home, server: Server) -> Login | None:
         f"There is no password for {username}. Set FRONTCAST_MAIL_PASSWORD, "
         f"or `password_file` under [mail] in {SETTINGS_FILE}."
     )
+
+
+def explained(server: Server, said: str, *, refused_login: bool) -> MailServerError:
+    """The refusal for a server that could not be used, from its own or the system's words."""
+    if refused_login:
+        fault = f"refused the login ({said}). Check the user name and password."
+    elif "CERTIFICATE_VERIFY_FAILED" in said:
+        fault = "has a certificate that is not trusted. Check its name, or set `ca_file`."
+    else:
+        fault = f"cannot be used ({said}). Check the network, and [mail] in {SETTINGS_FILE}."
+    return MailServerError(f"The mail server {server} {fault}")
 
 
 def without_secret(text: object, login: Login | None) -> str:

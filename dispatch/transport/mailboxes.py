@@ -11,11 +11,12 @@ from pathlib import Path
 import imap_tools
 
 from ...config.dates import stamp
+from ...config.home_folder import SETTINGS_FILE
 from ...config.mail import Server
-from ..home import SETTINGS_FILE, Home
+from ..home import Home
 from ..receipts import MAX_MAIL_BYTES
 from ..store.records import append, read_mark, sha256, store_blob, write_mark
-from .login import MailServerError, find_login, tls_context, without_secret
+from .login import MailServerError, explained, find_login, tls_context, without_secret
 
 log = logging.getLogger(__name__)
 
@@ -93,16 +94,17 @@ def imap_session(home: Home, server: Server) -> Iterator[imap_tools.BaseMailBox]
         finally:
             with contextlib.suppress(imaplib.IMAP4.error, OSError):
                 box.client.logout()
-    except (imap_tools.ImapToolsError, imaplib.IMAP4.error, OSError, UnicodeError) as error:
-        said = (
-            "the login holds more than ASCII"
-            if isinstance(error, UnicodeError)
-            else without_secret(error, login)
-        )
+    except imap_tools.MailboxFolderSelectError:
         raise MailServerError(
-            f"The mailbox on {server} cannot be read ({said}). "
-            f"Check the network, and the server, folder and login under [mail] in {SETTINGS_FILE}."
+            f"The mailbox on {server} has no folder '{mail.imap_folder}'. Correct `imap_folder` under [mail]."
         ) from None
+    except UnicodeError:
+        raise explained(server, "IMAP takes only ASCII", refused_login=True) from None
+    except imap_tools.MailboxLoginError as error:
+        words = b" ".join(error.command_result[1]).decode(errors="replace")
+        raise explained(server, without_secret(words, login), refused_login=True) from None
+    except (imap_tools.ImapToolsError, imaplib.IMAP4.error, OSError) as error:
+        raise explained(server, without_secret(error, login), refused_login=False) from None
 
 
 def _connect(home: Home, server: Server) -> imap_tools.BaseMailBox:

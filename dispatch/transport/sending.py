@@ -9,7 +9,7 @@ from datetime import timedelta
 
 from ...config import FrontcastError
 from ...config.dates import stamp
-from ..home import SETTINGS_FILE, Home
+from ..home import Home
 from ..outgoing import deliveries, leases
 from ..outgoing.deliveries import Delivery
 from ..outgoing.follow_up import fail
@@ -18,7 +18,7 @@ from ..progress import Work
 from ..store.records import ArchiveError
 from .login import MailServerError
 from .rehearsal import rehearsal_gateway
-from .smtp import Connection, Result, Route
+from .smtp import Connection, Result, Route, sender_refused
 
 _LONGEST_WAIT_SECONDS = 3600
 _MAILS_A_MINUTE = 30  # what Microsoft 365 allows, the strictest of the usual providers
@@ -115,10 +115,7 @@ class _Round:
         self.sent.verdicts[result.verdict] += 1
         self.work.report("sending", self.sent.verdicts.total(), self.due)
         if result.verdict == "not-allowed":
-            self.sent.trouble = (
-                f"The mail server will not send for {delivery.sender} ({result.detail}). "
-                f"Check `sender` and `username` under [mail] in {SETTINGS_FILE}."
-            )
+            self.sent.trouble = str(sender_refused(delivery.sender, result.detail))
 
     def _settle(self, delivery: Delivery, result: Result) -> None:
         home = self.home

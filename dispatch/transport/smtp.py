@@ -12,9 +12,10 @@ from typing import Literal
 
 import aiosmtplib
 
+from ...config.home_folder import SETTINGS_FILE
 from ...config.mail import Server
-from ..home import SETTINGS_FILE, Home
-from .login import Login, MailServerError, find_login, tls_context, without_secret
+from ..home import Home
+from .login import Login, MailServerError, explained, find_login, tls_context, without_secret
 
 _MAILS_A_CONNECTION = 25  # fewer logins than one each, yet no connection lives long enough to go bad
 _ABOUT_US = re.compile(
@@ -85,7 +86,8 @@ class Connection:
         except BaseException as error:
             _drop(client)
             if isinstance(error, aiosmtplib.SMTPException | OSError):
-                raise MailServerError(self._explained(error)) from None
+                refused_login = isinstance(error, aiosmtplib.SMTPAuthenticationError)
+                raise explained(server, self._words(error), refused_login=refused_login) from None
             raise
         self._client, self._mails = client, 0
 
@@ -99,13 +101,14 @@ class Connection:
                 "Use its STARTTLS port (smtp://host:587) or its TLS port (smtps://host:465)."
             )
 
-    def _explained(self, error: BaseException) -> str:
-        server, said = self._route.server, without_secret(_words(error), self._route.login)
-        if isinstance(error, aiosmtplib.SMTPAuthenticationError):
-            return f"The mail server {server} refused the login ({said}). Check the user name and password."
-        if "CERTIFICATE_VERIFY_FAILED" in said:
-            return f"The mail server {server} has a certificate that is not trusted. Check its name, or set `ca_file`."
-        return f"The mail server {server} cannot be used ({said}). Check the network, and [mail] in {SETTINGS_FILE}."
+    async def try_sender(self, sender: str) -> None:
+        """Offer an address to send from, and no mail. Raises MailServerError if the server will not have it."""
+        assert self._client is not None
+        try:
+            await self._client.mail(sender)
+            await self._client.rset()
+        except (aiosmtplib.SMTPException, OSError) as error:
+            raise sender_refused(sender, self._words(error)) from None
 
     async def send(
         self, sender: str, recipient: str, mail: bytes, token: str, hand_over: Callable[[], bool]
@@ -126,8 +129,7 @@ class Connection:
                 return Result("accepted", f"{reply.code} {without_secret(reply.message, self._route.login)}")
             result = Result("deferred", "Another process took the message over.")
         except (aiosmtplib.SMTPException, OSError) as error:
-            said = without_secret(_words(error), self._route.login)
-            result = _judged(error, said, handed_over=handed_over)
+            result = _judged(error, self._words(error), handed_over=handed_over)
         except ValueError as error:
             result = Result("bad-address", str(error))
         _drop(client)
@@ -140,6 +142,21 @@ class Connection:
             with contextlib.suppress(aiosmtplib.SMTPException, OSError):
                 await client.execute_command(b"QUIT", timeout=5)
             _drop(client)
+
+    def _words(self, error: BaseException) -> str:
+        said = str(error) or type(error).__name__
+        if isinstance(error, aiosmtplib.SMTPResponseException):
+            said = f"{error.code} {error.message}"
+        elif isinstance(error.__cause__, ConnectionRefusedError):
+            said = "nothing answers on that port"
+        return without_secret(said, self._route.login)
+
+
+def sender_refused(sender: str, said: str) -> MailServerError:
+    return MailServerError(
+        f"The mail server will not send for {sender} ({said}). "
+        f"Check `sender` and `username` under [mail] in {SETTINGS_FILE}."
+    )
 
 
 def _drop(client: aiosmtplib.SMTP) -> None:
@@ -162,12 +179,6 @@ def _judged(error: Exception, said: str, *, handed_over: bool) -> Result:
         return Result("not-allowed", said)
     about_the_address = isinstance(error, aiosmtplib.SMTPRecipientRefused) or " 5.1." in said
     return Result("bad-address" if about_the_address and " 5.7." not in said else "bad-message", said)
-
-
-def _words(error: BaseException) -> str:
-    if isinstance(error, aiosmtplib.SMTPResponseException):
-        return f"{error.code} {error.message}"
-    return str(error) or type(error).__name__
 
 
 @functools.cache

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from datetime import UTC, datetime
+from importlib.metadata import version
 
 import pytest
 
@@ -34,7 +35,7 @@ def test_encode_reports_size_error_and_cost_in_the_links_units(frontcast, adviso
         frontcast("encode", advisory, "--link", "Iridium SBD", "-o", tmp_path / "m", "--json").out
     )
     size = (tmp_path / "m").stat().st_size
-    assert (report["bytes"], report["limit"], report["unit"], report["units"]) == (
+    assert (report["bytes"], report["limit"], report["unit_name"], report["units"]) == (
         size,
         270,
         "credit",
@@ -183,3 +184,16 @@ def test_the_archives_commands_write_what_they_promise(frontcast, today, tmp_pat
     )
     today.home.db.execute("UPDATE deliveries SET cost = 0")
     assert "row 1 has been altered" in frontcast("archive", "verify", refused=True).out
+
+
+def test_it_tells_its_version(frontcast):
+    assert frontcast("--version").out == f"frontcast {version('frontcast')}\n"
+
+
+def test_a_report_lists_only_what_its_command_did_and_says_what_still_waits(frontcast, today):
+    today.vessel("Ana")
+    today.vessel("Bea", ("inmarsat-c", "422400001"), monthly_budget=0.1)
+    frontcast("notice", "Port closed", "--vessel", "Ana")
+    told = frontcast("notice", "Port closed").out
+    assert "Ana" not in told and "Estimated airtime: 0.00" in told and "outbox release 2" in told
+    assert "once a day" in frontcast("notice", "Port closed", "--vessel", "Ana").out

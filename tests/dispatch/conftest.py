@@ -1,1 +1,1 @@
-from support.homes import office, rehearsing  # noqa: F401
+from support.homes import office, rehearsing, watching  # noqa: F401

@@ -108,3 +108,17 @@ def test_without_a_login_postfix_takes_nothing_and_no_vessel_is_blamed(live, mon
         del settings["mail"]["username"]
     assert "will not send" in live.send().send_trouble
     assert (live.states, live.home.registry.flags()) == (["queued"], {})
+
+
+@pytest.mark.parametrize(
+    ("password", "mail", "remedy"),
+    [
+        ("wrong", {}, "Authentication failed.). Check the user name and password."),
+        (PASSWORD, {"imap_folder": "Nowhere"}, "Correct `imap_folder`"),
+    ],
+    ids=["password", "folder"],
+)
+def test_a_mailbox_that_cannot_be_read_says_why_in_plain_words(live, monkeypatch, password, mail, remedy):
+    monkeypatch.setenv("FRONTCAST_MAIL_PASSWORD", password)
+    live.configure(mail=mail)
+    assert remedy in live.exchange().read_trouble

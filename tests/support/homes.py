@@ -1,6 +1,7 @@
 """A home with a clock that the test turns, a small advisory, and the mail that comes back."""
 
 import itertools
+import os
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -10,16 +11,19 @@ import numpy as np
 import pytest
 import shapely
 
-from frontcast.dispatch import advisories
+from frontcast.dispatch import advisories, schedule
 from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.incoming.inbox import work_through
 from frontcast.dispatch.outgoing import deliveries
-from frontcast.dispatch.outgoing.planning import queue_advisory, served_today
+from frontcast.dispatch.outgoing.planning import queue_advisory, served_on
+from frontcast.dispatch.progress import Work
 from frontcast.dispatch.transport.mailboxes import store_mail
 from frontcast.fleet.vessel import Contact, Vessel
-from frontcast.geo import Area, Position
-from frontcast.products.advisory import Advisory, Front, Isotherm, Zone
+from frontcast.geo import Area, Position, land_mask
+from frontcast.products.advisory import Advisory, Front, Isotherm, Source, Zone
+from frontcast.products.scene import Grid, Scene
+from frontcast.products.station.grid_file import grid_bytes
 from support.mail_server import smtp_server
 
 GALICIA = Area(-12, 41, -8, 44.5)
@@ -54,8 +58,23 @@ def small_advisory(observed_at=START - timedelta(hours=4)):
             Front(meander(-9.9), "strong", gradient_c_per_km=0.15, cold_c=14, warm_c=15.5),
             Front(meander(-11.1), "weak", gradient_c_per_km=0.05, cold_c=17, warm_c=17.5),
         ),
-        zones=(Zone(Position(42.5, -9.6), "sardine", 1, temperature_c=14), Zone(Position(43, -9.7), "sardine", 2, temperature_c=14.2)),
+        zones=(
+            Zone(Position(42.5, -9.6), "sardine", 1, temperature_c=14),
+            Zone(Position(43, -9.7), "sardine", 2, temperature_c=14.2),
+        ),
     )
+
+
+def write_scene(folder, observed_at, warmer_c=0.0, source="test"):
+    grid = Grid(np.arange(41.05, 44.5, 0.1), np.arange(-11.95, -8, 0.1))
+    land = land_mask(grid.latitude, grid.longitude)
+    sst = 15 + warmer_c - np.tanh((grid.longitude + 10.5 + 0.2 * np.sin(3 * grid.latitude[:, None])) * 5)
+    scene = Scene(grid, np.where(land, np.nan, sst).astype(np.float32), land, observed_at, Source(source))
+    folder.mkdir(exist_ok=True)
+    path = folder / f"{observed_at:%j}.nc"
+    path.write_bytes(grid_bytes(scene))
+    os.utime(path, (0, 1e9 + warmer_c))  # a watched folder leaves a file alone while it may still be growing
+    return path
 
 
 class Office:
@@ -93,8 +112,21 @@ class Office:
             self.home, "main", advisory, fingerprint=str(advisory.observed_at), settings="{}"
         )
 
+    def new_scene(self, hours_ago=3, **more):
+        """Put a file in the `incoming` folder."""
+        return write_scene(self.folder / "incoming", self.clock.now - timedelta(hours=hours_ago), **more)
+
+    def tick(self, **span):
+        """Turn the clock, do what the service would, and give the outcome of each run."""
+        self.clock.advance(**span)
+        runs = schedule.run_due(self.home, Work())
+        self.exchange()
+        return [run.outcome for run in runs]
+
     def queue(self, **options):
-        return queue_advisory(self.home, self.issue(), served_today(self.home, "main"), **options)
+        return queue_advisory(
+            self.home, self.issue(), served_on(self.home, "main", self.clock.now.date()), **options
+        )
 
     def send(self, **options):
         self.queue(**options)
@@ -169,3 +201,12 @@ def office(tmp_path):
 def rehearsing(tmp_path):
     with ExitStack() as stack:
         yield Office(tmp_path / "home", None, stack)
+
+
+@pytest.fixture
+def watching(office):
+    """A home with one vessel, made at 07:00 on Monday 1 June, which runs at 06:00 on its `incoming` folder."""
+    region = {"bbox": list(GALICIA.bbox), "at": ["06:00"], "sources": [{"folder": "incoming"}]}
+    office.configure(regions={"main": region}, coordinator="office@coop.test")
+    office.vessel()
+    return office
