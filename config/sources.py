@@ -23,14 +23,14 @@ class SourceSettings(Table):
     """The dataset's temperature variable."""
     folder: Path | None = None
     """A folder, with its subfolders, that another program puts files in."""
-    max_age_days: float = pydantic.Field(default=3.0, gt=0, le=366)
-    """With nothing newer than this, the next source is tried."""
+    max_lag_days: float = pydantic.Field(default=3.0, gt=0, le=36_500)
+    """If its newest data are older than this, the next source is tried."""
     timeout_seconds: float = pydantic.Field(default=120.0, gt=0, le=3600)
-    """For one whole reply."""
+    """The longest that one whole reply may take."""
     max_tries: int = pydantic.Field(default=3, ge=1, le=10)
-    """For each request, while the fault looks temporary."""
+    """How often a request is made, while its fault looks temporary."""
     pause_seconds: float = pydantic.Field(default=6.0, ge=0, le=600)
-    """Between requests, doubling with each retry. NOAA's servers refuse about twelve a minute."""
+    """The wait between requests, doubling with each retry. NOAA's servers refuse about twelve a minute."""
 
     @pydantic.field_validator("server")
     @classmethod

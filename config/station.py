@@ -63,7 +63,7 @@ class StationSettings(Table):
     def overridden(self, **flags: object) -> Self:
         """These settings, changed by each flag that is not None."""
         given = {name: value for name, value in flags.items() if value is not None}
-        return self.checked(self.model_dump() | given, "The options")
+        return self.checked(self.model_dump(exclude_unset=True) | given, "The options")
 
     @property
     def lines_averaged(self) -> int:
@@ -78,6 +78,12 @@ class StationSettings(Table):
     @property
     def equations_file(self) -> Path | None:
         return Path(self.equations) if self.equations and self.equations.lower().endswith(".toml") else None
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file or folder that the settings name."""
+        named = self.tle, self.landmarks, self.equations_file, *self.responses.values()
+        return [path for path in named if path]
 
     def within(self, folder: Path) -> Self:
         """These settings with their relative paths taken from `folder`, where the settings file lies."""

@@ -1,6 +1,7 @@
 """`frontcast sea-truth`: scenes against temperatures taken at sea."""
 
 import json
+import math
 import re
 from dataclasses import asdict
 from pathlib import Path
@@ -9,16 +10,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...config import InputError
-from ..options import BboxOption, DateOption, HomeOption, JsonOption, refuse_to_overwrite
-from ..station_options import PlotOption, StationOption, TleOption, station_settings
+from ..options import BboxOption, HomeOption, JsonOption, refuse_to_overwrite
+from ..reading_flags import with_reading_flags
 
 if TYPE_CHECKING:
+    from ...products.readers import ReadOptions
     from ...products.station.sea_truth import Observation
 
 app = typer.Typer()
 
 
 @app.command()
+@with_reading_flags
 def sea_truth(
     table: Annotated[
         Path,
@@ -28,48 +31,49 @@ def sea_truth(
     ],
     files: Annotated[list[Path], typer.Argument(metavar="FILE", help="SST files or passes.")],
     bbox: BboxOption = None,
-    day: DateOption = None,
-    box: Annotated[
+    pixels: Annotated[
         str, typer.Option(metavar="N|ROWSxCOLUMNS", help="The pixels averaged around each observation.")
     ] = "3",
     max_hours: Annotated[
-        float, typer.Option(min=0, max=240, help="How far in time an observation may be from a scene.")
+        float,
+        typer.Option(
+            metavar="HOURS", min=0, max=240, help="How far in time an observation may be from a scene."
+        ),
     ] = 12.0,
-    plot: PlotOption = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the matches, as .pdf or .svg.")
+    ] = None,
     corrected: Annotated[
         Path | None,
         typer.Option(
             "--remove-bias", metavar="FILE", help="Write the newest scene, less the bias, as netCDF."
         ),
     ] = None,
-    tle: TleOption = None,
-    settings_file: StationOption = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Compare scenes with buoy or ship temperatures: bias (satellite minus sea), spread and correlation."""
-    from ...config.dates import parse_day, stamp
+    from ...config.dates import stamp
     from ...config.files import write_whole
     from ...encoder.plots import save_plot
     from ...geo import Area
-    from ...products.readers import ReadOptions, read_scenes
+    from ...products.readers import read_scenes
     from ...products.screening import screen_cloud
     from ...products.station.grid_file import grid_bytes
     from ...products.station.sea_truth import agreement, match_scene, read_observations, remove_bias
-    from ..station_plots import sea_truth_plot
-    from ..station_reports import agreement_report
+    from .station.plots import sea_truth_plot
 
     for output in filter(None, (plot, corrected)):
         refuse_to_overwrite(output, [table, *files])
-    size = _box(box)
+    box = _box(pixels)
     observations = _catches(home) if str(table) == "catches" else read_observations(table)
-    options = ReadOptions(
-        day=parse_day(day) if day else None, station=station_settings(settings_file, tle=tle)
-    )
-    read = read_scenes(files, Area.parse(bbox) if bbox else None, options, history_days=0 if day else 36_500)
+    area = Area.parse(bbox) if bbox else None
+    read = read_scenes(files, area, options=reading, history_days=0 if reading.day else math.inf)
     scenes = [screen_cloud(scene) for scene in read]
     matches = [
-        match for scene in scenes for match in match_scene(scene, observations, box=size, max_hours=max_hours)
+        match for scene in scenes for match in match_scene(scene, observations, box=box, max_hours=max_hours)
     ]
     found = agreement(matches)
     if found is None:
@@ -80,7 +84,7 @@ def sea_truth(
             f"{stamp(scenes[-1].observed_at)} and covers {scenes[-1].grid.area}. "
             "Check the positions, or raise --max-hours."
         )
-    report = f"Satellite minus sea: {agreement_report(found)}"
+    report = f"Satellite minus sea: {found}"
     if plot:
         save_plot(sea_truth_plot(matches, found), plot)
     if corrected:
@@ -105,5 +109,5 @@ def _catches(home: Path | None) -> "list[Observation]":
 def _box(text: str) -> tuple[int, int]:
     sides = re.fullmatch(r"(\d?[13579])(?:\s*[x×]\s*(\d?[13579]))?", text.strip().lower())
     if sides is None:
-        raise InputError(f"--box {text} is not a box of pixels. Give odd numbers, as 3 or 5x3.")
+        raise InputError(f"--pixels {text} is not a box of pixels. Give odd numbers, as 3 or 5x3.")
     return int(sides[1]), int(sides[2] or sides[1])

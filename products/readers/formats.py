@@ -33,13 +33,21 @@ _REFUSALS = {
 
 
 @contextlib.contextmanager
-def unpacked(path: Path) -> Iterator[Path]:
-    """The file itself, or a temporary copy without its gzip or bzip2 wrapper.
-
-    Any refusal that is raised meanwhile gets the file's name put before it.
-    """
-    head = _head(path)
+def named_in_refusals(path: Path) -> Iterator[None]:
+    """Put the file's name before any refusal that is raised meanwhile."""
     try:
+        yield
+    except InputError as error:
+        if str(path) in str(error):
+            raise
+        raise type(error)(f"{path}: {error}") from error
+
+
+@contextlib.contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """The file itself, or a temporary copy without its gzip or bzip2 wrapper. Refusals name the file."""
+    head = _head(path)
+    with named_in_refusals(path):
         if head.startswith((_GZIP, _BZIP2)):
             with tempfile.TemporaryDirectory(prefix="frontcast-") as folder:
                 copy = Path(folder, path.stem)
@@ -47,10 +55,6 @@ def unpacked(path: Path) -> Iterator[Path]:
                 yield copy
         else:
             yield path
-    except InputError as error:
-        if str(path) in str(error):
-            raise
-        raise type(error)(f"{path}: {error}") from error
 
 
 @contextlib.contextmanager

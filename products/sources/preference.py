@@ -26,7 +26,11 @@ class _Offer:
 
     source: SourceSettings
     supply: Supply
-    steps: list[tuple[datetime, Step]]
+    steps: dict[datetime, Step]
+
+    @property
+    def newest(self) -> datetime:
+        return max(self.steps)
 
 
 def gather(
@@ -42,7 +46,7 @@ def gather(
     """Files for `read_scenes`, oldest first and all from one source. Downloads are kept in `folder`.
 
     The source is the first that has `day`, or without one the first whose newest data are within its
-    `max_age_days`. If none is that fresh, the newest data of any are returned, with a warning.
+    `max_lag_days`. If none is that fresh, the newest data of any are returned, with a warning.
     `options` are those that the files will be read with.
     """
     faults: dict[str, str] = {}
@@ -59,46 +63,44 @@ def gather(
                 wanted = _wanted(offer, now, day)
                 if not wanted:
                     offers.append(offer)
-                    newest = offer.steps[0][0].date()
-                    raise SourceError(f"It has nothing for {day}." if day else f"Its newest day is {newest}.")
+                    late = f"Its newest day is {offer.newest.date()}, past its `max_lag_days`."
+                    raise SourceError(f"It has nothing for {day}." if day else late)
                 return _collect(offer, wanted, history_days)
             except SourceError as error:
                 faults[source.label] = str(error)
                 log.warning("%s was passed over. %s", source.label, error)
 
-        for offer in sorted(offers if day is None else [], key=lambda offer: offer.steps[0][0], reverse=True):
+        for offer in sorted(offers if day is None else [], key=lambda offer: offer.newest, reverse=True):
             try:
-                files = _collect(offer, offer.steps[:1], history_days)
+                files = _collect(offer, [offer.newest], history_days)
             except SourceError as error:
                 faults[offer.source.label] = str(error)
                 continue
-            log.warning(
-                "No source is up to date. Using %s of %s.", offer.source.label, offer.steps[0][0].date()
-            )
+            log.warning("No source is up to date. Using %s of %s.", offer.source.label, offer.newest.date())
             return files
     causes = "".join(f"\n  {label}: {fault}" for label, fault in faults.items())
     raise SourceError(f"No source has temperatures for {area}. Try again later, or give a file.{causes}")
 
 
-def _newest_first(steps: Sequence[Step], now: datetime) -> list[tuple[datetime, Step]]:
+def _newest_first(steps: Sequence[Step], now: datetime) -> dict[datetime, Step]:
     by_time = {step.time: step for step in steps if step.time is not None and step.time <= now + _AHEAD}
     if not by_time:
         raise SourceError("It has no data for this area up to today.")
-    return sorted(by_time.items(), reverse=True)
+    return dict(sorted(by_time.items(), reverse=True))
 
 
-def _wanted(offer: _Offer, now: datetime, day: date | None) -> list[tuple[datetime, Step]]:
-    """The steps that would do. A mean is as old as the end of its period."""
+def _wanted(offer: _Offer, now: datetime, day: date | None) -> list[datetime]:
+    """The times that would do. A mean is as old as the end of its period."""
     if day is not None:
-        return [(time, step) for time, step in offer.steps if step.covers(day)]
-    limit = offer.source.max_age_days
-    return [(time, step) for time, step in offer.steps if (now - time) / DAY - step.span_days // 2 <= limit]
+        return [time for time, step in offer.steps.items() if step.covers(day)]
+    limit = offer.source.max_lag_days
+    return [time for time, step in offer.steps.items() if (now - time) / DAY - step.span_days // 2 <= limit]
 
 
-def _collect(offer: _Offer, wanted: list[tuple[datetime, Step]], history_days: float) -> list[Path]:
+def _collect(offer: _Offer, wanted: list[datetime], history_days: float) -> list[Path]:
     """The files of the newest wanted step that can be had, after those of the days before it."""
     faults: list[SourceError] = []
-    for last, step in wanted:
+    for last in wanted:
         try:
             files = offer.supply.files(last)
         except SourceError as error:
@@ -106,13 +108,13 @@ def _collect(offer: _Offer, wanted: list[tuple[datetime, Step]], history_days: f
             continue
         if faults:
             log.warning("%s: using %s. %s", offer.source.label, last.date(), faults[0])
-        return _with_history(offer, last, files, history_reach_days(step, history_days))
+        return _with_history(offer, last, files, history_reach_days(offer.steps[last], history_days))
     raise faults[0]
 
 
 def _with_history(offer: _Offer, last: datetime, files: list[Path], reach_days: float) -> list[Path]:
     lost: list[SourceError] = []
-    for time, _ in offer.steps:
+    for time in offer.steps:
         if reach_days and time < last and (last.date() - time.date()).days <= reach_days:
             try:
                 files = offer.supply.files(time) + files

@@ -8,7 +8,7 @@ from ...config import InputError
 from ...config.station import StationSettings
 from ...geo import Area
 from ..advisory import Source
-from ..readers.formats import open_plain, unpacked
+from ..readers.formats import named_in_refusals, open_plain, unpacked
 from ..scene import Scene
 from .brightness import read_brightness
 from .calibration import calibrate
@@ -16,7 +16,7 @@ from .cloud import DARK_ABOVE_DEG, clear_sea
 from .counts import Repairs
 from .elements import identify
 from .formats import pass_format
-from .hrpt import read_hrpt
+from .hrpt import Recording, read_hrpt
 from .land import land_under
 from .level1b import read_level_1b
 from .navigation import Navigation
@@ -24,7 +24,7 @@ from .refinement import Fix, fix_to_coast, fix_to_landmarks
 from .retrieval import Method, choose_method, sea_temperature
 from .swath import Scan, Swath, gridded
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 _WORST_RESIDUAL_KM = 10.0
 _FURTHEST_LANDMARK_KM = 200.0  # half a minute of clock error
@@ -39,10 +39,17 @@ class Processed:
     fix: Fix | None
     """None where the positions were not corrected."""
 
+    def account(self) -> list[str]:
+        """Lines for the station's operator."""
+        lines = [f"Equations: {self.method.source or 'your own'}."]
+        if self.repairs:
+            lines.append(str(self.repairs))
+        return [*lines, str(self.fix or "Navigation: not corrected, so there is no residual.")]
+
 
 def process_pass(path: Path, area: Area | None, settings: StationSettings) -> Processed:
-    with unpacked(path) as plain:
-        seen = open_pass(plain, path, area, settings)
+    seen = open_pass(path, area, settings)
+    with named_in_refusals(path):
         method = choose_method(seen.channels, seen.satellite, settings)
         title = f"{seen.satellite.title} AVHRR" if seen.satellite else "Infrared pass"
         source, repairs, fix = Source(f"{title}, {method.algorithm}"), None, None
@@ -56,34 +63,34 @@ def process_pass(path: Path, area: Area | None, settings: StationSettings) -> Pr
         return Processed(_scene(seen, method, source, area, settings), method, repairs, fix)
 
 
-def open_pass(plain: Path, named: Path, area: Area | None, settings: StationSettings) -> Scan | Swath:
-    """A file's calibrated images. `named` is the user's file, of which `plain` may be an unpacked copy."""
-    match pass_format(plain):
-        case "hrpt":
-            recording = read_hrpt(plain)
-            satellite, start, elements = identify(
-                named, recording.address, recording.day_of_year, recording.start_s, settings
-            )
-            navigation = Navigation.from_orbit(
-                elements, start, len(recording.counts.present), satellite.half_scan_deg
-            )
-            channels = calibrate(recording.counts, satellite, settings)
-            return Scan(channels, navigation, satellite, recording.repairs, recording.simulated)
-        case "level-1b":
-            file = read_level_1b(plain)
-            return Scan(
-                calibrate(file.counts, file.satellite, settings),
-                file.navigation,
-                file.satellite,
-                file.repairs,
-            )
-        case "brightness":
-            with open_plain(plain) as dataset:
-                return read_brightness(dataset, area, settings.satellite)
-    raise InputError(
-        "This is not a pass. Give HRPT frames in 16-bit words, NOAA level 1b, or a netCDF file of "
-        "brightness temperatures. A file that already holds SST goes straight to `frontcast analyse`."
+def open_pass(path: Path, area: Area | None, settings: StationSettings) -> Scan | Swath:
+    """A file's calibrated images."""
+    with unpacked(path) as plain:
+        match pass_format(plain):
+            case "hrpt":
+                return _located(read_hrpt(plain), path, settings)
+            case "level-1b":
+                file = read_level_1b(plain)
+                channels = calibrate(file.counts, file.satellite, settings)
+                return Scan(channels, file.navigation, file.satellite, file.repairs)
+            case "brightness":
+                with open_plain(plain) as dataset:
+                    return read_brightness(dataset, area, settings.satellite)
+        raise InputError(
+            "This is not a pass. Give HRPT frames in 16-bit words, NOAA level 1b, or a netCDF file of "
+            "brightness temperatures. A file that already holds SST goes straight to `frontcast analyse`."
+        )
+
+
+def _located(recording: Recording, path: Path, settings: StationSettings) -> Scan:
+    satellite, start, elements = identify(
+        path, recording.address, recording.day_of_year, recording.start_s, settings
     )
+    navigation = Navigation.from_orbit(
+        elements, start, len(recording.counts.present), satellite.half_scan_deg
+    )
+    channels = calibrate(recording.counts, satellite, settings)
+    return Scan(channels, navigation, satellite, recording.repairs, recording.simulated)
 
 
 def _fix(scan: Scan, path: Path, settings: StationSettings) -> Fix | None:
@@ -99,7 +106,7 @@ def _fix(scan: Scan, path: Path, settings: StationSettings) -> Fix | None:
         return None
     found = fix_to_coast(scan.channels, scan.navigation)
     if found is None:
-        _log.warning("%s shows too little clear coast to check its positions. They may be some km out.", path)
+        log.warning("%s shows too little clear coast to check its positions. They may be some km out.", path)
     return found
 
 

@@ -42,6 +42,14 @@ class Repairs:
     spikes: int = 0
     """Pixels in which a bit error was mended."""
 
+    def __str__(self) -> str:
+        return (
+            f"Lines: {self.received} received, {self.dropped} dropped, {self.repeated} repeated, "
+            f"{self.masked} masked.\n"
+            f"Mended: {self.sync_mended} sync words, {self.time_mended} time codes, "
+            f"{self.bridged} missing lines, {self.spikes} pixels."
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Counts:

@@ -30,7 +30,8 @@ WEAK_BELOW = 0.7
 
 _Array = NDArray[np.float64]
 
-_WINDOW, _REACH, _STEP, _BOX = 32, 16, 12, 5
+_WINDOW, _REACH, _BOX = 32, 16, 5  # the paper's, in pixels
+_STEP = 12  # between windows, which overlap
 _ENLARGEMENT = 5  # polar pixels to a geostationary one, at most
 _LEAST_CORRELATION = 0.6
 _AGREEMENT_PIXELS = 3.0
@@ -103,6 +104,17 @@ class CrossFit(Table):
     def save(self, path: Path) -> None:
         write_whole(path, tomlkit.dumps(self.model_dump(exclude_none=True)).encode())
 
+    def account(self) -> list[str]:
+        """Its range and its equations, for the station's operator."""
+        lines = [f"The fit holds for x from {self.lowest:.1f} to {self.highest:.1f} ({self.units})."]
+        for name, term, line in (("Linear", "x", self.linear), ("Exponential", "ln(x)", self.exponential)):
+            if line:
+                lines.append(
+                    f"{name}: SST = {line.intercept:.4f} {line.slope:+.5f} {term}, R = {line.correlation:.2f}, "
+                    f"RMS {line.rms_c:.2f} C{' (weak)' if line.weak else ''}"
+                )
+        return lines
+
     def line(self, form: Form) -> Line:
         if form == "linear":
             return self.linear
@@ -114,10 +126,8 @@ class CrossFit(Table):
 
     def temperature_c(self, values: Field, form: Form = "linear") -> Field:
         """NaN outside the fitted range, which is also where most cloud lies."""
-        line, within = (
-            self.line(form),
-            np.where((values >= self.lowest) & (values <= self.highest), values, np.nan),
-        )
+        line = self.line(form)
+        within = np.where((values >= self.lowest) & (values <= self.highest), values, np.nan)
         return np.asarray(line.intercept + line.slope * (within if form == "linear" else np.log(within)))
 
 

@@ -17,7 +17,7 @@ from ...config.files import read_text
 from ...config.satellites import Satellite, find_satellite, satellite_in, satellites
 from ...config.station import StationSettings
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 _SUFFIXES = (".tle", ".txt", ".3le", ".2le")
 _PAIR = re.compile(r"^[ \t]*(1 (\d{5}).{11}(\d\d)([ \d]{2}\d\.\d{8}).{36}\d)\s*\n\s*(2 \2.{61}\d)\s*$", re.M)
@@ -73,7 +73,7 @@ def identify(
                 f"near that day in {len(years) or 'no'} years. Give --year, and elements of that time."
             )
         year = years.pop()
-        _log.warning(
+        log.warning(
             "%s names no year. Taking %d from the elements: give --year if that is wrong.", path, year
         )
     if day_of_year > 365 + calendar.isleap(year):

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import tomlkit
 
 from ...config import InputError
+from ...config.files import write_whole
 from ...config.satellites import Equation
 from ..readers.formats import open_dataset
 from ..readers.options import ReadOptions
@@ -28,8 +30,12 @@ class EquationFit:
     fitted_pixels: int
     held_out: Agreement
     """The equation minus the producer's SST, on the pixels that it was not fitted to."""
-    range_c: tuple[float, float]
-    range_zenith_deg: tuple[float, float]
+    coverage: str
+    """The temperatures and angles for which the equation is known to hold, in words."""
+
+    def save(self, path: Path, source: str) -> None:
+        """As a set of equations that the `equations` setting takes."""
+        write_whole(path, tomlkit.dumps({"source": source, "day": self.equation.model_dump()}).encode())
 
 
 def fit_file(path: Path, max_zenith_deg: float) -> EquationFit:
@@ -63,5 +69,8 @@ def fit_equation(t4: Field, t5: Field, zenith: Field, sst_c: Field) -> EquationF
     equation = Equation(a=a, b=b, c=c, d=d)
     predicted = apply_equation(equation, t4, difference, zenith)
     held_out = Agreement.between(predicted[~fitted], sst_c[~fitted])
-    ranges = ((float(each.min()), float(each.max())) for each in (sst_c, zenith))
-    return EquationFit(equation, int(fitted.sum()), held_out, *ranges)
+    coverage = (
+        f"{fitted.sum()} pixels from {sst_c.min():.1f} to {sst_c.max():.1f} C, "
+        f"at zenith angles of {zenith.min():.0f} to {zenith.max():.0f} degrees"
+    )
+    return EquationFit(equation, int(fitted.sum()), held_out, coverage)

@@ -1,5 +1,6 @@
 """A geostationary infrared image, as counts or brightness temperatures, on an even grid."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -10,13 +11,16 @@ from scipy import ndimage
 
 from ...config import InputError
 from ...config.errors import suggest
+from ...config.station import StationSettings
 from ...geo import Area, land_mask
+from ..readers import ReadOptions, read_scenes
 from ..readers.dataset import Dataset, Variable
 from ..readers.formats import open_dataset
 from ..readers.units import temperature_unit
 from ..readers.window import find_window
 from ..regrid import resample
-from ..scene import Field, Grid, Mask
+from ..scene import Field, Grid, Mask, Scene
+from ..screening import screen_cloud
 from .brightness import image_time, read_kelvin, thermal_images
 from .formats import brightness_images
 
@@ -64,9 +68,15 @@ def read_infrared(path: Path, area: Area | None = None, variable: str | None = N
         return Infrared(grid, values, units, image_time(dataset, image), platform)
 
 
-def infrared_time(path: Path, variable: str | None = None) -> datetime:
+def read_with_polar(
+    path: Path, polar: Path, area: Area | None, variable: str | None, settings: StationSettings
+) -> tuple[Infrared, Scene]:
+    """A polar file's scene nearest to the image's time, screened for cloud, and the image over that scene."""
     with open_dataset(path) as dataset:
-        return image_time(dataset, _image(dataset, variable))
+        time = image_time(dataset, _image(dataset, variable))
+    scenes = read_scenes(polar, area, options=ReadOptions(station=settings), history_days=math.inf)
+    scene = screen_cloud(min(scenes, key=lambda scene: abs(scene.observed_at - time)))
+    return read_infrared(path, scene.grid.area, variable), scene
 
 
 def _image(dataset: Dataset, name: str | None) -> Variable:

@@ -55,6 +55,13 @@ class Fix:
     before_km: float
     residual_km: float
 
+    def __str__(self) -> str:
+        return (
+            f"Navigation: moved {self.shift.lines:+.1f} lines and {self.shift.columns:+.1f} columns to fit the "
+            f"{self.against}.\nResidual: {self.residual_km:.1f} km RMS at {self.points} points "
+            f"({self.before_km:.1f} km before; {self.rejected} other matches rejected)."
+        )
+
 
 def fix_to_coast(channels: Channels, navigation: Navigation) -> Fix | None:
     """Match small chips of the image to the land mask. None where too little clear coast agrees."""

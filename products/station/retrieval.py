@@ -16,7 +16,7 @@ from ..scene import Field, Mask
 from .calibration import Channels
 from .cloud import DARK_ABOVE_DEG, local_mean
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 _BLEND_DEG = 10.0  # of the sun's zenith angle: over 1,100 km
 
@@ -99,7 +99,7 @@ def _equations(satellite: Satellite | None, settings: StationSettings) -> Equati
         return shipped[satellite.name]
     for name, equations in shipped.items():
         if satellite and satellite.name in equations.serves:
-            _log.warning(
+            log.warning(
                 "%s has no SST equations of its own, so the set '%s' is used. "
                 "Check its bias with `frontcast sea-truth`.",
                 satellite.title,

@@ -21,17 +21,20 @@ from ..readers.units import KELVIN_AT_0_C
 from ..sampling import to_pixels
 from ..scene import Scene
 
-FEWEST_FOR_BIAS = 3
-
+_FEWEST_FOR_BIAS = 3
 _HEADERS = {
     "date": ("day", "fecha", "data"),
     "time": ("datetime", "timestamp", "observed at", "time utc", "hour", "hora"),
     "latitude": ("lat", "latitud"),
     "longitude": ("lon", "long", "lng", "longitud"),
-    "temperature": ("temperature c", "temp", "sst", "sst c", "wtmp", "water temperature", "temperatura"),
+    "temperature": (
+        "temperature c", "temp", "temperatura", "sst", "sst c", "sea surface temperature",
+        "wtmp", "water temp", "water temperature", "sea water temperature",
+    ),
     "name": ("station", "platform", "vessel", "ship", "buoy", "id"),
-}
+}  # fmt: skip
 _MISSING = ("", "nan", "na", "n/a", "mm", "null", "-", "--")
+_NO_READING = (99, 99.9, 99.99, 999, 999.9, 9999, 32767, 32768)  # as loggers write it, with either sign
 _SEA_C = (-3.0, 40.0)
 
 
@@ -63,6 +66,14 @@ class Agreement:
     """The sample standard deviation."""
     correlation: float | None
 
+    def __str__(self) -> str:
+        spread = "unknown" if self.spread_c is None else f"{self.spread_c:.2f} C"
+        correlation = "unknown" if self.correlation is None else f"{self.correlation:.2f}"
+        return (
+            f"count {self.count}, bias {self.bias_c:+.2f} C, spread {spread}, RMS {self.rms_c:.2f} C, "
+            f"correlation {correlation}"
+        )
+
     @classmethod
     def between(cls, satellite_c: ArrayLike, sea_c: ArrayLike) -> Self:
         satellite, sea = np.asarray(satellite_c, float), np.asarray(sea_c, float)
@@ -89,7 +100,9 @@ def match_scene(
     A platform counts once for each pixel, with its reading nearest in time: a buoy that reports every
     half hour is one witness. Our own fills are not compared. A mean of several days takes its whole period.
     """
-    limit = timedelta(hours=max(max_hours, 12 * scene.source.span_days if scene.source.span_days > 1 else 0))
+    limit = timedelta(hours=max_hours)
+    if scene.source.span_days > 1:
+        limit = max(limit, timedelta(days=scene.source.span_days / 2))
     timely = [each for each in observations if abs(each.observed_at - scene.observed_at) <= limit]
     own_c, area = np.where(scene.filled, np.nan, scene.sst_c), scene.grid.area
     matches: dict[tuple[str, int, int], Match] = {}
@@ -115,9 +128,9 @@ def agreement(matches: Sequence[Match]) -> Agreement | None:
 
 
 def remove_bias(scene: Scene, found: Agreement) -> Scene:
-    if found.count < FEWEST_FOR_BIAS:
+    if found.count < _FEWEST_FOR_BIAS:
         raise InputError(
-            f"The bias rests on {found.count} of the {FEWEST_FOR_BIAS} matches needed to remove it. "
+            f"The bias rests on {found.count} of the {_FEWEST_FOR_BIAS} matches needed to remove it. "
             "Add observations or days."
         )
     return replace(scene, sst_c=scene.sst_c - np.float32(found.bias_c))
@@ -154,7 +167,7 @@ def _observation(row: Row) -> Observation | None:
         return None
     # No sea is thousands of degrees warm, so "15.125" can only hold decimals.
     reading = parse_number(text + "0" if re.search(r"[.,]\d{3}$", text) else text)
-    if abs(reading) in (99, 99.9, 99.99, 999, 999.9, 9999, 32767, 32768):  # what loggers write for no reading
+    if abs(reading) in _NO_READING:
         return None
     celsius = reading - KELVIN_AT_0_C if reading > 200 else reading
     if not _SEA_C[0] <= celsius <= _SEA_C[1]:

@@ -110,7 +110,7 @@ def test_level_1b_gives_the_same_sea(tmp_path, layout, gac):
     pytest.importorskip("pygac")
     made, path = simulated(), tmp_path / "file.l1b"
     path.write_bytes(level_1b(made, layout, gac=gac, unusable=[30], missing=range(60, 66)))
-    scan = open_pass(path, path, None, SETTINGS)
+    scan = open_pass(path, None, SETTINGS)
     lines, columns = (
         (np.arange(0, LINES, 3), np.arange(3, 2045, 5)) if gac else (np.arange(LINES), np.arange(2048))
     )
@@ -193,7 +193,7 @@ def test_brightness_temperatures_that_lack_angles_or_equations_are_refused(tmp_p
 def test_the_real_noaa_6_file_is_read_and_located(data):
     pytest.importorskip("pyorbital")
     path = next(data.glob("infrared/AVHRR*"))
-    swath = open_pass(path, path, None, SETTINGS).swath(None)
+    swath = open_pass(path, None, SETTINGS).swath(None)
     with netCDF4.Dataset(path) as file:
         given = {name: file[name][:].data for name in file.variables}
     assert swath.satellite.title == "NOAA-6" and set(swath.channels.kelvin) == {3, 4}

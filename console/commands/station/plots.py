@@ -1,14 +1,13 @@
-"""The plots that the station's commands draw."""
+"""The plots that `station cross-fit` and `sea-truth` draw."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from reportlab.graphics.shapes import Drawing
 
-from ..encoder.plots import Series, plot
-from ..products.station.cross_calibration import CrossFit, Form, Pairs
-from ..products.station.sea_truth import Agreement, Match
-from .station_reports import agreement_report
+from ....encoder.plots import Series, plot
+from ....products.station.cross_calibration import CrossFit, Form, Pairs
+from ....products.station.sea_truth import Agreement, Match
 
 
 def sea_truth_plot(matches: Sequence[Match], found: Agreement) -> Drawing:
@@ -22,7 +21,7 @@ def sea_truth_plot(matches: Sequence[Match], found: Agreement) -> Drawing:
     return plot(
         series,
         title="Sea truth",
-        note=agreement_report(found),
+        note=str(found),
         x_label="Taken at sea (°C)",
         y_label="Satellite (°C)",
     )
@@ -34,17 +33,13 @@ def cross_fit_plot(fit: CrossFit, pairs: Pairs) -> Drawing:
     forms: list[Form] = ["linear", "exponential"] if fit.exponential else ["linear"]
     for form in forms:
         label = f"{form.capitalize()}, R = {fit.line(form).correlation:.2f}"
+        sst_c = fit.temperature_c(values, form)
         series.append(
-            Series(
-                label,
-                values.tolist(),
-                fit.temperature_c(values, form).tolist(),
-                "line" if form == "linear" else "dashes",
-            )
+            Series(label, values.tolist(), sst_c.tolist(), "line" if form == "linear" else "dashes")
         )
     return plot(
         series,
-        title="Cross-calibration" + ": too weak for isotherms" * fit.linear.weak,
+        title="Cross-calibration: too weak for isotherms" if fit.linear.weak else "Cross-calibration",
         note=f"{fit.platform} {fit.fitted_at}, {fit.pairs} areas",
         x_label=f"Geostationary image ({fit.units})",
         y_label="Polar SST (°C)",
