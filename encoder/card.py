@@ -25,7 +25,7 @@ from .order import Order
 from .wording import Words
 from .wording.samples import sample_orders
 
-_MARGIN, _GUTTER, _PADDING = 36, 22, 7  # points
+_MARGIN, _GUTTER, _PADDING, _SECTION_GAP = 36, 22, 7, 14  # points
 _TITLE, _BODY, _BOLD, _SAMPLE = Face(20, bold=True), Face(10), Face(10, bold=True), Face(8.5)
 _NAVY: Colour = (0.05, 0.2, 0.4)
 _PALE: Colour = (0.94, 0.95, 0.96)
@@ -61,11 +61,13 @@ def skipper_card(
             for row, _box, level in flow(rows, [Box(left, 0, left + half, top)]):
                 row.draw(pen, left, level)
                 bottom = min(bottom, level - row.height)
-        return bottom - 14
+        return bottom - _SECTION_GAP
 
     top = side_by_side(top - 18, _cautions(_, STYLES[style].alarm, full))
-    top = side_by_side(top, [heading(_("The text bulletin"), full, _NAVY)]) + 10
-    top = side_by_side(top, _bulletin(_, advisory, order, half), _terms(_bulletin_terms(_), half))
+    top = side_by_side(top, [heading(_("The text bulletin"), full, _NAVY)]) + _SECTION_GAP - 3
+    top = side_by_side(
+        top, [*_bulletin(_, advisory, order, half), *_terms(_words(_), half)], _terms(_figures(_), half)
+    )
     zone = legend_row(
         lambda pen, x, y: symbols.zone(pen, (x + 15, y), "1", STYLES[style]),
         _("Fishing zone. Its number is in the chart's table."),
@@ -114,17 +116,18 @@ def _bulletin(_: _Translate, advisory: Advisory, order: Order, width: float) -> 
     short = replace(advisory, fronts=advisory.fronts[:1], isotherms=(), unseen=(), vectors=(), closed=())
     text = encode_bulletin(short, order).parts[0].decode()
     text = re.sub(r"(?<=\dN) ", "\xa0", text.replace("\n ", " "))  # wrapped afresh, with each position whole
-    lines = _SAMPLE.wrap(text, width - 2 * _PADDING)
+    entries = (_SAMPLE.wrap(entry, width - 3 * _PADDING) for entry in text.splitlines())
+    lines = [f"  {line}" if runs_on else line for entry in entries for runs_on, line in enumerate(entry)]
     height = len(lines) * _SAMPLE.leading + 2 * _PADDING
 
     def draw(pen: Pen, x: float, top: float) -> None:
         pen.fill([Box(x, top - height, x + width, top).ring], _PALE, Ink(_NAVY, 0.4))
         write_lines(pen, lines, x + _PADDING, top - _PADDING, _SAMPLE)
 
-    return [*paragraphs(_("A made-up example:"), width, _BODY), Row(height, draw, gap=3)]
+    return [*_spaced(_("A made-up example:"), width), Row(height + 3, draw, gap=3)]
 
 
-def _bulletin_terms(_: _Translate) -> list[tuple[str, str]]:
+def _figures(_: _Translate) -> list[tuple[str, str]]:
     return [
         ("1200Z", _("When the sea was seen, in UTC.")),
         ("Z1", _("The zones, the good and near first. (2) is the region's second best for that species.")),
@@ -133,7 +136,13 @@ def _bulletin_terms(_: _Translate) -> list[tuple[str, str]]:
         (_("114T 36nm"), _("True bearing and nautical miles, from the place named above.")),
         ("15.0/17.0C", _("The two sides of a front. Plot its positions and join them in order.")),
         (_("1d older"), _("Now under cloud, and seen a day before the rest.")),
+        (_("+/-6nm"), _("How far the true line may lie from the one that you draw.")),
         ("...", _("The line runs on.")),
+    ]
+
+
+def _words(_: _Translate) -> list[tuple[str, str]]:
+    return [
         (_("UPWELLING EDGE"), _("Where the cold coastal water ends.")),
         (_("END"), _("The last word. If it is missing, the message was cut: ask for it again.")),
     ]
@@ -166,7 +175,7 @@ def _replies(_: _Translate, address: str, width: float) -> list[Row]:
     billing = _("Only SEND and HELP are answered, and each answer uses airtime.")
     return [
         heading(_("Your replies"), width, _NAVY),
-        *paragraphs(where, width, _BODY),
+        *_spaced(where, width),
         *paragraphs(address, width, _BOLD, _NAVY),
         *_terms(commands, width),
         *_spaced(f"{notes} {billing}", width),

@@ -24,6 +24,8 @@ _Integers = NDArray[np.intp]
 _SAMPLE_PIXELS = 0.5
 _RAYS = 3000
 _RAY_PIXELS = 80
+_HABIT_WEIGHT = 0.3  # against a line whose every ray agrees
+_TIE_ROUNDS = 6  # how many lines along a warm side is passed on
 _AGREEMENT = 0.9  # of a face's border, above which the whole face takes one band
 _INLET_PIXELS = 3  # an inlet whose mouth is narrower than a pixel still belongs to the sea outside
 
@@ -136,13 +138,13 @@ def _sample(advisory: Advisory, levels: _Floats, grid: Grid) -> _Samples | None:
     segment = np.repeat(np.arange(len(counts)), counts)
     along = (np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment] + 0.5) / counts[segment]
     points = corners[segment] + along[:, None] * steps[segment]
-    inside = ((points > -0.5) & (points < np.array(grid.shape[::-1]) - 0.5)).all(axis=1)
-    if not inside.any():
+    on_grid = ((points > -0.5) & (points < np.array(grid.shape[::-1]) - 0.5)).all(axis=1)
+    if not on_grid.any():
         return None
-    segment = segment[inside]
+    segment = segment[on_grid]
     level = np.searchsorted(levels, [isotherm.temperature_c for isotherm in advisory.isotherms])
     right = steps[segment, ::-1] * (1, -1) / lengths[segment, None]
-    return _Samples(points[inside], right, line[segment], level[line[segment]])
+    return _Samples(points[on_grid], right, line[segment], level[line[segment]])
 
 
 def _warm_sides(samples: _Samples, hidden: Mask) -> _Floats:
@@ -162,9 +164,9 @@ def _warm_sides(samples: _Samples, hidden: Mask) -> _Floats:
     habit = (np.sign(direct) @ heard + 0.5) / (heard.sum() + 1)
     facing = np.sign(((samples.points[start] - samples.points[met]) * samples.right[met]).sum(axis=1))
     tie = side * facing * (rise == 0)
-    belief = direct + 0.3 * habit**3
-    for _ in range(6):
-        belief = direct + 0.3 * habit**3 + np.bincount(line, tie * np.tanh(4 * belief[other]), lines) / rays
+    belief = prior = direct + _HABIT_WEIGHT * habit**3
+    for _ in range(_TIE_ROUNDS):
+        belief = prior + np.bincount(line, tie * np.tanh(4 * belief[other]), lines) / rays
     return np.where(belief < 0, -1.0, 1.0)
 
 

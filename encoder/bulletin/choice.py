@@ -33,6 +33,8 @@ _WEIGHTS: dict[Kind, float] = {
 }
 _WEAK_FRONT = 0.35  # of a strong one's weight
 _SHARED_ZONE = 0.55  # naming a second species at a spot, against the spot's own worth
+_MORE_OF_A_LINE = 1.6  # its next version, against its own worth for each waypoint that it has
+_EDGES_FALLING = 1.6  # the nth upwelling edge is worth its weight over n to this power
 _NEIGHBOUR_NM = 5.0
 _MOST_COMPARED = 30  # of the better spots, to find a neighbour among
 _NEAR_KM = 100.0  # a line this far from the vessel counts for half
@@ -93,7 +95,7 @@ class _Ranking:
             # More is wanted of a line that strays or stops short, and less of a list that is long already.
             part = sketch.more_before or sketch.more_after
             need = 1.0 if part else min(1.0, sketch.max_error_km / _BAD_ERROR_KM)
-            worth = min(worth, item.worth * need * 1.6 / len(sketch.waypoints.coords))
+            worth = min(worth, item.worth * need * _MORE_OF_A_LINE / len(sketch.waypoints.coords))
 
     def items(self, cloud: CloudCover) -> Iterable[Item]:
         advisory = self._advisory
@@ -101,7 +103,7 @@ class _Ranking:
             yield Item("zone", spot.zones, _WEIGHTS["zone"] / number, spot=spot)
 
         edges = [(u, edge) for u in advisory.upwellings for edge in seaward_edges(u.polygon, advisory)]
-        yield from _ranked("upwelling", self._by_reach(edges), falling=1.6)
+        yield from _ranked("upwelling", self._by_reach(edges), falling=_EDGES_FALLING)
 
         lines = self._by_reach([(f, f.line) for f in advisory.fronts], [_step_c(f) for f in advisory.fronts])
         fronts = sorted((front for front, _ in lines), key=lambda front: front.strength != "strong")

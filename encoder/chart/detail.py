@@ -21,6 +21,7 @@ class Detail:
 
 
 LADDER = (
+    # tolerance, unit, speck, crowding, spacing, fronts, places, zones
     Detail(0.12, 0.25, 2, 9, 24, 120, 30, 10),
     Detail(0.2, 0.25, 3, 9, 25, 90, 30, 10),
     Detail(0.3, 0.5, 4, 9, 26, 70, 24, 10),

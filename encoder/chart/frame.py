@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from .lettering import Face
 from .pen import BLACK, WHITE, Box, Ink, Pen, Point, Points
 
 _BORDER = 3
+_OVERHANG = 18  # left of the border, under the latitudes
 FIGURES = Face(7.5)
 
 _LEAST_GRID_GAP = 44
@@ -95,15 +97,12 @@ class Frame:
         pen.stroke([box.ring, outer.ring], _OUTLINE)
         longitudes, latitudes = self._multiples(self._grid_minutes)
         xs, ys = self.axes(longitudes, latitudes)
-        for longitude, x in zip(longitudes, xs, strict=True):
-            figure = _figure(format_longitude(longitude, style="symbols"))
-            reach = FIGURES.width(figure) / 2  # at a corner, it stays within the border's length
-            pen.centred(figure, (min(x, outer.right - reach), outer.bottom - 7), FIGURES)
-        for latitude, y in zip(latitudes, ys, strict=True):
-            figure = _figure(format_latitude(latitude, style="symbols"))
-            reach = FIGURES.width(figure) / 2
-            at = (outer.left - 7, max(min(y, outer.top - reach), outer.bottom + reach))
-            pen.centred(figure, at, FIGURES, angle=math.pi / 2)
+        meridians = [_figure(format_longitude(longitude, style="symbols")) for longitude in longitudes]
+        for figure, x in _spaced(meridians, xs, outer.left - _OVERHANG, outer.right):
+            pen.centred(figure, (x, outer.bottom - 7), FIGURES)
+        parallels = [_figure(format_latitude(latitude, style="symbols")) for latitude in latitudes]
+        for figure, y in _spaced(parallels, ys, outer.bottom, outer.top):
+            pen.centred(figure, (outer.left - 7, y), FIGURES, angle=math.pi / 2)
 
     def draw_scale(self, pen: Pen, at: Point, longest: float, caption: str) -> None:
         """A bar of a round number of nautical miles, with its caption above and its figures below."""
@@ -133,6 +132,16 @@ def _figure(angle: str) -> str:
     degrees, rest = angle.split("°")
     between = int(degrees) in (0, 180) and rest.startswith("00")
     return f"{int(degrees)}°{rest[:-1] if between else rest}"
+
+
+def _spaced(figures: list[str], places: Points, low: float, high: float) -> Iterator[tuple[str, float]]:
+    """A figure at a corner moves to stay between two limits, and goes if that would crowd its neighbour."""
+    gap = np.diff(places).min(initial=np.inf)
+    for figure, place in zip(figures, places.tolist(), strict=True):
+        width = FIGURES.width(figure)
+        moved = min(max(place, low + width / 2), high - width / 2)
+        if moved == place or gap - abs(moved - place) > width + FIGURES.size / 2:
+            yield figure, moved
 
 
 def _zigzag(stops: list[float], low: float, high: float) -> Points:

@@ -79,6 +79,7 @@ _NAVY: Colour = (0.05, 0.17, 0.33)
 _RED: Colour = (0.75, 0.09, 0.13)
 _GREY: Colour = (0.5, 0.53, 0.57)
 _MAGENTA: Colour = (0.6, 0.05, 0.55)
+_DASH_DOT = (6, 2.5, 0.1, 2.5)  # plain dashes would mean an older image
 
 STYLES = {
     "colour": Style(
@@ -87,7 +88,7 @@ STYLES = {
         sea=(0.89, 0.93, 0.96),
         land=Wash((0.8, 0.76, 0.71), Ink((0.27, 0.24, 0.2), 0.6)),
         unseen=Wash(WHITE, Ink(_GREY, 0.5), (Ruling(Ink(_GREY, 1, (0.1, 5.9)), 4, stagger=3),)),
-        upwelling=Wash(None, Ink(_NAVY, 1, (3, 2.5)), (Ruling(Ink(_NAVY, 0.4), 5, 1),)),
+        upwelling=Wash(None, Ink(_NAVY, 1, _DASH_DOT), (Ruling(Ink(_NAVY, 0.4), 5, 1),)),
         closed=Wash(None, Ink(_MAGENTA, 1.2), tuple(Ruling(Ink(_MAGENTA, 0.4), 7, s) for s in (1, -1))),
         isotherm=Ink((0.25, 0.38, 0.47), 0.35),
         main_isotherm=Ink((0.2, 0.33, 0.43), 0.6),
@@ -107,7 +108,7 @@ STYLES = {
         sea=WHITE,
         land=Wash(WHITE, Ink(BLACK, 1.3), (Ruling(Ink(BLACK, 0.9, (0.1, 3.9)), 2, stagger=2),)),
         unseen=Wash(WHITE, Ink(BLACK, 0.9, (0.1, 2)), (Ruling(Ink(BLACK, 0.6, (3, 9)), 6, stagger=6),)),
-        upwelling=Wash(None, Ink(BLACK, 1.1, (6, 2.5, 0.1, 2.5)), (Ruling(Ink(BLACK, 0.5), 6, 1),)),
+        upwelling=Wash(None, Ink(BLACK, 1.1, _DASH_DOT), (Ruling(Ink(BLACK, 0.5), 6, 1),)),
         closed=Wash(None, Ink(BLACK, 1.4), tuple(Ruling(Ink(BLACK, 0.5), 7, s) for s in (1, -1))),
         isotherm=Ink(BLACK, 0.5),
         main_isotherm=Ink(BLACK, 0.7),

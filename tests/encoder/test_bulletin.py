@@ -131,7 +131,7 @@ def test_a_line_says_how_far_it_strays_from_its_legs_from_five_miles_up():
         sent = decode_bulletin(text).fronts[0].line
         return plane.project(front.line).hausdorff_distance(plane.project(sent)) / 1.852
 
-    rough, fine = (bulletin(galicia(isotherms=()), budget=budget) for budget in (760, 2000))
+    rough, fine = (bulletin(budget=budget) for budget in (720, 4000))
     stated_nm = int(re.search(r"STRONG FRONT[^:]*\+/-(\d+)nm", words(rough))[1])
     assert strays_nm(rough) == pytest.approx(stated_nm, abs=1.2)
     assert "+/-" not in fine and strays_nm(fine) < 5

@@ -1,5 +1,6 @@
 """Positions, colours and signs, measured on the page against its own printed graticule."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -260,3 +261,10 @@ def test_the_place_that_a_bearing_is_from_is_named_before_others():
     zone = Zone(rocks[-1].position.moved(90, 25), "tuna", 1)
     page = chart(Advisory(OPEN_SEA, OBSERVED, zones=(zone,)), places=rocks)
     assert "from Rock 39" in page.text and "Rock 39" in {word.text for word in page.on_map()}
+
+
+def test_a_figure_at_a_corner_keeps_clear_of_its_neighbour():
+    outlines = [
+        word.outline for _, word in chart(Advisory(Area(166, -50, -170, -28.4), OBSERVED)).figures("EW")
+    ]
+    assert min(a.distance(b) for a, b in itertools.pairwise(outlines)) > 3
