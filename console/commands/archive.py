@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ...config import FrontcastError, InputError
+from ...config.home_folder import DEFAULT_FOLDER, SETTINGS_FILE
 from ..options import COMMAND_LINE, HomeOption, JsonOption, OutputOption, refuse_to_overwrite, text_option
 
 if TYPE_CHECKING:
@@ -215,7 +216,7 @@ def _tell(verdict: "Verdict") -> None:
 def backup(output: OutputOption, home: HomeOption = None) -> None:
     """Write the records and settings to one zip file, also while the service runs."""
     from ...dispatch.archive.backup import back_up
-    from ...dispatch.home import DATABASE_FILE, SETTINGS_FILE, Home
+    from ...dispatch.home import DATABASE_FILE, Home
 
     with Home.open(home) as opened:
         refuse_to_overwrite(output, [opened.folder / DATABASE_FILE, opened.folder / SETTINGS_FILE])
@@ -227,7 +228,6 @@ def backup(output: OutputOption, home: HomeOption = None) -> None:
 def restore(file: Annotated[Path, typer.Argument(help="A backup.")], home: HomeOption = None) -> None:
     """Unpack a backup as a new home."""
     from ...dispatch.archive.backup import restore as unpack
-    from ...dispatch.home import DEFAULT_FOLDER
 
     verdict = unpack(file, home or DEFAULT_FOLDER, by=COMMAND_LINE)
     print(f"Restored into {home or DEFAULT_FOLDER}. It knows nothing of what was sent after the backup,")

@@ -67,9 +67,10 @@ def run() -> Reply:
 
     def analyse(own: Home, work: Work) -> None:
         try:
-            result = run_region(
-                own, region, Request(sorted(folder.iterdir()), options=options, vessels=[], by=by), work
-            )
+            files = sorted(folder.iterdir())
+            wanted = Request(files, options=options, vessels=[], by=by)
+            # A wrong upload is told to whoever made it. It is no fault of the region's.
+            result = run_region(own, region, wanted, work, record_failure=not files)
         finally:
             shutil.rmtree(folder, ignore_errors=True)
         if result.issue is None:
@@ -91,7 +92,7 @@ def _save_uploads(folder: Path) -> None:
     for file in request.files.getlist("files"):
         if file.filename:
             name = re.sub(r"[^\w.-]", "_", file.filename, flags=re.ASCII)[-150:].strip(".") or "file"
-            while (folder / name).exists():  # names that differ only in their accents
+            while (folder / name).exists():  # names that differ only in letters outside ASCII
                 name = f"_{name}"
             try:
                 file.save(folder / name)

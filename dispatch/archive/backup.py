@@ -12,7 +12,8 @@ from pathlib import Path
 from ...config import InputError
 from ...config.dates import stamp
 from ...config.files import drafted, unreadable
-from ..home import DATABASE_FILE, SETTINGS_FILE, Home
+from ...config.home_folder import SETTINGS_FILE
+from ..home import DATABASE_FILE, Home
 from ..outgoing import deliveries
 from ..store.database import copy_database
 from .verify import Verdict, verify

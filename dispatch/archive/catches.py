@@ -65,6 +65,8 @@ def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[in
         dates=["date"],
         units={"kg": "|".join(_KG_IN)},
     )
+    if not sheet.rows and not sheet.faults:
+        raise InputError(f"{origin} has headers but no catches. Check that it is the right file.")
     rows, faults = [], list(sheet.faults)
     find_vessel = functools.cache(home.registry.find)  # each search reads the whole fleet
     for row in sheet.rows:
@@ -90,7 +92,7 @@ def _catch(home: Home, cells: Mapping[str, str], find_vessel: Callable[[str], Ve
     if not cells["species"] or not cells["kg"]:
         raise InputError("The species or the weight is missing. Fill it in.")
     kg = _kilograms(cells["kg"])
-    temperature = parse_number(text.rstrip("°ºC ")) if (text := cells.get("temperature")) else None
+    temperature = parse_number(text.rstrip("°ºCc ")) if (text := cells.get("temperature")) else None
     if kg < 0:
         raise InputError(f"A catch of {kg:g} kg is less than nothing. Correct it.")
     if temperature is not None and not _COLDEST_SEA_C <= temperature <= _WARMEST_SEA_C:

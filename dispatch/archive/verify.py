@@ -1,12 +1,14 @@
 """Finding any record that has been altered or removed since it was written."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from sqlite_utils import Database
 
 from ..home import Home
 from ..outgoing.mime import Wrapping
+from ..store.database import MIGRATIONS
 from ..store.records import SEALED_TABLES, ArchiveError, load_blob, seal, sealed_columns, sha256
 
 
@@ -21,14 +23,14 @@ class Verdict:
 def verify(home: Home) -> Verdict:
     """Check one consistent snapshot, also while the service writes."""
     db = home.db
-    with db.atomic():
+    with db.atomic(), _reading_any_text(db):
         faults = [
             f"The database file is damaged: {row[0]}"
             for row in db.execute("PRAGMA integrity_check")
             if row[0] != "ok"
         ]
-        if missing := [table for table in (*SEALED_TABLES, "blobs") if table not in db.table_names()]:
-            return Verdict(0, (*faults, *(f"The table {table} is missing." for table in missing)), "")
+        if missing := list(_missing_structure(db)):
+            return Verdict(0, (*faults, *missing), "")
         for table in SEALED_TABLES:
             faults += _broken_seals(db, table)
         faults += [*_lost_references(db), *_altered_blobs(db), *_altered_mails(db), *_altered_states(db)]
@@ -39,13 +41,34 @@ def verify(home: Home) -> Verdict:
     return Verdict(sum(count for count, _ in ends), tuple(faults), sha256(repr(ends).encode())[:16])
 
 
+@contextmanager
+def _reading_any_text(db: Database) -> Iterator[None]:
+    """A damaged cell need not be UTF-8, and must be reported like any other."""
+    db.conn.text_factory = lambda data: data.decode(errors="surrogateescape")
+    try:
+        yield
+    finally:
+        db.conn.text_factory = str
+
+
+def _missing_structure(db: Database) -> Iterator[str]:
+    with Database(memory=True) as new:
+        for migrations in MIGRATIONS:
+            migrations.apply(new)
+        for table in new.tables:
+            if not (present := db[table.name].columns_dict):
+                yield f"The table {table.name} is missing."
+            elif lost := [column for column in table.columns_dict if column not in present]:
+                yield f"The table {table.name} has lost columns: {', '.join(lost)}."
+
+
 def _broken_seals(db: Database, table: str) -> Iterator[str]:
     previous_id, previous_seal = 0, ""
     for *values, stored in db.execute(
         f"SELECT {', '.join(sealed_columns(db, table))}, seal FROM {table} ORDER BY id"
     ):
         if values[0] != previous_id + 1:
-            yield _missing(table, previous_id + 1, values[0] - 1)
+            yield _missing_rows(table, previous_id + 1, values[0] - 1)
         elif seal(previous_seal, values) != stored:
             yield f"{table}: row {values[0]} has been altered."
         previous_id, previous_seal = values[0], stored
@@ -53,10 +76,10 @@ def _broken_seals(db: Database, table: str) -> Iterator[str]:
         "SELECT ifnull(max(seq), 0) FROM sqlite_sequence WHERE name = ?", [table]
     ).fetchone()
     if last_id > previous_id:
-        yield _missing(table, previous_id + 1, last_id)
+        yield _missing_rows(table, previous_id + 1, last_id)
 
 
-def _missing(table: str, first: int, last: int) -> str:
+def _missing_rows(table: str, first: int, last: int) -> str:
     return (
         f"{table}: row {first} is missing."
         if first >= last

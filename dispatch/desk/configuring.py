@@ -68,7 +68,8 @@ def try_mail(home: Home, changes: Changes, password: str) -> list[Check]:
         mail = _mail_settings(home, changes)
         settings = home.settings.model_copy(update={"mail": mail})
         smtp = Server.parse(mail.smtp, "smtp") if mail.smtp else None
-        return list(examine_mail(dataclasses.replace(home, settings=settings, smtp=smtp)))
+        imap = Server.parse(mail.imap, "imap") if mail.imap else None
+        return list(examine_mail(dataclasses.replace(home, settings=settings, smtp=smtp, imap=imap)))
 
 
 def _mail_settings(home: Home, changes: Changes) -> MailSettings:

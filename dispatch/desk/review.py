@@ -28,7 +28,11 @@ def already_sent(home: Home, issue: Issue) -> set[int]:
     """The vessels that have had their one message of this scene."""
     sql = f"""SELECT vessel_id FROM deliveries
               WHERE occasion = ? AND +rehearsal = ? AND NOT {one_of((*UNSENT, "superseded"))}"""
-    return {vessel_id for (vessel_id,) in home.db.execute(sql, [issue.key, home.rehearsal])}
+    return {
+        vessel_id
+        for occasion in advisories.occasions_of_scene(home, issue.id)
+        for (vessel_id,) in home.db.execute(sql, [occasion, home.rehearsal])
+    }
 
 
 def prepare(

@@ -68,8 +68,7 @@ def reprocess(
     """Archive an advisory for each day of a period that the files under a folder show. Nothing is sent."""
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Name the folder that holds the files.")
-    options = options or ReadOptions()
-    options = dataclasses.replace(options, day=None, station=options.station or home.station)
+    options = dataclasses.replace(home.read_options(options or ReadOptions()), day=None)
     tasks = Tasks(home.area(region), options, Recipe.of(home, region))
     run = _Run(home, region, tasks, executor, work or Work())
 

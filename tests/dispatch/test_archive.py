@@ -101,6 +101,8 @@ def test_a_long_statement_runs_on_over_pages():
         ("UPDATE blobs SET data = data || 'x' WHERE sha256 = (SELECT sha256 FROM mails)", "has been altered"),
         ("DELETE FROM blobs WHERE sha256 = (SELECT geojson_sha256 FROM advisories)", "missing row of blobs"),
         ("DELETE FROM vessels WHERE id = 1", "missing row of vessels"),
+        ("UPDATE events SET detail = CAST(x'ff' AS TEXT) WHERE id = 2", "events: row 2 has been altered"),
+        ("ALTER TABLE events DROP COLUMN seal", "events has lost columns: seal"),
         ("DROP TABLE audit", "The table audit is missing"),
     ],
 )
@@ -270,4 +272,6 @@ def test_a_logbook_with_bad_rows_lists_them_all_and_imports_nothing(office):
     bad = LOGBOOK.replace("400", "lots").replace("2026-06-20", "03/04/2026")
     with pytest.raises(InputError, match=r"(?s)row 3: There is no vessel.*row 5: .*row 7: .*day first"):
         catches.import_logbook(office.home, bad.encode(), "log.csv", by="test")
+    with pytest.raises(InputError, match="no catches"):
+        catches.import_logbook(office.home, b"date,species,kg\n", "log.csv", by="test")
     assert office.home.db["catches"].count == 0

@@ -75,7 +75,7 @@ def test_old_data_a_failed_run_and_a_stopped_service(office):
     office.issue()
     office.clock.advance(days=3)
     assert concerns(office) == [("stale", "main")]
-    record_run(office.home, RegionRun("main", "failed", "No source answered."), by="test")
+    record_run(office.home, RegionRun("main", "failed", detail="No source answered."), by="test")
     office.clock.advance(hours=1)
     assert [fault.kind for fault in attention.faults(office.home)] == ["stopped", "run-failed"]
 

@@ -57,7 +57,7 @@ def test_a_day_is_what_run_would_archive_and_nothing_is_sent(home, old, tmp_path
 
     with Home.open(Home.create(tmp_path / "daily", Area.parse(BBOX))) as daily:
         for number in (0, 1, 2, 8, 9):
-            run_cycle(daily, Request(files, ReadOptions(day=day(number))))
+            run_cycle(daily, Request(files, options=ReadOptions(day=day(number))))
         assert archived(daily) == archived(home)
 
 

@@ -70,7 +70,7 @@ def test_the_approval_page_names_a_vessel_with_no_room_for_the_note(console, off
     office.issue()
     note = "Gale from the north-west tonight, and the harbour is closed for dredging until next Friday noon."
     said = words(prepare(console.user(), office, vessels=[vessel.id for vessel in vessels], note=note))
-    assert "Ana No room for the note" in said and "Bea No room" not in said
+    assert "Ana The note does not fit" in said and "Bea The note" not in said
 
 
 def test_a_form_carries_the_choice_of_thousands_of_vessels(console, office):
@@ -94,11 +94,20 @@ def test_a_wrong_upload_is_explained_an_older_one_is_marked_and_neither_is_kept(
     coordinator.post("/dispatch/run", files=upload("no sea here", "../notes.txt"))
     said = words(coordinator.after_the_job())
     assert "notes.txt" in said and str(office.folder) not in said
+    assert coordinator.get("/health").json["faults"] == []
     older = write_sea(tmp_path / "old.nc", START - timedelta(days=9))
     coordinator.post("/dispatch/run", files=upload(older.read_bytes(), "old.nc"))
     said = words(coordinator.after_the_job())
     assert "not the newest chart" in said and "OLD DATA: 9 days" in said
     assert not [*office.folder.glob("upload-*"), *tmp_path.rglob("*notes.txt")]
+
+
+def test_two_uploads_whose_names_differ_only_in_foreign_letters_are_both_read(console, tmp_path):
+    days = {"сегодня.nc": START - timedelta(hours=4), "прошлый.nc": START - timedelta(hours=28)}
+    files = [upload(write_sea(tmp_path / "sea.nc", at).read_bytes(), name) for name, at in days.items()]
+    coordinator = console.user()
+    coordinator.post("/dispatch/run", files=files)
+    assert "Age of the data 4 h" in words(coordinator.after_the_job())
 
 
 def test_a_notice_goes_once_and_one_too_long_keeps_its_text(console, office):

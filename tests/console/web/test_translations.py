@@ -38,7 +38,12 @@ def test_every_text_is_translated_with_its_placeholders_and_none_is_left_over(la
         assert text and sorted(re.findall(r"%\S{0,12}?s|%", text)) == sorted(
             re.findall(r"%\S{0,12}?s|%", english)
         )
-    assert set(charts._MAP_WORDS) <= catalogue(language, "viewer").keys()
+
+
+def test_the_map_is_given_each_of_its_words():
+    script = (SHIPPED / "static/map.js").read_text("utf-8")
+    offered = catalogue("es", "viewer").keys()
+    assert {text for text in offered if f'"{text}"' in script} <= set(charts._MAP_WORDS) <= offered
 
 
 @pytest.mark.parametrize(
