@@ -1,7 +1,7 @@
 """One grid of sea surface temperature, in the one form that every analysis expects."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 
 import numpy as np
@@ -76,6 +76,9 @@ class Scene:
     observed_at: datetime
     """In UTC. For a multi-day mean, the middle of its period."""
     source: Source
+    _: KW_ONLY
+    cloud_masked: bool = True
+    """False for a level 2 swath that came without its quality level, so that all its cloud is still in it."""
     age_days: Field | None = None
     """How much older than `observed_at` each pixel is, where gaps were filled from earlier scenes."""
     estimated: Mask | None = None

@@ -30,6 +30,7 @@ _SPIKE_C = 1.0  # a lone pixel this far from all its neighbours
 
 _RIM_C = 0.7  # the fall in the last pixel before a gap that marks the edge of a cloud
 _PIT_KM = 25.0  # offshore, a cold patch shorter than this is too small for an eddy of its chill
+_WISP_KM2 = (2 * _PIT_KM) ** 2
 _FRINGE_KM = 10.0  # how far cloud is followed through the tail
 _CLOUDY_SHARE = 0.25  # of the suspects nearby, for the rest of them to be cloud as well
 
@@ -40,11 +41,12 @@ _SAMPLES = 5000
 def screen_cloud(scene: Scene) -> Scene:
     """The scene with residual cloud made unseen. An analysis or a model has none, and is left alone.
 
-    Thin, smooth cloud looks like cool water in a single temperature field, and stays.
+    Thin, smooth cloud looks like cool water in a single temperature field. Where the producer has
+    masked cloud, such water is believed. Where not, it is believed only if it is wide or coastal.
     """
     if scene.source.kind in ("gap-filled", "modelled") or scene.grid.pixel_km > _COARSEST_KM:
         return scene
-    cloud = find_cloud(scene.sst_c, scene.land, scene.grid)
+    cloud = _find_cloud(scene)
     if not cloud.any():
         return scene
 
@@ -60,9 +62,9 @@ def screen_cloud(scene: Scene) -> Scene:
     )
 
 
-def find_cloud(sst_c: Field, land: Mask, grid: Grid) -> Mask:
+def _find_cloud(scene: Scene) -> Mask:
     """The pixels that hold a temperature but are cloud."""
-    sst_c = np.ascontiguousarray(sst_c, np.float32)
+    sst_c, land, grid = np.ascontiguousarray(scene.sst_c, np.float32), scene.land, scene.grid
     seen = np.isfinite(sst_c)
     chill_c = _clear_water_c(sst_c, grid) - sst_c
     tail, cold, deep = (chill_c > level for level in _TAIL_C)
@@ -79,6 +81,8 @@ def find_cloud(sst_c: Field, land: Mask, grid: Grid) -> Mask:
     cloud |= _clouded_patches(deep, cloud)
     for patches, cores in ((tail, cold), (cold, deep)):
         cloud |= _pits(patches & ~cloud & ~spikes, cores, inshore | beside_gaps, cloud, grid)
+    if not scene.cloud_masked:
+        cloud |= _wisps(cold & ~cloud, _grown(land, 2), grid)
     cloud |= seen & _grown(cloud, 1)  # partly cloudy pixels, too slightly cooled to be in the tail
     return cloud | spikes | _scraps(seen & ~cloud, cloud, 2 * fringe)
 
@@ -202,10 +206,17 @@ def _pits(patches: Mask, cores: Mask, excused: Mask, cloud: Mask, grid: Grid) ->
     for label in np.flatnonzero(pit):
         rows, columns = boxes[label - 1]
         height_km = (rows.stop - rows.start) * grid.row_km
-        pit[label] = (
-            max(height_km, (columns.stop - columns.start) * column_km[rows.start]) < longest_km[label]
-        )
+        width_km = (columns.stop - columns.start) * column_km[rows.start]
+        pit[label] = max(height_km, width_km) < longest_km[label]
     return np.asarray(pit[labels])
+
+
+def _wisps(cold: Mask, coast: Mask, grid: Grid) -> Mask:
+    """Cold patches of any shape that are small and reach no coast."""
+    labels, _ = ndimage.label(cold, np.ones((3, 3)))
+    wisp = np.bincount(labels.ravel()) * grid.pixel_km**2 < _WISP_KM2
+    wisp[labels[coast]] = wisp[0] = False
+    return np.asarray(wisp[labels])
 
 
 def _scraps(clear: Mask, cloud: Mask, side: int) -> Mask:

@@ -43,6 +43,12 @@ def rejected(dataset: Dataset, sst: Variable, window: Window, at: Mapping[str, i
     return bad
 
 
+def lacks_cloud_mask(dataset: Dataset) -> bool:
+    """Whether this is a level 2 product without its quality level, which is all that marks its cloud."""
+    graded = any(re.search(r"\bqual", variable.description) for variable in dataset.fields())
+    return "2" in dataset.attributes.text("processing_level") and not graded
+
+
 def bias_k(dataset: Dataset, sst: Variable, window: Window, at: Mapping[str, int]) -> Field | np.float32:
     """GHRSST's estimate of each pixel's bias (SSES), to be subtracted. An adjusted SST has had that done."""
     bias = _beside(dataset, sst, window, "sses_bias")

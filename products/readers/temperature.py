@@ -14,7 +14,7 @@ from .dataset import Dataset, Variable
 from .options import ReadOptions
 from .plausibility import sea_celsius
 from .provenance import product_name, source_kind
-from .quality import bias_k, rejected
+from .quality import bias_k, lacks_cloud_mask, rejected
 from .times import Step
 from .units import Unit, temperature_unit
 from .window import Window, find_window
@@ -133,6 +133,7 @@ def read_scene(
         land,
         step.time + _delay(dataset, window, step),
         Source(product_name(dataset), source_kind(dataset, sst), span_days=step.span_days, sha256=sha256),
+        cloud_masked=not lacks_cloud_mask(dataset),
         estimated=at_sea["estimated"] > 0 if "estimated" in at_sea else None,
         tracer_k=at_sea.get("tracer_k"),
     )

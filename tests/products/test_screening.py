@@ -1,13 +1,16 @@
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
 from scipy import ndimage
 
+from frontcast.config.analysis import FrontSettings
 from frontcast.geo import KM_PER_DEGREE, Area
 from frontcast.products.advisory import Source
 from frontcast.products.analysis import analyse
 from frontcast.products.composite import fill_gaps
+from frontcast.products.fronts import find_fronts
 from frontcast.products.readers import ReadOptions, read_scenes
 from frontcast.products.scene import Grid, Scene
 from frontcast.products.screening import _raggedness, screen_cloud
@@ -111,9 +114,25 @@ def test_the_cold_water_off_south_spain_stays(data):
     assert kept[scene.sst_c < 17].mean() > 0.95
 
 
-def test_cloud_left_in_a_swath_goes(data):
+def test_cloud_left_in_a_swath_goes(data, caplog):
+    """Off Patagonia, the only strong fronts in the clear bound the cold water along the shore."""
     (scene,) = read_scenes(data.glob("swaths/*MODIS*"))
-    assert screen_cloud(scene).seen[scene.sst_c < 2].mean() < 0.03
+    assert "no quality level" in caplog.text
+    screened = screen_cloud(scene)
+    assert screened.seen[scene.sst_c < 2].mean() < 0.03
+    strong = [front for front in find_fronts(screened, FrontSettings()) if front.strength == "strong"]
+    assert strong and all(front.line.centroid.x < -67.5 for front in strong)
+
+
+@pytest.mark.parametrize("cloud_masked", [True, False])
+def test_a_smooth_streak_is_doubted_only_without_a_cloud_mask(cloud_masked):
+    y, x = np.mgrid[0:300:2, 0:300:2]
+    streak = 2 * np.exp(-0.5 * ((y - 80) / 4) ** 2 - (x / 110) ** 8)
+    front = 1.5 * (1 + np.tanh((y - 220) / 3))
+    scene = replace(scene_of(np.where(x < 20, np.nan, 18 - streak - front)), cloud_masked=cloud_masked)
+    kept = screen_cloud(scene).seen
+    assert kept[scene.seen & (streak > 1.2)].mean() == cloud_masked
+    assert kept[scene.seen & (front > 0.5)].all()
 
 
 def test_gaps_take_the_newest_observation_and_its_age():
