@@ -35,12 +35,9 @@ def errors_km(drafts: Sequence[Draft]) -> dict[Kind, tuple[float, float]]:
 
 
 def mean_error_km(drafts: Sequence[Draft]) -> float | None:
-    errors = list(errors_km(drafts).values())
-    return (
-        float(np.average([e for e, _ in errors], weights=[length for _, length in errors]))
-        if errors
-        else None
-    )
+    measured = errors_km(drafts).values()
+    total = sum(length for _, length in measured)
+    return sum(error * length for error, length in measured) / total if total else None
 
 
 def _joined(lines: Sequence[Points]) -> Points:

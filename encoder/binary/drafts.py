@@ -9,8 +9,10 @@ import numpy as np
 import shapely
 
 from ...products.advisory import Advisory
+from .ages import AgeMap
 from .curves import Curve
 from .header import Numbering, write_header
+from .isotherms import IsothermCurve
 from .lattice import Lattice, Points
 from .layers import ISOTHERM, KINDS, MOST_FEATURES, UNSEEN, UPWELLING, VECTOR, Item, Kind, Layer, write_layers
 from .outlines import Outliner
@@ -59,37 +61,26 @@ class Draft:
         write_layers(sink, self.layers)
 
 
+@dataclass(frozen=True, slots=True)
 class Drafter:
-    """Makes drafts of one part. Its isotherms keep clear of the `obstacles`, those of earlier parts."""
+    """Makes drafts of one part."""
 
-    def __init__(
-        self,
-        header: Advisory,
-        numbering: Numbering,
-        candidates: Sequence[Candidate],
-        scales: Scales,
-        obstacles: Sequence[Points] = (),
-    ) -> None:
-        self.candidates, self.scales = candidates, scales
-        self._header, self._numbering, self._obstacles = header, numbering, obstacles
-        self._settled: dict[tuple[Kind, int, int], Sketch] = {}
+    header: Advisory
+    candidates: Sequence[Candidate]
+    scales: Scales
+    ages: AgeMap | None = None
+    numbering: Numbering = field(default_factory=Numbering)
+    obstacles: Sequence[Points] = ()
+    """The isotherms of earlier parts, which this one's keep clear of."""
+    _settled: dict[tuple[Kind, int, int], Sketch] = field(default_factory=dict, init=False)
+    """Sketches of positions and polygons, by kind, scale and count: they depend on nothing else."""
 
     def draft(self, pressure: float, *, quick: bool = False) -> Draft:
         """A `quick` draft costs about as many bits, but is not fit to send: its isotherms may cross."""
         sketches = {}
         for kind in KINDS:
             if chosen := [c for c in self.candidates if c.kind is kind and c.endurance >= pressure]:
-                lattice = Lattice.with_cells(self._header.area, self.scales.cell_km(kind, pressure))
-                if kind.geometry == "line":
-                    lines = [lattice.from_degrees(shapely.get_coordinates(c.shape)) for c in chosen]
-                    planned = plan_routes(lines, lattice.middle)
-                    untraced = Sketch(lattice, {}, {chosen[route.source]: route for route in planned})
-                    sketches[kind] = self._traced(kind, untraced, pressure, 1, quick=quick)
-                else:
-                    key = kind, lattice.scale, len(chosen)
-                    if key not in self._settled:
-                        self._settled[key] = Sketch(lattice, _shapes(kind, chosen, lattice))
-                    sketches[kind] = self._settled[key]
+                sketches[kind] = self._sketch(kind, chosen, pressure, quick=quick)
         return self._costed(pressure, sketches)
 
     def retraced(self, draft: Draft, kind: Kind, first: int, price_factor: float) -> Draft:
@@ -99,14 +90,26 @@ class Drafter:
         sketch = self._traced(kind, kept, draft.pressure, price_factor, quick=False)
         return self._costed(draft.pressure, {**draft.sketches, kind: sketch})
 
+    def _sketch(self, kind: Kind, chosen: list[Candidate], pressure: float, *, quick: bool) -> Sketch:
+        lattice = Lattice.with_cells(self.header.area, self.scales.cell_km(kind, pressure))
+        if kind.geometry == "line":
+            lines = [lattice.from_degrees(shapely.get_coordinates(c.shape)) for c in chosen]
+            routes = {chosen[route.source]: route for route in plan_routes(lines, lattice.middle)}
+            return self._traced(kind, Sketch(lattice, {}, routes), pressure, 1, quick=quick)
+        key = kind, lattice.scale, len(chosen)
+        if key not in self._settled:
+            self._settled[key] = Sketch(lattice, _shapes(kind, chosen, lattice))
+        return self._settled[key]
+
     def _traced(
         self, kind: Kind, sketch: Sketch, pressure: float, price_factor: float, *, quick: bool
     ) -> Sketch:
         """The sketch with curves for the routes that have none yet."""
         # Lattices come in steps of size. The price makes up the difference, so bits vary smoothly.
         price = price_factor * PRICE * (self.scales.cell_km(kind, pressure) / sketch.lattice.cell_km) ** 2
-        tracer, walls = Tracer(sketch.lattice, price, 1 if quick else _BEAM), kind is ISOTHERM and not quick
-        for obstacle in self._obstacles if walls else ():
+        tracer = Tracer(sketch.lattice, price, 1 if quick else _BEAM)
+        walls = kind is ISOTHERM and not quick
+        for obstacle in self.obstacles if walls else ():
             tracer.avoid(obstacle)
         curves: dict[Candidate, Sequence[Curve]] = dict(sketch.shapes)
         for candidate, route in sketch.routes.items():
@@ -123,15 +126,20 @@ class Drafter:
         # Only the first part answers for the unseen areas, since a decoder takes them from there.
         owed = {c for c in self.candidates if not (c.kind is UNSEEN and self.scales.unseen_repeated)}
         for kind, sketch in sketches.items():
-            shapes = sketch.shapes.items()
-            items = [Item(self.scales.values(c, pressure), shape) for c, pieces in shapes for shape in pieces]
-            layers.append(Layer(kind, sketch.lattice, items))
-            sent += [c for c, pieces in shapes if c in owed and (pieces or kind is UNSEEN)]
-        header = replace(self._header, abridged=self._header.abridged or len(sent) < len(owed))
+            layers.append(Layer(kind, sketch.lattice, self._items(kind, sketch, pressure)))
+            sent += [c for c, pieces in sketch.shapes.items() if c in owed and (pieces or kind is UNSEEN)]
+        header = replace(self.header, abridged=self.header.abridged or len(sent) < len(owed))
         draft, counter = Draft(pressure, header, sketches, layers, sent), Counter()
-        draft.write(counter, self._numbering)
+        draft.write(counter, self.numbering)
         crowded = any(len(layer.items) > MOST_FEATURES for layer in layers)
         return replace(draft, bits=math.inf if crowded else counter.bits)
+
+    def _items(self, kind: Kind, sketch: Sketch, pressure: float) -> Sequence[Any]:
+        shapes = [(candidate, shape) for candidate, pieces in sketch.shapes.items() for shape in pieces]
+        if kind is not ISOTHERM:
+            return [Item(self.scales.values(candidate, pressure), shape) for candidate, shape in shapes]
+        isotherms = [IsothermCurve(candidate.values["temperature_c"], curve) for candidate, curve in shapes]
+        return self.ages.dated(isotherms, sketch.lattice) if self.ages and isotherms else isotherms
 
 
 def _shapes(kind: Kind, chosen: list[Candidate], lattice: Lattice) -> dict[Candidate, Sequence[Any]]:

@@ -6,16 +6,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...config import BudgetError, InputError
+from ...config import BudgetError
 from ...products.advisory import Advisory
 from ..armour import armour
 from ..order import Message, Order
 from .accuracy import mean_error_km
+from .ages import AgeMap
 from .drafts import Draft, Drafter
 from .envelope import LONGEST, OVERHEAD, seal
 from .fields import LONGEST_TEXT, Text
 from .fitting import loosest_pressure
-from .header import MOST_PARTS, Numbering, framed
+from .header import framed
 from .layers import KINDS
 from .parts import bodies, spread
 from .priorities import HIGHEST_PRESSURE, Candidate, Scales, rank
@@ -32,6 +33,8 @@ def encode_binary(advisory: Advisory, order: Order) -> Message:
 
     With neither, the chart has all the detail that the source's resolution justifies.
     """
+    ages = AgeMap(advisory) if any(isotherm.age_days for isotherm in advisory.isotherms) else None
+    advisory = advisory.with_whole_isotherms()  # a curve for each piece would cost far more than its ages do
     size, note = _body_size(order), order.note or advisory.note
     header = replace(
         advisory,
@@ -43,19 +46,25 @@ def encode_binary(advisory: Advisory, order: Order) -> Message:
     scales = _scales(advisory, header, order)
     candidates = rank(advisory, scales, order.position)
     header = replace(header, abridged=advisory.abridged or bool(_left_out(advisory, candidates)))
-    most_parts = min(max(order.parts, 1), MOST_PARTS)
-    while True:
-        drafts = spread(header, candidates, scales, most_parts, 8 * size - _ROUNDING_BITS)
-        if drafts is None and not header.note:
-            raise _too_small(Drafter(header, Numbering(), candidates, scales).draft(HIGHEST_PRESSURE), order)
-        if drafts is None:
-            header = replace(header, note="")
-        elif all(map(order.fits, parts := tuple(_dressed(seal(body), order) for body in bodies(drafts)))):
-            break
-        else:
-            size -= 1  # armour grows where it has to break up a reserved sequence
+    drafts, parts = _fitted(Drafter(header, candidates, scales, ages), size, order)
     dropped = _left_out(advisory, [candidate for draft in drafts for candidate in draft.sent])
-    return Message(parts, dropped | ({"note": 1} if note != header.note else {}), mean_error_km(drafts))
+    if note != drafts[0].header.note:
+        dropped["note"] = 1
+    return Message(parts, dropped=dropped, error_km=mean_error_km(drafts))
+
+
+def _fitted(drafter: Drafter, size: int, order: Order) -> tuple[list[Draft], tuple[bytes, ...]]:
+    """Drafts with bodies of at most `size` bytes, and the payloads that carry them."""
+    while True:
+        if drafts := spread(drafter, order.parts, 8 * size - _ROUNDING_BITS):
+            parts = tuple(_dressed(seal(body), order) for body in bodies(drafts))
+            if all(map(order.fits, parts)):
+                return drafts, parts
+            size -= 1  # armour grows where it has to break up a reserved sequence
+        elif drafter.header.note:
+            drafter = replace(drafter, header=replace(drafter.header, note=""))
+        else:
+            raise _too_small(drafter.draft(HIGHEST_PRESSURE), order)
 
 
 def _dressed(data: bytes, order: Order) -> bytes:
@@ -65,9 +74,8 @@ def _dressed(data: bytes, order: Order) -> bytes:
 def _body_size(order: Order) -> int:
     """The bytes that a part has for its body, once the envelope, the armour and the link have had theirs."""
     sizes = range(1, min(LONGEST if order.limit is None else order.limit, LONGEST) + 1)
-    return (
-        bisect.bisect(sizes, False, key=lambda size: not order.fits(_dressed(bytes(size), order))) - OVERHEAD
-    )
+    largest = bisect.bisect(sizes, False, key=lambda size: not order.fits(_dressed(bytes(size), order)))
+    return largest - OVERHEAD
 
 
 def _if_within(text: str, size: float) -> str:
@@ -84,11 +92,9 @@ def _scales(advisory: Advisory, header: Advisory, order: Order) -> Scales:
     tolerance_km, resolution_km = order.tolerance_km, max(advisory.resolution_km or 0, 0)
     if tolerance_km is None:
         return Scales.of(header.area, resolution_km or _ASSUMED_RESOLUTION_KM)
-    if not 0 < tolerance_km < math.inf:
-        raise InputError(f"A tolerance of {tolerance_km:g} km cannot be kept. Give one above 0.")
     scales = Scales.of(header.area, resolution_km or min(_ASSUMED_RESOLUTION_KM, 2 * tolerance_km))
     everything = [replace(candidate, endurance=math.inf) for candidate in rank(advisory, scales, None)]
-    drafter = Drafter(header, Numbering(), everything, replace(scales, coarse_km=math.inf))
+    drafter = Drafter(header, everything, replace(scales, coarse_km=math.inf))
     across_km = max(header.area.width_km, header.area.height_km)
     return replace(scales, finest_km=loosest_pressure(drafter, min(tolerance_km, across_km / 100)))
 

@@ -17,6 +17,12 @@ def is_binary(data: bytes) -> bool:
     return bool(data) and data[0] in _VERSIONS
 
 
+def is_whole(data: bytes) -> bool:
+    """Whether data is a binary message of any version, with the right checksum."""
+    sized = OVERHEAD < len(data) <= LONGEST
+    return is_binary(data) and sized and _checksum(data[:-_CHECKSUM]) == data[-_CHECKSUM:]
+
+
 def seal(body: bytes) -> bytes:
     start = bytes([_VERSIONS[0]]) + body
     return start + _checksum(start)
@@ -28,7 +34,7 @@ def unseal(part: bytes) -> bytes:
         raise MessageError(
             "This is not a Frontcast binary message. Give the file that was attached, or the whole mail."
         )
-    if not OVERHEAD < len(part) <= LONGEST or _checksum(part[:-_CHECKSUM]) != part[-_CHECKSUM:]:
+    if not is_whole(part):
         raise damaged()
     if part[0] != _VERSIONS[0]:
         raise MessageError(

@@ -25,7 +25,7 @@ _GIVEN: Fields = {
     "resolution_km": Amount(10, 5, round_up=True),
     "unseen_share": Amount(100, 5, round_up=True),
     "filled_share": Amount(100, 5, round_up=True),
-    "oldest_days": Amount(10, 5, round_up=True),
+    "oldest_fill_days": Amount(10, 5, round_up=True),
     "earlier_hours": Amount(1, 5),
     "upwelling_verdict": Choice(("found", "none", "too-cloudy")),
     "whole_region": Choice(("no-position", "old-position", "outside-region")),
@@ -71,7 +71,7 @@ def write_header(sink: Sink, advisory: Advisory, numbering: Numbering) -> None:
         "resolution_km": advisory.resolution_km,
         "unseen_share": advisory.unseen_share,
         "filled_share": advisory.filled_share or None,
-        "oldest_days": advisory.oldest_days or None,
+        "oldest_fill_days": advisory.oldest_fill_days or None,
         "earlier_hours": earlier_at and min(max((advisory.observed_at - earlier_at) / _HOUR, 0), _DAYS),
         "upwelling_verdict": advisory.upwelling_verdict,
         "whole_region": advisory.whole_region,
@@ -89,14 +89,13 @@ def read_header(reader: Reader) -> tuple[Advisory, Numbering]:
         numbering = Numbering(reader.uniform(count), count, reader.uniform(IDENTITIES))
     area, observed_at, abridged = _read_area(reader), _read_time(reader), reader.flag("abridged")
     values = read_fields(reader, "header", _FIELDS)
-    source = Source(
-        values.pop("source_name", ""), values.pop("kind", "observed"), values.pop("span_days", 1.0)
-    )
+    name, kind = values.pop("source_name", ""), values.pop("kind", "observed")
+    source = Source(name, kind, span_days=values.pop("span_days", 1.0))
     if (hours := values.pop("earlier_hours", None)) is not None:
         if not 0 <= hours <= _DAYS:
             raise damaged()
         values["earlier_at"] = observed_at - hours * _HOUR
-    return Advisory(area, observed_at, source, abridged=abridged, **values), numbering
+    return Advisory(area, observed_at, source=source, abridged=abridged, **values), numbering
 
 
 def _write_area(sink: Sink, area: Area) -> None:

@@ -1,8 +1,8 @@
 """The features of a message: a layer for each kind, each on a lattice of its own."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, Literal
 
 from ...geo import Area
@@ -10,6 +10,7 @@ from ...products.advisory import ClosedArea, DepthContour, Front, Isotherm, Unse
 from .curves import CurvePen
 from .envelope import damaged
 from .fields import Amount, Choice, Fields, Maybe, Several, Text, Values, Word, read_fields, write_fields
+from .isotherms import read_isotherms, write_isotherms
 from .lattice import SCALES, Lattice
 from .pens import PointPen, PolygonPen
 from .rangecoder import Reader, Sink
@@ -24,6 +25,7 @@ _SPECIES = (
 )  # fmt: skip
 _REASONS = ("temperature", "warm-side", "cold-side", "upwelled", "clear-water", "rich-water", "depth")
 _CELSIUS = Maybe(Amount(10, 4, start=180))
+_AGE_DAYS = Maybe(Amount(10, 3, round_up=True))
 _PENS: dict[str, Any] = {"position": PointPen, "line": CurvePen, "polygon": PolygonPen}
 
 
@@ -44,6 +46,7 @@ ZONE = Kind("zone", "zones", Zone, "position", {
     "rank": Amount(1, 1),
     "temperature_c": _CELSIUS,
     "reasons": Maybe(Several(Choice(_REASONS))),
+    "age_days": _AGE_DAYS,
 })  # fmt: skip
 UPWELLING = Kind("upwelling", "upwellings", Upwelling, "polygon", {
     "boundary_c": _CELSIUS,
@@ -59,7 +62,7 @@ FRONT = Kind("front", "fronts", Front, "line", {
     "gradient_c_per_km": Maybe(Amount(100, 3, start=10)),
     "cold_c": _CELSIUS,
     "warm_c": _CELSIUS,
-    "age_days": Maybe(Amount(10, 3, round_up=True)),
+    "age_days": _AGE_DAYS,
     "setting": Maybe(Choice(("upwelling", "coastal", "open-sea"))),
     "days_persisted": Maybe(Amount(1, 1, start=1)),
     "drift_east_m_s": Maybe(Amount(100, 3)),
@@ -77,6 +80,18 @@ KINDS = (UNSEEN, CLOSED, ZONE, UPWELLING, FRONT, VECTOR, ISOTHERM, DEPTH)
 """In the order of a message."""
 
 
+class Ending(IntEnum):
+    """What follows the layers. A later release may add to a message there, and this one still reads the rest."""
+
+    NOTHING = 0
+    MINOR_ADDITIONS = 1
+    MAJOR_ADDITIONS = 2
+    """Whoever cannot read them must be told so."""
+
+
+ENDING_WEIGHTS = (126, 1, 1)
+
+
 @dataclass(frozen=True, slots=True)
 class Item:
     """A feature as it is sent."""
@@ -90,44 +105,8 @@ class Item:
 class Layer:
     kind: Kind
     lattice: Lattice
-    items: Sequence[Item]
-
-
-@dataclass(frozen=True, slots=True)
-class _Level:
-    """An isotherm's temperature: the first in full, and each other as rungs up or down from the one before."""
-
-    per_degree: int
-    rung: int
-
-    PER_DEGREE = (2, 10, 100, 1000)
-
-    @classmethod
-    def fitting(cls, temperatures: Sequence[float]) -> "_Level":
-        thousandths = [_thousandths(temperature) for temperature in temperatures]
-        per_degree = next(n for n in cls.PER_DEGREE if all(t * n % 1000 == 0 for t in thousandths))
-        rung = math.gcd(*(t - thousandths[0] for t in thousandths)) * per_degree // 1000
-        return cls(per_degree, max(rung, 1))
-
-    def write(self, sink: Sink, name: str, value: float) -> None:
-        level = _thousandths(value) * self.per_degree // 1000
-        if name in sink.previous:
-            sink.signed("rungs", (level - sink.previous[name]) // self.rung, 1)
-        else:
-            sink.signed("first level", level - 18 * self.per_degree, self.per_degree.bit_length() + 1)
-        sink.previous[name] = level
-
-    def read(self, reader: Reader, name: str) -> float:
-        if name in reader.previous:
-            reader.previous[name] += reader.signed("rungs", 1) * self.rung
-        else:
-            change = reader.signed("first level", self.per_degree.bit_length() + 1)
-            reader.previous[name] = 18 * self.per_degree + change
-        return reader.previous[name] / self.per_degree
-
-
-def _thousandths(temperature: float) -> int:
-    return round(min(max(temperature, -1000), 1000) * 1000)
+    items: Sequence[Any]
+    """An `Item` for each feature, or for isotherms an `IsothermCurve`."""
 
 
 def write_layers(sink: Sink, layers: Sequence[Layer]) -> None:
@@ -136,39 +115,37 @@ def write_layers(sink: Sink, layers: Sequence[Layer]) -> None:
         sink.flag("layer", kind.name in present)
         if kind.name in present:
             write_layer(sink, present[kind.name])
+    sink.weighted(Ending.NOTHING, ENDING_WEIGHTS)
 
 
 def write_layer(sink: Sink, layer: Layer) -> None:
-    kind, fields = layer.kind, layer.kind.fields
+    kind = layer.kind
     sink.number("features", len(layer.items) - 1, 4)
     sink.uniform(layer.lattice.scale, SCALES)
-    if kind is ISOTHERM:
-        level = _Level.fitting([item.values["temperature_c"] for item in layer.items])
-        sink.uniform(_Level.PER_DEGREE.index(level.per_degree), len(_Level.PER_DEGREE))
-        sink.number("rung", level.rung - 1, 0)
-        fields = {"temperature_c": level}
     pen = _PENS[kind.geometry](kind.name, layer.lattice)
+    if kind is ISOTHERM:
+        write_isotherms(sink, pen, layer.items)
+        return
     for item in layer.items:
-        write_fields(sink, kind.name, fields, item.values)
+        write_fields(sink, kind.name, kind.fields, item.values)
         pen.write(sink, item.shape)
 
 
-def read_layers(reader: Reader, area: Area) -> dict[str, tuple[Any, ...]]:
-    """The features, by the advisory's field that holds them."""
-    return {kind.collection: _read_layer(reader, kind, area) for kind in KINDS if reader.flag("layer")}
+def read_layers(reader: Reader, area: Area) -> tuple[dict[str, Any], Ending]:
+    """The features, by the advisory's field that holds them, and what follows them."""
+    features = {kind.collection: _read_layer(reader, kind, area) for kind in KINDS if reader.flag("layer")}
+    return features, Ending(reader.weighted(ENDING_WEIGHTS))
 
 
 def _read_layer(reader: Reader, kind: Kind, area: Area) -> tuple[Any, ...]:
-    count, fields = reader.number("features", 4) + 1, kind.fields
+    count = reader.number("features", 4) + 1
     if count > MOST_FEATURES:
         raise damaged()
-    lattice = Lattice.of(area, reader.uniform(SCALES))
+    pen = _PENS[kind.geometry](kind.name, Lattice.of(area, reader.uniform(SCALES)))
     if kind is ISOTHERM:
-        per_degree = _Level.PER_DEGREE[reader.uniform(len(_Level.PER_DEGREE))]
-        fields = {"temperature_c": _Level(per_degree, reader.number("rung", 0) + 1)}
-    pen = _PENS[kind.geometry](kind.name, lattice)
+        return tuple(read_isotherms(reader, pen, count))
     features = []
     for _ in range(count):
-        values = read_fields(reader, kind.name, fields)
+        values = read_fields(reader, kind.name, kind.fields)
         features.append(kind.feature(pen.read(reader), **values))
     return tuple(features)

@@ -7,34 +7,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...products.advisory import Advisory
 from .drafts import Draft, Drafter
 from .fitting import fill, pressure_for
 from .header import IDENTITIES, Numbering
-from .lattice import Points
 from .layers import ISOTHERM, KINDS, UNSEEN, write_layer
-from .priorities import HIGHEST_PRESSURE, Candidate, Scales
+from .priorities import HIGHEST_PRESSURE, Candidate
 from .rangecoder import Counter, Writer
 
 _NEARLY = 1.1  # a part within this factor of the finest pressure is not worth paying for another
+_MORE_PARTS = 1.25  # times the estimate, where that many prove too few
 _REPEATED_SHARE = 0.1  # of a later part, for its number and the unseen areas
 
 
-def spread(
-    header: Advisory, candidates: Sequence[Candidate], scales: Scales, most_parts: int, room: float
-) -> list[Draft] | None:
+def spread(whole: Drafter, most_parts: int, room: float) -> list[Draft] | None:
     """Drafts of `room` bits, for about as few parts as hold everything, or else for as many as are allowed."""
     if most_parts > 1:
-        whole = Drafter(header, Numbering(), candidates, scales)
-        needed = _parts_needed(whole, room, most_parts)
-        counts = sorted({min(count, most_parts) for count in (needed, math.ceil(1.25 * needed))})
+        needed, fine_enough = _parts_needed(whole, room, most_parts), _NEARLY * whole.scales.finest_km
+        counts = sorted({min(count, most_parts) for count in (needed, math.ceil(_MORE_PARTS * needed))})
         for count in counts:
-            drafts = _filled(header, _dealt(whole, count, room), scales, room)
+            drafts = _filled(whole, _dealt(whole, count, room), room)
             if drafts is None:  # part numbers take a few bytes that a single message does without
                 break
-            if count == counts[-1] or all(draft.pressure <= _NEARLY * scales.finest_km for draft in drafts):
+            if count == counts[-1] or all(draft.pressure <= fine_enough for draft in drafts):
                 return drafts
-    return _filled(header, [candidates], scales, room)
+    return _filled(whole, [whole.candidates], room)
 
 
 def bodies(drafts: Sequence[Draft]) -> list[bytes]:
@@ -65,21 +61,27 @@ def _later_room(whole: Drafter, room: float) -> float:
     return max((1 - _REPEATED_SHARE) * room - whole.draft(HIGHEST_PRESSURE).bits, 1)
 
 
-def _filled(
-    header: Advisory, shares: Sequence[Sequence[Candidate]], scales: Scales, room: float
-) -> list[Draft] | None:
+def _filled(drafter: Drafter, shares: Sequence[Sequence[Candidate]], room: float) -> list[Draft] | None:
     drafts: list[Draft] = []
-    obstacles: list[Points] = []
     for index, share in enumerate(shares):
-        draft = fill(Drafter(header, Numbering(index, len(shares)), share, scales, tuple(obstacles)), room)
+        if drafts:
+            drafter = _following(drafter, drafts[-1])
+        draft = fill(replace(drafter, candidates=share, numbering=Numbering(index, len(shares))), room)
         if draft is None:
             return None
         drafts.append(draft)
-        header, scales = replace(header, note=""), replace(scales, unseen_repeated=True)
-        if index + 1 < len(shares):
-            isotherms = (candidate for candidate in draft.sent if candidate.kind is ISOTHERM)
-            obstacles += [line for c in isotherms for line in draft.sketches[ISOTHERM].lines(c)]
     return drafts
+
+
+def _following(drafter: Drafter, draft: Draft) -> Drafter:
+    """The drafter for the part after a draft."""
+    lines = [line for c in draft.sent if c.kind is ISOTHERM for line in draft.sketches[ISOTHERM].lines(c)]
+    return replace(
+        drafter,
+        header=replace(drafter.header, note=""),
+        scales=replace(drafter.scales, unseen_repeated=True),
+        obstacles=(*drafter.obstacles, *lines),
+    )
 
 
 def _dealt(whole: Drafter, count: int, room: float) -> list[Sequence[Candidate]]:

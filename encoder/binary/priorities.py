@@ -44,6 +44,10 @@ _CELL_SHARES = {
 }  # fmt: skip
 """Each kind's cell, as a share of the isotherms'."""
 
+_UNSEEN_CELL_SHARE = 0.6  # their outlines err outward, and coarser ones would grey out sea that was seen
+_REPEATED_CELL_SHARE = 4.0
+_EXACT_CELL_KM = 2.0  # a position to steer for and a legal limit need this, however coarse the source
+
 _DETAILS = frozenset({
     "setting", "days_persisted", "drift_east_m_s", "drift_north_m_s", "correlation", "reasons",
     "width_km", "growth_km2", "ekman_m2_s",
@@ -87,16 +91,16 @@ class Scales:
     @classmethod
     def of(cls, area: Area, resolution_km: float) -> Self:
         across_km = max(area.width_km, area.height_km)
-        finest_km = max(0.8 * resolution_km, across_km / 25_000, 0.05)
+        finest_km = min(max(0.8 * resolution_km, across_km / 25_000, 0.05), HIGHEST_PRESSURE / 100)
         return cls(finest_km, max(10.0, across_km / 50, 2 * finest_km))
 
     def cell_km(self, kind: Kind, pressure: float) -> float:
         if kind is UNSEEN:
-            return pressure * (4 if self.unseen_repeated else 1)
+            share = _REPEATED_CELL_SHARE if self.unseen_repeated else _UNSEEN_CELL_SHARE
+            return max(share * pressure, self.finest_km)
         if pressure > (bend := max(self.coarse_km, self.finest_km)):
             pressure = bend * (pressure / bend) ** 0.4
-        # A position to steer for and a legal limit need to be exact, however coarse the source.
-        return min(_CELL_SHARES[kind] * pressure, 2.0 if kind in (ZONE, CLOSED) else math.inf)
+        return min(_CELL_SHARES[kind] * pressure, _EXACT_CELL_KM if kind in (ZONE, CLOSED) else math.inf)
 
     def values(self, candidate: Candidate, pressure: float) -> Values:
         if pressure <= max(self.finest_km, self.coarse_km / 3):

@@ -5,7 +5,7 @@
   "use strict";
 
   const {
-    refuseIf, divide, times, findParts, isBinary, unseal, Reader,
+    refuseIf, divide, times, findParts, isBinary, isWhole, unseal, Reader,
     text, choice, amount, word, several, maybe, readFields,
   } = globalThis.FrontcastUnpack;
 
@@ -20,7 +20,7 @@
     resolution_km: maybe(amount(10, 5), "header"),
     unseen_share: maybe(amount(100, 5), "header"),
     filled_share: maybe(amount(100, 5), "header"),
-    oldest_days: maybe(amount(10, 5), "header"),
+    oldest_fill_days: maybe(amount(10, 5), "header"),
     earlier_hours: maybe(amount(1, 5), "header"),
     upwelling_verdict: maybe(choice("found", "none", "too-cloudy"), "header"),
     whole_region: maybe(choice("no-position", "old-position", "outside-region"), "header"),
@@ -57,7 +57,7 @@
       given.earlier_at = stamp(minutes - 60 * earlier_hours);
     }
     const source = { name: source_name, kind, span_days };
-    return { observed_at: stamp(minutes), source, filled_share: 0, oldest_days: 0, note: "", abridged, ...given };
+    return { observed_at: stamp(minutes), source, filled_share: 0, oldest_fill_days: 0, note: "", abridged, ...given };
   }
 
   // Lattices
@@ -214,6 +214,7 @@
 
   const PENS = { Point: pointPen, LineString: curvePen, Polygon: polygonPen };
   const CELSIUS = maybe(amount(10, 4, 180));
+  const AGE_DAYS = maybe(amount(10, 3));
   const KINDS = {
     unseen: { type: "Polygon", fields: {} },
     closed: { type: "Polygon", fields: { name: maybe(text) }, defaults: { name: "" } },
@@ -226,6 +227,7 @@
         temperature_c: CELSIUS,
         reasons: maybe(several(
           choice("temperature", "warm-side", "cold-side", "upwelled", "clear-water", "rich-water", "depth"))),
+        age_days: AGE_DAYS,
       },
       defaults: { reasons: [] },
     },
@@ -248,7 +250,7 @@
         gradient_c_per_km: maybe(amount(100, 3, 10)),
         cold_c: CELSIUS,
         warm_c: CELSIUS,
-        age_days: maybe(amount(10, 3)),
+        age_days: AGE_DAYS,
         setting: maybe(choice("upwelling", "coastal", "open-sea")),
         days_persisted: maybe(amount(1, 1, 1)),
         drift_east_m_s: maybe(amount(100, 3)),
@@ -263,33 +265,51 @@
     depth: { type: "LineString", fields: { depth_m: amount(1, 8) } },
   };
 
-  /** The field of a layer's isotherms: the first temperature in full, and the others as rungs from the last. */
-  function readLevels(reader) {
+  const feature = (properties, type, coordinates) => ({ type: "Feature", properties, geometry: { type, coordinates } });
+
+  /** A function that reads the ages along the next isotherm, and gives its pieces with their properties. */
+  function readAges(reader) {
+    if (!reader.weighted([63, 1])) return (line) => [{ line }];
+    const days = [0, ...times(reader.uniform(8) + 1, () => amount(10, 4)(reader, "isotherm age_days"))];
+    let last = 0;
+    return (line) => {
+      const starts = [];
+      for (let start = 0; start < line.length - 1; start += 6) {
+        const before = last;
+        last = reader.symbol(`age after ${before}`, days.map((_, index) => (index === before ? 96 : 12)));
+        if (!start || last !== before) starts.push([start, days[last]]);
+      }
+      return starts.map(([start, age_days], index) => {
+        const [end] = starts[index + 1] || [line.length];
+        return { line: line.slice(start, end + 1), ...(age_days && { age_days }) };
+      });
+    };
+  }
+
+  function readIsotherms(reader, count, readCurve) {
     const perDegree = [2, 10, 100, 1000][reader.uniform(4)];
     const rung = reader.number("rung", 0) + 1;
-    let level;
-    return () => {
-      if (level === undefined) level = 18 * perDegree + reader.signed("first level", bitLength(perDegree) + 1);
-      else level += rung * reader.signed("rungs", 1);
-      return level / perDegree;
-    };
+    const readPieces = readAges(reader);
+    let level = 18 * perDegree;
+    return times(count, (index) => {
+      level += index ? rung * reader.signed("rungs", 1) : reader.signed("first level", bitLength(perDegree) + 1);
+      return readPieces(readCurve()).map(({ line, ...age }) =>
+        feature({ kind: "isotherm", temperature_c: level / perDegree, ...age }, "LineString", line));
+    }).flat();
   }
 
   function readLayer(reader, kind, area) {
     const count = reader.number("features", 4) + 1;
     refuseIf(count > 10000, "damaged");
-    const { type, defaults } = KINDS[kind];
+    const { type, fields, defaults } = KINDS[kind];
     const readShape = PENS[type](reader, kind, area, reader.uniform(112));
-    const fields = KINDS[kind].fields || { temperature_c: readLevels(reader) };
-    return times(count, () => ({
-      type: "Feature",
-      properties: { kind, ...defaults, ...readFields(reader, kind, fields) },
-      geometry: { type, coordinates: readShape() },
-    }));
+    if (kind === "isotherm") return readIsotherms(reader, count, readShape);
+    return times(count, () => feature({ kind, ...defaults, ...readFields(reader, kind, fields) }, type, readShape()));
   }
 
   // Parts
 
+  const MAJOR_ADDITIONS = 2;
   const FEATURE_ORDER = ["zone", "upwelling", "front", "vector", "isotherm", "unseen", "depth", "closed"];
 
   function readPart(body) {
@@ -298,7 +318,7 @@
     for (const kind of Object.keys(KINDS)) {
       part.layers[kind] = reader.flag("layer") ? readLayer(reader, kind, part.area) : [];
     }
-    return part;
+    return { ...part, ending: reader.weighted([126, 1, 1]) };
   }
 
   function bbox({ west, south, width, height }) {
@@ -321,15 +341,18 @@
     const warnings = times(first.count, (index) => index)
       .filter((index) => !parts.some((part) => part.index === index))
       .map((index) => `Part ${index + 1} of ${first.count} is missing.`);
+    if (parts.some((part) => part.ending === MAJOR_ADDITIONS)) {
+      warnings.push("This message holds more than this release of Frontcast can show.");
+    }
     const abridged = warnings.length > 0 || parts.some((part) => part.advisory.abridged);
     const layers = FEATURE_ORDER.map((kind) => (kind === "unseen" ? [first] : parts).map((part) => part.layers[kind]));
     return {
       type: "FeatureCollection",
       bbox: bbox(first.area),
       advisory: { ...first.advisory, abridged, warnings },
-      features: [].concat(...[].concat(...layers)),
+      features: layers.flat(2),
     };
   }
 
-  globalThis.FrontcastCodec = { decode, findParts, isBinary };
+  globalThis.FrontcastCodec = { decode, findParts, isBinary, isWhole };
 })();

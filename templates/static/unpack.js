@@ -68,11 +68,15 @@
     return ~crc >>> 0;
   }
 
+  /** Whether bytes are a binary message of any version, with the right checksum. */
+  function isWhole(bytes) {
+    const checksum = bytes.slice(-4).reduceRight((sum, byte) => 256 * sum + byte, 0);
+    return isBinary(bytes) && bytes.length >= 6 && bytes.length <= 65535 && crc32(bytes.slice(0, -4)) === checksum;
+  }
+
   function unseal(part) {
     refuseIf(!isBinary(part), "foreign");
-    refuseIf(part.length < 6 || part.length > 65535, "damaged");
-    const checksum = part.slice(-4).reduceRight((sum, byte) => 256 * sum + byte, 0);
-    refuseIf(crc32(part.slice(0, -4)) !== checksum, "damaged");
+    refuseIf(!isWhole(part), "damaged");
     refuseIf(part[0] !== VERSION_1, "newer");
     return part.slice(1, -4);
   }
@@ -198,7 +202,7 @@
   }
 
   globalThis.FrontcastUnpack = {
-    refuseIf, divide, times, findParts, isBinary, unseal, Reader,
+    refuseIf, divide, times, findParts, isBinary, isWhole, unseal, Reader,
     text, choice, amount, word, several, maybe, readFields,
   };
 })();

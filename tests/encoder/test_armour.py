@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from frontcast.config import MessageError, SettingsError
 from frontcast.config.alphabets import CHARACTERS
 from frontcast.config.links import load_links
+from frontcast.encoder import decode
 from frontcast.encoder.armour import armour, find_parts
-from frontcast.encoder.binary import decode_binary, encode_binary
+from frontcast.encoder.binary import encode_binary
 from frontcast.encoder.order import Order
-from support.codec import GOLDEN, everything, golden_parts
+from support.codec import everything, golden
 
 LINKS = load_links()
 TEXT_LINKS = [link for link in LINKS.values() if link.text_only]
@@ -53,11 +54,11 @@ def test_reserved_sequences_are_broken_up(link, data):
 
 def test_a_message_still_fits_when_much_is_reserved():
     link = TELEX.model_copy(update={"reserved": tuple(f"Q{letter}" for letter in string.ascii_uppercase)})
-    order = Order("binary", link, budget=400)
+    order = Order("binary", link=link, budget=400)
     (part,) = encode_binary(everything(), order).parts
     assert b"." in part
     assert order.fits(part)
-    assert decode_binary([part]).zones
+    assert decode(part).zones
 
 
 def test_a_link_that_reserves_one_of_the_armour_s_letters_is_refused():
@@ -75,7 +76,7 @@ def test_several_parts_are_found_in_one_text_and_none_in_prose():
 
 @pytest.mark.parametrize("link", [TELEX, SEVEN_BIT], ids=lambda link: link.name)
 def test_armour_that_lost_a_line_or_its_end_is_damaged(link):
-    lines = armour(golden_parts(GOLDEN[2])[0], link).splitlines()
+    lines = armour(golden("every kind and property")[0], link).splitlines()
     for kept in (lines[:-1], lines[:1] + lines[2:]):
         with pytest.raises(MessageError, match="damaged"):
-            decode_binary([b"\n".join(kept)])
+            decode(b"\n".join(kept))

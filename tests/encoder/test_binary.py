@@ -11,12 +11,22 @@ from hypothesis import strategies as st
 
 from frontcast.config import BudgetError, InputError
 from frontcast.config.links import load_links
+from frontcast.encoder import decode
 from frontcast.encoder.binary import decode_binary, encode_binary
 from frontcast.encoder.binary.layers import KINDS
 from frontcast.encoder.order import Order
 from frontcast.geo import Area, Position
 from frontcast.products.advisory import Advisory, Front, Isotherm, Source, Unseen, Upwelling, Zone
-from support.codec import AREAS, GALICIA, NOON, advisories, everything, isotherms_only, mean_distance_km
+from support.codec import (
+    AREAS,
+    GALICIA,
+    NOON,
+    advisories,
+    composite,
+    everything,
+    isotherms_only,
+    mean_distance_km,
+)
 
 
 def sent(advisory, **wishes):
@@ -254,15 +264,45 @@ def test_age_and_coverage_are_never_rounded_to_look_better():
     advisory = Advisory(
         GALICIA,
         NOON + timedelta(seconds=59),
-        Source(span_days=7.01),
+        source=Source(span_days=7.01),
         unseen_share=0.001,
         filled_share=0.002,
-        oldest_days=0.01,
+        oldest_fill_days=0.01,
     )
     _, decoded = sent(advisory)
     assert (decoded.observed_at, decoded.source.span_days) == (NOON, 7.1)
-    assert (decoded.unseen_share, decoded.filled_share, decoded.oldest_days) == (0.01, 0.01, 0.1)
+    assert (decoded.unseen_share, decoded.filled_share, decoded.oldest_fill_days) == (0.01, 0.01, 0.1)
     assert sent(Advisory(GALICIA, NOON))[1] == Advisory(GALICIA, NOON)  # and unknown stays unknown
+
+
+@pytest.mark.parametrize("wishes", [{}, {"budget": 270}, {"budget": 120, "parts": 3}], ids=str)
+def test_isotherms_in_filled_water_keep_their_age_and_fresh_ones_stay_fresh(wishes):
+    _, decoded = sent(composite(), **wishes)
+
+    def longitudes(*ages_days):
+        pieces = [isotherm for isotherm in decoded.isotherms if isotherm.age_days in ages_days]
+        return shapely.get_coordinates(shapely.segmentize(lines(pieces), 0.01))[:, 0]
+
+    assert {isotherm.age_days for isotherm in decoded.isotherms} == {None, 1.0, 2.5}
+    assert longitudes(None).max() < -10 + 0.1
+    assert longitudes(None, 1.0).max() < -9 + 0.1
+    assert (longitudes(1.0, 2.5) < -10).mean() < 0.15
+
+
+def test_ages_cost_little_and_the_pieces_join_again():
+    aged, plain = (sent(advisory) for advisory in (composite(), composite().with_whole_isotherms()))
+    assert len(plain[0].parts[0]) < len(aged[0].parts[0]) < 1.05 * len(plain[0].parts[0])
+    assert len(aged[1].with_whole_isotherms().isotherms) == len(plain[1].isotherms)
+
+
+def test_more_ages_than_a_layer_lists_are_rounded_up():
+    isotherms = [
+        Isotherm(shapely.LineString([(-11, 41.1 + n / 10), (-9, 41.1 + n / 10)]), n, age_days=0.37 * n)
+        for n in range(1, 21)
+    ]
+    _, decoded = sent(Advisory(GALICIA, NOON, isotherms=tuple(isotherms)))
+    assert len(decoded.isotherms) == 20
+    assert all(0 <= each.age_days - 0.37 * each.temperature_c < 1 for each in decoded.isotherms)
 
 
 def test_a_note_goes_whole_or_is_reported_as_dropped():
@@ -276,21 +316,19 @@ def test_a_note_goes_whole_or_is_reported_as_dropped():
     "link", [link for link in load_links().values() if "binary" in link.formats], ids=lambda link: link.name
 )
 def test_each_link_s_limit_is_kept(link):
-    order = Order("binary", link, budget=1400 if link.counts == "mail" else 300)
+    order = Order("binary", link=link, budget=1400 if link.counts == "mail" else 300)
     (part,) = encode_binary(everything(), order).parts
     assert 0.95 * order.limit < order.measure(part) <= order.limit
     assert part.isascii() == link.text_only
-    assert decode_binary([part]).zones
+    assert decode(part).zones
+
+
+def test_the_least_message_is_small_whatever_the_resolution():
+    assert sent(replace(everything(), resolution_km=1e6), budget=50)[1].unseen
 
 
 def test_equal_orders_give_equal_bytes():
     assert sent(everything(), budget=200, parts=2)[0] == sent(everything(), budget=200, parts=2)[0]
-
-
-@pytest.mark.parametrize("tolerance_km", [0, -1, float("nan")])
-def test_an_impossible_tolerance_is_refused(tolerance_km):
-    with pytest.raises(InputError, match="above 0"):
-        sent(isotherms_only(), tolerance_km=tolerance_km)
 
 
 def test_a_date_outside_the_format_is_refused():

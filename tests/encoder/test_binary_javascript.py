@@ -16,7 +16,7 @@ from frontcast.encoder.binary import decode_binary, encode_binary
 from frontcast.encoder.binary.envelope import seal
 from frontcast.encoder.order import Order
 from support.browser import browser  # noqa: F401
-from support.codec import AREAS, GOLDEN, as_json, everything, golden_parts, with_first_byte
+from support.codec import AREAS, GOLDEN, as_json, composite, everything, golden, golden_parts, with_first_byte
 
 _DECODE = """(messages) => messages.map((parts) => {
     try { return FrontcastCodec.decode(parts.map((part) => Uint8Array.from(part))); }
@@ -42,7 +42,7 @@ def decode(page):
 
 
 def test_golden_messages(decode):
-    assert decode(*map(golden_parts, GOLDEN)) == [golden["geojson"] for golden in GOLDEN]
+    assert decode(*map(golden_parts, GOLDEN)) == [message["geojson"] for message in GOLDEN]
 
 
 @pytest.mark.parametrize("name", sorted(set(AREAS) - {"antimeridian"}))
@@ -52,6 +52,7 @@ def test_generated_messages_give_exactly_what_python_gives(decode, name):
     messages = [encode_binary(advisory, order).parts for order in orders]
     first, second, third = encode_binary(advisory, Order("binary", budget=200, parts=3)).parts
     messages += [(third, first, second, first), (third, second)]
+    messages.append(encode_binary(composite(AREAS[name]), Order("binary", budget=400)).parts)
     assert decode(*messages) == [as_json(decode_binary(parts)) for parts in messages]
 
 
@@ -65,7 +66,7 @@ def test_longitudes_run_on_across_the_antimeridian(decode):
 
 
 def test_refusals_have_codes(decode):
-    (whole,), (other,) = golden_parts(GOLDEN[1]), golden_parts(GOLDEN[0])
+    (whole,), (other,) = golden("a zone and an isotherm"), golden("no features")
     altered = whole[:9] + bytes([whole[9] ^ 4]) + whole[10:]
     messages = (
         [whole[:-1]],
@@ -81,7 +82,7 @@ def test_refusals_have_codes(decode):
 
 def test_noise_with_a_good_checksum_is_refused_or_read_as_python_reads_it(decode):
     chance = random.Random(4)
-    (whole,) = golden_parts(GOLDEN[1])
+    (whole,) = golden("a zone and an isotherm")
     messages = [[seal(whole[1 : chance.randrange(24)] + chance.randbytes(40))] for _ in range(300)]
     compared = 0
     for parts, found in zip(messages, decode(*messages), strict=True):

@@ -1,6 +1,7 @@
 """The binary format as a receiver meets it: golden messages, parts, and bad input."""
 
 import contextlib
+import hashlib
 import itertools
 import random
 from dataclasses import replace
@@ -17,9 +18,9 @@ from frontcast.encoder.binary.header import Numbering, write_header
 from frontcast.encoder.binary.rangecoder import LARGEST_NUMBER, Counter, Reader, Writer
 from frontcast.encoder.order import Order
 from frontcast.products.advisory import Advisory
-from support.codec import GALICIA, GOLDEN, NOON, as_json, everything, golden_parts, with_first_byte
+from support.codec import GALICIA, GOLDEN, NOON, as_json, everything, golden, golden_parts, with_first_byte
 
-(WHOLE,) = golden_parts(GOLDEN[2])
+(WHOLE,) = golden("every kind and property")
 
 
 @pytest.fixture(scope="module")
@@ -27,9 +28,21 @@ def parts():
     return encode_binary(everything(), Order("binary", budget=270, parts=3, note="Bo día")).parts
 
 
-@pytest.mark.parametrize("golden", GOLDEN, ids=lambda golden: golden["name"])
-def test_golden_messages(golden):
-    assert as_json(decode_binary(golden_parts(golden))) == golden["geojson"]
+@pytest.mark.parametrize("message", GOLDEN, ids=lambda message: message["name"])
+def test_golden_messages(message):
+    assert as_json(decode_binary(golden_parts(message))) == message["geojson"]
+
+
+def test_the_first_release_s_golden_messages_have_not_been_made_anew():
+    first = b"".join(part for message in GOLDEN[:10] for part in golden_parts(message))
+    assert hashlib.sha256(first).hexdigest().startswith("777e26f87cfbafef")
+
+
+def test_what_a_later_release_adds_is_passed_over_and_admitted_where_it_matters():
+    plain = decode_binary(golden("a zone and an isotherm"))
+    assert decode_binary(golden("minor additions")) == plain
+    warning = "This message holds more than this release of Frontcast can show."
+    assert decode_binary(golden("major additions")) == replace(plain, abridged=True, warnings=(warning,))
 
 
 def test_the_manual_has_the_tables_and_its_example_is_golden():
@@ -38,7 +51,7 @@ def test_the_manual_has_the_tables_and_its_example_is_golden():
         assert " ".join(map(str, row)) in manual
     for length, unit in zip(steps.LENGTHS, steps.TURN_UNITS, strict=True):
         assert f"| {length} | {unit} |" in manual
-    assert golden_parts(GOLDEN[1])[0].hex(" ") in manual
+    assert golden("a zone and an isotherm")[0].hex(" ") in manual
 
 
 def test_parts_merge_in_any_order_and_with_duplicates(parts):
@@ -64,7 +77,7 @@ def test_further_parts_add_to_the_chart_and_are_used_only_when_needed(parts):
 def test_parts_of_different_encodings_never_mix(parts):
     revised = replace(everything(), zones=everything().zones[1:])
     others = encode_binary(revised, Order("binary", budget=270, parts=3, note="Bo día")).parts
-    for mixture in ([parts[0], others[1]], [parts[0], WHOLE], [WHOLE, *golden_parts(GOLDEN[0])]):
+    for mixture in ([parts[0], others[1]], [parts[0], WHOLE], [WHOLE, *golden("no features")]):
         with pytest.raises(MessageError, match="different advisories"):
             decode_binary(mixture)
 

@@ -38,7 +38,20 @@ AREAS = {
     "harbour": Area(-9.1, 42.1, -8.85, 42.3),
 }
 GOLDEN = json.loads((Path(__file__).parents[1] / "encoder" / "golden_messages.json").read_text("utf-8"))
-"""Messages that are already at sea, each with the GeoJSON that every decoder must give for it."""
+"""Messages that are already at sea, each with the GeoJSON that every decoder must give for it.
+
+They are only ever decoded, so the encoder is free to improve. Add to them, and change none.
+"""
+
+_ZONE = {"temperature_c": 16.4, "reasons": ("warm-side", "temperature"), "age_days": 2.0}
+_UPWELLING = {
+    "boundary_c": 14.5, "index_c": 2.3, "area_km2": 4100, "width_km": 31, "advance_km": -4,
+    "growth_km2": -250, "ekman_m2_s": 0.42,
+}  # fmt: skip
+_FRONT = {
+    "gradient_c_per_km": 0.21, "cold_c": 15.2, "warm_c": 16.9, "setting": "coastal", "days_persisted": 3,
+    "drift_east_m_s": 0.05, "drift_north_m_s": -0.11, "age_days": 1.0,
+}  # fmt: skip
 
 
 def _waves(random, smoothness, pixels=48):
@@ -66,6 +79,23 @@ def isotherms_only(area=GALICIA, seed=0, step=0.5):
     return Advisory(area, NOON, isotherms=tuple(isotherms))
 
 
+def composite(area=GALICIA, seed=0):
+    """Isotherms in pieces: fresh in the western half, then a day old, and 2.5 days in the last quarter."""
+    edges = np.interp([0, 0.5, 0.75, 1], [0, 1], [area.west, area.east])
+    pieces = [
+        Isotherm(piece, isotherm.temperature_c, age_days=age_days)
+        for isotherm in isotherms_only(area, seed).isotherms
+        for west, east, age_days in zip(edges, edges[1:], (None, 1.0, 2.5), strict=False)
+        for piece in _between(isotherm.line, west, east)
+    ]
+    return Advisory(area, NOON, filled_share=0.5, oldest_fill_days=2.5, isotherms=tuple(pieces))
+
+
+def _between(line, west, east):
+    pieces = shapely.get_parts(shapely.clip_by_rect(line, west, -90, east, 90))
+    return shapely.transform(pieces, lambda xy: xy.round(9))  # so that neighbours share their ends exactly
+
+
 def everything(area=GALICIA, seed=0):
     """An advisory with features of each kind, and every property set."""
     random = np.random.default_rng(seed)
@@ -81,28 +111,25 @@ def everything(area=GALICIA, seed=0):
     return Advisory(
         area,
         NOON + timedelta(minutes=37),
-        Source("Metop-B", "simulated", 3),
+        source=Source("Metop-B", "simulated", span_days=3),
         resolution_km=round(area.height_km / 150, 1),
         unseen_share=0.16,
         filled_share=0.07,
-        oldest_days=1.5,
+        oldest_fill_days=1.5,
         earlier_at=NOON + timedelta(minutes=37, hours=-23),
         upwelling_verdict="found",
         zones=tuple(
-            Zone(somewhere(), species, rank, 16.4, ("warm-side", "temperature"))
+            Zone(somewhere(), species, rank, **_ZONE)
             for species in ("albacore", "pez espada ñ")
             for rank in (1, 2)
         ),
-        upwellings=tuple(
-            Upwelling(patch, 14.5, 2.3, 4100, 31, -4, -250, 0.42)
-            for patch in _patches(area, _waves(random, 6), 1.2)
-        ),
+        upwellings=tuple(Upwelling(patch, **_UPWELLING) for patch in _patches(area, _waves(random, 6), 1.2)),
         fronts=tuple(
-            Front(line, strength, 0.21, 15.2, 16.9, "coastal", 3, 0.05, -0.11, 1.0)
-            for strength in ("strong", "weak")
-            for line in lines(0.5)
+            Front(line, strength, **_FRONT) for strength in ("strong", "weak") for line in lines(0.5)
         ),
-        vectors=tuple(Vector(somewhere(), *random.normal(0, 0.2, 2).round(2), 0.85) for _ in range(12)),
+        vectors=tuple(
+            Vector(somewhere(), *random.normal(0, 0.2, 2).round(2), correlation=0.85) for _ in range(12)
+        ),
         isotherms=isotherms_only(area, seed).isotherms,
         unseen=tuple(map(Unseen, _patches(area, _waves(random, 3), 1.0))),
         depths=tuple(DepthContour(line, 200) for line in lines(0)[:1]),
@@ -123,6 +150,11 @@ def mean_distance_km(area, first, second):
             for a, b in ((one, other), (other, one))
         ]
     )
+
+
+def golden(name):
+    """The parts of the golden message of that name."""
+    return golden_parts(next(each for each in GOLDEN if each["name"] == name))
 
 
 def as_json(advisory):

@@ -35,7 +35,7 @@ def banded_sea(west, south):
         upwellings=(Upwelling(box(west, south, west + 0.5, south + 1)),),
         unseen=(Unseen(box(west + 3, south + 3, west + 4, south + 4)),),
         zones=(
-            Zone(Position(south + 2, west + 2), "albacore", 1, 16.1, ("warm-side",)),
+            Zone(Position(south + 2, west + 2), "albacore", 1, temperature_c=16.1, reasons=("warm-side",)),
             Zone(Position(south + 1, west + 1.5), "sardine", 2),
         ),
         vectors=tuple(
