@@ -17,6 +17,9 @@ from .spelling import folded
 
 Format = Literal["binary", "text", "pdf", "grib"]
 
+MAX_PARTS = 16
+"""Messages over which one advisory may be spread. The binary format can number no more."""
+
 TOKEN_LENGTH = 16
 """Characters in a delivery's token, which subject templates may use."""
 
@@ -40,7 +43,7 @@ class Link(Table):
     """The most that one message may hold."""
     size: int | None = pydantic.Field(default=None, gt=0)
     """What a message aims for unless the vessel chooses otherwise. Unset, it is the limit."""
-    parts: int = pydantic.Field(default=1, ge=1, le=16)
+    parts: int = pydantic.Field(default=1, ge=1, le=MAX_PARTS)
     """How many messages one advisory may be spread over, unless the vessel chooses otherwise."""
     line_length: int | None = pydantic.Field(default=None, ge=20)
     """The longest line of text. Unset on a `messenger` link, the whole message is one line."""

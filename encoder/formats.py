@@ -1,7 +1,6 @@
 """One way in and one way out for every format."""
 
 import dataclasses
-from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -22,8 +21,6 @@ def encode(advisory: Advisory, order: Order) -> Message:
     if order.link is not None and order.format not in order.link.formats:
         carried = " or ".join(order.link.formats)
         raise InputError(f"The link {order.link.name} does not carry {order.format}. Choose {carried}.")
-    if order.format != "pdf":  # only a chart shows a line's age; elsewhere the pieces would just cost bytes
-        advisory = advisory.with_whole_isotherms()
     if order.area is not None:
         advisory = advisory.cut(order.area)
     if order.species:
@@ -54,48 +51,48 @@ def encode(advisory: Advisory, order: Order) -> Message:
     return message
 
 
-def decode(*received: bytes) -> Advisory:
+def decode(*received: bytes | str) -> Advisory:
     """The advisory in binary messages, armour or a bulletin, each bare or in a saved mail.
 
     Parts of one binary advisory merge, in any order. Raises MessageError for anything else.
     """
-    from .armour import find_parts
-    from .binary import decode_binary, is_binary
-    from .bulletin import decode_bulletin, is_bulletin
+    from .binary import decode_binary
+    from .bulletin import decode_bulletin
+    from .saved_mail import contents
 
-    parts: list[bytes] = []
-    bulletins: list[str] = []
-    for data in received:
-        before = len(parts) + len(bulletins)
-        for content in _contents(data):
-            text = decode_text(content)
-            if armoured := find_parts(text):
-                parts += armoured
-            elif is_bulletin(text):
-                bulletins.append(text)
-            elif is_binary(content):
-                parts.append(content)
-        if len(parts) + len(bulletins) == before:
+    messages: set[bytes | str] = set()
+    for each in received or [b""]:
+        data = each.encode(errors="replace") if isinstance(each, str) else each
+        if data.startswith((b"%PDF", b"GRIB")):
+            raise MessageError("A PDF or a GRIB file needs no decoding. Open it in a viewer of its own kind.")
+        found = [message for content in contents(data) for message in _messages(content)]
+        if not found:
             raise MessageError(
                 "This is not a Frontcast message. Give the binary file, the saved mail or the whole bulletin."
             )
-    if bulletins and (parts or len(set(bulletins)) > 1):
+        messages.update(found)
+    parts = [message for message in messages if isinstance(message, bytes)]
+    if len(parts) == len(messages):
+        return decode_binary(parts)
+    if len(messages) > 1:
         raise MessageError("A bulletin does not merge with other messages. Decode it alone.")
-    return decode_bulletin(bulletins[0]) if bulletins else decode_binary(parts)
+    return decode_bulletin(str(messages.pop()))
 
 
-def _contents(data: bytes) -> Sequence[bytes]:
-    """The bodies and attachments of a saved mail, or else the data itself."""
-    import email
+def _messages(content: bytes) -> list[bytes | str]:
+    """The binary parts in a file or a mail's body, or else its text if that is a bulletin."""
+    from .armour import find_parts
+    from .binary import is_binary, is_whole
+    from .bulletin import is_bulletin
 
-    try:
-        mail = email.message_from_bytes(data)
-        if not any(header in mail for header in ("From", "MIME-Version", "Received")):
-            return [data]
-        contents = [part.get_payload(decode=True) for part in mail.walk()]
-    except RecursionError:
-        return []
-    return [content for content in contents if isinstance(content, bytes)]
+    if is_whole(content):  # first, since its bytes may by chance spell the start of armour
+        return [content]
+    text = decode_text(content)
+    if armoured := find_parts(text):
+        return [*armoured]
+    if is_bulletin(text):
+        return [text]
+    return [content] if is_binary(content) else []
 
 
 def check_templates(folder: Path) -> None:

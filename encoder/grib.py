@@ -55,14 +55,13 @@ def encode_grib(advisory: Advisory, order: Order) -> Message:
     GRIB has no parameter for pattern drift, so it goes as the current. Where even the coarsest grids
     do not fit, the drift is left out, and then the second copy of the temperature.
     """
-    finest = _temperature_k(advisory, order.limit)
+    finest = _temperature_k(advisory.with_whole_isotherms(), order.limit)
     without_drift = replace(advisory, vectors=())
     for sent, temperatures in ((advisory, _BOTH), (without_drift, _BOTH), (without_drift, (_WATER_K,))):
         payload = _fitted(sent, finest, temperatures, order)
         if order.fits(payload):
-            return Message(
-                (payload,), {} if sent.vectors == advisory.vectors else {"vector": len(advisory.vectors)}
-            )
+            lost = len(advisory.vectors) - len(sent.vectors)
+            return Message((payload,), dropped={"vector": lost} if lost else {})
     raise BudgetError(
         f"The smallest GRIB file of this area takes {order.measure(payload)} bytes, and only {order.limit} "
         "are allowed. Raise the budget, or use the binary format."

@@ -1,23 +1,37 @@
 """What a vessel asks of the encoder, and what it gets."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
-from ..config.links import Format, Link
+from ..config import InputError
+from ..config.errors import suggest
+from ..config.links import MAX_PARTS, Format, Link
 from ..geo import Area, Place, Position
 from ..products.advisory import WholeRegion
 from ..templates import Language
 
+Style = Literal["colour", "mono"]
+Paper = Literal["a4", "letter"]
+
+_CHOICES = {"format": Format, "language": Language, "style": Style, "paper": Paper}
+
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """Everything besides the advisory that shapes a message. Equal orders give equal bytes."""
+    """Everything besides the advisory that shapes a message.
+
+    Orders can be hashed, and equal ones with an `issued_at` give equal bytes. What a format has no
+    use for, such as `paper` in a bulletin, it ignores.
+    """
 
     format: Format
+    _: KW_ONLY
     link: Link | None = None
+    """One of `load_links()`. It sets the limit, what counts against it, and the alphabet."""
     budget: int | None = None
     """The most that one part may hold, as the link counts it. Unset, it is the link's usual size."""
     parts: int = 1
@@ -25,13 +39,17 @@ class Order:
     tolerance_km: float | None = None
     """Send the fewest bytes that keep the mean position error within this (binary only)."""
     area: Area | None = None
+    """The sea to send. Unset, it is all of the advisory's."""
     position: Position | None = None
     """The vessel's own. What lies near it comes first, and bearings are given from it."""
     port: Place | None = None
     """Where bearings are given from when the position is not known."""
     whole_region: WholeRegion | None = None
+    """Why the vessel gets the whole region. The message says so."""
     species: tuple[str, ...] = ()
     """Whose zones to send. Empty means all."""
+    species_names: tuple[tuple[str, str], ...] = ()
+    """(key, name in the order's language) for the coordinator's own species."""
     issued_at: datetime | None = None
     """The time against which the data's age is stated. Unset, it is now."""
     language: Language = "en"
@@ -39,13 +57,26 @@ class Order:
     title: str = ""
     """The region's name."""
     vessel: str = ""
+    """The vessel's name."""
     note: str = ""
     """The coordinator's own words."""
     places: tuple[Place, ...] = ()
-    style: Literal["colour", "mono"] = "colour"
-    paper: Literal["a4", "letter"] = "a4"
+    """Ports and capes, besides the shipped ones."""
+    style: Style = "colour"
+    paper: Paper = "a4"
     templates: Path | None = None
     """A folder whose templates replace the shipped ones of the same name."""
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in get_args(choices):
+                raise InputError(f"There is no {name} '{value}'. {suggest(str(value), get_args(choices))}")
+        if not 1 <= self.parts <= MAX_PARTS:
+            raise InputError(f"An advisory cannot go in {self.parts} parts. Give 1 to {MAX_PARTS}.")
+        if self.tolerance_km is not None and not 0 < self.tolerance_km < math.inf:
+            raise InputError(f"A tolerance of {self.tolerance_km:g} km cannot be kept. Give one above 0.")
+        if self.issued_at is not None and self.issued_at.tzinfo is None:
+            raise InputError("The time of issue has no time zone. Give it one, such as datetime.UTC.")
 
     @property
     def limit(self) -> int | None:
@@ -59,6 +90,7 @@ class Order:
         return len(payload) if self.link is None else self.link.carried(payload, self.format)
 
     def fits(self, payload: bytes) -> bool:
+        """Whether a payload is within the limit."""
         return self.limit is None or self.measure(payload) <= self.limit
 
 
@@ -68,7 +100,8 @@ class Message:
 
     parts: tuple[bytes, ...]
     """One payload for each mail. Text and armour are ASCII, with line feeds."""
+    _: KW_ONLY
     dropped: Mapping[str, int] = field(default_factory=dict)
     """How many features of each kind ("isotherm", "front", ...) were left out to fit."""
     error_km: float | None = None
-    """The mean distance between the lines sent and the lines analysed."""
+    """The mean distance between the lines sent and the lines analysed, where the format measures it."""

@@ -1,0 +1,73 @@
+"""`Order`, and `decode` on messages as they reach a skipper."""
+
+import base64
+from dataclasses import replace
+from datetime import datetime
+from email.message import EmailMessage
+
+import pytest
+
+from frontcast.config import InputError, MessageError, load_links
+from frontcast.encoder import Order, decode, encode
+from frontcast.encoder.armour import armour
+from frontcast.encoder.binary.envelope import seal, unseal
+from support.codec import NOON, everything, golden
+
+(BINARY,) = golden("every kind and property")
+ARMOUR = armour(BINARY, load_links()["inmarsat-c"]).decode()
+
+
+@pytest.mark.parametrize(
+    ("wishes", "cause"),
+    [
+        ({"format": "binery"}, "Did you mean 'binary'"),
+        ({"language": "fr"}, "no language 'fr'"),
+        ({"style": "color"}, "Did you mean 'colour'"),
+        ({"parts": 0}, "1 to 16"),
+        ({"parts": 17}, "1 to 16"),
+        ({"tolerance_km": 0}, "above 0"),
+        ({"tolerance_km": float("nan")}, "above 0"),
+        ({"issued_at": datetime.fromisoformat("2026-06-01T12:00")}, "time zone"),
+    ],
+)
+def test_an_impossible_order_is_refused(wishes, cause):
+    with pytest.raises(InputError, match=cause):
+        replace(Order("binary"), **wishes)
+
+
+def test_a_binary_message_whose_bytes_spell_the_start_of_armour_is_read_as_binary():
+    (extended,) = golden("minor additions")
+    assert decode(seal(unseal(extended) + b"f\x81C6\x02(")) == decode(extended)
+
+
+def test_armour_is_read_from_a_string_and_after_a_letter_that_is_also_a_version_byte():
+    assert decode(ARMOUR) == decode(f"último:\n{ARMOUR}".encode("cp1252")) == decode(BINARY)
+
+
+@pytest.mark.parametrize("with_plain_text", [True, False])
+@pytest.mark.parametrize("format", ["binary", "text"])
+def test_a_mail_forwarded_as_html_is_read(format, with_plain_text):
+    order = Order(format, link=load_links()["inmarsat-c"], budget=500, issued_at=NOON)
+    text = encode(everything(), order).parts[0].decode()
+    page = '<div dir="ltr">' + text.replace("+", "&#43;").replace("\n", "<br>\n") + "</div>"
+    mail = EmailMessage()
+    if with_plain_text:
+        mail.set_content(text)
+        mail.add_alternative(page, subtype="html")
+    else:
+        mail.set_content(page, subtype="html")
+    assert decode(mail.as_bytes()) == decode(text)
+
+
+@pytest.mark.parametrize(
+    ("received", "cause"),
+    [
+        ((), "not a Frontcast message"),
+        ((BINARY, base64.b64encode(BINARY)), "not a Frontcast message"),
+        ((BINARY[:-1],), "damaged"),
+        ((b"%PDF-1.4",), "needs no decoding"),
+    ],
+)
+def test_what_is_no_whole_message_is_refused(received, cause):
+    with pytest.raises(MessageError, match=cause):
+        decode(*received)
