@@ -1,13 +1,13 @@
 """An advisory as GPX 1.1 for a chart plotter: zones as waypoints, and a track for each line.
 
 Plotters join the segments of one track, so no track has more than one. A plotter shows only names
-and keeps them for weeks, so each name carries the day of the observation.
+and keeps them for weeks, so each name carries the day on which its feature was seen.
 """
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import UTC
+from dataclasses import dataclass, replace
+from datetime import UTC, timedelta
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
@@ -56,6 +56,7 @@ class _Track:
     kind: _Kind
     line: LineString
     """Within -180 to 180."""
+    age_days: float | None
 
 
 def to_gpx(
@@ -70,7 +71,7 @@ def to_gpx(
 
     To fit, lines are simplified by up to 2 km, and then the least useful are left out.
     """
-    words = Words(language, fahrenheit)
+    words = Words(language, fahrenheit=fahrenheit)
     zones = sorted(advisory.zones, key=lambda zone: zone.rank)[: max(max_points // 2, 1)]
     tracks = list(_tracks(advisory, words))
     kept = _fitted(tracks, advisory.area, max_points - len(zones), max_tracks)
@@ -78,48 +79,52 @@ def to_gpx(
 
     root = Element("gpx", {"version": "1.1", "creator": "Frontcast", **_NAMESPACES})
     root.append(_metadata(advisory, words, abridged))
-    mark = "SIM " if advisory.source.kind == "simulated" else ""
-    day = f"{advisory.observed_at.astimezone(UTC):%m-%d}"
     for number, zone in enumerate(zones, 1):
-        # The number comes first because older plotters keep six characters, and overwrite a namesake.
-        root.append(
-            _waypoint(zone, f"{mark}{number} {words.species(zone.species)} #{zone.rank} {day}", words)
-        )
+        name = _name(advisory, number, f"{words.species(zone.species)} ({zone.rank})", zone.age_days)
+        root.append(_waypoint(zone, name, words))
     for number, track in enumerate(kept, 1):
-        root.append(_track(track, f"{mark}{number} {track.name} {day}"))
+        root.append(_track(track, _name(advisory, number, track.name, track.age_days)))
     indent(root, space="")
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
 
 
+def _name(advisory: Advisory, number: int, title: str, age_days: float | None) -> str:
+    """The number comes first because older plotters keep six characters, and overwrite a namesake."""
+    mark = "SIM " if advisory.source.kind == "simulated" else ""
+    seen_at = advisory.observed_at.astimezone(UTC) - timedelta(days=age_days or 0)
+    return f"{mark}{number} {title} {seen_at:%m-%d}"
+
+
 def _tracks(advisory: Advisory, words: Words) -> Iterator[_Track]:
-    """Each line and ring, cut at the antimeridian: a plotter would draw that step round the world."""
-
-    def degrees(celsius: float) -> str:
-        return f"{round(words.degrees(celsius), 2):g}{words.unit}"
-
     _ = _translator(words)
+    for closed in advisory.closed:
+        yield from _cut(f"{_('Closed area')} {closed.name}".strip(), _CLOSED, closed.polygon)
+    for gap in advisory.unseen:
+        yield from _cut(_("Cloud: not seen"), _UNSEEN, gap.polygon)
+    for upwelling in advisory.upwellings:
+        yield from _cut(_("Upwelling"), _UPWELLING, upwelling.polygon)
     fronts = {"strong": (_("Strong front"), _STRONG_FRONT), "weak": (_("Weak front"), _WEAK_FRONT)}
-    shapes: list[tuple[str, _Kind, LineString | Polygon]] = [
-        *(
-            (f"{_('Closed area')} {closed.name}".strip(), _CLOSED, closed.polygon)
-            for closed in advisory.closed
-        ),
-        *((_("Cloud: not seen"), _UNSEEN, gap.polygon) for gap in advisory.unseen),
-        *((_("Upwelling"), _UPWELLING, upwelling.polygon) for upwelling in advisory.upwellings),
-        *((*fronts[front.strength], front.line) for front in advisory.fronts),
-        *((degrees(isotherm.temperature_c), _ISOTHERM, isotherm.line) for isotherm in advisory.isotherms),
-    ]
-    for name, kind, shape in shapes:
-        for line in shapely.get_rings(shape) if isinstance(shape, Polygon) else [shape]:
-            yield from (_Track(name, kind, piece) for piece in _WORLD.clip(LineString(line.coords)))
+    for front in advisory.fronts:
+        yield from _cut(*fronts[front.strength], front.line, front.age_days)
+    for isotherm in advisory.isotherms:
+        name = f"{round(words.degrees(isotherm.temperature_c), 2):g}{words.unit}"
+        yield from _cut(name, _ISOTHERM, isotherm.line, isotherm.age_days)
+
+
+def _cut(
+    name: str, kind: _Kind, shape: LineString | Polygon, age_days: float | None = None
+) -> Iterator[_Track]:
+    """A line or each ring, cut at the antimeridian: a plotter would draw that step round the world."""
+    for line in shapely.get_rings(shape) if isinstance(shape, Polygon) else [shape]:
+        for piece in _WORLD.clip(LineString(line.coords)):
+            yield _Track(name, kind, piece, age_days)
 
 
 def _fitted(tracks: list[_Track], area: Area, max_points: int, max_tracks: int | None) -> list[_Track]:
     """The most useful first, and simplified no more than the limit demands."""
     plane = Plane.of(area)
-    tracks = sorted(tracks, key=lambda track: -track.kind.worth * plane.project(track.line).length)[
-        :max_tracks
-    ]
+    by_worth = sorted(tracks, key=lambda track: -track.kind.worth * plane.project(track.line).length)
+    tracks = by_worth[:max_tracks]
     lines_km = np.array([plane.project(track.line) for track in tracks], object)
     movable = np.array([not track.kind.exact for track in tracks])
     for tolerance_km in _TOLERANCES_KM:
@@ -130,7 +135,7 @@ def _fitted(tracks: list[_Track], area: Area, max_points: int, max_tracks: int |
     for track, line in zip(tracks, simplified, strict=True):
         if len(line.coords) <= max_points:
             max_points -= len(line.coords)
-            kept.append(_Track(track.name, track.kind, plane.unproject(line)))
+            kept.append(replace(track, line=plane.unproject(line)))
     return kept
 
 

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 
 import numpy as np
@@ -11,11 +11,10 @@ from babel.messages.pofile import read_po
 from jinja2.utils import htmlsafe_json_dumps
 
 from ..config import InputError
-from ..config.species import load_species
+from ..config.species import Species, load_species
 from ..geo import KM_PER_DEGREE, Area, Place, land_polygons
 from ..geo.places import known_places
-from ..templates import LANGUAGES, Language
-from ..templates.environment import SHIPPED
+from ..templates import LANGUAGES, SHIPPED, Language
 from . import templating
 from .wording import CAUTIONS, MOSTLY_UNSEEN, REASONS, VALIDITY, Words
 
@@ -38,7 +37,13 @@ _STEPS_PER_DEGREE = 1000
 _ROUGHEST_KM = 200.0
 
 
-def viewer_html(area: Area, *, language: Language = "en", places: Iterable[Place] = ()) -> bytes:
+def viewer_html(
+    area: Area,
+    *,
+    language: Language = "en",
+    places: Iterable[Place] = (),
+    species: Mapping[str, Species] | None = None,
+) -> bytes:
     """The page, with as fine a coast as `MOST_BYTES` allows. It opens in `language`, and holds all four."""
     around = _with_margin(area)
     named = {place.name: place for place in (*places, *known_places(around))}
@@ -57,7 +62,7 @@ def viewer_html(area: Area, *, language: Language = "en", places: Iterable[Place
             }
             for name, p in named.items()
         ],
-        "words": {code: _words(code) for code in LANGUAGES},
+        "words": {code: _words(code, species or load_species()) for code in LANGUAGES},
     }
     script, style = _joined(_SCRIPTS), _joined(_STYLES)
     values = {"data": data, "languages": LANGUAGES, "script": script, "style": style}
@@ -97,13 +102,13 @@ def _coast(land: Iterable[shapely.Polygon], detail_km: float) -> list[list[list[
     return polygons
 
 
-def _words(language: Language) -> dict[str, object]:
+def _words(language: Language, species: Mapping[str, Species]) -> dict[str, object]:
     words = Words(language)
     return {
         "page": _catalogue(language),
         "cautions": [(kind, words.translate(text)) for kind, (text, _) in CAUTIONS.items()],
         "reasons": {reason: words.reason(reason) for reason in REASONS},
-        "species": {key: words.species(key) for key in load_species()},
+        "species": {key: each.title(language) for key, each in species.items()},
     }
 
 

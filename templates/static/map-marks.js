@@ -95,7 +95,7 @@
 
     /** On a front's right, which is its warm side. */
     ticks(front) {
-      const size = front.variant === "fc-strong" ? 7 : 5;
+      const size = front.feature.properties.strength === "strong" ? 7 : 5;
       const ticks = [...along(this.line(front), 30, this.inView)].map(
         ([x, y, dx, dy]) =>
           `M${x - 4 * dx} ${y - 4 * dy}L${x - size * dy} ${y + size * dx}L${x + 4 * dx} ${y + 4 * dy}z`,
@@ -150,7 +150,8 @@
         else spots.push({ at: [x, y], feature: zone.feature, names: [name] });
       }
       for (const { at, feature, names } of spots) {
-        const group = this.symbol(feature, at, ZONE_RADIUS, "fc-zone", names.join(", "));
+        const className = feature.properties.age_days ? "fc-zone fc-aged" : "fc-zone";
+        const group = this.symbol(feature, at, ZONE_RADIUS, className, names.join(", "));
         draw(group, "text", { y: 4, class: "fc-rank" }, String(feature.properties.rank));
       }
       for (const marker of markers) {

@@ -102,10 +102,11 @@ globalThis.FrontcastMap = (function () {
     }
   }
 
-  /** Mouse, touch and keys. Calls `onPointer(position)` and `onTap(element, position)`. */
+  /** Mouse, touch and keys. The options are `onPointer(position)`, `onTap(element, position)` and `cooperative`. */
   class Gestures {
-    constructor(svg, view, handlers) {
-      Object.assign(this, { svg, view, boxing: null, ...handlers });
+    constructor(svg, view, options) {
+      Object.assign(this, { svg, view, boxing: null, ...options });
+      svg.classList.toggle("fc-cooperative", this.cooperative);
       this.listen();
     }
 
@@ -168,14 +169,14 @@ globalThis.FrontcastMap = (function () {
         if (!press.dragged) this.onTap(press.target, wrapped(at(event)));
         else if (this.boxing) this.endBox(this.stretchBox(press.from, at(event)));
       };
-      svg.addEventListener(
-        "wheel",
-        (event) => {
-          event.preventDefault();
-          this.view.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), at(event));
-        },
-        { passive: false },
-      );
+      const onWheel = (event) => {
+        if (this.cooperative && !(event.ctrlKey || event.metaKey)) return;
+        event.preventDefault();
+        this.view.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), at(event));
+      };
+      svg.addEventListener("wheel", onWheel, { passive: false });
+      const keepPinch = (event) => event.touches.length > 1 && event.cancelable && event.preventDefault();
+      svg.addEventListener("touchmove", keepPinch, { passive: false });
       svg.onkeydown = (event) => {
         const step = { ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60] }[
           event.key

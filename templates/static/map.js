@@ -12,6 +12,7 @@
  *   temperature(celsius)   an isotherm's label
  *   onSelect(item, position)  a click or tap: on a GeoJSON feature, on a marker, or on nothing (null)
  *   onPointer(position)    the cursor moved
+ *   cooperative            true in a page that scrolls: the map then takes two fingers, and the wheel only with Ctrl
  *
  * Methods:
  *   setAdvisory(geojson)   an advisory file's content, or null
@@ -21,7 +22,6 @@
  *   setRuler(from, to)     a line between two positions; with no arguments, none
  *   fit(box)               show a box; with no argument, the advisory or else the coast
  *   centre(position)
- *   showLayer(kind, shown)
  *   legend(element)        fill an element with a key to the kinds present, each with a switch
  *   dragBox()              a promise of the next box dragged out, or of null on Escape
  *   refresh()              draw again after `text`, `species` or `temperature` change their answers
@@ -40,8 +40,10 @@
     ["zone", "Zones", "M16 1a7 7 0 1 0 .01 0z"],
     ["front", "Strong front, ticks on the warm side", "M0 5h32M8 5l4 7l4-7M20 5l4 7l4-7", "fc-strong"],
     ["front", "Weak front", "M0 8h32", "fc-weak"],
+    ["front", "Front from an earlier day", "M0 8h32", "fc-aged"],
     ["upwelling", "Upwelling", "M1 1h30v14h-30z"],
     ["isotherm", "Isotherms", "M0 8h32", "fc-t2"],
+    ["isotherm", "Isotherm from an earlier day", "M0 8h32", "fc-t2 fc-aged"],
     ["vector", "Drift, 0.5 knots", "M1 8h30l-6-3m6 3l-6 3"],
     ["unseen", "Cloud: not seen", "M1 1h30v14h-30z"],
     ["depth", "Depth contours", "M0 8h32"],
@@ -49,6 +51,18 @@
   ];
 
   let created = 0;
+
+  /** The classes of a feature besides its kind's. An isotherm's shade is its place between two temperatures. */
+  function variantOf({ kind, strength, temperature_c, age_days }, coldest, warmest) {
+    const shade = Math.round(((temperature_c - coldest) / (warmest - coldest || 1)) * (SHADES - 1));
+    const own = { isotherm: `fc-t${shade}`, front: `fc-${strength}` }[kind] || "";
+    return age_days ? `${own} fc-aged` : own;
+  }
+
+  function pathOf(rings, end) {
+    const points = (ring) => ring.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`);
+    return rings.map((ring) => `M${points(ring).join("L")}${end}`).join("");
+  }
 
   class Chart {
     constructor(container, options) {
@@ -87,6 +101,7 @@
       ]);
       this.view = new View(() => this.refresh());
       this.gestures = new Gestures(this.svg, this.view, {
+        cooperative: Boolean(this.options.cooperative),
         onPointer: this.options.onPointer,
         onTap: (target, position) =>
           this.options.onSelect(this.items.get(target.parentNode) || null, position),
@@ -124,11 +139,6 @@
       this.refresh();
     }
 
-    showLayer(kind, shown) {
-      this.hidden[shown ? "delete" : "add"](kind);
-      this.rebuild();
-    }
-
     fit(box = this.covered()) {
       if (box) this.view.fit(box);
       this.rebuild();
@@ -145,8 +155,9 @@
     legend(parent) {
       parent.textContent = "";
       parent.classList.add("fc-legend");
-      const present = new Set(this.features().map((feature) => feature.properties.kind));
-      for (const [kind, name, d, variant] of KEY.filter(([kind]) => present.has(kind))) {
+      const wanted = ([kind, , , variant = ""]) =>
+        this.features().some(({ properties: p }) => p.kind === kind && (p.age_days || !variant.includes("fc-aged")));
+      for (const [kind, name, d, variant] of KEY.filter(wanted)) {
         const row = parent.appendChild(element("label"));
         const box = Object.assign(element("input"), {
           type: "checkbox",
@@ -155,7 +166,8 @@
         });
         row.appendChild(box).onchange = () => {
           for (const twin of parent.querySelectorAll(`[name=${kind}]`)) twin.checked = box.checked;
-          this.showLayer(kind, box.checked);
+          this.hidden[box.checked ? "delete" : "add"](kind);
+          this.rebuild();
         };
         draw(draw(row, "svg", { viewBox: "0 0 32 16" }), "path", { d, class: `fc-${kind} ${variant || ""}` });
         row.append(this.options.text(name));
@@ -178,10 +190,6 @@
 
     /** The shapes that only need a transform as the view moves. */
     rebuild() {
-      const path = (rings, end) =>
-        rings
-          .map((ring) => `M${ring.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}${end}`)
-          .join("");
       const shown = this.features().filter((feature) => !this.hidden.has(feature.properties.kind));
       const levels = this.features()
         .filter((f) => f.properties.kind === "isotherm")
@@ -190,14 +198,10 @@
       this.shapes = shown.map((feature) => {
         const { type, coordinates } = feature.geometry;
         const depth = { Point: [[coordinates]], LineString: [coordinates], MultiPolygon: coordinates.flat() };
-        const { kind, strength, temperature_c } = feature.properties;
-        const shade = Math.round(((temperature_c - coldest) / (warmest - coldest || 1)) * (SHADES - 1));
-        const aged = feature.properties.age_days ? " fc-aged" : ""; // in water filled from an earlier day
-        const variant = kind === "isotherm" ? `fc-t${shade}${aged}` : kind === "front" ? `fc-${strength}` : "";
         return {
           feature,
-          kind,
-          variant,
+          kind: feature.properties.kind,
+          variant: variantOf(feature.properties, coldest, warmest),
           rings: (depth[type] || coordinates).map((ring) => this.view.project(ring)),
         };
       });
@@ -206,7 +210,7 @@
         this.shapes.filter((s) => s.kind === kind),
       )) {
         const filled = feature.geometry.type.endsWith("Polygon");
-        const [group, d] = [draw(this.world, "g", {}), path(rings, filled ? "z" : "")];
+        const [group, d] = [draw(this.world, "g", {}), pathOf(rings, filled ? "z" : "")];
         draw(group, "path", { d, class: `fc-${kind} ${variant}` });
         if (kind === "upwelling") draw(group, "path", { d, fill: `url(#${this.hatch.id})` });
         if (!filled) draw(group, "path", { d, class: "fc-reach" });
@@ -225,7 +229,7 @@
       }
       if (this.coast) {
         const rings = this.coast.geometry.coordinates.flat().map((ring) => this.view.project(ring));
-        draw(this.world, "path", { class: "fc-land", d: path(rings, "z") });
+        draw(this.world, "path", { class: "fc-land", d: pathOf(rings, "z") });
       }
       this.refresh();
     }

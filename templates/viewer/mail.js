@@ -63,16 +63,19 @@ const Mail = (function () {
     return [/text\/html/i.test(type) ? withoutMarkup(body) : body];
   }
 
-  /** The binary parts in a file's bytes, and its text. Throws what the decoder throws for damaged armour. */
+  /** The binary parts in a file's bytes, and its text. */
   function open(bytes) {
+    const { findParts, isBinary, isWhole } = FrontcastCodec;
     const raw = toByteString(bytes);
-    const isMail = !FrontcastCodec.isBinary(bytes) && MIME_HEADER.test(raw.split(/\r?\n\r?\n/, 1)[0]);
+    const isMail = !isBinary(bytes) && MIME_HEADER.test(raw.split(/\r?\n\r?\n/, 1)[0]);
     const found = { parts: [], text: "" };
     for (const piece of isMail ? leaves(raw, 0).map(toBytes) : [bytes]) {
-      if (FrontcastCodec.isBinary(piece)) found.parts.push(piece);
-      else found.text += `${toText(piece)}\n`;
+      // Text in a Western code page begins as a binary message does, if it begins with a letter such as ú.
+      const text = isWhole(piece) ? "" : toText(piece);
+      const armoured = findParts(text);
+      found.parts.push(...(isBinary(piece) && !armoured.length ? [piece] : armoured));
+      found.text += `${text}\n`;
     }
-    found.parts.push(...FrontcastCodec.findParts(found.text));
     return found;
   }
 

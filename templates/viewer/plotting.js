@@ -90,20 +90,28 @@ const Plotting = (function () {
     return pieces;
   }
 
+  /** As encoder/gpx.py gives it. A plotter keeps names for weeks, so each has the day on which it was seen. */
+  function plotterName(header, number, title, ageDays = 0) {
+    const seen = new Date(Date.parse(header.observed_at) - ageDays * 86400e3);
+    return `${header.source.kind === "simulated" ? "SIM " : ""}${number} ${title} ${seen.toISOString().slice(5, 10)}`;
+  }
+
   /** Zones as waypoints, and a track for each line or ring, since plotters join the segments of one track. */
-  function toGpx(advisory, nameOf) {
+  function toGpx(advisory, titleOf) {
     const escaped = (text) =>
       text.replace(/[\0-\x1f]/g, " ").replace(/[<>&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
     const at = ([x, y]) => `lat="${y.toFixed(5)}" lon="${(((+x.toFixed(5) + 540) % 360) - 180).toFixed(5)}"`;
     const [waypoints, tracks] = [[], []];
     for (const feature of advisory.features) {
       const { type, coordinates } = feature.geometry;
-      const name = `<name>${escaped(nameOf(feature))}</name>`;
-      if (feature.properties.kind === "zone") waypoints.push(`<wpt ${at(coordinates)}>${name}</wpt>`);
+      const { kind, age_days } = feature.properties;
+      const name = (others) =>
+        `<name>${escaped(plotterName(advisory.advisory, others.length + 1, titleOf(feature), age_days))}</name>`;
+      if (kind === "zone") waypoints.push(`<wpt ${at(coordinates)}>${name(waypoints)}</wpt>`);
       const lines = { LineString: [coordinates], Polygon: coordinates }[type] || [];
       for (const line of lines.flatMap(cutAtAntimeridian)) {
         tracks.push(
-          `<trk>${name}<trkseg>${line.map((point) => `<trkpt ${at(point)}/>`).join("")}</trkseg></trk>`,
+          `<trk>${name(tracks)}<trkseg>${line.map((point) => `<trkpt ${at(point)}/>`).join("")}</trkseg></trk>`,
         );
       }
     }

@@ -107,7 +107,7 @@
     const [row, position] = [element("li"), pointOf(zones[0])];
     const button = row.appendChild(element("button"));
     button.append(
-      element("b", "", zones.map((zone) => describe(zone)[0].replace(" ", "\u00a0")).join(", ")),
+      element("b", "", zones.map((zone) => describe(zone)[0].replace(" (", "\u00a0(")).join(", ")),
       element("span", "", formatPosition(position)),
       element("strong", "", courseTo(position)),
       element("small", "", describe(zones[0]).slice(1).join(", ")),

@@ -13,6 +13,7 @@ function createWording(data, kept) {
   const known = (value) => value !== undefined && value !== null;
   const percent = (share) =>
     share > 0 && share < 1 ? Math.min(99, Math.max(1, Math.round(100 * share))) : 100 * share;
+  const wholeDays = (days) => Math.max(1, Math.round(days));
   const utc = (time) => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
   const degrees = (celsius) => (kept.fahrenheit ? celsius * 1.8 + 32 : celsius);
   const temperature = (celsius) =>
@@ -32,7 +33,7 @@ function createWording(data, kept) {
   function describe({ properties: p }) {
     const phrases = {
       zone: () => [
-        `Z${p.rank} ${species(p.species)}`,
+        `${species(p.species)} (${p.rank})`,
         temperature(p.temperature_c),
         ...(p.reasons || []).map((r) => words().reasons[r]),
       ],
@@ -41,7 +42,6 @@ function createWording(data, kept) {
         [p.cold_c, p.warm_c].filter(known).map(temperature).join(" / "),
         drift(p.drift_east_m_s, p.drift_north_m_s),
         p.days_persisted > 1 && t("seen for {n} days", { n: p.days_persisted }),
-        p.age_days > 0 && t("from an image {n} d older", { n: Math.ceil(p.age_days) }),
       ],
       upwelling: () => [
         t("Upwelling"),
@@ -53,13 +53,14 @@ function createWording(data, kept) {
       depth: () => [`${p.depth_m} m`],
       closed: () => [t("Closed area"), p.name],
     };
-    return phrases[p.kind]().filter(Boolean);
+    const older = p.age_days > 0 && t("from an image {n} d older", { n: wholeDays(p.age_days) });
+    return [...phrases[p.kind](), older].filter(Boolean);
   }
 
-  /** As encoder/wording.py chooses them, but against this device's clock. */
+  /** As encoder/wording/words.py chooses them, but against this device's clock. */
   function cautions({ advisory: header, bbox }) {
     const hours = ageHours(header);
-    const source = header.source || {};
+    const source = header.source;
     const found = {
       [source.kind]: {},
       stale: hours > data.validHours && { n: Math.round(hours / 24) },
@@ -67,7 +68,7 @@ function createWording(data, kept) {
       mean: source.span_days >= 1.5 && { n: Math.round(source.span_days) },
       filled: header.filled_share > 0 && {
         n: percent(header.filled_share),
-        days: Math.max(1, Math.round(header.oldest_days || 0)),
+        days: wholeDays(header.oldest_fill_days),
       },
       [header.whole_region]: {},
     };
@@ -75,6 +76,9 @@ function createWording(data, kept) {
       .cautions.filter(([kind]) => found[kind])
       .map(([kind, text]) => fill(text, found[kind]));
     if (hours < -24) texts.unshift(t("This device's clock is wrong, so the data's age is not known."));
+    if (header.warnings.some((text) => /holds more than/.test(text))) {
+      texts.push(t("This viewer shows only part of this message. Ask the coordinator for a newer one."));
+    }
     if (!coastCovers(bbox)) texts.push(t("This viewer lacks the coast of part of this area."));
     return texts;
   }
@@ -107,7 +111,7 @@ function createWording(data, kept) {
   }
 
   function remarks(header) {
-    const missing = (header.warnings || []).map((text) => /^Part (\d+) of (\d+)/.exec(text)).filter(Boolean);
+    const missing = header.warnings.map((text) => /^Part (\d+) of (\d+)/.exec(text)).filter(Boolean);
     return [
       ...missing.map(([, n, total]) =>
         t("Part {n} of {total} is missing. Open it to add more.", { n, total }),

@@ -38,8 +38,17 @@ def test_each_line_is_a_dated_track_and_each_zone_a_waypoint():
     assert {"Strong front 07-15", "Upwelling 07-15", "Cloud: not seen 07-15", "14.5C 07-15"} <= set(names)
     best = find(gpx, "wpt")[0]
     assert best.attrib == {"lat": "42.00000", "lon": "-28.00000"}
-    assert best.findtext("{*}name").lower() == "1 albacore #1 07-15"
+    assert best.findtext("{*}name").lower() == "1 albacore (1) 07-15"
     assert best.findtext("{*}desc") == "16.1C, warm side of front"
+
+
+def test_what_lies_in_filled_water_is_dated_by_the_day_it_was_seen():
+    older = {
+        name: (replace(getattr(SEA, name)[0], age_days=days),)
+        for name, days in (("zones", 1), ("fronts", 2), ("isotherms", 15))
+    }
+    names = {name.text.split(" ", 1)[1] for name in find(to_gpx(replace(SEA, **older)), "name")}
+    assert {"Albacore (1) 07-14", "Strong front 07-13", "14.5C 06-30"} <= names
 
 
 @settings(max_examples=15)

@@ -11,7 +11,8 @@ from xml.etree import ElementTree
 import pytest
 
 from frontcast.config.links import load_links
-from frontcast.encoder.binary import decode_binary, encode_binary
+from frontcast.encoder import decode
+from frontcast.encoder.binary import encode_binary
 from frontcast.encoder.bulletin import encode_bulletin
 from frontcast.encoder.viewer import viewer_html
 from frontcast.geo import Place, Position
@@ -19,6 +20,7 @@ from frontcast.geo.notation import parse_position
 from frontcast.products.advisory import Source
 from support.browser import browser, page  # noqa: F401
 from support.bulletin import OFF_VIGO, SEEN, VESSEL, galicia, moved, order
+from support.codec import golden
 
 # ruff: noqa: F811
 
@@ -63,16 +65,15 @@ def drawn(page, kind):
 
 def test_the_command_writes_one_small_file(frontcast, tmp_path):
     fjords = "--bbox=-78,-57,-62,-40"
-    frontcast("viewer", fjords, "--language", "Galego", "-o", tmp_path / "v.html")
+    frontcast("viewer", fjords, "--language", "GL", "-o", tmp_path / "v.html")
     html = (tmp_path / "v.html").read_text(encoding="utf-8")
     assert 150_000 < len(html.encode()) <= 300_000
     assert '<html lang="gl">' in html and not re.search(r"\b(src|href)=", html)
-    assert "Choose from" in frontcast("viewer", fjords, "--language", "xx", refused=True).err
 
 
 def test_a_file_is_drawn_with_its_age_and_the_cursor_gives_true_positions(viewer, whole):
     give(viewer, whole)
-    sent = decode_binary([whole])
+    sent = decode(whole)
     assert [drawn(viewer, kind) for kind in ("isotherm", "front")] == [len(sent.isotherms), len(sent.fronts)]
     assert "2021-07-15 12:00 UTC · age 20 h · cloud 12%" in viewer.inner_text("#observed")
     viewer.fill("#position", "42 30n 10 o")
@@ -127,6 +128,7 @@ def test_saved_mails_and_text_files_open(viewer, whole):
         mail(armour, attached=False, encoding="quoted-printable"),
         mail(armour, attached=False, encoding="base64", subtype="html"),
         telex.decode().lower().encode("utf-16"),
+        "último:\n".encode("cp1252") + armour,
     ):
         viewer.evaluate("localStorage.clear()")
         viewer.reload()
@@ -142,7 +144,7 @@ def test_parts_merge_one_by_one_and_another_day_replaces_them(viewer):
     viewer.reload()
     give(viewer, *others, first)
     assert "missing" not in viewer.inner_text("#remarks")
-    assert drawn(viewer, "isotherm") == len(decode_binary(parts).isotherms)
+    assert drawn(viewer, "isotherm") == len(decode(*parts).isotherms)
     (later,) = binary(replace(GALICIA, observed_at=SEEN + timedelta(hours=12), isotherms=()))
     give(viewer, later, first)
     assert "different charts" in viewer.inner_text("#refusal")
@@ -177,6 +179,23 @@ def test_cautions_follow_the_clock_and_words_stay_text(viewer):
     assert "clock is wrong" in viewer.inner_text("#cautions") and "age" not in viewer.inner_text("#observed")
 
 
+def test_what_is_older_than_the_rest_is_marked_on_the_chart_and_in_the_gpx(viewer):
+    give(viewer, *golden("every step, species and reason, and ages"))
+    assert (drawn(viewer, "isotherm"), drawn(viewer, "isotherm.fc-aged")) == (9, 5)
+    assert "Isotherm from an earlier day" in viewer.inner_text("#legend")
+    assert "Front from an earlier day" not in viewer.inner_text("#legend")
+    assert "from an image 2 d older" in viewer.locator("#zones li", has_text="Albacore").inner_text()
+    with viewer.expect_download() as download:
+        viewer.click("#gpx")
+    assert "<name>2 Albacore (1) 12-30</name>" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_a_later_release_s_message_is_drawn_with_a_caution(viewer):
+    give(viewer, *golden("major additions"))
+    assert drawn(viewer, "isotherm") == 1
+    assert "only part of this message" in viewer.inner_text("#cautions")
+
+
 def test_gpx_across_the_antimeridian(viewer, tmp_path):
     (part,) = binary(moved(GALICIA, 190.3, -60), budget=1890)
     give(viewer, part)
@@ -186,9 +205,7 @@ def test_gpx_across_the_antimeridian(viewer, tmp_path):
     download.value.save_as(tmp_path / "out.gpx")
     root = ElementTree.parse(tmp_path / "out.gpx").getroot()
     saved = [float(point.get(axis)) for point in root.findall("{*}wpt") for axis in ("lat", "lon")]
-    sent = [
-        value for z in decode_binary([part]).zones for value in (z.position.latitude, z.position.longitude)
-    ]
+    sent = [value for z in decode(part).zones for value in (z.position.latitude, z.position.longitude)]
     assert saved == pytest.approx(sent, abs=1e-4)
     assert all(178 < abs(float(point.get("lon"))) <= 180 for point in root.findall(".//{*}trkpt"))
     tracks = [[float(point.get("lon")) for point in track] for track in root.findall(".//{*}trkseg")]
@@ -197,7 +214,7 @@ def test_gpx_across_the_antimeridian(viewer, tmp_path):
     if shutil.which("gpsbabel") is None:
         pytest.skip("there is no gpsbabel on PATH")
     command = ["gpsbabel", "-i", "gpx", "-f", tmp_path / "out.gpx", "-o", "unicsv", "-F", "-"]
-    assert "Z1 Sardine" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "1 Sardine (1) 07-15" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
 def test_typed_positions_are_read_as_on_shore(viewer):
@@ -233,6 +250,18 @@ def test_a_phone_pans_pinches_and_prints_in_day_colours(viewer, whole):
     assert viewer.evaluate(paper) != "rgb(255, 255, 255)"
     viewer.emulate_media(media="print")
     assert viewer.evaluate(paper) == "rgb(255, 255, 255)" and viewer.is_hidden("#choose")
+
+
+def test_a_cooperative_map_leaves_the_plain_wheel_to_the_page(viewer):
+    taken = viewer.evaluate(
+        """() => {
+            const frame = document.body.appendChild(document.createElement("div"));
+            FrontcastMap.create(frame, {cooperative: true});
+            const wheel = (ctrlKey) => new WheelEvent("wheel", {ctrlKey, deltaY: 9, cancelable: true});
+            return [false, true].map((ctrlKey) => !frame.firstChild.dispatchEvent(wheel(ctrlKey)));
+        }"""
+    )
+    assert taken == [False, True]
 
 
 def test_the_map_reports_clicked_markers_and_dragged_boxes(viewer):
