@@ -6,14 +6,16 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
 
+from .code_pages import find_code_page
 from .errors import InputError
 
 MEGABYTE = 1_000_000
+UNREADABLE = "\ufffd"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = (
@@ -21,10 +23,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1254", "cp850", "mac_roman"]
+_BEYOND_LATIN = re.compile("[\u0180-\u1dff\u2e80-\U0010ffff]")
 
 
 def read_bytes(path: Path, *, limit_bytes: int = 200 * MEGABYTE) -> bytes:
@@ -58,47 +59,39 @@ def read_text(path: Path, *, limit_bytes: int = 200 * MEGABYTE) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    """Text from bytes of unstated encoding, with every line end as a line feed."""
-    encoding = _encoding(data)
-    if encoding.startswith("utf-8"):  # a stray byte is most likely a letter added in a Windows editor
-        text = _STRAY_BYTE.sub(
-            lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", errors="replace"),
-            data.decode(encoding, errors="surrogateescape"),
-        )
-    else:
-        text = data.decode(encoding, errors="replace")
+    """Text from bytes of unstated encoding, with every line end as a line feed.
+
+    A letter that could only be guessed at becomes `UNREADABLE`.
+    """
+    encoding = _marked_encoding(data)
+    text = data.decode(encoding, errors="replace") if encoding else _unmarked_text(data)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:4096]
     if head.count(0) * 4 > len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        # A code page's accents hardly ever form valid UTF-8, so a few stray bytes do not make it one.
-        text = data.decode("utf-8", errors="replace")
-        stray = text.count("\ufffd")
-        return (
-            "utf-8" if len(text) - len(text.encode("ascii", "ignore")) - stray > stray else _code_page(data)
-        )
-    return "utf-8"
+    return None
 
 
-def _code_page(data: bytes) -> str:
-    """Windows-1252 unless another page reads clearly better: short files give a detector little to use."""
-    import charset_normalizer
-
-    matches = charset_normalizer.from_bytes(data, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    if best is None:
-        return "cp1252"
-    western = next((match for match in matches if "cp1252" in match.could_be_from_charset), None)
-    return "cp1252" if western is not None and western.chaos <= best.chaos + 0.05 else best.encoding
+def _unmarked_text(data: bytes) -> str:
+    """UTF-8, a code page, or UTF-8 to which a Windows editor has added a few letters."""
+    data = data.removeprefix(codecs.BOM_UTF8)
+    with suppress(UnicodeDecodeError):
+        return data.decode()
+    text = data.decode(errors="surrogateescape")
+    well_formed = data.decode(errors="ignore")
+    stray_bytes = len(data) - len(well_formed.encode())
+    if len(well_formed) - len(well_formed.encode("ascii", "ignore")) < stray_bytes:
+        return data.decode(find_code_page(data) or "ascii", errors="replace")
+    mended = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    # Chinese and Korean pages can pass for UTF-8 in part, but not for Western text in it.
+    western = find_code_page(mended.encode("cp1252", errors="replace")) == "cp1252"
+    return mended if western and not _BEYOND_LATIN.search(mended) else data.decode(errors="replace")
 
 
 def write_whole(path: Path, data: bytes, *, private: bool = False) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from .dates import year_first
 from .errors import InputError
-from .files import MEGABYTE, decode_text, read_bytes
+from .files import MEGABYTE, UNREADABLE, decode_text, read_bytes
 from .spelling import folded
 from .workbooks import is_workbook, workbook_sheets
 
@@ -27,6 +27,10 @@ _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _HEMISPHERES = {"latitude": "s|south|sur|sul", "longitude": "w|o|west|oeste"}
 # What a spreadsheet would run as a formula, round (an IMEI) or strip of its leading zero (a PIN).
 _FRAGILE = re.compile(r"\s*[-=+@]|[\t\r]|\d{12,}$|0\d+$")
+_UNKNOWN_ENCODING = (
+    "in an encoding (code page) that cannot be told for sure. "
+    'Open the file in your spreadsheet, check its letters, and save it as "CSV UTF-8" or xlsx.'
+)
 
 _Lines = Iterable[tuple[int, list[str]]]
 
@@ -86,19 +90,39 @@ def parse_table(
             "Check that it is the right file."
         )
     names = columns_by_header(headers)
-    nearest: set[str | None] = set()
+    nearest: list[str] = []  # the row that names most of the required columns
+    missing = list(required)
     for lines in _readings(data, origin):
         for _, header in itertools.islice(lines, _TITLE_ROWS):
             columns = [_column(cell, names) for cell in header]
-            if any(columns) and set(required) <= set(columns):
+            lacking = [name for name in required if name not in columns]
+            if any(columns) and not lacking:
                 sheet = _sheet(header, _without_twins(header, columns, origin), lines, origin)
+                _refuse_unreadable(sheet, origin)
                 return _spelt_out(sheet, dates, {**_HEMISPHERES, **(units or {})})
-            nearest = max(nearest, set(columns) & set(required), key=len)
-    missing = ", ".join(f"'{name}'" for name in required if name not in nearest)
-    raise InputError(
-        f"{origin} has no column {missing}. It must be a CSV or xlsx file with a row of headers "
-        f"that includes {', '.join(required)}."
-    )
+            if len(lacking) < len(missing):
+                nearest, missing = header, lacking
+    raise _no_columns(origin, missing, nearest)
+
+
+def _no_columns(origin: str, missing: list[str], header: list[str]) -> InputError:
+    if UNREADABLE in "".join(header):
+        return InputError(f"{origin}: the headers are {_UNKNOWN_ENCODING}")
+    fault = f"{origin} has no column {', '.join(map(repr, missing))}."
+    if not header:
+        return InputError(f"{fault} It must be a CSV or xlsx file with a row of such headers.")
+    shown = ", ".join(repr(cell[:_LONGEST_HEADER]) for cell in header[:30] if cell)
+    return InputError(f"{fault} Its headers are {shown}. Rename one, or add the column.")
+
+
+def _refuse_unreadable(sheet: Sheet, origin: str) -> None:
+    """Only the cells that we read count: a title or a remark may be in any script."""
+    for row in sheet.rows:
+        for cell in row.cells.values():
+            if UNREADABLE in cell:
+                raise InputError(
+                    f"{origin}, row {row.line}: {cell[:_LONGEST_HEADER]!r} is {_UNKNOWN_ENCODING}"
+                )
 
 
 def columns_by_header(headers: Mapping[str, Iterable[str]]) -> dict[str, str]:

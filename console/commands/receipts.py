@@ -51,10 +51,10 @@ def read(
 def fetch(home: HomeOption = None) -> None:
     """Read the home's mailbox and act on what is there. Nothing is sent."""
     from ...dispatch.home import Home
-    from ..reports import exchange_and_tell
+    from ..reports import exchange_and_tell, last_event
 
     with Home.open(home) as opened:
-        exchange_and_tell(opened, opened.now(), send=False)
+        exchange_and_tell(opened, last_event(opened), send=False)
 
 
 @receipts.command()
@@ -67,10 +67,10 @@ def add(
     from ...dispatch.home import Home
     from ...dispatch.receipts import MAX_MAIL_BYTES
     from ...dispatch.transport.mailboxes import store_mail
-    from ..reports import exchange_and_tell
+    from ..reports import exchange_and_tell, last_event
 
     with Home.open(home) as opened:
-        since = opened.now()
+        since = last_event(opened)
         with opened.transaction():
             for file in files:
                 store_mail(opened, read_bytes(file, limit_bytes=MAX_MAIL_BYTES), rehearsal=opened.rehearsal)

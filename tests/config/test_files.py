@@ -2,9 +2,9 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from frontcast.config import InputError
+from frontcast.config import InputError, SettingsError
 from frontcast.config.dates import parse_day, parse_moment
-from frontcast.config.files import decode_text, drafted, read_bytes, write_whole
+from frontcast.config.files import UNREADABLE, decode_text, drafted, read_bytes, write_whole
 from frontcast.config.model import read_toml
 
 NAMES = "nome;porto\nMar de Fóra;Muxía\nSão João;Póvoa de Varzim\nÁguila Dos;A Coruña\n"
@@ -15,6 +15,51 @@ NAMES = "nome;porto\nMar de Fóra;Muxía\nSão João;Póvoa de Varzim\nÁguila D
 )
 def test_text_reads_the_same_in_any_encoding_and_line_end(encoding):
     assert decode_text(NAMES.replace("\n", "\r\n").encode(encoding)) == NAMES
+
+
+FLEETS = {
+    "cp1251": "Капитан Соколов, Полярная звезда, Виктория, Мурманск, Северный ветер",
+    "koi8_r": "Капитан Соколов, Полярная звезда, Виктория, Мурманск, Северный ветер",
+    "cp1253": "Άγιος Νικόλαος, Ελπίδα, Καπετάν Κώστας, Παναγία, Θαλασσινός",
+    "gbk": "海丰一号, 东方之星, 远洋渔业, 大连明珠, 长江顺风, 福建平安",
+    "cp950": "海豐一號, 東方之星, 遠洋漁業, 高雄明珠, 金龍順風, 新發平安",
+    "cp932": "第八海王丸, さくら丸, 第一大洋丸, あけぼの丸, 日の出丸",
+    "cp949": "동원호, 제일 오양, 태평양호, 바다의 별, 한성호, 부산 갈매기",
+    "cp1254": "Yıldız, Şahin Reis, Karadeniz Güneşi, Çağrı, İnci",
+    "cp1250": "Gdańsk, Łucja, Władysławowo, Świnoujście",
+    "cp850": "Muñiz, José, Mar de Fóra, Muxía",
+    "mac_roman": "Muñiz, José, Mar de Fóra, São João",
+}
+
+
+@pytest.mark.parametrize("page", [page for page in FLEETS if page != "gbk"])  # those few also pass for Thai
+def test_a_list_in_another_code_page_is_read(page):
+    assert decode_text(FLEETS[page].encode(page)) == FLEETS[page]
+
+
+@pytest.mark.parametrize("page", FLEETS)
+def test_names_too_few_to_tell_the_code_page_are_never_garbled(page):
+    for name in (*FLEETS[page].split(", "), FLEETS[page]):
+        read = decode_text(f"name\n{name}".encode(page))
+        assert read == f"name\n{name}" or UNREADABLE in read
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Muñiz", "MUñIZ", "Nª Sª", "CONCEIÇÃO", "Penmarc’h", "Vigo–Bueu", "Cœur", "Þórunn", "Måløy", "Pääsky",
+     "Großer Bär", "Col·lecció", "McÁllister", "42°30’N", "150 €", "“El Niño”"],
+)  # fmt: skip
+def test_one_western_word_is_enough(text):
+    assert decode_text(f"name\n{text}".encode("cp1252")) == f"name\n{text}"
+
+
+def test_settings_in_a_doubtful_code_page_are_refused_unless_only_a_comment_is(tmp_path):
+    path = tmp_path / "settings.toml"
+    path.write_text("limit = 1 # Волна\n", "cp1251")
+    assert read_toml(path) == {"limit": 1}
+    path.write_text('limit = 1\nname = "Волна"\n', "cp1251")
+    with pytest.raises(SettingsError, match=r"line 2: .*UTF-8"):
+        read_toml(path)
 
 
 def test_one_stray_byte_does_not_garble_the_rest_of_a_utf8_file():

@@ -40,8 +40,14 @@ def test_a_row_that_would_be_misread_is_a_fault(tmp_path, row, word):
 
 
 def test_a_missing_column_is_named():
-    with pytest.raises(InputError, match=r"no column 'kg'\."):
+    with pytest.raises(InputError, match=r"no column 'kg'\. Its headers are 'buque', 'quilos'"):
         parse("buque;quilos\nAna;3\n")
+
+
+def test_a_doubtful_code_page_is_refused_only_in_a_cell_that_is_read():
+    assert parse("name,kg,owner\nAna,1,海丰".encode("gbk")).rows[0].cells["name"] == "Ana"
+    with pytest.raises(InputError, match=r"row 3: .*encoding.*CSV UTF-8"):
+        parse("name,kg\nAna,1\n海丰,2".encode("gbk"))
 
 
 def test_of_two_headers_for_one_column_only_our_own_name_wins():
