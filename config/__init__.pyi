@@ -1,4 +1,8 @@
 from .analysis import AnalysisSettings as AnalysisSettings
+from .analysis import DriftSettings as DriftSettings
+from .analysis import FrontSettings as FrontSettings
+from .analysis import UpwellingSettings as UpwellingSettings
+from .analysis import ZoneSettings as ZoneSettings
 from .errors import BudgetError as BudgetError
 from .errors import FrontcastError as FrontcastError
 from .errors import InputError as InputError
@@ -6,3 +10,4 @@ from .errors import MessageError as MessageError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import SettingsError as SettingsError
 from .links import load_links as load_links
+from .species import load_species as load_species
