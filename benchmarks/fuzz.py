@@ -23,6 +23,8 @@ import numpy as np
 from frontcast.config import FrontcastError
 from frontcast.config.files import decode_text
 from frontcast.config.links import load_links
+from frontcast.config.satellites import find_satellite
+from frontcast.config.station import StationSettings
 from frontcast.dispatch.incoming.reply_commands import parse_reply
 from frontcast.dispatch.receipts import read_mail
 from frontcast.encoder import formats
@@ -30,9 +32,10 @@ from frontcast.encoder.armour import armour
 from frontcast.encoder.binary import decode_binary
 from frontcast.encoder.binary.envelope import seal, unseal
 from frontcast.encoder.bulletin import decode_bulletin
-from frontcast.encoder.bulletin.sample import sample_orders
+from frontcast.encoder.wording.samples import sample_orders
 from frontcast.geo.notation import parse_latitude, parse_longitude, parse_position
 from frontcast.products.geojson import read_advisory, to_bytes
+from frontcast.products.station.calibration import calibrate
 from frontcast.products.station.formats import HRPT_SYNC
 from frontcast.products.station.hrpt import FRAME, read_hrpt
 
@@ -54,6 +57,7 @@ MAILS = [
     "Content-Disposition: attachment; filename*=utf-8''a.sbd\nContent-Transfer-Encoding: base64\n\nQUNL\n",
     "From: les@example.org\nSubject: Non-delivery notification\n\nMobile 422412345\nReason code: ABS\n",
 ]
+FRAMES = 14
 EXTREMES = ["0", "-1", "60", "90", "180", "0001", "9999", "1e300", "NaN", "9" * 400, "9" * 5000, "²", "٣"]
 
 
@@ -75,8 +79,9 @@ def armoured():
 
 @functools.cache
 def recording():
-    frames = np.zeros(14, FRAME)
+    frames = np.zeros(FRAMES, FRAME)
     frames["sync"], frames["thermometer"], frames["space"], frames["black_body"] = HRPT_SYNC, 300, 990, 400
+    frames["earth"], frames["thermometer"][::5] = 500, 0
     for line, frame in enumerate(frames):
         milliseconds = 52_000_000 + round(line * 1000 / 6)
         frame["time"] = 46 << 1, milliseconds >> 20, milliseconds >> 10 & 1023, milliseconds & 1023
@@ -84,12 +89,29 @@ def recording():
 
 
 def damaged_recording(edits):
-    """A recording is too long to mutate well, so the input is a list of edits to the heads of its frames."""
+    """A recording is too long to mutate well, so the input is a list of edits to a sound one."""
     data = bytearray(recording())
-    for frame, word, cut, value in struct.iter_unpack("<BBBH", edits[: len(edits) // 5 * 5]):
-        at = frame % 14 * FRAME.itemsize + 2 * word
-        data[at : at + 2 + (cut if cut < 8 else 0)] = value.to_bytes(2, "little")
+    for kind, frame, word, value in struct.iter_unpack("<BBHH", edits[: len(edits) // 6 * 6]):
+        within = FRAME.itemsize if kind & 8 else FRAME.fields["tip"][1]  # half of them strike the telemetry
+        at, new = frame % FRAMES * FRAME.itemsize + 2 * word % within, value.to_bytes(2, "little")
+        match kind & 7:
+            case 0:
+                del data[at : at + value]
+            case 1 if len(data) < 2 * len(recording()):
+                data[at:at] = data[at : at + value]
+            case 2:
+                for start in range(at, len(data) - 1, FRAME.itemsize):
+                    data[start : start + 2] = new
+            case 3:
+                data = data[1:] + data[:1]
+            case _:
+                data[at : at + 2] = new
     return bytes(data)
+
+
+def hrpt(edits):
+    counts = read_hrpt(saved(damaged_recording(edits))).counts
+    calibrate(counts, find_satellite("NOAA-19"), StationSettings())
 
 
 def saved(data):
@@ -109,7 +131,7 @@ TARGETS = {
     "bulletin": (lambda data: to_bytes(decode_bulletin(decode_text(data))), lambda: messages("text")),
     "replies": (lambda data: parse_reply(decode_text(data)), lambda: map(str.encode, REPLIES)),
     "positions": (position, lambda: map(str.encode, POSITIONS)),
-    "hrpt": (lambda edits: read_hrpt(saved(damaged_recording(edits))), lambda: [b"\1\x09\xff\0\0"]),
+    "hrpt": (hrpt, lambda: [bytes(12), b"\4\1\x09\0\xff\0"]),
     "mail": (read_mail, lambda: map(str.encode, MAILS)),
     "advisory": (
         lambda data: to_bytes(read_advisory(saved(data))),
