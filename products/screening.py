@@ -81,10 +81,11 @@ def _find_cloud(scene: Scene) -> Mask:
     cloud |= _clouded_patches(deep, cloud)
     for patches, cores in ((tail, cold), (cold, deep)):
         cloud |= _pits(patches & ~cloud & ~spikes, cores, inshore | beside_gaps, cloud, grid)
-    if not scene.cloud_masked:
-        cloud |= _wisps(cold & ~cloud, _grown(land, 2), grid)
     cloud |= seen & _grown(cloud, 1)  # partly cloudy pixels, too slightly cooled to be in the tail
-    return cloud | spikes | _scraps(seen & ~cloud, cloud, 2 * fringe)
+    cloud |= _scraps(seen & ~cloud, cloud, 2 * fringe)
+    if not scene.cloud_masked:
+        cloud |= seen & _grown(_wisps(cold & ~cloud, _grown(land, 2), grid), 1)
+    return cloud | spikes
 
 
 def _clear_water_c(sst_c: Field, grid: Grid) -> Field:
