@@ -15,6 +15,7 @@ from .swath_interpolation import spread
 
 MOST_PIXELS = 30_000_000
 """The largest grid that we hold in memory. The whole globe at 0.05 degrees just fits."""
+CHECK_AREA = "Check the file, and the region's area or --bbox."
 
 _Floats = NDArray[np.floating[Any]]
 
@@ -125,7 +126,7 @@ def _grid_over(latitude: _Floats, longitude: _Floats, area: Area | None, pixel_k
     swath = extent(latitude, longitude)
     shared = swath if area is None else area.intersection(swath)
     if shared is None:
-        raise OutsideError(f"The area {area} lies outside the data, which cover {swath}. Check --bbox.")
+        raise OutsideError(f"The area {area} lies outside the data, which cover {swath}. {CHECK_AREA}")
     # Sea that the pass missed stays in the grid, to be reported as unseen, unless there is too much of it.
     roomy = area is not None and area.width_km * area.height_km / pixel_km**2 < MOST_PIXELS / 4
     box = area if area is not None and roomy else shared

@@ -68,9 +68,9 @@ def _find_cloud(scene: Scene) -> Mask:
     seen = np.isfinite(sst_c)
     chill_c = _clear_water_c(sst_c, grid) - sst_c
     tail, cold, deep = (chill_c > level for level in _TAIL_C)
-    beside_gaps = _grown(~seen & ~land, 1)
+    beside_gaps = grown(~seen & ~land, 1)
     fringe = max(2, round(_FRINGE_KM / grid.pixel_km))
-    inshore = _grown(land, fringe)
+    inshore = grown(land, fringe)
 
     spikes = _spikes(sst_c, np.abs(chill_c) > _SPIKE_C)
     rims = _rims(sst_c, cold & beside_gaps & ~inshore, beside_gaps)
@@ -81,10 +81,10 @@ def _find_cloud(scene: Scene) -> Mask:
     cloud |= _clouded_patches(deep, cloud)
     for patches, cores in ((tail, cold), (cold, deep)):
         cloud |= _pits(patches & ~cloud & ~spikes, cores, inshore | beside_gaps, cloud, grid)
-    cloud |= seen & _grown(cloud, 1)  # partly cloudy pixels, too slightly cooled to be in the tail
+    cloud |= seen & grown(cloud, 1)  # partly cloudy pixels, too slightly cooled to be in the tail
     cloud |= _scraps(seen & ~cloud, cloud, 2 * fringe)
     if not scene.cloud_masked:
-        cloud |= seen & _grown(_wisps(cold & ~cloud, _grown(land, 2), grid), 1)
+        cloud |= seen & grown(_wisps(cold & ~cloud, grown(land, 2), grid), 1)
     return cloud | spikes
 
 
@@ -116,7 +116,7 @@ def _ragged(sst_c: Field, tail: Mask, inshore: Mask, grid: Grid) -> Mask:
     raggedness = _raggedness(sst_c, rows, columns, step)
     ragged, unjudged = np.zeros_like(tail), np.zeros_like(tail)
     ragged[tail], unjudged[tail] = raggedness > limit, np.isnan(raggedness)
-    return ragged | (unjudged & ~inshore & _grown(ragged, 4 * _WINDOW_STEPS * step))
+    return ragged | (unjudged & ~inshore & grown(ragged, 4 * _WINDOW_STEPS * step))
 
 
 @kernel()
@@ -202,7 +202,7 @@ def _pits(patches: Mask, cores: Mask, excused: Mask, cloud: Mask, grid: Grid) ->
     pit[labels[cores]] = True
     pit[labels[excused]] = pit[0] = False
     longest_km = np.full(count + 1, _PIT_KM)
-    longest_km[labels[_grown(cloud, 2)]] = 2 * _PIT_KM
+    longest_km[labels[grown(cloud, 2)]] = 2 * _PIT_KM
     boxes, column_km = ndimage.find_objects(labels), grid.column_km
     for label in np.flatnonzero(pit):
         rows, columns = boxes[label - 1]
@@ -223,11 +223,12 @@ def _wisps(cold: Mask, coast: Mask, grid: Grid) -> Mask:
 def _scraps(clear: Mask, cloud: Mask, side: int) -> Mask:
     """What is left of a cloud field: pieces smaller than a square of this side, that touch cloud."""
     labels, count = ndimage.label(clear)
-    touching = np.bincount(labels[clear & _grown(cloud, 1)], minlength=count + 1) > 0
+    touching = np.bincount(labels[clear & grown(cloud, 1)], minlength=count + 1) > 0
     return np.asarray((touching & (np.bincount(labels[clear], minlength=count + 1) < side**2))[labels])
 
 
-def _grown(mask: Mask, pixels: int) -> Mask:
+def grown(mask: Mask, pixels: int) -> Mask:
+    """The mask widened by so many pixels each way."""
     return np.asarray(ndimage.maximum_filter(mask, 2 * pixels + 1))
 
 

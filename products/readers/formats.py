@@ -18,8 +18,8 @@ from .gridded_csv import read_gridded_csv
 from .netcdf import open_netcdf
 
 LARGEST_UNPACKED_BYTES = 1000 * MEGABYTE
+NETCDF_MARKS = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 
-_NETCDF = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GZIP, _BZIP2 = b"\x1f\x8b", b"BZh"
 _REFUSALS = {
@@ -69,7 +69,7 @@ def open_plain(path: Path) -> contextlib.AbstractContextManager[Dataset]:
     head = _head(path)
     if not head:
         raise InputError("The file is empty. Download it again.")
-    if head.startswith(_NETCDF):
+    if head.startswith(NETCDF_MARKS):
         return open_netcdf(path)
     if head.startswith(_TIFF):
         return open_geotiff(path)

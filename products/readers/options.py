@@ -9,7 +9,7 @@ from ...config.station import StationSettings
 from .units import temperature_unit
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class ReadOptions:
     """Each field that is set overrides the file's own metadata."""
 

@@ -24,16 +24,22 @@ def product_name(dataset: Dataset) -> str:
     return textwrap.shorten(printable, _LONGEST_NAME, placeholder="...")
 
 
+def processing_level(dataset: Dataset) -> int | None:
+    """2 for a swath, 3 for a map of observations and 4 for an analysis."""
+    digit = re.search(r"[1-4]", dataset.attributes.text("processing_level"))
+    return int(digit[0]) if digit else None
+
+
 def source_kind(dataset: Dataset, variable: Variable) -> SourceKind:
     """Observed, unless the metadata speak of an analysis or a model."""
     stated = dataset.attributes.text("frontcast_source_kind")
     if stated in get_args(SourceKind):
         return cast(SourceKind, stated)
-    level = re.search(r"[1-4]", dataset.attributes.text("processing_level"))
+    level = processing_level(dataset)
     title, source = (re.sub(r"[_\W]+", " ", dataset.attributes.text(n).lower()) for n in ("title", "source"))
     if re.search("potential temperature|thetao", variable.description):  # which no satellite measures
         return "modelled"
-    if level and level[0] != "4":
+    if level and level != 4:
         return "observed"
     if level or re.search(_ANALYSIS, f"{variable.description} {title}"):
         return "gap-filled"

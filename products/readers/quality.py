@@ -1,5 +1,6 @@
 """The producer's own verdicts on each pixel: quality level, land, ice and cloud flags, and bias."""
 
+import itertools
 import re
 from collections.abc import Mapping
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..scene import Field, Mask
 from .dataset import Dataset, Variable
+from .provenance import processing_level
 from .window import Window
 
 _GHRSST_ACCEPTABLE, _GHRSST_BEST = 4, 5
@@ -46,7 +48,7 @@ def rejected(dataset: Dataset, sst: Variable, window: Window, at: Mapping[str, i
 def lacks_cloud_mask(dataset: Dataset) -> bool:
     """Whether this is a level 2 product without its quality level, which is all that marks its cloud."""
     graded = any(re.search(r"\bqual", variable.description) for variable in dataset.fields())
-    return "2" in dataset.attributes.text("processing_level") and not graded
+    return processing_level(dataset) == 2 and not graded
 
 
 def bias_k(dataset: Dataset, sst: Variable, window: Window, at: Mapping[str, int]) -> Field | np.float32:
@@ -95,8 +97,8 @@ def _flagged(variable: Variable, window: Window, at: Mapping[str, int]) -> Mask 
         return False
     flags, known = _integers(variable, window, at)
     bad = (flags & fixed_bits != 0) | np.isin(flags, codes)
-    for mask, code in zip(bits, codes or bits, strict=False):
-        bad |= flags & mask == code
+    for mask, code in itertools.zip_longest(bits, codes[: len(bits)]):
+        bad |= flags & mask != 0 if code is None else flags & mask == code
     return np.asarray(bad & known)
 
 

@@ -51,8 +51,8 @@ class _Entry:
 def read_scenes(
     paths: Iterable[Path | str] | Path | str,
     area: Area | None = None,
-    options: ReadOptions = ReadOptions(),  # noqa: B008 (frozen)
     *,
+    options: ReadOptions | None = None,
     history_days: float = HISTORY_DAYS,
 ) -> list[Scene]:
     """The newest scene, or that of `options.day`, after those of the days before it, all on its grid.
@@ -60,6 +60,7 @@ def read_scenes(
     Land is masked. Cloud is not screened, and gaps are not filled. Of files with the same time, the
     first named is used. A file that lies outside the area is passed over if another does not.
     """
+    options = options or ReadOptions()
     named = [paths] if isinstance(paths, Path | str) else paths
     entries = _catalogue(dict.fromkeys(map(Path, named)), area, options)
     chosen, last = _read_first_inside(_wanted(entries, options.day), area, options)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...config import InputError
 from ...geo import Area
-from ..regrid import OutsideError, check_size, extent, regrid_swath, resample_axes
+from ..regrid import CHECK_AREA, OutsideError, check_size, extent, regrid_swath, resample_axes
 from ..scene import Axis, Field, Grid
 from .dataset import Dataset, Variable
 from .georeference import find_positions
@@ -110,7 +110,7 @@ def grid_window(
         whole = Grid(north, east).area
         shared = whole.intersection(area)
         if shared is None:
-            raise OutsideError(f"The area {area} lies outside the file, which covers {whole}. Check --bbox.")
+            raise OutsideError(f"The area {area} lies outside the file, which covers {whole}. {CHECK_AREA}")
         row_reach, column_reach = (margin * np.diff(axis).max() + _EDGE_DEG for axis in (north, east))
         inside = (north >= shared.south - row_reach) & (north <= shared.north + row_reach)
         rows, north = rows[inside], north[inside]
@@ -183,7 +183,7 @@ def _swath_window(latitude: Variable, longitude: Variable, area: Area | None) ->
         if not in_rows.any():
             sample = np.hstack(outline)
             within = f", which lies within {extent(*sample)}" if sample.size else ""
-            raise OutsideError(f"The area {area} lies outside the swath{within}. Check --bbox.")
+            raise OutsideError(f"The area {area} lies outside the swath{within}. {CHECK_AREA}")
         rows, columns = _enclosing(in_rows), _enclosing(in_columns)
     check_size(len(rows), len(columns))
     return Window((first, second), rows, columns, *positions(rows, columns), area)
@@ -216,7 +216,7 @@ def _cut(
         if stored.dtype.kind not in "iuf":
             raise InputError(f"'{variable.name}' does not hold numbers. Choose another with --variable.")
         stored = stored.T if transposed else stored
-        return np.flip(stored, [axis for axis, run in enumerate(runs.values()) if run[0] > run[-1]])
+        return np.flip(stored, tuple(axis for axis, run in enumerate(runs.values()) if run[0] > run[-1]))
 
     return np.block([[block(r, c) for c in contiguous_runs(columns)] for r in contiguous_runs(rows)])
 

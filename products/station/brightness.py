@@ -116,9 +116,8 @@ def _channels(
     read = {number: read_kelvin(image, window) for number, image in images.items()}
     kelvin = {number: image for number, image in read.items() if number == 4 or np.isfinite(image).any()}
     # A four-channel instrument sends channel 4 twice, and some programs save the copy as channel 5.
-    if 5 in kelvin and (
-        (satellite and 5 not in satellite.thermal) or np.array_equal(kelvin[4], kelvin[5], True)
-    ):
+    four_channels = satellite is not None and 5 not in satellite.thermal
+    if 5 in kelvin and (four_channels or np.array_equal(kelvin[4], kelvin[5], equal_nan=True)):
         del kelvin[5]
     solar = (each for each in dataset.fields() if re.search("reflectance|albedo", each.description))
     reflectance = _nearest(filter(window.covers, solar), 2)

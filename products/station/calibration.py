@@ -75,12 +75,11 @@ def calibrate(counts: Counts, satellite: Satellite, settings: StationSettings) -
 def to_kelvin(earth: Words, slope: Series, intercept: Series, channel: ThermalChannel) -> Field:
     """Brightness temperatures, given each line's straight line from counts to radiance."""
     constant, gain, curvature = channel.nonlinearity
+    slopes, intercepts = (series[:, None].astype(np.float32) for series in (slope, intercept))
     kelvin = np.empty(earth.shape, np.float32)
     for first in range(0, len(earth), _BLOCK_LINES):
         lines = slice(first, first + _BLOCK_LINES)
-        linear = earth[lines] * slope[lines, None].astype(np.float32) + intercept[lines, None].astype(
-            np.float32
-        )
+        linear = earth[lines] * slopes[lines] + intercepts[lines]
         kelvin[lines] = brightness_temperature(constant + linear * (1 + gain + curvature * linear), channel)
     return kelvin
 

@@ -11,6 +11,7 @@ from scipy import ndimage
 from scipy.cluster import vq
 
 from ..scene import Field, Mask
+from ..screening import grown
 from .calibration import Channels
 
 _LIT_BELOW_DEG = 85.0
@@ -39,7 +40,7 @@ _FRINGE_PIXELS = 2
 
 def clear_sea(channels: Channels, sun_zenith: Field, land: Mask) -> Mask:
     """False on land and cloud and beside them, where pixels are part one and part the other."""
-    sea = ~_grown(land, 1)
+    sea = ~grown(land, 1)
     kelvin = np.where(sea, channels.kelvin[4], np.nan)
     cloud = (kelvin < FROZEN_K) | _broken(kelvin) | _split_by_channels(channels, sun_zenith)
     lit = np.zeros_like(sea)
@@ -48,7 +49,7 @@ def clear_sea(channels: Channels, sun_zenith: Field, land: Mask) -> Mask:
         albedo = channels.albedo[lit] / (1 if channels.sun_corrected else np.cos(np.radians(sun_zenith[lit])))
         cloud[lit] |= ~sea_class(albedo, channels.kelvin[4][lit])
     cloud |= ~lit & _colder_than_around(kelvin)
-    return np.asarray(np.isfinite(kelvin) & ~_grown(cloud & sea, _FRINGE_PIXELS))
+    return np.asarray(np.isfinite(kelvin) & ~grown(cloud & sea, _FRINGE_PIXELS))
 
 
 def sea_class(albedo: Field, kelvin: Field) -> Mask:
@@ -109,10 +110,6 @@ def _colder_than_around(kelvin: Field) -> Mask:
     warm = ndimage.maximum_filter(np.median(blocks.max(axis=1), axis=-1), 5)
     around = warm.repeat(size, axis=0).repeat(size, axis=1)[:lines, :columns]
     return np.asarray(kelvin < around - _COLDER_THAN_AROUND_K)
-
-
-def _grown(mask: Mask, pixels: int) -> Mask:
-    return np.asarray(ndimage.maximum_filter(mask, 2 * pixels + 1))
 
 
 def local_mean(values: Field, size: int = 3) -> Field:

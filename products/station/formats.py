@@ -8,7 +8,7 @@ import numpy as np
 
 from ...config import InputError
 from ..readers.dataset import Dataset, Variable
-from ..readers.formats import open_plain
+from ..readers.formats import NETCDF_MARKS, open_plain
 from ..readers.temperature import sst_candidates
 
 PassFormat = Literal["hrpt", "level-1b", "brightness"]
@@ -16,7 +16,6 @@ PassFormat = Literal["hrpt", "level-1b", "brightness"]
 HRPT_SYNC = (0x284, 0x16F, 0x35C, 0x19D, 0x20F, 0x095)
 """The six words that open every HRPT frame."""
 
-_NETCDF_MARKS = (b"CDF", b"\x89HDF")
 _DATA_SET_NAME = re.compile(r"\w{3}\.(GHRR|LHRR|HRPT|FRAC)\.\w\w\.D\d{5}\.S\d{4}\.E\d{4}")
 _HEADER_BYTES = 1024
 _SEARCH_BYTES = 16_000_000  # two minutes: a recording starts with noise, while the satellite is still low
@@ -27,11 +26,10 @@ def pass_format(path: Path) -> PassFormat | None:
     try:
         with path.open("rb") as file:
             head = file.read(_HEADER_BYTES)
-            if head.startswith(_NETCDF_MARKS):
+            if head.startswith(NETCDF_MARKS):
                 with open_plain(path) as dataset:
-                    return (
-                        "brightness" if brightness_images(dataset) and not sst_candidates(dataset) else None
-                    )
+                    lacks_sst = not sst_candidates(dataset)
+                    return "brightness" if lacks_sst and brightness_images(dataset) else None
             # Level 1b headers name their data set, the oldest in EBCDIC.
             if any(_DATA_SET_NAME.search(head.decode(code)) for code in ("latin-1", "cp500")):
                 return "level-1b"

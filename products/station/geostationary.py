@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 
 from ...config import InputError
 from ...config.errors import suggest
@@ -20,7 +19,7 @@ from ..readers.units import temperature_unit
 from ..readers.window import find_window
 from ..regrid import resample
 from ..scene import Field, Grid, Mask, Scene
-from ..screening import screen_cloud
+from ..screening import grown, screen_cloud
 from .brightness import image_time, read_kelvin, thermal_images
 from .formats import brightness_images
 
@@ -44,7 +43,7 @@ class Infrared:
         Land, the pixels in `without`, and those beside either are left out first: they are partly sea.
         """
         hidden = land_mask(self.grid.latitude, self.grid.longitude)
-        hidden = ndimage.maximum_filter(hidden if without is None else hidden | without, 3)
+        hidden = grown(hidden if without is None else hidden | without, 1)
         values = resample(np.where(hidden, np.nan, self.values), self.grid, grid)
         for _ in range(_MEDIAN_PASSES):
             values = _median(values)

@@ -23,7 +23,6 @@ from .elements import Elements
 GAC_WIDTH = 409
 """Global area coverage keeps one pixel in five, on one line in three."""
 
-
 _PIXEL_SECONDS = 25e-6
 _TIE_LINES = 16
 _STRAY_RADIANS = 0.003  # 20 km: a line this far out of step with its neighbours has a damaged position

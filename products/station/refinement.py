@@ -15,6 +15,7 @@ from ...geo import KM_PER_DEGREE
 from ...geo.notation import parse_latitude, parse_longitude
 from ..motion.match import match_windows, tile
 from ..scene import Field
+from ..screening import grown
 from .calibration import Channels
 from .cloud import FOG_3_MINUS_4_K, FROZEN_K, local_mean
 from .land import land_under
@@ -161,7 +162,7 @@ def _chip_shifts(channels: Channels, navigation: Navigation, corners: NDArray[np
         images.append(np.minimum(albedo, _LAND_ALBEDO))
     if 3 in channels.kelvin:
         cloud |= local_mean(patches(channels.kelvin[3]) - kelvin) < FOG_3_MINUS_4_K
-    cloud = ndimage.maximum_filter(cloud, 3)
+    cloud = grown(cloud, 1)
 
     starts = np.column_stack([np.arange(len(corners)) * _PATCH + _REACH, np.full(len(corners), _REACH)])
     shifts, best = np.full((len(corners), 2), np.nan), np.full(len(corners), _LEAST_CORRELATION)

@@ -27,12 +27,10 @@ _HEADERS = {
     "time": ("datetime", "timestamp", "observed at", "time utc", "hour", "hora"),
     "latitude": ("lat", "latitud"),
     "longitude": ("lon", "long", "lng", "longitud"),
-    "temperature": (
-        "temperature c", "temp", "temperatura", "sst", "sst c", "sea surface temperature",
-        "wtmp", "water temp", "water temperature", "sea water temperature",
-    ),
+    "temperature": ("temperature c", "temp", "temperatura"),
+    "sst": ("sst c", "sea surface temperature", "sea water temperature", "water temperature", "wtmp"),
     "name": ("station", "platform", "vessel", "ship", "buoy", "id"),
-}  # fmt: skip
+}
 _MISSING = ("", "nan", "na", "n/a", "mm", "null", "-", "--")
 _NO_READING = (99, 99.9, 99.99, 999, 999.9, 9999, 32767, 32768)  # as loggers write it, with either sign
 _SEA_C = (-3.0, 40.0)
@@ -141,9 +139,7 @@ def read_observations(path: Path) -> list[Observation]:
 
     Times are UTC unless they say otherwise. Temperatures are Celsius or kelvin.
     """
-    rows = read_table(
-        path, _HEADERS, required=("latitude", "longitude", "temperature"), dates=("date", "time")
-    )
+    rows = read_table(path, _HEADERS, required=("latitude", "longitude"), dates=("date", "time"))
     if rows and not {"date", "time"} & rows[0].cells.keys():
         raise InputError(
             f"{path} does not say when. Add a column 'time', with values such as 2021-01-05 09:00."
@@ -158,11 +154,14 @@ def read_observations(path: Path) -> list[Observation]:
             raise InputError(f"{path}, row {row.line}: {error}") from error
     if found := [each for each in observations if each]:
         return found
-    raise InputError(f"{path} holds no sea temperature. Give them in Celsius or kelvin.")
+    raise InputError(
+        f"{path} holds no sea temperature. Give them in a column 'temperature', in Celsius or kelvin."
+    )
 
 
 def _observation(row: Row) -> Observation | None:
-    text = row.cells["temperature"].rstrip("°ºC ")
+    # Beside a column that names the water, a plain "temperature" is the air's.
+    text = row.cells.get("sst", row.cells.get("temperature", "")).rstrip("°ºC ")
     if any(cell.lower() in _MISSING for cell in (text, row.cells["latitude"], row.cells["longitude"])):
         return None
     # No sea is thousands of degrees warm, so "15.125" can only hold decimals.

@@ -9,7 +9,7 @@ from ...config.satellites import Satellite
 from ...geo import Area, land_mask
 from ..advisory import Source
 from ..readers.plausibility import coldest_sea_c
-from ..regrid import OutsideError, extent, regrid_swath
+from ..regrid import CHECK_AREA, OutsideError, extent, regrid_swath
 from ..scene import Field, Scene
 from .calibration import Channels
 from .counts import Indices, Repairs
@@ -56,7 +56,7 @@ class Scan:
         near = np.max([aside, area.south - latitude, latitude - area.north], axis=0) < _MARGIN_DEG
         if not near.any():
             covered = extent(latitude.ravel(), longitude.ravel())
-            raise OutsideError(f"The area {area} lies outside the pass, which is in {covered}. Check --bbox.")
+            raise OutsideError(f"The area {area} lies outside the pass, which is in {covered}. {CHECK_AREA}")
         along, across = (
             slice(
                 max(0, found.min() * _SURVEY_STEP - _MARGIN_PIXELS),

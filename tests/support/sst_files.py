@@ -32,7 +32,7 @@ def write_netcdf(path, variables, attributes=None, format="NETCDF4", unlimited=N
                 if dimension not in file.dimensions:
                     file.createDimension(dimension, None if dimension == unlimited else size)
             variable = file.createVariable(
-                name, values.dtype, dimensions, fill_value=labels.pop("_FillValue", None)
+                name, values.dtype, tuple(dimensions), fill_value=labels.pop("_FillValue", None)
             )
             variable.set_auto_maskandscale(False)
             variable.setncatts(labels)

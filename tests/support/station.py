@@ -14,7 +14,6 @@ import pytest
 from frontcast.geo import KM_PER_DEGREE
 from frontcast.products import simulation
 from frontcast.products.advisory import Source
-from frontcast.products.readers.netcdf import netCDF4
 from frontcast.products.sampling import sample_layer
 from frontcast.products.scene import Grid, Layer, Scene
 from frontcast.products.station.grid_file import grid_bytes
@@ -150,18 +149,3 @@ def _record(size, parts):
     for octet, data in parts.items():
         record[octet - 1 : octet - 1 + len(data)] = data
     return bytes(record)
-
-
-def write_netcdf(path, variables, **attributes):
-    """`variables` has (dimensions, values, attributes) under each name. Dimensions are single letters."""
-    with netCDF4.Dataset(path, "w") as dataset:
-        dataset.setncatts(attributes)
-        for name, (dimensions, values, own) in variables.items():
-            values = np.asarray(values)
-            for dimension, size in zip(dimensions, values.shape, strict=True):
-                if dimension not in dataset.dimensions:
-                    dataset.createDimension(dimension, size)
-            variable = dataset.createVariable(name, values.dtype, tuple(dimensions))
-            variable.setncatts(own)
-            variable[...] = values
-    return path

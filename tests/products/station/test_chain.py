@@ -24,6 +24,7 @@ from frontcast.products.station.chain import open_pass, process_pass
 from frontcast.products.station.hrpt import read_hrpt
 from frontcast.products.station.navigation import Navigation
 from frontcast.products.station.simulator import Conditions, simulate_pass
+from support.sst_files import write_netcdf
 from support.station import (
     DAY,
     LINES,
@@ -33,7 +34,6 @@ from support.station import (
     rms,
     simulated,
     sst_errors,
-    write_netcdf,
     write_pass,
 )
 

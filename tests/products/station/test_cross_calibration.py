@@ -15,7 +15,8 @@ from frontcast.products.simulation import simulate
 from frontcast.products.station.cross_calibration import CrossFit, matching_pairs
 from frontcast.products.station.geostationary import read_infrared
 from frontcast.products.station.grid_file import grid_bytes
-from support.station import DAY, rms, sst_errors, true_sea, write_netcdf
+from support.sst_files import write_netcdf
+from support.station import DAY, rms, sst_errors, true_sea
 
 HEIGHT = 35_785_831.0
 MAPPING = {
@@ -41,7 +42,7 @@ def meteosat(path, area, sst_at, *, noise=0.3, time=DAY - timedelta(minutes=86),
         "x": ("x", (x[::3] + slip_m) / HEIGHT, {"units": "rad"}),
         "y": ("y", y[::3] / HEIGHT, {"units": "rad"}),
     }
-    return write_netcdf(path, variables, platform="Meteosat-5", start_time=time.isoformat())
+    return write_netcdf(path, variables, {"platform": "Meteosat-5", "start_time": time.isoformat()})
 
 
 def off_galicia(path, **options):

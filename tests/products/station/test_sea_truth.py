@@ -82,6 +82,7 @@ def test_figures_that_one_match_cannot_give_are_unknown():
         "Fecha;Hora;Latitud;Longitud;Temperatura (°C)\n2021-01-05;12:00;42,5;-9,25;14,125\n2021-01-05;13:00;42;-9;",
         "Date,Time,Lat,Lon,SST\n2021/01/05,1:00 PM +01:00,42 30 N,9 15 W,287.275\n2021-01-05,1:00,42,-9,999",
         "date,time,lat,lon,temp\n2021-01-05,1200,42.5,-9.25,14.125\n2021-01-05,1230,NaN,NaN,14",
+        "time,lat,lon,temperature,sea_water_temperature\n2021-01-05 12:00,42.5,-9.25,9,14.125",
         "date,lat,lon,temp\n2021-01-05,42.5,350.75,14.125 C\n2021-01-06,42,-9,NaN",
     ],
 )

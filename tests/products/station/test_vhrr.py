@@ -11,7 +11,8 @@ from frontcast.products.station.vhrr import (
     wedge_volts,
     zenith_angle,
 )
-from support.station import rms, sst_errors, true_sea, write_netcdf
+from support.sst_files import write_netcdf
+from support.station import rms, sst_errors, true_sea
 
 WEDGE = np.array([241.0, 205, 170, 133, 98, 62, 26])  # Stevenson's Table I, as are the counts 32 and 161
 
@@ -81,7 +82,7 @@ def counts_file(tmp_path):
 
     def write(**changes):
         kept = {name: value for name, value in (attributes | changes).items() if value is not None}
-        return write_netcdf(tmp_path / "vhrr.nc", variables, **kept)
+        return write_netcdf(tmp_path / "vhrr.nc", variables, kept)
 
     return write
 
