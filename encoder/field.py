@@ -27,6 +27,7 @@ _RAY_PIXELS = 80
 _HABIT_WEIGHT = 0.3  # against a line whose every ray agrees
 _TIE_ROUNDS = 6  # how many lines along a warm side is passed on
 _AGREEMENT = 0.9  # of a face's border, above which the whole face takes one band
+_GUESS_REACH = 1 / 8  # of the grid: how far a line speaks for a face whose borders disagree
 _INLET_PIXELS = 3  # an inlet whose mouth is narrower than a pixel still belongs to the sea outside
 
 
@@ -48,7 +49,7 @@ class Rebuilt:
     celsius: Field
     """It runs on under land and cloud, so that its contours close."""
     untold: Mask
-    """Sea that no isotherm reaches, such as a small hole in the cloud."""
+    """Sea that no isotherm reaches, such as a small hole in the cloud, or far beyond a line's loose end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +108,14 @@ def rebuild(advisory: Advisory, ground: Survey) -> Rebuilt | None:
     open_sea = ~ndimage.maximum_filter(hidden, 2 * margin + 1)
     band, disputed = _bands(samples, nearest, open_sea, hidden)
     celsius = _interpolate(band, levels, samples)
-    if disputed.any():
-        _blend_seams(celsius, disputed, beside)
 
     waters, _ = ndimage.label(~hidden)
     told = np.isin(waters, waters[beside & ~hidden])
     untold = ~hidden & ~ndimage.maximum_filter(told, 2 * _INLET_PIXELS + 1)
+    if disputed.any():
+        _blend_seams(celsius, disputed, beside)
+        far = ndimage.distance_transform_edt(~beside) > _GUESS_REACH * max(grid.shape)
+        untold |= far & ~hidden & ndimage.maximum_filter(disputed, 2 * (margin + _INLET_PIXELS) + 1)
     return Rebuilt(celsius, untold)
 
 

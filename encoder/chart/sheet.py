@@ -7,11 +7,12 @@ from ...config import InputError
 from ...geo import Place
 from ...geo.notation import format_latitude
 from ...geo.places import known_places
-from ...products.advisory import Advisory
+from ...products.advisory import Advisory, Zone
 from ..order import Message, Order
 from ..wording import Words
 from ..wording.spots import Spot, spots
 from . import symbols
+from .bands import Level
 from .banner import banner
 from .detail import LADDER, Detail
 from .features import Drawn, Features
@@ -22,11 +23,12 @@ from .legend import colour_bar
 from .panel import Panel
 from .pen import Pen
 from .rows import BOLD, SMALL, flow
-from .style import STYLES, Wash, band_colours, dashed
+from .style import STYLES, band_colours, dashed
 from .voice import Voice
 
 _ENOUGH_PLACES = 8
 _SAME_PLACE_KM = 8
+_BEST_FEW = 5
 
 
 class Sheet:
@@ -35,7 +37,9 @@ class Sheet:
         """Whether any drawing so far has needed the embedded font."""
         self._advisory, self._order, self._style = advisory, order, STYLES[order.style]
         self._voice = voice = Voice(Words.of(order), embed)
-        self._spots = spots(advisory, order)[: LADDER[0].zones]
+        self._spots = [
+            _without_poor_zones(spot, advisory) for spot in spots(advisory, order)[: LADDER[0].zones]
+        ]
         self._panel = Panel(advisory, order, voice, self._spots)
         layout = choose_layout(
             order.paper,
@@ -89,21 +93,34 @@ class Sheet:
                 if style.banded:
                     pen.fill(level.rings, colour)
                 # Straight after its band, a line repeats the band's words and costs almost nothing.
-                ink = style.main_isotherm if level.main else style.isotherm
-                pen.stroke(level.fresh, ink)
-                pen.stroke(level.aged, dashed(ink))
+                self._draw_isotherms(pen, level)
             if style.banded:
                 pen.fill(drawn.untold, style.sea)
-            symbols.area(pen, drawn.upwellings, Wash(None, None, style.upwelling.rulings))
-            if style.upwelling.outline:
-                pen.stroke(drawn.upwelling_edges, style.upwelling.outline)
-            symbols.area(pen, drawn.unseen, style.unseen)
+            if self._advisory.abridged:  # a short message's cloud errs outward, over water that was seen
+                symbols.area(pen, drawn.unseen, style.unseen)
+                for level in drawn.levels:
+                    self._draw_isotherms(pen, level)
+                self._draw_upwellings(pen, drawn)
+            else:
+                self._draw_upwellings(pen, drawn)
+                symbols.area(pen, drawn.unseen, style.unseen)
             pen.stroke([line for _, line in drawn.depths], style.depth)
             for rings in drawn.closed:
                 symbols.area(pen, rings, style.closed)
             symbols.area(pen, drawn.land, style.land)
             self._frame.draw_graticule(pen, style.graticule)
             symbols.fronts(pen, drawn.fronts, style, 0.8 * detail.spacing)
+
+    def _draw_isotherms(self, pen: Pen, level: Level) -> None:
+        ink = self._style.main_isotherm if level.main else self._style.isotherm
+        pen.stroke(level.fresh, ink)
+        pen.stroke(level.aged, dashed(ink))
+
+    def _draw_upwellings(self, pen: Pen, drawn: Drawn) -> None:
+        wash = self._style.upwelling
+        symbols.area(pen, drawn.upwellings, replace(wash, outline=None))
+        if wash.outline:
+            pen.stroke(drawn.upwelling_edges, wash.outline)
 
     def _draw_labels(self, pen: Pen, drawn: Drawn, detail: Detail, zones: list[Spot]) -> int:
         """Returns how many arrows found room."""
@@ -141,6 +158,16 @@ class Sheet:
         pen.text(
             " · ".join(credits), (self._layout.page[0] - MARGIN, MARGIN), SMALL, self._style.quiet, align=1
         )
+
+
+def _without_poor_zones(spot: Spot, advisory: Advisory) -> Spot:
+    """A further species is named at a spot only if that is one of its best few."""
+
+    def better(zone: Zone) -> int:
+        return sum(other.species == zone.species and other.rank < zone.rank for other in advisory.zones)
+
+    best, *others = spot.zones
+    return replace(spot, zones=(best, *(zone for zone in others if better(zone) < _BEST_FEW)))
 
 
 def _places(advisory: Advisory, order: Order, landmarks: list[Place]) -> list[Place]:

@@ -268,3 +268,11 @@ def test_a_figure_at_a_corner_keeps_clear_of_its_neighbour():
         word.outline for _, word in chart(Advisory(Area(166, -50, -170, -28.4), OBSERVED)).figures("EW")
     ]
     assert min(a.distance(b) for a, b in itertools.pairwise(outlines)) > 3
+
+
+def test_a_short_messages_cloud_does_not_hide_what_it_sent():
+    page = chart(galicia(unseen=(Unseen(shapely.box(-11, 41, -8, 43)),), abridged=True))
+    cloud = next(n for n, mark in enumerate(page.marks) if mark.stroke == COLOUR.unseen.outline.colour)
+    land = next(n for n, mark in enumerate(page.marks) if mark.fill == COLOUR.land.colour)
+    over_cloud = {mark.stroke for mark in page.marks[cloud:land]}
+    assert {COLOUR.main_isotherm.colour, COLOUR.upwelling.rulings[0].ink.colour} <= over_cloud

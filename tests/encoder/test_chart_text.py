@@ -66,6 +66,12 @@ def test_a_vessels_chart_and_bulletin_number_its_zones_alike():
     assert listed == [("1", "41", "2"), ("2", "42", "1")]
 
 
+def test_a_species_is_not_named_at_anothers_spot_that_suits_it_poorly():
+    zones = [Zone(Position(41 + rank / 10, -11), "tuna", rank) for rank in range(1, 9)]
+    text = chart(replace(EMPTY, zones=(*zones, Zone(zones[-1].position, "sardine", 1)))).text
+    assert "Sardine (1)" in text and "Tuna (8)" not in text and "Lesser zones left out: 1." in text
+
+
 def test_zones_that_find_no_room_are_counted():
     zones = tuple(Zone(Position(41 + rank / 10, -11), "sardine", rank) for rank in range(1, 15))
     message = encode_chart(replace(EMPTY, zones=zones), order())

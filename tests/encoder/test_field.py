@@ -45,6 +45,13 @@ def test_a_lone_line_has_the_warm_water_on_its_right():
     assert 16 < value_at(field, 41, -29.5) < 17 < value_at(field, 41, -26.5) < 18
 
 
+def test_a_stretch_of_line_tells_only_the_water_near_it():
+    stretch = Isotherm(shapely.LineString([(-28, 41.3), (-28, 41.7)]), 17)
+    field = temperature_field(Advisory(OPEN_SEA, OBSERVED, isotherms=(stretch,)))
+    assert value_at(field, 41.5, -28.2) < 17 < value_at(field, 41.5, -27.8)
+    assert np.isnan([value_at(field, 41.5, -29.5), value_at(field, 42.8, -27.8)]).all()
+
+
 def test_land_and_cloud_have_no_temperature():
     cloud = shapely.box(-11, 42, -10, 43)
     field = temperature_field(

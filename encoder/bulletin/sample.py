@@ -1,1 +1,0 @@
-from ..wording.samples import sample_orders  # noqa: F401
