@@ -105,9 +105,9 @@ def main():
     print("| Scene | Strong fronts | Weak | Vectors | Upwelling | CPU s |\n|---|---|---|---|---|---|")
     for name in arguments.scenes or SCENES:
         pattern, area, day = SCENES[name]
-        scenes = read_scenes(sorted(arguments.data.glob(pattern)), area, ReadOptions(day=day))
+        scenes = read_scenes(sorted(arguments.data.glob(pattern)), area, options=ReadOptions(day=day))
         start = time.process_time()
-        advisory = analyse(scenes, settings)
+        advisory = analyse(scenes, settings=settings)
         seconds = time.process_time() - start
         draw(scenes[-1], advisory, arguments.folder / f"{name}.png")
         strong = sum(front.strength == "strong" for front in advisory.fronts)

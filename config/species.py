@@ -54,8 +54,8 @@ class Species(Table):
 Catalogue = Mapping[str, Species]
 
 
-def load_species(own_file: Path | None = None) -> Catalogue:
-    """The shipped species, changed and added to by a user's file where it exists.
+def load_species(path: Path | None = None) -> Catalogue:
+    """The shipped species, changed and added to by a user's file.
 
     A table named like a shipped species changes the keys it gives. Any other adds a species.
     """
@@ -63,15 +63,31 @@ def load_species(own_file: Path | None = None) -> Catalogue:
         name: Species.checked(table | {"name": name}, f"species.toml [{name}]")
         for name, table in shipped_toml("species.toml").items()
     }
-    if own_file is None or not own_file.exists():
+    if path is None:
         return catalogue
-    for heading, table in read_toml(own_file).items():
+    for heading, table in read_toml(path).items():
         if not isinstance(table, dict):
-            raise SettingsError(f"{own_file}: '{heading}' stands alone. Put it under a [species] heading.")
+            raise SettingsError(f"{path}: '{heading}' stands alone. Put it under a [species] heading.")
         name = heading.strip().lower()
-        merged = _changed(catalogue[name], table) if name in catalogue else table
-        catalogue[name] = Species.checked(merged | {"name": name}, f"{own_file} [{heading}]")
+        origin = f"{path} [{heading}]"
+        if name in catalogue:
+            table = _changed(catalogue[name], table)
+        else:
+            _require_new(name, table, catalogue, origin)
+        catalogue[name] = Species.checked(table | {"name": name}, origin)
     return catalogue
+
+
+def _require_new(name: str, table: dict[str, Any], catalogue: Catalogue, origin: str) -> None:
+    """Refuse a table that was most likely meant to change a known species."""
+    for known in catalogue.values():
+        if folded(name) in map(folded, (known.name, *known.names.values())):
+            raise SettingsError(f"{origin}: this is a name of '{known.name}'. Head the table [{known.name}].")
+    if "range_c" not in table and table.keys() <= Species.model_fields.keys():
+        raise SettingsError(
+            f"{origin}: a new species needs range_c. To change a known one, give its name. "
+            + suggest(name, catalogue)
+        )
 
 
 def _changed(species: Species, changes: dict[str, Any]) -> dict[str, Any]:

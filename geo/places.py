@@ -51,9 +51,9 @@ def _place(row: Row) -> Place:
     if not name:
         raise InputError("the place has no name. Give it one, or delete the row.")
     if latitude and longitude:
-        return Place(name, Position(parse_latitude(latitude), parse_longitude(longitude)), _kind(kind))
+        return Place(name, Position(parse_latitude(latitude), parse_longitude(longitude)), kind=_kind(kind))
     if position:
-        return Place(name, parse_position(position), _kind(kind))
+        return Place(name, parse_position(position), kind=_kind(kind))
     raise InputError(f"'{name}' has no position. Fill in the columns 'latitude' and 'longitude'.")
 
 

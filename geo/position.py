@@ -1,6 +1,6 @@
 """Points on the Earth, and the distance and bearing between them."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import pyproj
@@ -56,4 +56,5 @@ class Place:
 
     name: str
     position: Position
+    _: KW_ONLY
     kind: Literal["port", "cape"] = "port"

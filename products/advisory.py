@@ -4,10 +4,11 @@ Shapes are (longitude, latitude) in the longitudes of the advisory's area, which
 a jump. None always means "not known", never zero.
 """
 
+import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -36,6 +37,7 @@ class Source:
     name: str = ""
     kind: SourceKind = "observed"
     """`gap-filled` is a producer's analysis, which shows interpolation under cloud."""
+    _: KW_ONLY
     span_days: float = 1.0
     """Above 1 for a mean over several days."""
     sha256: str | None = None
@@ -48,6 +50,7 @@ class Isotherm:
 
     line: LineString
     temperature_c: float
+    _: KW_ONLY
     age_days: float | None = None
     """Set where it lies in water filled from an earlier day. A line is cut where its age changes."""
 
@@ -58,6 +61,7 @@ class Front:
 
     line: LineString
     strength: Strength
+    _: KW_ONLY
     gradient_c_per_km: float | None = None
     cold_c: float | None = None
     warm_c: float | None = None
@@ -77,6 +81,7 @@ class Vector:
     position: Position
     east_m_s: float
     north_m_s: float
+    _: KW_ONLY
     correlation: float | None = None
 
 
@@ -85,13 +90,17 @@ class Upwelling:
     """Cold water joined to the coast. Its measures describe the whole, also after a cut."""
 
     polygon: Polygon
+    _: KW_ONLY
     boundary_c: float | None = None
     index_c: float | None = None
     """Offshore temperature minus coastal temperature."""
     area_km2: float | None = None
     width_km: float | None = None
     advance_km: float | None = None
-    """How far its edge moved offshore since the earlier scene. Negative for a retreat."""
+    """How far its edge moved offshore since the earlier scene. Negative for a retreat.
+
+    Like `growth_km2`, it is None where the two scenes share too little clear coast.
+    """
     growth_km2: float | None = None
     ekman_m2_s: float | None = None
     """The wind's Ekman transport for each metre of coast, positive offshore."""
@@ -104,9 +113,12 @@ class Zone:
     position: Position
     species: str
     rank: int
+    _: KW_ONLY
     temperature_c: float | None = None
     reasons: tuple[Reason, ...] = ()
     """The weightiest first."""
+    age_days: float | None = None
+    """Set where it lies in water filled from an earlier day."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +130,8 @@ class Unseen:
 
 @dataclass(frozen=True, slots=True)
 class DepthContour:
+    """A line along which the sea bed lies at one depth, positive down."""
+
     line: LineString
     depth_m: float
 
@@ -130,19 +144,20 @@ class ClosedArea:
     name: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Advisory:
-    """All that the encoder knows of the ocean."""
+    """One region's sea at one time, as `analyse` makes it. It is all that the encoder knows of the ocean."""
 
     area: Area
     observed_at: datetime
+    _: KW_ONLY
     source: Source = Source()
     resolution_km: float | None = None
     unseen_share: float | None = None
     """Of the sea in the area, from 0 to 1, after any filling."""
     filled_share: float = 0.0
     """The share of the region's sea taken from earlier days or a geostationary image."""
-    oldest_days: float = 0.0
+    oldest_fill_days: float = 0.0
     """How much older than `observed_at` the oldest of that fill is."""
     earlier_at: datetime | None = None
     """The time of the scene against which drift and growth were measured."""
@@ -164,41 +179,36 @@ class Advisory:
     depths: tuple[DepthContour, ...] = ()
     closed: tuple[ClosedArea, ...] = ()
 
-    def cut(self, wanted: Area) -> "Advisory":
-        """The part that lies within an area, with the unseen share and the verdict of that part."""
-        area = self.area.intersection(wanted)
-        if area is None:
-            raise InputError(f"The area {wanted} lies outside the advisory, which covers {self.area}.")
-        if area == self.area:
+    def cut(self, area: Area) -> "Advisory":
+        """The part that lies within an area, with the unseen share and the verdict of that part.
+
+        The first cut indexes the features, so that each further one costs only as much as its area holds.
+        """
+        shared = self.area.intersection(area)
+        if shared is None:
+            raise InputError(f"The area {area} lies outside the advisory, which covers {self.area}.")
+        if shared == self.area:
             return self
-        unseen = tuple(Unseen(piece) for gap in self.unseen for piece in area.clip(gap.polygon))
-        upwellings = tuple(
-            replace(u, polygon=piece) for u in self.upwellings for piece in area.clip(u.polygon)
-        )
-        unseen_share = self._unseen_share_within(area, unseen)
+        features: dict[str, Any] = {name: index.within(shared) for name, index in self._indexes.items()}
+        unseen_share = self._unseen_share_within(shared, features["unseen"])
         verdict = self.upwelling_verdict
-        if verdict is not None and not upwellings:
-            verdict = "too-cloudy" if verdict == "too-cloudy" or (unseen_share or 0) > 0.5 else "none"
-        return replace(
-            self,
-            area=area,
-            unseen_share=unseen_share,
-            upwelling_verdict=verdict,
-            zones=tuple(zone for zone in self.zones if area.contains(zone.position)),
-            upwellings=upwellings,
-            fronts=tuple(replace(f, line=piece) for f in self.fronts for piece in area.clip(f.line)),
-            vectors=tuple(vector for vector in self.vectors if area.contains(vector.position)),
-            isotherms=tuple(replace(i, line=piece) for i in self.isotherms for piece in area.clip(i.line)),
-            unseen=unseen,
-            depths=tuple(replace(d, line=piece) for d in self.depths for piece in area.clip(d.line)),
-            closed=tuple(replace(c, polygon=piece) for c in self.closed for piece in area.clip(c.polygon)),
-        )
+        if verdict in ("found", "none") and not features["upwellings"]:
+            verdict = "too-cloudy" if (unseen_share or 0) > 0.5 else "none"
+        return replace(self, area=shared, unseen_share=unseen_share, upwelling_verdict=verdict, **features)
 
     def with_whole_isotherms(self) -> "Advisory":
         """With the pieces of each isotherm joined again, and without their ages."""
+        return self._whole or self
+
+    @functools.cached_property
+    def _whole(self) -> "Advisory | None":
         if all(isotherm.age_days is None for isotherm in self.isotherms):
-            return self
+            return None
         return replace(self, isotherms=tuple(map(_joined, _chains(self.isotherms))))
+
+    @functools.cached_property
+    def _indexes(self) -> dict[str, "_Index"]:
+        return {kind.field: _Index(getattr(self, kind.field), kind.geometry) for kind in KINDS.values()}
 
     def _unseen_share_within(self, area: Area, unseen: tuple[Unseen, ...]) -> float | None:
         if not self.unseen:
@@ -210,6 +220,53 @@ class Advisory:
         for gap in unseen:
             hidden |= shapely.contains_xy(gap.polygon, longitude[columns], latitude[rows])
         return float(hidden.mean()) if len(rows) else self.unseen_share
+
+
+class Kind(NamedTuple):
+    """One kind of feature."""
+
+    type: type[Any]
+    field: str
+    """Of the advisory, which holds them."""
+    geometry: Literal["position", "line", "polygon"]
+    """The feature's own field that says where it is."""
+
+
+KINDS = {
+    "zone": Kind(Zone, "zones", "position"),
+    "upwelling": Kind(Upwelling, "upwellings", "polygon"),
+    "front": Kind(Front, "fronts", "line"),
+    "vector": Kind(Vector, "vectors", "position"),
+    "isotherm": Kind(Isotherm, "isotherms", "line"),
+    "unseen": Kind(Unseen, "unseen", "polygon"),
+    "depth": Kind(DepthContour, "depths", "line"),
+    "closed": Kind(ClosedArea, "closed", "polygon"),
+}
+"""By their names in an advisory file."""
+
+
+class _Index:
+    """Features of one kind, which can be found by where they lie."""
+
+    def __init__(self, features: Sequence[Any], geometry: str) -> None:
+        self._features, self._geometry = features, geometry
+        shapes = [getattr(feature, geometry) for feature in features]
+        if geometry == "position":
+            shapes = [shapely.Point(position.longitude, position.latitude) for position in shapes]
+        self._tree = shapely.STRtree(shapes)
+
+    def within(self, area: Area) -> tuple[Any, ...]:
+        """The features and pieces of features inside an area, in their first order."""
+        turns = np.array([-360, 0, 360])
+        _, found = self._tree.query(shapely.box(area.west + turns, area.south, area.east + turns, area.north))
+        near = [self._features[index] for index in np.unique(found)]
+        if self._geometry == "position":
+            return tuple(feature for feature in near if area.contains(feature.position))
+        return tuple(
+            replace(feature, **{self._geometry: piece})
+            for feature in near
+            for piece in area.clip(getattr(feature, self._geometry))
+        )
 
 
 def _chains(pieces: Sequence[Isotherm]) -> list[list[Isotherm]]:

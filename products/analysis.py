@@ -12,7 +12,7 @@ from .advisory import Advisory, Unseen
 from .cautions import cautions
 from .composite import fill_gaps
 from .depths import depth_contours
-from .fronts import find_fronts, with_history, with_settings
+from .fronts import find_fronts, with_history, with_setting
 from .isotherms import find_isotherms
 from .motion import choose_earlier, track
 from .scene import Scene
@@ -27,22 +27,20 @@ _FEWEST_SHARED_PIXELS = 100
 
 def analyse(
     scenes: Sequence[Scene],
+    *,
     settings: AnalysisSettings | None = None,
     surroundings: Surroundings | None = None,
 ) -> Advisory:
-    """The advisory for the last of some scenes that share a grid, oldest first.
+    """The advisory for the newest of some scenes that share a grid, as `read_scenes` gives them.
 
     Earlier scenes fill its gaps and give drift, growth and persistence. Those three are measured
     between observations only, never from the fill.
     """
     settings, surroundings = settings or AnalysisSettings(), surroundings or Surroundings()
+    scenes = _in_order(scenes)
     area = scenes[-1].grid.area
     if scenes[-1].land.all():
-        last, warning = scenes[-1], f"No sea was seen: the area {area} is all land."
-        nothing = (Unseen(area.polygon),)
-        return Advisory(
-            area, last.observed_at, last.source, unseen_share=1.0, warnings=(warning,), unseen=nothing
-        )
+        return _all_land(scenes[-1])
     observed = [screen_cloud(scene) for scene in scenes]
     scene = fill_gaps(observed, settings.fill_days)
     partner = choose_earlier(observed)
@@ -54,7 +52,7 @@ def analyse(
         earlier=earlier,
         wind=surroundings.wind,
     )
-    fronts = with_settings(find_fronts(scene, settings.fronts), scene, upwellings, settings.fronts)
+    fronts = with_setting(find_fronts(scene, settings.fronts), scene, upwellings, settings.fronts)
     if scene.source.span_days <= 1:
         daily = (past for past in reversed(observed[:-1]) if past.source.span_days <= 1)
         fronts = with_history(fronts, scene, daily, settings.fronts, partner.observed_at if partner else None)
@@ -63,25 +61,30 @@ def analyse(
     advisory = Advisory(
         area,
         scene.observed_at,
-        scene.source,
+        source=scene.source,
         resolution_km=scene.grid.pixel_km,
         unseen_share=scene.unseen_share,
         filled_share=np.count_nonzero(filled) / np.count_nonzero(~scene.land),
-        oldest_days=0.0 if scene.age_days is None else float(scene.age_days[filled].max(initial=0)),
+        oldest_fill_days=0.0 if scene.age_days is None else float(scene.age_days[filled].max(initial=0)),
         earlier_at=earlier.observed_at if earlier else None,
         upwelling_verdict=verdict,
         zones=find_zones(scene, fronts, upwellings, surroundings, settings),
         upwellings=upwellings,
         fronts=fronts,
-        vectors=track(partner, observed[-1], settings.motion) if partner else (),
-        isotherms=find_isotherms(scene, settings.step_c),
+        vectors=track(partner, observed[-1], settings.drift) if partner else (),
+        isotherms=find_isotherms(scene, settings.isotherm_step_c),
         unseen=find_unseen(scene),
         depths=depth_contours(surroundings.depth, settings.depths_m, area) if surroundings.depth else (),
         closed=tuple(replace(c, polygon=part) for c in surroundings.closed for part in area.clip(c.polygon)),
     )
-    return replace(
-        advisory, warnings=cautions(advisory, surroundings, had_earlier=partner is not None, ekman_m2_s=ekman)
+    warnings = cautions(
+        advisory,
+        surroundings,
+        cloud_masked=scene.cloud_masked,
+        had_earlier=partner is not None,
+        ekman_m2_s=ekman,
     )
+    return replace(advisory, warnings=warnings)
 
 
 def require_sea(scene: Scene) -> None:
@@ -90,6 +93,31 @@ def require_sea(scene: Scene) -> None:
         raise InputError(
             f"The area {scene.grid.area} is all land. Give west,south,east,north around some sea."
         )
+
+
+def _in_order(scenes: Sequence[Scene]) -> list[Scene]:
+    """Oldest first. Scenes that cannot be compared are refused."""
+    if not scenes:
+        raise InputError("There is no scene to analyse. Read at least one, with read_scenes.")
+    grid = scenes[-1].grid
+    for scene in scenes:
+        if scene.grid.shape != grid.shape or not np.allclose(
+            scene.grid.area.bbox, grid.area.bbox, rtol=0, atol=min(grid.step_deg) / 10
+        ):
+            raise InputError("The scenes are on different grids. Read them together, with read_scenes.")
+    return sorted(scenes, key=lambda scene: scene.observed_at)
+
+
+def _all_land(scene: Scene) -> Advisory:
+    area = scene.grid.area
+    return Advisory(
+        area,
+        scene.observed_at,
+        source=scene.source,
+        unseen_share=1.0,
+        warnings=(f"No sea was seen: the area {area} is all land.",),
+        unseen=(Unseen(area.polygon),),
+    )
 
 
 def _levelled(scenes: Sequence[Scene], within_days: float) -> list[Scene]:

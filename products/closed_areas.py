@@ -1,17 +1,15 @@
 """Areas closed to fishing, from a GeoJSON file."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry import shape
 
 from ..config import InputError
-from ..config.files import read_text
 from .advisory import ClosedArea
+from .shapes import geometry_of, leaps_antimeridian, mended, read_json
 
 _NAME_KEYS = ("name", "nombre", "nome", "nom", "title", "site_name", "sitename", "label")
 
@@ -21,10 +19,7 @@ def read_closed_areas(path: Path) -> tuple[ClosedArea, ...]:
 
     A shape that encloses nothing is refused, not passed over: a zone might be placed in what it meant.
     """
-    try:
-        features = list(_features(json.loads(read_text(path))))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not GeoJSON ({error}). Export the closed areas as GeoJSON.") from error
+    features = _features(read_json(path, "Export the closed areas as GeoJSON."))
     areas = []
     for number, feature in enumerate(features, 1):
         label = f"{path}, feature {number}"
@@ -49,27 +44,13 @@ def _name(feature: dict[str, Any]) -> str:
 
 
 def _polygons(feature: dict[str, Any], label: str) -> Iterator[shapely.Polygon]:
-    try:
-        with np.errstate(invalid="ignore"):
-            geometry = shapely.force_2d(shape(feature["geometry"]))
-    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError) as error:
-        raise InputError(f"{label} has no usable geometry. Give each closed area a Polygon.") from error
-    if not (np.abs(shapely.get_coordinates(geometry)) <= (360, 90)).all():
-        raise InputError(f"{label} is not in degrees. Export it as longitude and latitude (EPSG:4326).")
-    for part in shapely.get_parts(shapely.get_parts(geometry)):
+    for part in shapely.get_parts(shapely.get_parts(geometry_of(feature, label, "Polygon"))):
         if isinstance(part, shapely.LineString) and part.is_closed and len(part.coords) > 3:
             part = shapely.Polygon(part)
         if not isinstance(part, shapely.Polygon):
             raise InputError(f"{label} is a {part.geom_type}, which encloses nothing. Make it a Polygon.")
-        mended = shapely.make_valid(_unwrapped(part), method="structure", keep_collapsed=False)
-        if mended.is_empty:
+        if leaps_antimeridian(part):
+            part = shapely.transform(part, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+        if not (polygons := mended(part)):
             raise InputError(f"{label} encloses nothing. Check its corners.")
-        yield from shapely.get_parts(mended)
-
-
-def _unwrapped(polygon: shapely.Polygon) -> shapely.Polygon:
-    """One drawn from 179 to -179 crosses the antimeridian. It does not go round the world."""
-    leaps = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0]))
-    if not ((leaps > 180) & (leaps < 360)).any():
-        return polygon
-    return shapely.transform(polygon, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+        yield from polygons

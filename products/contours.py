@@ -41,9 +41,8 @@ class Lines:
         joined = np.zeros(len(order) + 1, bool)
         joined[1:-1] = wanted[:-1] & wanted[1:] & (self.owner[:-1] == self.owner[1:])
         kept = joined[:-1] | joined[1:]
-        return type(self)(self.pixels.take(order[kept], axis=0), np.cumsum(~joined[:-1][kept]) - 1), order[
-            kept
-        ]
+        index, starts_a_line = order[kept], ~joined[:-1][kept]
+        return type(self)(self.pixels.take(index, axis=0), np.cumsum(starts_a_line) - 1), index
 
     def _opened_at(self, gaps: Mask) -> Indices:
         """An order of vertices in which each ring starts at a gap, so that no run is cut at its start."""

@@ -10,44 +10,49 @@ from typing import Any
 import numpy as np
 import pydantic
 import shapely
-from shapely.geometry import mapping, shape
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
 
 from ..config import InputError
 from ..config.dates import stamp
 from ..config.errors import suggest
-from ..config.files import read_text
 from ..geo import Area, Position
-from .advisory import Advisory, ClosedArea, DepthContour, Front, Isotherm, Unseen, Upwelling, Vector, Zone
+from .advisory import KINDS, Advisory, Kind
+from .shapes import geometry_of, leaps_antimeridian, mended, read_json
 
 Json = dict[str, Any]
 
-_KINDS: dict[str, tuple[str, type[Any]]] = {
-    "zone": ("zones", Zone),
-    "upwelling": ("upwellings", Upwelling),
-    "front": ("fronts", Front),
-    "vector": ("vectors", Vector),
-    "isotherm": ("isotherms", Isotherm),
-    "unseen": ("unseen", Unseen),
-    "depth": ("depths", DepthContour),
-    "closed": ("closed", ClosedArea),
-}
-"""Each `kind`, with the advisory's field that holds it and its class, whose first field is its geometry."""
-
 _GEOMETRIES = {"position": "Point", "line": "LineString", "polygon": "Polygon"}
-_NOT_IN_HEADER = {"area", *(field for field, _ in _KINDS.values())}
+_NOT_IN_HEADER = {"area", *(kind.field for kind in KINDS.values())}
 _WORLD = Area(-180, -90, 180, 90)
 _DECIMALS = 6
 # By the ending of a property's name. They are far wider than any sea, but catch kelvin and percentages.
-_RANGES = {"_c": (-100, 100), "_m_s": (-100, 100), "_share": (0, 1), "_days": (0, 100_000)}
+_RANGES = {
+    "_c": (-100, 100),
+    "_c_per_km": (-100, 100),
+    "_m_s": (-100, 100),
+    "_share": (0, 1),
+    "_days": (0, 100_000),
+    "days_persisted": (0, 100_000),
+    "rank": (0, 100_000),
+    "correlation": (-1, 1),
+    "resolution_km": (0, 5000),
+    "width_km": (0, 40_000),
+    "advance_km": (-40_000, 40_000),
+    "area_km2": (0, 500_000_000),
+    "growth_km2": (-500_000_000, 500_000_000),
+    "ekman_m2_s": (-1000, 1000),
+    "depth_m": (-12_000, 12_000),
+}
 
 
 def to_geojson(advisory: Advisory) -> Json:
     """The advisory as JSON data. A shape across the antimeridian becomes a feature on each side."""
     features = [
-        {"type": "Feature", "properties": {"kind": kind, **_properties(item)}, "geometry": geometry}
-        for kind, (field, _) in _KINDS.items()
-        for item in getattr(advisory, field)
-        for geometry in _geometries(getattr(item, dataclasses.fields(item)[0].name))
+        {"type": "Feature", "properties": {"kind": name, **_properties(item)}, "geometry": geometry}
+        for name, kind in KINDS.items()
+        for item in getattr(advisory, kind.field)
+        for geometry in _geometries(getattr(item, kind.geometry))
     ]
     return {
         "type": "FeatureCollection",
@@ -95,12 +100,7 @@ def _geometries(geometry: Any) -> list[Json]:
 
 def read_advisory(path: Path) -> Advisory:
     """The advisory in a file written by Frontcast or by another program."""
-    try:
-        document = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not an advisory: it is not whole JSON ({error}). Make one with `frontcast analyse`."
-        ) from error
+    document = read_json(path, "Make an advisory with `frontcast analyse`.")
     try:
         return from_geojson(document)
     except InputError as error:
@@ -116,85 +116,84 @@ def from_geojson(document: Any) -> Advisory:
     bbox = document.get("bbox")
     if not (isinstance(bbox, list) and len(bbox) in (4, 6) and all(map(_is_coordinate, bbox))):
         raise InputError("`bbox` is missing or wrong. Give it as [west, south, east, north].")
-    area = Area(*bbox[:2], *bbox[len(bbox) // 2 :][:2])
-    header = _checked(Advisory, document["advisory"], "`advisory`")
+    south_west, north_east = bbox[:2], bbox[len(bbox) // 2 :][:2]  # each corner may have a height too
+    area, header = Area(*south_west, *north_east), _read_header(document["advisory"])
+    features = document.get("features") or []
+    if not isinstance(features, list):
+        raise InputError("`features` must be a list.")
+    found: dict[Kind, list[Any]] = {kind: [] for kind in KINDS.values()}
+    for number, feature in enumerate(features, 1):
+        kind, items = _read_feature(feature, area, f"Feature {number}")
+        for item in items:
+            _append(found[kind], item, kind.geometry)
+    fields: Json = {kind.field: tuple(items) for kind, items in found.items()}
+    return Advisory(area, **header, **fields)
+
+
+def _read_header(member: Json) -> Json:
+    if isinstance(member.get("source"), str):
+        member = member | {"source": {"name": member["source"]}}
+    header = _checked(Advisory, member, "`advisory`")
+    _check_ranges(dataclasses.asdict(header["source"]), "`source`")
     for name, value in header.items():
         if isinstance(value, datetime):
             if not 1900 <= value.year <= 2200:
                 raise InputError(f"`advisory` has `{name}` in the year {value.year}. Correct it.")
             header[name] = value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
-    features = document.get("features") or []
-    if not isinstance(features, list):
-        raise InputError("`features` must be a list.")
-    found: dict[str, list[Any]] = {field: [] for field, _ in _KINDS.values()}
-    for number, feature in enumerate(features, 1):
-        field, items = _read_feature(feature, area, f"Feature {number}")
-        for item in items:
-            _append(found[field], item)
-    return Advisory(area, **header, **{field: tuple(items) for field, items in found.items()})  # type: ignore[arg-type]
+    return header
 
 
 def _is_coordinate(value: Any) -> bool:
     return isinstance(value, int | float) and abs(value) < 1e9
 
 
-def _read_feature(feature: Any, area: Area, label: str) -> tuple[str, list[Any]]:
+def _read_feature(feature: Any, area: Area, label: str) -> tuple[Kind, list[Any]]:
     properties = feature.get("properties") if isinstance(feature, dict) else None
-    kind = str(properties.get("kind")) if isinstance(properties, dict) else "None"
-    if properties is None or kind not in _KINDS:
-        raise InputError(f"{label} has the unknown kind '{kind}'. {suggest(kind, _KINDS)}")
-    field, item_type = _KINDS[kind]
-    label, wanted = f"{label} ({kind})", _GEOMETRIES[dataclasses.fields(item_type)[0].name]
-    values = _checked(item_type, properties, label)
-    try:
-        with np.errstate(invalid="ignore"):
-            geometry = shapely.force_2d(shape(feature["geometry"]))
-    except (
-        AttributeError,
-        LookupError,
-        OverflowError,
-        TypeError,
-        ValueError,
-        shapely.errors.ShapelyError,
-    ) as error:
-        raise InputError(f"{label} has no usable geometry. Give it a {wanted}.") from error
+    if not isinstance(properties, dict) or properties.get("kind") is None:
+        raise InputError(f"{label} has no `kind` among its properties. Give it one of {', '.join(KINDS)}.")
+    name = str(properties["kind"])
+    if name not in KINDS:
+        raise InputError(f"{label} has the unknown kind '{name}'. {suggest(name, KINDS)}")
+    kind = KINDS[name]
+    label, wanted = f"{label} ({name})", _GEOMETRIES[kind.geometry]
+    values = _checked(kind.type, properties, label)
+    geometry = geometry_of(feature, label, wanted)
     if geometry.geom_type.removeprefix("Multi") != wanted:
         raise InputError(f"{label} is a {geometry.geom_type}. Give it a {wanted}.")
-    if not (np.abs(shapely.get_coordinates(geometry)) <= (540, 90)).all():
-        raise InputError(f"{label} lies off the Earth. Give coordinates as [longitude, latitude] in degrees.")
     parts = [part for part in shapely.get_parts(geometry) if not part.is_empty]
-    return field, [item_type(piece, **values) for part in parts for piece in _within(area, part)]
+    return kind, [kind.type(piece, **values) for part in parts for piece in _within(area, part)]
 
 
 def _within(area: Area, part: Any) -> list[Any]:
     if isinstance(part, shapely.Point):
         position = Position(part.y, part.x)
         return [position] if area.contains(position) else []
-    if area.east - area.west < 360:
-        part = shapely.transform(part, lambda xy: np.c_[area.unwrap(xy[:, 0]), xy[:, 1]])
-    if isinstance(part, shapely.Polygon) and not part.is_valid:
-        mended = shapely.get_parts(shapely.make_valid(part, method="structure", keep_collapsed=False))
-        return [piece for polygon in mended for piece in area.clip(polygon)]
+    if area.east - area.west < 360 and leaps_antimeridian(part):
+        part = shapely.transform(part, lambda xy: np.column_stack([area.unwrap(xy[:, 0]), xy[:, 1]]))
+    if isinstance(part, shapely.Polygon):
+        return [piece for polygon in mended(part) for piece in area.clip(polygon)]
     return area.clip(part) if part.length else []
 
 
-def _append(items: list[Any], item: Any) -> None:
+def _append(items: list[Any], item: Any, geometry: str) -> None:
     """Add an item, joining it to an earlier piece of itself that was cut off at the antimeridian."""
-    name = dataclasses.fields(item)[0].name
-    piece = getattr(item, name)
-    if name != "position" and _meets_antimeridian(piece):
+    piece = getattr(item, geometry)
+    if geometry != "position" and _meets_antimeridian(piece):
         for index, other in enumerate(items):
-            rest = getattr(other, name)
-            if _meets_antimeridian(rest) and dataclasses.replace(other, **{name: piece}) == item:
-                whole = (
-                    shapely.line_merge(shapely.MultiLineString([rest, piece]), directed=True)
-                    if name == "line"
-                    else rest.union(piece)
-                )
+            rest = getattr(other, geometry)
+            if _meets_antimeridian(rest) and dataclasses.replace(other, **{geometry: piece}) == item:
+                whole = _joined(rest, piece)
                 if whole.geom_type == piece.geom_type:
                     del items[index]
-                    return _append(items, dataclasses.replace(item, **{name: whole}))
-    return items.append(item)
+                    _append(items, dataclasses.replace(item, **{geometry: whole}), geometry)
+                    return
+    items.append(item)
+
+
+def _joined(first: BaseGeometry, second: BaseGeometry) -> BaseGeometry:
+    if isinstance(first, shapely.LineString):
+        return shapely.line_merge(shapely.GeometryCollection([first, second]), directed=True)
+    return first.union(second)
 
 
 def _meets_antimeridian(piece: shapely.LineString | shapely.Polygon) -> bool:
@@ -214,8 +213,6 @@ def _model(kind: Any) -> type[pydantic.BaseModel]:
 
 def _checked(kind: Any, properties: Json, label: str) -> Json:
     given = {name: value for name, value in properties.items() if value is not None}
-    if kind is Advisory and isinstance(given.get("source"), str):
-        given["source"] = {"name": given["source"]}
     try:
         values = dict(_model(kind).model_validate(given))
     except pydantic.ValidationError as error:
@@ -224,10 +221,14 @@ def _checked(kind: Any, properties: Json, label: str) -> Json:
         if fault["type"] == "missing":
             raise InputError(f"{label} lacks `{name}`. Add it.") from error
         raise InputError(f"{label} has a wrong `{name}`, {fault['input']!r}. {fault['msg']}.") from error
+    _check_ranges(values, label)
+    return values
+
+
+def _check_ranges(values: Json, label: str) -> None:
     for name, value in values.items():
         for ending, (least, most) in _RANGES.items():
             if name.endswith(ending) and value is not None and not least <= value <= most:
                 raise InputError(
-                    f"{label} has a `{name}` of {value:g}, outside {least} to {most}. Check its unit."
+                    f"{label} has a `{name}` of {value}, outside {least} to {most}. Check it and its unit."
                 )
-    return values

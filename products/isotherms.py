@@ -61,7 +61,7 @@ def _cut_by_age(isotherms: list[Isotherm], age_days: Field, grid: Grid) -> Itera
             if len(cuts):  # the samples lie on the line's own segments, so simplifying removes only them
                 sampled = shapely.LineString(points[start : end + 1])
                 line = shapely.LineString(sampled.simplify(spacing_deg / 1e6, preserve_topology=False).coords)
-            yield Isotherm(line, isotherm.temperature_c, float(ages[start]) or None)
+            yield Isotherm(line, isotherm.temperature_c, age_days=float(ages[start]) or None)
 
 
 def _prevailing_ages(lines: Lines, age_days: Field) -> Values:

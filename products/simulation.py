@@ -44,7 +44,7 @@ _EDDIES = (
 _CENTRES = ((43.05, -9.30, 50), (42.05, -8.90, 55), (43.70, -8.10, 25))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation:
     """What a satellite would have seen, and what was there."""
 
@@ -74,7 +74,9 @@ def simulate(observed_at: datetime, *, seed: int = 0) -> Simulation:
         for field, cloud, age in zip(true_c, _CLOUD_SHARES, (1, 0), strict=True)
     ]
     north, east = (sea.carried(flow, days=1) - np.indices(_SHAPE)) * sea.pixel_km * _M_S_PER_KM_DAY
-    return Simulation((scenes[0], scenes[1]), true_c, sea.masked(east), sea.masked(north))
+    return Simulation(
+        scenes=(scenes[0], scenes[1]), true_c=true_c, east_m_s=sea.masked(east), north_m_s=sea.masked(north)
+    )
 
 
 class _Sea:

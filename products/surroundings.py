@@ -12,8 +12,10 @@ from .readers import read_chlorophyll, read_depth, read_wind
 from .scene import Layer
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Surroundings:
+    """What `analyse` may use besides temperature. `read_surroundings` reads it from files."""
+
     chlorophyll: Layer | None = None
     """In milligrams for each cubic metre."""
     depth: Layer | None = None
@@ -36,9 +38,9 @@ def read_surroundings(
 ) -> Surroundings:
     """Whichever of the files are given, within an area and nearest to a time."""
     return Surroundings(
-        read_chlorophyll(chlorophyll, area, near) if chlorophyll else None,
-        read_depth(depth, area) if depth else None,
-        read_wind(wind, area, near) if wind else None,
-        read_closed_areas(closed) if closed else (),
-        load_species(species),
+        chlorophyll=read_chlorophyll(chlorophyll, area, near) if chlorophyll else None,
+        depth=read_depth(depth, area) if depth else None,
+        wind=read_wind(wind, area, near) if wind else None,
+        closed=read_closed_areas(closed) if closed else (),
+        species=load_species(species),
     )

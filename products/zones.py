@@ -12,7 +12,7 @@ from ..config.analysis import AnalysisSettings
 from ..config.species import Species
 from ..geo import KM_PER_DEGREE, Area, Position, land_polygons
 from .advisory import ClosedArea, Front, Reason, Upwelling, Zone
-from .fronts.history import Marks
+from .fronts.marks import Marks
 from .fronts.scales import Scales
 from .sampling import (
     Points,
@@ -48,6 +48,8 @@ class _Sites:
 
     points: Points
     sst_c: Values
+    age_days: Values
+    """0 where the water was seen today."""
     certainty: Values
     """1 in clear water seen today. Less among clouds, and in water filled from an earlier day."""
     offshore_km: Values
@@ -69,10 +71,12 @@ def find_zones(
     """For each species, the best positions that lie well apart. With no water in its range it has none."""
     sites = _sites(scene, fronts, upwellings, surroundings, settings)
     area = scene.grid.area
-    spacing_km = max(settings.zones.spacing_km, math.sqrt(area.width_km * area.height_km) / _SPACINGS_ACROSS)
+    spacing_km = max(
+        settings.zones.min_spacing_km, math.sqrt(area.width_km * area.height_km) / _SPACINGS_ACROSS
+    )
     # Each vessel is sent only the zones near it, so a large region needs more of them.
     sea_km2 = np.count_nonzero(scene.seen) * scene.grid.pixel_km**2
-    count = round(settings.zones.count * min(max(sea_km2 / _USUAL_SEA_KM2, 1), _MOST_MULTIPLES))
+    count = round(settings.zones.max_per_100000_km2 * min(max(sea_km2 / _USUAL_SEA_KM2, 1), _MOST_MULTIPLES))
     return tuple(
         zone
         for species in surroundings.species.values()
@@ -95,7 +99,14 @@ def _ranked(species: Species, sites: _Sites, count: int, spacing_km: float) -> I
         weightiest = sorted(merits, key=lambda reason: -merits[reason][best])
         longitude, latitude = sites.points[best]
         reasons = tuple(reason for reason in weightiest if merits[reason][best] > 0)
-        yield Zone(Position(latitude, longitude), species.name, rank, float(sites.sst_c[best]), reasons)
+        yield Zone(
+            Position(latitude, longitude),
+            species.name,
+            rank,
+            temperature_c=float(sites.sst_c[best]),
+            reasons=reasons,
+            age_days=float(sites.age_days[best]) or None,
+        )
         score[np.square(places - places[best]).sum(axis=1) < spacing_km**2] = 0
 
 
@@ -161,11 +172,13 @@ def _sites(
     usable &= ~_within(land_polygons(grid.area), points)
     usable &= ~_within(_closures(surroundings.closed, grid.area, settings.zones.closed_margin_km), points)
     points = points[usable]
+    age_days = _age_days(scene, points)
     chlorophyll = np.log(_layer_at(surroundings.chlorophyll, points).clip(1e-3) / _CLEAR_MG_M3)
     return _Sites(
         points,
         sst_c[usable],
-        certainty=_certainty(scene, points, side_km),
+        age_days=age_days,
+        certainty=(1 - _cloud_around(scene, points, side_km) / 2) * (1 - _LOSS_A_DAY) ** age_days,
         offshore_km=offshore_km[usable],
         side=side[usable],
         upwelled=_within((upwelling.polygon for upwelling in upwellings), points),
@@ -215,12 +228,21 @@ def _within(polygons: Iterable[shapely.Polygon], points: Points) -> Mask:
     return inside
 
 
-def _certainty(scene: Scene, points: Points, radius_km: float) -> Values:
+def _cloud_around(scene: Scene, points: Points, radius_km: float) -> Values:
+    """The share of a ring round each point that is unseen sea."""
     angles = np.linspace(0, 2 * np.pi, 8, endpoint=False)
     ring = radius_km * np.column_stack([np.cos(angles), np.sin(angles)])[:, None] / km_per_degree(points)
-    cloudy = sample_mask(~scene.seen & ~scene.land, to_pixels(scene.grid, points + ring)).mean(axis=0)
-    age_days = 0 if scene.age_days is None else sample(scene.age_days, to_pixels(scene.grid, points))
-    return np.asarray((1 - cloudy / 2) * (1 - _LOSS_A_DAY) ** np.nan_to_num(age_days))
+    return np.asarray(
+        sample_mask(~scene.seen & ~scene.land, to_pixels(scene.grid, points + ring)).mean(axis=0)
+    )
+
+
+def _age_days(scene: Scene, points: Points) -> Values:
+    """Of the pixel that holds each point, which must be seen."""
+    if scene.age_days is None:
+        return np.zeros(len(points))
+    columns, rows = np.floor(to_pixels(scene.grid, points) + 0.5).astype(np.intp).T
+    return np.asarray(np.nan_to_num(scene.age_days[rows, columns]), np.float64)
 
 
 def _layer_at(layer: Layer | None, points: Points) -> Values:

@@ -24,6 +24,11 @@ def test_a_misspelt_species_is_offered_the_nearest():
         find_species(SHIPPED, "sardnie")
 
 
+def test_a_file_that_is_not_there_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"absent\.toml"):
+        load_species(tmp_path / "absent.toml")
+
+
 def test_a_users_file_changes_only_what_it_gives(tmp_path):
     sardine = own(tmp_path, '[Sardine]\nrange_c = [17, 24]\nnames.fr = "Sardine"\n')["sardine"]
     assert (sardine.range_c, sardine.best_c, sardine.source) == ((17, 24), None, "")
@@ -36,7 +41,8 @@ def test_a_users_file_changes_only_what_it_gives(tmp_path):
         ("[hake]\nrange_c = [15, 10]", "lower figure first"),
         ("[hake]\nrange_c = [55, 65]", "less than or equal to 40"),
         ("[hake]\nrange = [10, 15]", "Did you mean 'range_c'"),
-        ("[hake]\nupwelled = true", "range_c: this setting is required"),
+        ("[sardin]\nupwelled = true", "needs range_c.*Did you mean 'sardine'"),
+        ('["Sardiña"]\nrange_c = [10, 15]', r"Head the table \[sardine\]"),
         ("[sardine]\nbest_c = [20, 25]", "must lie within range_c"),
         ("range_c = [10, 15]", "stands alone"),
     ],

@@ -28,8 +28,8 @@ def test_places_are_found_on_both_sides_of_the_antimeridian():
 def test_a_spanish_spreadsheet_is_read(tmp_path):
     text = "Nombre;Latitud;Longitud;Tipo\r\nA Coruña;43,36;-8,39;Puerto\r\nFisterra;42 54N;009 15O;cabo\r\n"
     assert places(tmp_path, text, "cp1252") == (
-        Place("A Coruña", Position(43.36, -8.39), "port"),
-        Place("Fisterra", Position(42.9, -9.25), "cape"),
+        Place("A Coruña", Position(43.36, -8.39), kind="port"),
+        Place("Fisterra", Position(42.9, -9.25), kind="cape"),
     )
 
 

@@ -8,6 +8,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from frontcast.config import InputError
 from frontcast.config.analysis import AnalysisSettings
 from frontcast.products.advisory import ClosedArea, Source
 from frontcast.products.analysis import analyse
@@ -33,9 +34,23 @@ def test_the_simulated_sea_yields_every_product(simulated):
     assert any("SIMULATED" in warning for warning in advisory.warnings)
 
 
-def test_gap_filled_motion_carries_a_warning(simulated):
+def test_the_newest_scene_is_reported_whatever_the_order():
+    sea = Sea(40)
+    today, yesterday = sea.scene(18.0, cloud=sea.x > 0), sea.scene(17.0, days_ago=1)
+    assert analyse([today, yesterday]) == analyse([yesterday, today])
+
+
+def test_scenes_that_cannot_be_compared_are_refused():
+    with pytest.raises(InputError, match="no scene"):
+        analyse([])
+    for other in (Sea(12), Sea(10, longitude=-149)):
+        with pytest.raises(InputError, match="different grids"):
+            analyse([other.scene(18.0, days_ago=1), Sea(10).scene(18.0)])
+
+
+def test_gap_filled_drift_carries_a_warning(simulated):
     advisory = analyse([replace(scene, source=Source("L4", "gap-filled")) for scene in simulated])
-    assert any("understate motion" in warning for warning in advisory.warnings)
+    assert any("understate drift" in warning for warning in advisory.warnings)
 
 
 def test_means_give_growth_but_neither_drift_nor_persistence(simulated):
@@ -59,14 +74,25 @@ def test_a_wholly_clouded_scene_says_that_the_sea_was_not_seen():
 def test_the_header_says_how_much_is_unseen_and_how_much_is_old(fill_days, shares):
     sea = Sea(40)
     scenes = [sea.scene(18.0, cloud=sea.y > 0, days_ago=2), sea.scene(18.0, cloud=sea.x > 0)]
-    advisory = analyse(scenes, AnalysisSettings(fill_days=fill_days))
-    assert (advisory.unseen_share, advisory.filled_share, advisory.oldest_days) == shares
+    advisory = analyse(scenes, settings=AnalysisSettings(fill_days=fill_days))
+    assert (advisory.unseen_share, advisory.filled_share, advisory.oldest_fill_days) == shares
 
 
 def test_a_day_seen_only_through_the_fill_says_so():
     sea = Sea(40)
     advisory = analyse([sea.scene(18.0, days_ago=1), sea.scene(18.0, cloud=True)])
     assert advisory.warnings[0].startswith("The sea was not seen on 2024-07-10")
+
+
+def test_a_day_that_is_mostly_filled_says_how_little_was_seen():
+    sea = Sea(40)
+    advisory = analyse([sea.scene(18.0, days_ago=1), sea.scene(18.0, cloud=sea.x > -36)])
+    assert advisory.warnings[0].startswith("Only 5% of the sea was seen on 2024-07-10")
+
+
+def test_a_source_without_a_cloud_mask_carries_a_warning():
+    advisory = analyse([replace(Sea(40).scene(18.0), cloud_masked=False)])
+    assert any("no cloud mask" in warning for warning in advisory.warnings)
 
 
 def test_a_coast_filled_from_a_colder_day_is_not_upwelling():
@@ -92,7 +118,7 @@ def test_depths_and_closed_areas_are_cut_into_the_advisory():
     sea = Sea(40)
     closed = (ClosedArea(shapely.box(-150, 38, -140, 48), "Box"),)
     surroundings = Surroundings(depth=sea.layer(200 + 3 * sea.x), closed=closed)
-    advisory = analyse([sea.scene(18.0)], None, surroundings)
+    advisory = analyse([sea.scene(18.0)], surroundings=surroundings)
     [contour], [box] = advisory.depths, advisory.closed
     assert (contour.depth_m, contour.line.centroid.x) == (200, pytest.approx(-150))
     assert box.polygon.bounds == pytest.approx((-150, 38, advisory.area.east, advisory.area.north))

@@ -3,7 +3,7 @@
 import pytest
 
 from frontcast.config import InputError
-from frontcast.encoder.bulletin.sample import sample_orders
+from frontcast.encoder.wording.samples import sample_orders
 from frontcast.products.geojson import read_advisory, to_bytes
 
 SAMPLE = to_bytes(sample_orders()[0][0]).decode()
@@ -20,6 +20,8 @@ SAMPLE = to_bytes(sample_orders()[0][0]).decode()
         ('"temperature_c":16.0', '"temperature_c":289.15', "`temperature_c` of 289.15"),
         ('"east_m_s":0.1', '"east_m_s":1e300', "`east_m_s`"),
         ('"unseen_share":0.6', '"unseen_share":60', "outside 0 to 1"),
+        ('"span_days":1.0', '"span_days":-3', "`span_days`"),
+        ('"unseen_share":0.6', '"resolution_km":1e30', "`resolution_km`"),
     ],
     ids=lambda text: text[:20],
 )

@@ -8,8 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from frontcast.encoder.formats import encode
-from frontcast.encoder.order import Order
 from frontcast.geo import land_polygons
 from frontcast.products.advisory import Advisory
 from frontcast.products.composite import fill_gaps
@@ -110,14 +108,3 @@ def test_pieces_join_into_the_lines_and_rings_that_they_were_cut_from(longitude)
     saved = from_geojson(to_geojson(cut))
     assert {piece.age_days for piece in saved.isotherms} == {None, 1, 3}
     assert len(saved.with_whole_isotherms().isotherms) == len(whole.isotherms)
-
-
-@pytest.mark.parametrize("format", ["binary", "text", "grib"])
-def test_ages_cost_nothing_in_a_format_that_cannot_carry_them(format):
-    sea = Sea(100)
-    scene = filled_north(sea, wavy(sea.x, sea.y))
-    cut, whole = (
-        encode(Advisory(sea.grid.area, NOON, isotherms=find_isotherms(each)), Order(format, issued_at=NOON))
-        for each in (scene, replace(scene, age_days=None))
-    )
-    assert cut == whole

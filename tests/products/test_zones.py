@@ -21,7 +21,9 @@ BOX = {"type": "Polygon", "coordinates": [[[-9, 42], [-8, 42], [-8, 43], [-9, 43
 def zones(name, sea=SEA, cloud=False, **surroundings):
     """The zones off a west coast whose front, from 14.5 to 17.5 C, lies 40 km out, with their places."""
     scene = sea.scene(16 + 1.5 * np.tanh((OUT - 40) / 4), land=OUT < 0, cloud=cloud)
-    found = [z for z in analyse([scene], None, Surroundings(**surroundings)).zones if z.species == name]
+    found = [
+        z for z in analyse([scene], surroundings=Surroundings(**surroundings)).zones if z.species == name
+    ]
     return found, np.array([sea.km_of(zone.position) for zone in found]).reshape(-1, 2)
 
 
@@ -48,6 +50,13 @@ def test_a_species_with_no_water_in_its_range_has_no_zone():
 
 def test_no_zone_lies_under_cloud():
     assert zones("albacore", cloud=SEA.y > -20)[1][:, 1].max() < -20
+
+
+def test_a_zone_in_filled_water_carries_its_age():
+    sst_c = 16 + 1.5 * np.tanh(SEA.x / 4)
+    found = analyse([SEA.scene(sst_c, days_ago=1), SEA.scene(sst_c, cloud=SEA.y > -100)]).zones
+    ages = {(SEA.km_of(zone.position)[1].round(6) > -100, zone.age_days) for zone in found}
+    assert ages == {(True, 1), (False, None)}
 
 
 def test_chlorophyll_draws_tuna_to_clear_water_and_sardine_to_rich():
@@ -118,6 +127,7 @@ def test_a_closed_area_keeps_its_name_and_may_cross_the_antimeridian(tmp_path):
         ({"type": "Polygon", "coordinates": [[[5e5, 4e6], [6e5, 4e6], [6e5, 5e6]]]}, "EPSG:4326"),
         ({"type": "Feature", "geometry": None}, "no usable geometry"),
         ("text", "no usable geometry"),
+        ({"type": "Polygon", "coordinates": [[[10**400, 1], [2, 1], [2, 2]]]}, "no usable geometry"),
     ],
 )
 def test_a_closed_area_that_cannot_be_honoured_is_refused(tmp_path, document, message):

@@ -63,7 +63,9 @@ class Sea:
         land = np.broadcast_to(land, self.x.shape)
         noisy = sst_c + self.random.normal(0, noise_c, self.x.shape)
         sst_c = np.where(land | cloud, np.nan, noisy).astype(np.float32)
-        return Scene(self.grid, sst_c, land, NOON - timedelta(days=days_ago), Source("test", kind, span_days))
+        return Scene(
+            self.grid, sst_c, land, NOON - timedelta(days=days_ago), Source("test", kind, span_days=span_days)
+        )
 
     def layer(self, values):
         return Layer(self.grid, np.broadcast_to(values, self.x.shape).astype(np.float32))
