@@ -2,6 +2,8 @@
 
 from ..products.advisory import Advisory, Upwelling
 
+_VERDICTS = {None: "not judged", "too-cloudy": "too cloudy to tell"}
+
 
 def summarise(advisory: Advisory) -> str:
     strong = sum(front.strength == "strong" for front in advisory.fronts)
@@ -20,18 +22,9 @@ def summarise(advisory: Advisory) -> str:
 
 def _upwelling(advisory: Advisory) -> str:
     if not advisory.upwellings:
-        return {None: "not judged", "too-cloudy": "too cloudy to tell"}.get(
-            advisory.upwelling_verdict, "none"
-        )
+        return _VERDICTS.get(advisory.upwelling_verdict, "none")
     largest, *others = advisory.upwellings
     return _measures(largest) + (f"; and {len(others)} smaller" if others else "")
-
-
-def _movement(advance_km: float) -> str:
-    """A phrase with a place for the distance."""
-    if abs(advance_km) < 1:
-        return "edge held"
-    return "edge advanced {:.0f} km" if advance_km > 0 else "edge retreated {:.0f} km"
 
 
 def _measures(upwelling: Upwelling) -> str:
@@ -39,7 +32,13 @@ def _measures(upwelling: Upwelling) -> str:
         ("{:.0f} km2", upwelling.area_km2),
         ("{:.0f} km wide", upwelling.width_km),
         ("{:.1f} C colder than offshore", upwelling.index_c),
-        (_movement(upwelling.advance_km or 0), upwelling.advance_km and abs(upwelling.advance_km)),
+        ("edge {}", None if upwelling.advance_km is None else _movement(upwelling.advance_km)),
         ("Ekman transport {:+.2f} m2/s", upwelling.ekman_m2_s),
     )
     return ", ".join(phrase.format(value) for phrase, value in phrases if value is not None)
+
+
+def _movement(advance_km: float) -> str:
+    if abs(advance_km) < 1:
+        return "held"
+    return f"{'advanced' if advance_km > 0 else 'retreated'} {abs(advance_km):.0f} km"

@@ -6,22 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..options import (
-    BboxOption,
-    DateOption,
-    OutputOption,
-    ScaleOption,
-    UnitsOption,
-    VariableOption,
-    refuse_to_overwrite,
-    text_option,
-)
-from ..station_options import SatelliteOption, StationOption, TleOption, YearOption, station_settings
+from ..options import BboxOption, OutputOption, refuse_to_overwrite, text_option
+from ..reading_flags import with_reading_flags
 
 if TYPE_CHECKING:
     from ...config.analysis import AnalysisSettings
-    from ...config.station import StationSettings
-    from ...products.scene import Scene
+    from ...products.readers import ReadOptions
 
 app = typer.Typer()
 log = logging.getLogger(__name__)
@@ -37,18 +27,18 @@ Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Sea temperatu
 
 
 @app.command()
+@with_reading_flags
 def analyse(
     files: Files,
     output: OutputOption,
     bbox: BboxOption = None,
-    day: DateOption = None,
     step: Annotated[
         str | None, text_option("--step", "C", "The step between isotherms. Chosen if not given.")
     ] = None,
     fronts: Annotated[
         str | None, text_option("--fronts", "METHOD", "second-derivative or cluster-shade.")
     ] = None,
-    motion: Annotated[str | None, text_option("--motion", "PRESET", "standard or papers.")] = None,
+    drift: Annotated[str | None, text_option("--drift", "PRESET", "standard or papers.")] = None,
     fill_days: Annotated[
         float | None, text_option("--fill-days", "DAYS", "The oldest fill for cloud gaps.")
     ] = None,
@@ -59,32 +49,28 @@ def analyse(
     depth: Annotated[Path | None, _file("--depth", "Bathymetry, for the zones and depth contours.")] = None,
     wind: Annotated[Path | None, _file("--wind", "Wind, for the Ekman transport.")] = None,
     closed: Annotated[Path | None, _file("--closed", "Areas closed to fishing, as GeoJSON.")] = None,
-    species: Annotated[Path | None, _file("--species", "Your own species, as TOML.")] = None,
-    variable: VariableOption = None,
-    units: UnitsOption = None,
-    scale: ScaleOption = None,
-    tle: TleOption = None,
-    year: YearOption = None,
-    satellite: SatelliteOption = None,
-    station: StationOption = None,
+    species: Annotated[Path | None, _file("--species-file", "Your own species, as TOML.")] = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Find the isotherms, fronts, drift, upwelling and zones of the newest scene, or of --date."""
     from ...config.files import write_whole
+    from ...geo import Area
     from ...products import analysis, geojson
+    from ...products.readers import read_scenes
     from ...products.surroundings import read_surroundings
     from ..advisory_summary import summarise
 
     refuse_to_overwrite(output, [*files, settings_file, chlorophyll, depth, wind, closed, species])
-    settings = _settings(settings_file, step, fronts, motion, fill_days)
-    receiver = station_settings(station, tle=tle, year=year, satellite=satellite)
-    scenes = _read(files, bbox, day, variable, units, scale, receiver, history_days=7)
+    settings = _settings(settings_file, step, fronts, drift, fill_days)
+    scenes = read_scenes(files, Area.parse(bbox) if bbox else None, options=reading)
     if bbox:
         analysis.require_sea(scenes[-1])
     area, near = scenes[-1].grid.area, scenes[-1].observed_at
     surroundings = read_surroundings(
         area, near, chlorophyll=chlorophyll, depth=depth, wind=wind, closed=closed, species=species
     )
-    advisory = analysis.analyse(scenes, settings, surroundings)
+    advisory = analysis.analyse(scenes, settings=settings, surroundings=surroundings)
     write_whole(output, geojson.to_bytes(advisory))
     for warning in advisory.warnings:
         log.warning("%s", warning)
@@ -92,6 +78,7 @@ def analyse(
 
 
 @app.command()
+@with_reading_flags
 def profile(
     files: Files,
     latitudes: Annotated[
@@ -104,25 +91,21 @@ def profile(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The CSV file to write.")
     ] = None,
     bbox: BboxOption = None,
-    day: DateOption = None,
-    variable: VariableOption = None,
-    units: UnitsOption = None,
-    scale: ScaleOption = None,
-    tle: TleOption = None,
-    year: YearOption = None,
-    satellite: SatelliteOption = None,
-    station: StationOption = None,
+    *,
+    reading: "ReadOptions",
 ) -> None:
     """Print the temperature along parallels, with its derivative and the fronts it crosses, as CSV."""
     from ...config.analysis import FrontSettings
     from ...config.files import write_whole
+    from ...geo import Area
     from ...geo.notation import parse_latitude
+    from ...products.readers import read_scenes
     from ...products.screening import screen_cloud
     from ...products.upwelling.profile import profile_along, to_csv
 
+    area = Area.parse(bbox) if bbox else None
     parallels = [parse_latitude(text) for text in latitudes or ()]
-    receiver = station_settings(station, tle=tle, year=year, satellite=satellite)
-    scene = screen_cloud(_read(files, bbox, day, variable, units, scale, receiver, history_days=0)[-1])
+    scene = screen_cloud(read_scenes(files, area, options=reading, history_days=0)[-1])
     south, north = scene.grid.area.south, scene.grid.area.north
     parallels = parallels or [north - (north - south) * (n + 0.5) / _PARALLELS for n in range(_PARALLELS)]
     table = to_csv([profile_along(scene, latitude, FrontSettings()) for latitude in parallels])
@@ -134,7 +117,7 @@ def profile(
 
 
 def _settings(
-    file: Path | None, step: str | None, fronts: str | None, motion: str | None, fill_days: float | None
+    file: Path | None, step: str | None, fronts: str | None, drift: str | None, fill_days: float | None
 ) -> "AnalysisSettings":
     """The settings in a file, if any, changed by each flag that was given."""
     from ...config.analysis import AnalysisSettings
@@ -144,31 +127,12 @@ def _settings(
     tables = read_toml(file) if file else {}
     values = AnalysisSettings.checked(tables.get("analysis", tables), file).model_dump()
     for flag, table, key, value in (
-        ("--step", values, "step_c", parse_number(step) if step else None),
+        ("--step", values, "isotherm_step_c", parse_number(step) if step else None),
         ("--fronts", values["fronts"], "method", fronts),
-        ("--motion", values["motion"], "preset", motion),
+        ("--drift", values["drift"], "preset", drift),
         ("--fill-days", values, "fill_days", fill_days),
     ):
         if value is not None:
             table[key] = value
             AnalysisSettings.checked(values, flag)
     return AnalysisSettings.model_validate(values)
-
-
-def _read(
-    files: list[Path],
-    bbox: str | None,
-    day: str | None,
-    variable: str | None,
-    units: str | None,
-    scale: float | None,
-    station: "StationSettings",
-    *,
-    history_days: int,
-) -> list["Scene"]:
-    from ...config.dates import parse_day
-    from ...geo import Area
-    from ...products.readers import ReadOptions, read_scenes
-
-    options = ReadOptions(variable, units, parse_day(day) if day else None, scale, station)
-    return read_scenes(files, Area.parse(bbox) if bbox else None, options, history_days=history_days)

@@ -41,8 +41,8 @@ def test_analyse_writes_the_advisory_and_sums_it_up(frontcast, sst, tmp_path):
 def test_settings_species_and_closed_areas_come_from_files(frontcast, sst, tmp_path):
     north = {"type": "Polygon", "coordinates": [[[-12, 42], [-8, 42], [-8, 44], [-12, 44]]]}
     files = {
-        "settings": "[analysis]\nfronts.strong_c = 4\nzones.count = 1\n",
-        "species": "[hake]\nrange_c = [10, 15]\n",
+        "settings": "[analysis]\nfronts.strong_c = 4\nzones.max_per_100000_km2 = 1\n",
+        "species-file": "[hake]\nrange_c = [10, 15]\n",
         "closed": json.dumps(north),
     }
     for name, text in files.items():
@@ -69,10 +69,10 @@ def test_chlorophyll_depth_and_wind_files_are_used(frontcast, data, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--step", "0"], "--step: step_c: it should be greater than or equal to 0.05"),
-        (["--fronts", "canny"], "'second-derivative' or 'cluster-shade'"),
-        (["--motion", "fast"], "'standard' or 'papers'"),
-        (["--species", "absent.toml"], "does not exist"),
+        (["--step", "0"], "--step: isotherm_step_c: it should be greater than or equal to 0.05"),
+        (["--fronts", "canny"], "cluster-shade, second-derivative"),
+        (["--drift", "fast"], "papers, standard"),
+        (["--species-file", "absent.toml"], "does not exist"),
     ],
 )
 def test_a_wrong_flag_is_refused_and_nothing_is_written(frontcast, sst, tmp_path, flags, message):
