@@ -2,6 +2,7 @@
 
 1. Each window is matched by maximum cross-correlation, and kept as an anchor if the match leads
    back to its start (Barton 2002) and agrees with its neighbours (Westerweel and Scarano 2005).
+   Each group of anchors must be more alike than chance would make it.
 2. A smooth flow is fitted through the anchors and refined on the pixels.
 3. The flow is undone and each window matched again. It must now correlate well where it stands.
 
@@ -18,13 +19,17 @@ from scipy import ndimage
 from ..scene import Field, Mask
 from .fit import Mesh, fit_flow
 from .match import Matches, Pair, Pixels, match_windows, tile
+from .significance import beats_chance
 from .tracer import Tracer
 
 _Array = NDArray[np.float64]
 
+_STEPS_A_WINDOW = 3
+_AROUND = np.ones((3, 3), bool)
 _WORKING_WINDOW_PX = 24  # finer images are binned towards this, which costs no accuracy
 
 _NOISE = 0.03  # finer than this is smoothed away
+_DETAIL = 0.08  # finer than this has little say in where a window matches
 _WARMING = 0.35  # broader than this is left out of a correlation
 _NEAR = 0.55  # the reach of the first search
 _RETURN = 0.05  # how far from its start the match back may end, after a day
@@ -35,6 +40,7 @@ _LOOSEST = 0.25  # the largest estimated error
 
 _MEDIAN_LIMIT = 2.0
 _SMALLEST_GROUP = 6  # windows overlap, so one chance likeness can give a few anchors that agree
+_SURE_GROUP = 200  # four times the largest that unrelated seas were seen to give
 _FAR_CORRELATION = 0.8  # a wide search meets many chance likenesses, so it needs stronger evidence
 
 
@@ -91,12 +97,15 @@ def follow(first: Field, second: Field, search: Search) -> Shifts:
 
 def _follow(first: Tracer, second: Tracer, search: Search) -> Shifts:
     height, width = search.window
-    step = height // 3, width // 3
+    step = height // _STEPS_A_WINDOW, width // _STEPS_A_WINDOW
     rows, columns = first.values.shape
     # The outermost windows hang over the edge by a step, so that vectors reach nearer to it.
     corners = tile((rows + 2 * step[0], columns + 2 * step[1]), search.window, step) - step
     centres = corners + np.subtract(search.window, 1) / 2
-    anchors = _anchors(first, second, corners, search)
+    patterns = _texture(first, search), _texture(second, search)
+    anchors = _anchors(*patterns, corners, search)
+    if not np.isnan(anchors).all():
+        anchors[~_in_significant_groups(anchors, (first, second), patterns, corners, search)] = np.nan
     if np.isnan(anchors).all():
         return Shifts(centres, anchors, anchors[..., 0])
 
@@ -114,7 +123,7 @@ def _follow(first: Tracer, second: Tracer, search: Search) -> Shifts:
     correlation = again.correlation.reshape(shift.shape[:2])
     vouching = _length(shift - anchors) <= search.px(_REFINEMENT)
     sound = (
-        ndimage.binary_dilation(vouching, np.ones((3, 3)))
+        ndimage.binary_dilation(vouching, _AROUND)
         & (correlation >= search.min_correlation)
         & (_length(again.shift).reshape(correlation.shape) <= search.px(_LEFT_OVER))
         & (_sample(flow.error_px, centres / mesh.spacing) <= search.px(_LOOSEST))
@@ -126,7 +135,6 @@ def _follow(first: Tracer, second: Tracer, search: Search) -> Shifts:
 
 def _anchors(first: Tracer, second: Tracer, lattice: Pixels, search: Search) -> _Array:
     """The shifts that plain matching can vouch for. A far match must clearly beat a near one."""
-    first, second = _texture(first, search), _texture(second, search)
     corners = lattice.reshape(-1, 2)
     rows, columns = np.minimum(search.reach, np.ceil(_NEAR * np.array(search.window))).astype(int)
     shift, near = _there_and_back(first, second, corners, search, (rows, columns))
@@ -137,9 +145,35 @@ def _anchors(first: Tracer, second: Tracer, lattice: Pixels, search: Search) -> 
         shift[doubtful[better]] = far_shift[better]
 
     shift = shift.reshape(lattice.shape)
-    groups, _ = ndimage.label(agrees_with_neighbours(shift, search.px(_JITTER)), np.ones((3, 3)))
-    shift[(groups == 0) | (np.bincount(groups.ravel(), minlength=1)[groups] < _SMALLEST_GROUP)] = np.nan
+    shift[~agrees_with_neighbours(shift, search.px(_JITTER))] = np.nan
     return shift
+
+
+def _in_significant_groups(
+    anchors: _Array,
+    images: tuple[Tracer, Tracer],
+    patterns: tuple[Tracer, Tracer],
+    lattice: Pixels,
+    search: Search,
+) -> Mask:
+    """Which anchors belong to a group of neighbours that chance does not explain."""
+    first, second = (image.band(search.px(_NOISE), search.px(_DETAIL)).values for image in images)
+    groups, _ = ndimage.label(np.isfinite(anchors[..., 0]), _AROUND)
+    sizes = np.bincount(groups.ravel())
+    significant = sizes >= _SURE_GROUP
+    for group, box in enumerate(ndimage.find_objects(groups), 1):
+        if _SMALLEST_GROUP <= sizes[group] < _SURE_GROUP:
+            members = groups[box] == group
+            covered = ndimage.binary_dilation(np.pad(members, 1), _AROUND).sum()
+            significant[group] = beats_chance(
+                (patterns[0].values, patterns[1].values),
+                (first, second),
+                lattice[box][members],
+                anchors[box][members],
+                search.window,
+                independent_windows=covered / _STEPS_A_WINDOW**2,
+            )
+    return np.asarray(significant[groups] & (groups > 0))
 
 
 def _there_and_back(

@@ -6,19 +6,18 @@ from datetime import timedelta
 
 import numpy as np
 
-from ...config import InputError
-from ...config.motion import MotionSettings
+from ...config.analysis import DriftSettings
 from ...geo import Position
 from ..advisory import Vector
 from ..scene import Field, Grid, Mask, Scene
 from .field import Search, follow
 
-SHORTEST_GAP = timedelta(hours=3)
+_SHORTEST_GAP = timedelta(hours=3)
 """Over less, an error of one pixel in navigation would pass for a brisk drift."""
-LONGEST_GAP = timedelta(hours=72)
+_LONGEST_GAP = timedelta(hours=72)
 """Over more, the patterns have changed beyond recognition."""
 
-_DEFAULTS = MotionSettings()
+_DEFAULTS = DriftSettings()
 _SMALLEST_WINDOW_PX = 12
 _SAME_IMAGE_C = 0.01  # more than repacking changes, and far less than a day does
 _FRESH = timedelta(hours=12)  # patterns keep this long, so a shorter gap is no better
@@ -42,7 +41,7 @@ def choose_earlier(scenes: Sequence[Scene]) -> Scene | None:
     return max((scene for scene in reversed(others) if _comparable(scene, later)), key=merit, default=None)
 
 
-def track(earlier: Scene, later: Scene, settings: MotionSettings = _DEFAULTS) -> tuple[Vector, ...]:
+def track(earlier: Scene, later: Scene, settings: DriftSettings = _DEFAULTS) -> tuple[Vector, ...]:
     """The drift of the patterns that can be followed from one scene into a later one on the same grid.
 
     Only observed pixels are used, never our own fill. There are no vectors from multi-day means,
@@ -66,15 +65,11 @@ def track(earlier: Scene, later: Scene, settings: MotionSettings = _DEFAULTS) ->
     if settings.preset == "standard":
         kept &= np.hypot(east, north) <= settings.max_speed_m_s
     table = np.column_stack([latitude, longitude, east, north, found.correlation[known]])[kept]
-    return tuple(Vector(Position(y, x), u, v, r) for y, x, u, v, r in table.tolist())
+    return tuple(Vector(Position(y, x), u, v, correlation=r) for y, x, u, v, r in table.tolist())
 
 
 def _comparable(earlier: Scene, later: Scene) -> bool:
-    if earlier.grid.shape != later.grid.shape or not np.allclose(
-        earlier.grid.area.bbox, later.grid.area.bbox, rtol=0, atol=min(later.grid.step_deg) / 10
-    ):
-        raise InputError("The two scenes are on different grids. Read them together, with read_scenes.")
-    if not SHORTEST_GAP <= later.observed_at - earlier.observed_at <= LONGEST_GAP:
+    if not _SHORTEST_GAP <= later.observed_at - earlier.observed_at <= _LONGEST_GAP:
         return False
     if max(earlier.source.span_days, later.source.span_days) > 1:
         return False
@@ -95,7 +90,7 @@ def _tracers(earlier: Scene, later: Scene) -> tuple[Field, Field]:
     return np.where(_observed(earlier), first, np.nan), np.where(_observed(later), second, np.nan)
 
 
-def _search(grid: Grid, seconds: float, settings: MotionSettings) -> Search:
+def _search(grid: Grid, seconds: float, settings: DriftSettings) -> Search:
     days = seconds / 86_400
     if settings.preset == "papers":
         return Search((32, 32), (16, 16), 0.95, settings.min_correlation, days)

@@ -4,13 +4,13 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from frontcast.config import InputError, SettingsError
-from frontcast.config.motion import MotionSettings
+from frontcast.config import SettingsError
+from frontcast.config.analysis import DriftSettings
 from frontcast.products.advisory import Source
 from frontcast.products.motion import choose_earlier, track
 from frontcast.products.motion.field import agrees_with_neighbours
 from frontcast.products.readers import ReadOptions, read_scenes
-from support.drift import DAY, NOON, scene, shifted, stirred, texture
+from support.drift import DAY, NOON, changed, scene, shifted, stirred, texture
 
 
 def km_a_day(vectors):
@@ -64,11 +64,11 @@ def test_the_same_shift_over_two_days_is_half_the_speed():
 def test_the_search_reaches_as_far_as_the_speed_limit_and_no_further():
     fast = shifted((0, 22))  # 0.51 m/s
     assert np.median(km_a_day(track(*fast)), axis=0) == pytest.approx((0, 44), abs=1)
-    assert not track(*fast, MotionSettings(max_speed_m_s=0.3))
+    assert not track(*fast, DriftSettings(max_speed_m_s=0.3))
 
 
 def test_the_papers_preset_searches_16_pixels_in_nearly_clear_windows():
-    papers = MotionSettings(preset="papers")
+    papers = DriftSettings(preset="papers")
     earlier, later = shifted((3, -14))
     assert np.median(km_a_day(track(earlier, later, papers)), axis=0) == pytest.approx((6, -28), abs=0.5)
     assert not track(*shifted((0, 22)), papers)
@@ -92,9 +92,16 @@ def test_gives_nothing_where_no_pattern_fixes_the_motion(sea, noise_c):
     assert track(scene(first, NOON - DAY), scene(second + 0.3)) == ()
 
 
-def test_gives_next_to_nothing_for_unrelated_seas():
-    counts = [len(track(scene(texture(seed=n), NOON - DAY), scene(texture(seed=n + 9)))) for n in range(4)]
-    assert sum(counts) <= 0.02 * 4 * len(track(*shifted((1, 1))))
+@pytest.mark.parametrize("days", [1, 3])
+def test_gives_next_to_nothing_for_unrelated_seas(days):
+    pairs = [(scene(texture(seed=n), NOON - days * DAY), scene(texture(seed=n + 9))) for n in range(4)]
+    assert sum(len(track(*pair)) for pair in pairs) <= 0.02 * 4 * len(track(*shifted((1, 1))))
+
+
+def test_follows_a_sea_whose_patterns_have_half_changed():
+    vectors = track(*changed((3, -4), 3 * DAY, kept_share=0.5))
+    assert len(vectors) >= 50
+    assert np.median(km_a_day(vectors), axis=0) == pytest.approx((2, -2.67), abs=0.5)
 
 
 @pytest.mark.parametrize("shape", [(2, 2), (5, 40), (9, 9)])
@@ -152,14 +159,9 @@ def test_chooses_yesterday_unless_an_older_scene_is_much_clearer():
     assert choose_earlier([today]) is None
 
 
-def test_refuses_scenes_on_different_grids():
-    with pytest.raises(InputError, match="different grids"):
-        track(scene(texture(), NOON - DAY), scene(texture(), longitude=-29))
-
-
 def test_refuses_a_setting_out_of_range():
     with pytest.raises(SettingsError, match="max_speed_m_s"):
-        MotionSettings.checked({"max_speed_m_s": 0}, "frontcast.toml")
+        DriftSettings.checked({"max_speed_m_s": 0}, "frontcast.toml")
 
 
 def test_the_median_test_drops_an_outlier_and_keeps_a_shear():
@@ -168,13 +170,15 @@ def test_the_median_test_drops_an_outlier_and_keeps_a_shear():
     assert np.argwhere(~agrees_with_neighbours(shift, jitter=0.6)).tolist() == [[3, 3]]
 
 
-def test_the_alboran_sea_drifts_east_off_malaga(data):
+def test_the_eastern_alboran_gyre_turns_clockwise(data):
     scenes = read_scenes([data / "alboran/avhrr_l3_2017-05.nc"], options=ReadOptions(day=date(2017, 5, 15)))
     vectors = track(choose_earlier(scenes), scenes[-1])
     assert len(vectors) >= 25
     assert 5 < np.median(np.hypot(*km_a_day(vectors).T)) < 16
-    jet = [v for v in vectors if v.position.latitude > 36.2 and -4.3 < v.position.longitude < -3.3]
-    assert jet and all(vector.east_m_s > abs(vector.north_m_s) for vector in jet)
+    gyre = [vector for vector in vectors if -2.7 < vector.position.longitude < -2.0]
+    northern = [vector.east_m_s for vector in gyre if 35.6 < vector.position.latitude < 36.0]
+    southern = [vector.east_m_s for vector in gyre if vector.position.latitude < 35.45]
+    assert max(southern) < 0 < min(northern)
 
 
 def test_a_gap_filled_pair_drifts_slowly(data):

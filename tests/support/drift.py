@@ -40,6 +40,13 @@ def shifted(shift_px, gap=DAY, **where):
     return scene(sea[30:-30, 30:-30], NOON - gap, **where), scene(later[30:-30, 30:-30], **where)
 
 
+def changed(shift_px, gap, *, kept_share, seed=0, **where):
+    """Like `shifted`, but only a share of the variance is carried over. The rest is a new sea."""
+    old, new = (texture((170, 190), seed=2 * seed + n) - 17 for n in (0, 1))
+    later = kept_share**0.5 * ndimage.shift(old, shift_px, mode="nearest") + (1 - kept_share) ** 0.5 * new
+    return scene(17 + old[30:-30, 30:-30], NOON - gap, **where), scene(17 + later[30:-30, 30:-30], **where)
+
+
 @dataclass
 class Stirred:
     earlier: Scene
