@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from scipy import ndimage
 
 from frontcast.config.analysis import AnalysisSettings
 from frontcast.products.analysis import analyse
@@ -30,18 +31,25 @@ def varied(sea):
     return *meandering_fronts(sea, steps_c, width_km / 2), sea.cloud(0.3, sea.random.uniform(4, 45))
 
 
+def fringed(sea):
+    """The mask has missed the rim of every cloud, which is 1 to 2.5 C too cold and about 5 km wide."""
+    sst_c, truth, cloud = standard(sea)
+    from_cloud_km = sea.pixel_km * ndimage.distance_transform_edt(~cloud)
+    return sst_c - sea.random.uniform(1, 2.5) * np.exp(-((from_cloud_km / 5) ** 2)), truth, cloud
+
+
 def score(plant, seed, settings):
     sea = Sea(seed=seed)
     sst_c, truth, cloud = plant(sea)
     scene = sea.scene(sst_c, noise_c=0.15, cloud=cloud)
-    return found_and_true(sea, scene, analyse([scene], settings).fronts, truth)
+    return found_and_true(sea, scene, analyse([scene], settings=settings).fronts, truth)
 
 
 def main():
     method = sys.argv[1] if len(sys.argv) > 1 else "second-derivative"
     settings = AnalysisSettings.checked({"fronts": {"method": method}}, "METHOD")
     print("| Scenes | Found: mean | Worst | At 95% or more | True: mean | Worst |\n|---|---|---|---|---|---|")
-    for plant, start in ((standard, 1000), (varied, 2000)):
+    for plant, start in ((standard, 1000), (varied, 2000), (fringed, 3000)):
         found, true = np.transpose([score(plant, start + number, settings) for number in range(SCENES)])
         passed = f"{np.count_nonzero(found >= TARGET)} of {SCENES}"
         print(

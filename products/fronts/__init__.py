@@ -2,6 +2,6 @@
 
 from .detection import find_fronts
 from .history import with_history
-from .setting import with_settings
+from .setting import with_setting
 
-__all__ = ["find_fronts", "with_history", "with_settings"]
+__all__ = ["find_fronts", "with_history", "with_setting"]

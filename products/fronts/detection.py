@@ -19,6 +19,7 @@ from .scales import Scales
 
 _LEAST_ALIGNMENT = 0.6  # the cosine between the gradient and the line's right-hand normal
 _FADING = 0.8  # a front is followed until its step falls to this share of the threshold
+_LOCATED = 0.6  # of the least gradient: the locator needs values on a crest's flanks too
 _LEAST_PROMINENCE = 0.5  # of the weakest front's gradient
 _LEAST_SHARE_OF_CREST = 0.25  # and of its own
 _LEAST_SUPPORT = 0.5  # below which a line is more interpolation than observation
@@ -65,11 +66,10 @@ def find_fronts(scene: Scene, settings: FrontSettings) -> tuple[Front, ...]:
         surface = fit_surface(sst_c, grid, scales.sigma_km)
         lines = settled(_locate(surface, grid, scales, settings), surface, grid, scales)
         crests = _substantial(_measure(lines, surface, grid, scales), grid, scales, settings)
-        cloud = ~seen & ~scene.land
-        crests = _distinct(crests, surface, cloud, grid, scales, settings)
+        crests = _distinct(crests, surface, ~seen & ~scene.land, grid, scales, settings)
         crests = crests.moved_to(*extended(crests.lines, surface, grid, scales))
         visible = seen | (surface.support >= _PINHOLE) & ~scene.land
-        glimpses = _glimpses(crests, surface, cloud, grid, scales, settings)
+        glimpses = _glimpses(crests, surface, grid, scales, settings)
         for stretches in (*_graded(crests, grid, scales, settings), glimpses):
             fronts += _as_fronts(stretches, visible, age_days, grid, settings)
     return tuple(sorted(fronts, key=_importance, reverse=True))
@@ -103,7 +103,7 @@ def _locate(surface: Surface, grid: Grid, scales: Scales, settings: FrontSetting
     if settings.method == "cluster-shade":
         locator = cluster_shade(sparse, lattice, scales.side_km, settings.weak_c)
     else:
-        locator = second_derivative(sparse, lattice, 0.6 * least)
+        locator = second_derivative(sparse, lattice, _LOCATED * least)
     [lines] = trace(locator, [0.0])
     lines = Lines(lines.pixels * stride, lines.owner).respaced(scales.spacing_pixels)
     planes, heading = surface.at(lines.pixels), lines.headings_km(grid)
@@ -179,7 +179,7 @@ def _round_a_speck(lines: Lines, normal: Points, grid: Grid, scales: Scales) -> 
 
 
 def _glimpses(
-    crests: _Crests, surface: Surface, cloud: Mask, grid: Grid, scales: Scales, settings: FrontSettings
+    crests: _Crests, surface: Surface, grid: Grid, scales: Scales, settings: FrontSettings
 ) -> _Crests:
     """More of the stronger fronts, beyond the gaps where they were lost. It takes its measures from them."""
     drawn, least_c = crests.lines, _FADING * settings.strong_c
@@ -195,8 +195,15 @@ def _glimpses(
     normal = np.column_stack([east, north]) / np.fmax(np.hypot(east, north), 1e-9)[:, None]
     heading = onward[:, None] * normal[:, ::-1] * (-1, 1)
     lost = np.flatnonzero((planes.support[tips] < _LOST_END) & (warm_c - cold_c >= least_c))
-    ends = Ends(*(v[lost] for v in (lines.pixels[tips], heading, normal, level_c, warm_c - cold_c, gradient)))
-    found, end = find_glimpses(ends, drawn, surface, cloud, grid, scales)
+    ends = Ends(
+        pixels=lines.pixels[tips[lost]],
+        heading=heading[lost],
+        warmward=normal[lost],
+        level_c=level_c[lost],
+        step_c=(warm_c - cold_c)[lost],
+        gradient=gradient[lost],
+    )
+    found, end = find_glimpses(ends, drawn, surface, grid, scales)
     return _Crests(found, gradient[lost[end]], cold_c[lost[end]], warm_c[lost[end]], np.ones(len(end)))
 
 
@@ -231,5 +238,11 @@ def _as_fronts(
     for piece, line in at_sea(pieces.shapes(grid), grid):
         if long[piece]:
             whole = wholes[piece]
-            measures = float(gradient[whole]), float(cold_c[whole]), float(warm_c[whole])
-            yield Front(line, "strong" if strong[whole] else "weak", *measures, age_days=age_days)
+            yield Front(
+                line,
+                "strong" if strong[whole] else "weak",
+                gradient_c_per_km=float(gradient[whole]),
+                cold_c=float(cold_c[whole]),
+                warm_c=float(warm_c[whole]),
+                age_days=age_days,
+            )

@@ -14,11 +14,10 @@ from ..contours import Lines, trace
 from ..sampling import Indices, Points, Values, dot, km_per_pixel, lengths
 from ..scene import Field, Grid, Mask
 from ..smoothing import Planes, Surface
-from .grazing import CLEAR, beside_cloud, warmward
+from .grazing import CLEAR, warmward
 from .scales import Scales
 
 _FURTHEST_KM = 120.0
-_FURTHEST_HALF_SEEN_KM = 40.0  # where cloud hides the cold side, so that it might be the cloud's fringe
 _CANDIDATE_ENDS = 3
 _LEAST_GRADIENT = 0.4  # of the front's
 _LEAST_AGREEMENT = 0.3  # the cosine between the two directions toward warm water
@@ -26,7 +25,7 @@ _LEAST_AHEAD = 0.6  # the cosine between the front's heading and the way to the 
 _CLEARANCE = 2.2  # vertex spacings from a drawn line, within which a glimpse would only double it
 _RIM = 0.4, 0.85  # the support along a gap's edge
 _CHILL_C_PER_KM = 0.04  # the cooling toward a gap that marks unmasked cloud
-_MOST_CHILLED = 0.2  # of the gaps' edges nearby
+_MOST_CHILLED = 0.1  # of the gaps' edges nearby
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +42,7 @@ class Ends:
 
 
 def find_glimpses(
-    ends: Ends, drawn: Lines, surface: Surface, cloud: Mask, grid: Grid, scales: Scales
+    ends: Ends, drawn: Lines, surface: Surface, grid: Grid, scales: Scales
 ) -> tuple[Lines, Indices]:
     """Stretches of the ends' isotherms that are not drawn yet, and the end that each vertex continues."""
     stride = scales.stride
@@ -51,10 +50,13 @@ def find_glimpses(
     if not len(ends.pixels) or min(lattice.values.shape) < 2:
         return Lines(np.empty((0, 2)), np.empty(0, np.intp)), np.empty(0, np.intp)
     steep = (lattice.support < CLEAR) & (lattice.steepness >= _LEAST_GRADIENT * ends.gradient.min())
-    rows, columns = np.nonzero(steep & ~_among_chilled_rims(lattice, stride * grid.pixel_km))
+    rows, columns = np.nonzero(steep)
     planes = Planes(lattice.stack[rows, columns].astype(np.float64))
     pixels = stride * np.column_stack([columns, rows]).astype(np.float64)
     end, matched = _continued_end(pixels, planes, ends, grid, scales)
+    explained = np.zeros(steep.shape, bool)
+    explained[rows[matched], columns[matched]] = True
+    matched &= ~_among_chilled_rims(lattice, explained, stride * grid.pixel_km)[rows, columns]
     colder_c = np.full(steep.shape, np.nan, np.float32)
     colder_c[rows[matched], columns[matched]] = (ends.level_c[end] - planes.values)[matched]
     [lines] = trace(colder_c, [0.0])
@@ -66,10 +68,7 @@ def find_glimpses(
     lines, _ = lines.keep(np.isinf(gap))
     planes = surface.at(lines.pixels)
     end, matched = _continued_end(lines.pixels, planes, ends, grid, scales)
-    far = lengths(lines.pixels - ends.pixels[end]) * grid.pixel_km > _FURTHEST_HALF_SEEN_KM
-    lines, index = lines.keep(
-        matched & ~(far & beside_cloud(lines, planes, cloud, grid, scales)[lines.owner])
-    )
+    lines, index = lines.keep(matched)
     return lines, end[index]
 
 
@@ -92,9 +91,12 @@ def _continued_end(
     return near[np.arange(len(near)), alike.argmax(axis=1)], np.asarray(alike.any(axis=1))
 
 
-def _among_chilled_rims(lattice: Planes[Field], spacing_km: float) -> Mask:
-    """Where the sea cools toward many of the gaps around. There any isotherm may be a cloud's fringe."""
-    rim = (lattice.support > _RIM[0]) & (lattice.support < _RIM[1])
+def _among_chilled_rims(lattice: Planes[Field], explained: Mask, spacing_km: float) -> Mask:
+    """Where the sea cools toward many of the gaps around. There any isotherm may be a cloud's fringe.
+
+    A front that runs along a gap cools toward it too. Pixels `explained` in that way are no evidence.
+    """
+    rim = (lattice.support > _RIM[0]) & (lattice.support < _RIM[1]) & ~explained
     outward = np.column_stack([np.gradient(lattice.support, axis=axis)[rim] for axis in (1, 0)])
     slope = lattice.slope[rim].astype(np.float64)
     surplus = np.zeros(rim.shape, np.float32)

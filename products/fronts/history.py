@@ -1,19 +1,18 @@
 """How long each front has lasted, and how it drifted."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
-from typing import Self
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from ...config.analysis import FrontSettings
 from ..advisory import Front
-from ..sampling import Indices, Points, Values, in_space, km_per_degree, sample_mask, to_pixels
+from ..sampling import Points, Values, in_space, km_per_degree, sample_mask, to_pixels
 from ..scene import Mask, Scene
 from .detection import find_fronts
+from .marks import Marks
 from .scales import Scales
 
 _FASTEST_KM_PER_DAY = 15.0  # across itself; a front further off is taken for another
@@ -23,30 +22,6 @@ _LEAST_IN_VIEW = 0.3
 _LEAST_MATCHED = 0.5
 _NEIGHBOURS = 12
 _DAY_S = 86_400
-
-
-@dataclass(frozen=True, eq=False)
-class Marks:
-    """Evenly spaced points along fronts."""
-
-    points: Points
-    warmward: Points
-    """Unit vectors, east and north."""
-    front: Indices
-
-    @classmethod
-    def along(cls, fronts: Sequence[Front], spacing_deg: float) -> Self:
-        lines = shapely.segmentize(np.array([front.line for front in fronts], object), spacing_deg)
-        vertices, front = shapely.get_coordinates(lines, return_index=True)
-        points = (vertices[:-1] + vertices[1:]) / 2
-        east, north = (np.diff(vertices, axis=0) * km_per_degree(points)).T
-        length = np.hypot(east, north)
-        real = (front[:-1] == front[1:]) & (length > 0)
-        return cls(points[real], np.column_stack([north, -east])[real] / length[real, None], front[1:][real])
-
-    def mean(self, values: Values | Mask) -> Values:
-        """For each front."""
-        return np.asarray(np.bincount(self.front, values) / np.bincount(self.front))
 
 
 def with_history(

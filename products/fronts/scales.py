@@ -39,7 +39,8 @@ class Scales:
         tolerable = settings.weak_c / width_km / _SIGNAL_TO_NOISE
         for_noise = math.sqrt(noise_c(scene.sst_c) * pixel_km / math.sqrt(8 * math.pi) / tolerable)
         sigma_km = max(settings.smoothing_km, _SMOOTHING_PIXELS * pixel_km, min(for_noise, width_km))
-        shortest_km, glimpse_km = (max(settings.shortest_km / n, _SHORTEST_PIXELS * pixel_km) for n in (1, 2))
+        shortest_km = max(settings.min_length_km, _SHORTEST_PIXELS * pixel_km)
+        glimpse_km = max(settings.min_length_km / 2, _SHORTEST_PIXELS * pixel_km)
         spacing_km = max(_SPACING_PIXELS * pixel_km, _SPACING_SIGMAS * sigma_km)
         stride = max(1, round(_STRIDE_SIGMAS * sigma_km / pixel_km))
         vertices = round(width_km / spacing_km)

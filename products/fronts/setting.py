@@ -11,20 +11,19 @@ from ..advisory import Front, Setting, Upwelling
 from ..sampling import km_per_degree
 from ..scene import Scene
 from ..shore import distance_to_land_km
-from .history import Marks
+from .marks import Marks
 from .scales import Scales
 
 
-def with_settings(
+def with_setting(
     fronts: Sequence[Front], scene: Scene, upwellings: Sequence[Upwelling], settings: FrontSettings
 ) -> tuple[Front, ...]:
     """A front is `upwelling` where most of its cold side is upwelled water."""
     if not fronts:
         return ()
     marks = Marks.along(fronts, min(scene.grid.step_deg))
-    cold_side = marks.points - Scales.of(scene, settings).side_km * marks.warmward / km_per_degree(
-        marks.points
-    )
+    side_km = Scales.of(scene, settings).side_km
+    cold_side = marks.points - side_km * marks.warmward / km_per_degree(marks.points)
     upwelled = np.zeros(len(marks.points), bool)
     for upwelling in upwellings:
         upwelled |= shapely.contains_xy(upwelling.polygon, cold_side)

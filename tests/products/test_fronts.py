@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from frontcast.config.analysis import FrontSettings, UpwellingSettings
 from frontcast.products.composite import fill_gaps
-from frontcast.products.fronts import find_fronts, with_history, with_settings
+from frontcast.products.fronts import find_fronts, with_history, with_setting
 from frontcast.products.screening import screen_cloud
 from frontcast.products.upwelling import find_upwelling
 from support.seas import Sea, found_and_true, meandering_fronts
@@ -48,6 +48,13 @@ def test_a_front_is_picked_up_again_in_a_glimpse_between_clouds():
     assert east == pytest.approx(north / 5, abs=1.5)
     assert north[0] < north[-1]
     assert (front.strength, front.warm_c - front.cold_c) == ("strong", pytest.approx(2, abs=0.3))
+
+
+def test_a_front_is_picked_up_far_ahead_where_cloud_hides_its_cold_side():
+    sea = Sea(100)
+    cloud = (np.abs(sea.y) < 25) | ((sea.y > 0) & (sea.x < -2))
+    north = sea.points_along(find_fronts(sea.scene(step(sea.x), noise_c=0.1, cloud=cloud), SETTINGS))[:, 1]
+    assert np.histogram(north, [30, 50, 70, 90])[0].all()
 
 
 def test_a_glimpse_is_no_front_unless_it_is_like_the_one_that_was_lost():
@@ -202,5 +209,5 @@ def test_setting(out_km, warm_side, setting):
     out = 100 - sea.x
     scene = sea.scene(step(warm_side * (out - out_km)), land=out < 0)
     upwellings = find_upwelling(scene, UpwellingSettings()).upwellings
-    [front] = with_settings(find_fronts(scene, SETTINGS), scene, upwellings, SETTINGS)
+    [front] = with_setting(find_fronts(scene, SETTINGS), scene, upwellings, SETTINGS)
     assert front.setting == setting
