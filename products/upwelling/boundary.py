@@ -46,7 +46,7 @@ class Water:
         margin_c = _margin_c(scene, smooth, transects, found)
         patches, _ = ndimage.label(margin_c > 0)
         crossed = _patches_crossed(patches, transects, found)
-        smallest_km2 = max(settings.smallest_km2, _SMALLEST_PIXELS * grid.pixel_km**2)
+        smallest_km2 = max(settings.min_area_km2, _SMALLEST_PIXELS * grid.pixel_km**2)
         km2 = patch_areas_km2(patches, grid)
         joined = np.isin(np.arange(len(km2)), crossed) & (km2 >= smallest_km2)
         joined &= patch_areas_km2(patches, grid, scene.seen) >= _LEAST_SEEN * km2

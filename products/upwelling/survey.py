@@ -60,11 +60,11 @@ def survey(transects: Transects, sst_c: Field, pixel_km: float, settings: Upwell
     index_c = offshore_c - coast_c
 
     near = _neighbours(starts, offshore, _NEIGHBOURS_KM, transects.spacing_km)
-    cold = (index_c >= settings.least_index_c) & (coast_c >= settings.coldest_c)
+    cold = (index_c >= settings.min_index_c) & (coast_c >= settings.min_coast_c)
     climb_c, bend_c = _first_climb(profiles, km)
-    cold &= climb_c >= _LEAST_CLIMB * settings.least_index_c
+    cold &= climb_c >= _LEAST_CLIMB * settings.min_index_c
     cold &= ~_warm_eddy(profiles, km, coast_c + index_c / 2)
-    bent = cold & (bend_c >= np.maximum(_LEAST_BEND * settings.least_index_c, _LEAST_BEND_SHARE * index_c))
+    bent = cold & (bend_c >= np.maximum(_LEAST_BEND * settings.min_index_c, _LEAST_BEND_SHARE * index_c))
     # A band may widen until it no longer bends its transects. It goes on while it stays about as cold.
     cold &= bent | (index_c >= _AS_COLD * _median_among(index_c, stretch, bent & _agreed(bent, near)))
     agreed = _agreed(cold, near)

@@ -14,8 +14,8 @@ OISST = "global/oisst-avhrr-v02r01.20220913.nc"
 
 
 def advisory(path, area=None, day=None, method="second-derivative"):
-    scenes = read_scenes([path], area, ReadOptions(day=day), history_days=1)
-    return analyse(scenes, AnalysisSettings(fronts=FrontSettings(method=method)))
+    scenes = read_scenes([path], area, options=ReadOptions(day=day), history_days=1)
+    return analyse(scenes, settings=AnalysisSettings(fronts=FrontSettings(method=method)))
 
 
 def strong_km(found, *box):
@@ -65,6 +65,13 @@ def test_upwelling_at_finisterre_in_quarter_degree_pixels(data):
 )
 def test_no_upwelling_in_the_open_ocean(data, area):
     assert advisory(data / OISST, area).upwelling_verdict == "none"
+
+
+def test_a_fading_upwelling_under_broken_cloud_is_not_said_to_advance(data):
+    found = advisory(data / "alboran/avhrr_l3_2017-05.nc", day=date(2017, 5, 15))
+    assert upwelled(found, -5.0, 36.35)
+    assert (found.upwellings[0].advance_km, found.upwellings[0].growth_km2) == (None, None)
+    assert any("too little clear coast" in warning for warning in found.warnings)
 
 
 def test_upwelling_grew_off_galicia_in_july_2019(data):

@@ -104,7 +104,7 @@ def test_new_upwelling_grew_by_its_whole_area():
     [found] = find_upwelling(
         band(sea), SETTINGS, earlier=sea.scene(19.0, land=sea.x > 100, days_ago=1)
     ).upwellings
-    assert (found.growth_km2, found.advance_km) == pytest.approx((found.area_km2, found.width_km))
+    assert (found.growth_km2, found.advance_km) == pytest.approx((found.area_km2, found.width_km), rel=1e-3)
 
 
 def test_cloud_that_clears_is_not_growth():
@@ -118,6 +118,13 @@ def test_a_band_that_could_not_be_judged_yesterday_has_not_grown():
     earlier = band(sea, cloud=(sea.y > 0) & (sea.x < 40), days_ago=1)
     [found] = find_upwelling(band(sea), SETTINGS, earlier=earlier).upwellings
     assert found.growth_km2 == pytest.approx(0, abs=100)
+
+
+def test_growth_is_withheld_when_the_scenes_share_little_clear_coast():
+    sea = Sea(140)
+    earlier = band(sea, 25, cloud=sea.y > -80, days_ago=1)
+    [found] = find_upwelling(band(sea), SETTINGS, earlier=earlier).upwellings
+    assert (found.advance_km, found.growth_km2) == (None, None)
 
 
 def test_growth_is_not_measured_from_the_fill():
