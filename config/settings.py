@@ -110,6 +110,16 @@ class Settings(Table):
                 )
         return self
 
+    @pydantic.model_validator(mode="after")
+    def _no_region_by_mistake(self) -> Self:
+        """A misspelt name in a heading such as [regions.mian.analysis] would make a region of its own."""
+        for name, region in self.regions.items():
+            if region.model_fields_set == {"analysis"} and (others := self.regions.keys() - {name}):
+                raise ValueError(
+                    f"the region '{name}' has an analysis but no bbox or title. {suggest(name, others)}"
+                )
+        return self
+
     def region(self, name: str) -> Region:
         if name not in self.regions:
             raise InputError(f"There is no region '{name}'. {suggest(name, self.regions)}")

@@ -71,6 +71,8 @@ def _tell_of_mail(home: Home, result: Exchange, since: int, why_nothing: str) ->
     if home.rehearsal and result.sent:
         print(f"This was a rehearsal. What each vessel would get is in {rehearsal.vessels_folder(home)}")
     _tell_of_unsent(home)
+    if unread := home.db.execute("SELECT count(*) FROM mails WHERE needs_reading").fetchone()[0]:
+        print(f"Mails that wait for you: {unread}. `frontcast receipts unread` lists them.")
 
 
 def _tell_of_unsent(home: Home) -> None:

@@ -113,7 +113,13 @@ def run_cycle(home: Home, request: Request | None = None, *, work: Work | None =
 
 
 def run_region(
-    home: Home, region: str, request: Request, work: Work, *, day: date | None = None
+    home: Home,
+    region: str,
+    request: Request,
+    work: Work,
+    *,
+    day: date | None = None,
+    record_failure: bool = True,
 ) -> RegionRun:
     """Analyse one region, queue its messages for the vessels served on a day (today), and record how that went."""
     try:
@@ -132,7 +138,8 @@ def run_region(
         run = RegionRun(
             region, "failed", detail=f"Frontcast's analysis failed ({error!r}). Please report this."
         )
-    if not work.stop.is_set():  # an interrupted run is still due
+    interrupted = work.stop.is_set()  # and so still due
+    if not interrupted and (record_failure or run.outcome != "failed"):
         record_run(home, run, by=request.by)
     return run
 

@@ -154,7 +154,7 @@ class Home:
 
     def read_options(self, given: "ReadOptions") -> "ReadOptions":
         """With the home's receiving station, changed by whatever the options say of one."""
-        changes = given.station.model_dump(exclude_defaults=True) if given.station else {}
+        changes = given.station.model_dump(exclude_unset=True) if given.station else {}
         return dataclasses.replace(given, station=self.station.overridden(**changes))
 
     @property

@@ -10,7 +10,6 @@ from pathlib import Path
 from ..config import InputError
 from ..config.analysis import AnalysisSettings
 from ..config.dates import stamp
-from ..config.station import StationSettings
 from ..products.advisory import Advisory
 from ..products.analysis import analyse
 from ..products.readers import ReadOptions
@@ -50,9 +49,7 @@ class Recipe:
 
     def inputs_digest(self, files: Sequence[Path], options: ReadOptions) -> str:
         """Changes with anything that decides the advisory of these files. It opens none of them."""
-        station = options.station or StationSettings()
-        named = [value for _, value in station if isinstance(value, Path)]
-        states = [_state(path) for path in (*files, *named, station.equations_file) if path]
+        states = [_state(path) for path in (*files, *(options.station.files if options.station else ()))]
         return sha256(repr((self.digest, options, states)).encode())
 
     def analyse(self, scenes: Sequence[Scene]) -> Advisory:

@@ -68,6 +68,9 @@ def _tell_of(home: Home, run: RegionRun, slot: datetime) -> None:
         if home.now() - observed > timedelta(days=1):
             text = f"No source has a scene after that of {observed:%Y-%m-%d}, which the fleet already has."
             alert(home, f"{run.region} has no new data", f"{text}\nFrontcast tries again every hour.")
-    if any(deliveries.get(home, each).reason == "approval" for each in run.queued):
-        text = "Today's messages are ready. Approve them in the console."
-        alert(home, f"{run.region} waits for approval", text)
+    made = (deliveries.get(home, each) for each in run.queued)
+    if held := [delivery for delivery in made if delivery.reason == "approval"]:
+        cost = f"{sum(delivery.cost for delivery in held):.2f} {home.settings.currency}"
+        text = f"Messages ready: {len(held)}. Estimated airtime: {cost}. {held[0].detail}".strip()
+        how = "Approve them in the console, or with `frontcast outbox release`."
+        alert(home, f"{run.region} waits for approval", f"{text}\n{how}")

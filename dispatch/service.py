@@ -71,7 +71,7 @@ class Service:
             if run.detail:
                 log.warning("%s: %s", run.region, run.detail)
             else:
-                log.info("%s: %d messages queued.", run.region, len(run.queued))
+                log.info("%s: %d messages made.", run.region, len(run.queued))
 
     def exchange_mail(self, home: Home) -> None:
         for pause in (self._send_pause, self._read_pause):

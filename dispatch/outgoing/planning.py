@@ -68,11 +68,10 @@ def queue_advisory(
         with home.transaction():
             for vessel, contact in group:
                 recorded = _of_scene(home, occasions, vessel)
-                if not _lacks(home, vessel, recorded, again=again):
-                    continue  # another process has served it meanwhile
-                for unsent in recorded:
-                    deliveries.move(home, unsent.id, "superseded", "newer", by=by)
-                ids += queue_one(home, occasion, vessel, contact, encoded, hold=hold)
+                if _lacks(home, vessel, recorded, again=again):  # unless another process was quicker
+                    ids += queue_one(
+                        home, _make_way(home, occasion, recorded), vessel, contact, encoded, hold=hold
+                    )
         done += len(group)
         work.report("encoding", done, len(vessels))
         if work.stop.is_set():
@@ -81,19 +80,38 @@ def queue_advisory(
 
 
 def _of_scene(home: Home, occasions: Collection[str], vessel: Vessel) -> list[Delivery]:
+    """A vessel's messages of one scene, oldest first, with any that followed an expired one."""
     found = [delivery for key in occasions for delivery in outbox.recorded(home, key, vessel.id)]
+    for expired in list(filter(_gets_second_chance, found)):
+        found += outbox.recorded(home, f"after {expired.id}", vessel.id)
     return sorted(found, key=lambda delivery: delivery.id)
+
+
+def _gets_second_chance(delivery: Delivery) -> bool:
+    """An expired message never left, so a run makes it once more, unless a person has dealt with it."""
+    return (
+        delivery.reason == "expired" and not delivery.dismissed and not delivery.occasion.startswith("after ")
+    )
 
 
 def _lacks(home: Home, vessel: Vessel, recorded: Sequence[Delivery], *, again: bool) -> bool:
     """Whether a vessel is owed a message of a scene, given those recorded for it so far."""
-    live = [delivery for delivery in recorded if delivery.state != "superseded"]
+    live = [d for d in recorded if d.state != "superseded" and not _gets_second_chance(d)]
     if again or not recorded:
         return all(delivery.state in deliveries.UNSENT for delivery in live)
-    if not live:  # withdrawn, perhaps for a fresh one that could then not be made
+    if not live:  # expired, or withdrawn for a fresh one that could then not be made
         return recorded[-1].reason != "cancelled" and not outbox.has_newer(home, recorded[-1])
     held_for_budget = all(delivery.reason == "budget" for delivery in live)
     return held_for_budget and budget.affords(home, vessel, sum(delivery.cost for delivery in live))
+
+
+def _make_way(home: Home, occasion: Occasion, recorded: Sequence[Delivery]) -> Occasion:
+    """Withdraw what is unsent, and give the occasion for the new message. An expired one keeps its own."""
+    for old in recorded:
+        deliveries.move(home, old.id, "superseded", "newer", by=occasion.by)
+    if expired := next(filter(_gets_second_chance, recorded), None):
+        return dataclasses.replace(occasion, key=f"after {expired.id}", replaces=expired.id)
+    return occasion
 
 
 def _may_have_gone(home: Home, issue: Issue) -> bool:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import shutil
 import time
 from collections import Counter
 from dataclasses import dataclass, field
@@ -22,6 +23,7 @@ from .smtp import Connection, Result, Route, sender_refused
 
 _LONGEST_WAIT_SECONDS = 3600
 _MAILS_A_MINUTE = 30  # what Microsoft 365 allows, the strictest of the usual providers
+_ROOM_FOR_OUTCOMES_BYTES = 2_000_000  # a mail's records take under 100 KB, and 16 may be in hand
 
 
 @dataclass(slots=True)
@@ -88,6 +90,10 @@ class _Round:
 
     async def _take_turn(self) -> bool:
         if self.turns_left <= 0 or self.holder.peek() is None:
+            return False
+        disk = shutil.disk_usage(self.home.folder)
+        if disk.total and disk.free < _ROOM_FOR_OUTCOMES_BYTES:  # a mail sent now might end as uncertain
+            self.sent.trouble = f"The disk of {self.home.folder} is full, so nothing more is sent. Make room."
             return False
         self.turns_left -= 1
         turn = max(self.next_turn, time.monotonic())

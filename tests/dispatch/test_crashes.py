@@ -1,9 +1,11 @@
 import random
+import shutil
 import subprocess
 import sys
 from collections import Counter
 from datetime import UTC, datetime
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -64,3 +66,11 @@ def test_a_full_disk_is_one_clear_message_and_records_no_half_of_a_fleets_notice
         home.db.execute("PRAGMA max_page_count = 1")
         queue_notice(home, "Gale warning", vessels, by="test")
     assert office.deliveries == []
+
+
+def test_with_no_room_to_record_an_outcome_a_mail_stays_queued(office, monkeypatch):
+    office.vessel()
+    with monkeypatch.context() as patched:
+        patched.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**9, free=300_000))
+        assert "Make room" in office.send().send_trouble
+    assert (office.states, office.server.received) == (["queued"], [])

@@ -61,6 +61,7 @@ def test_the_environment_names_a_server_and_so_ends_rehearsal(tmp_path, monkeypa
         ("[regions.main]", "[regions.main]\nbbox = [-8, 44, -12, 41]", "south below north"),
         ("[regions.main]", '[regions.main]\nat = "25:00"', r"regions\.main\.at"),
         ("[regions.main]", "[regions.main]\nat = 6", 'such as "06:00"'),
+        ("[regions.main]", "[regions.main]\n[regions.mian.analysis]", "Did you mean 'main'"),
         ("# sender = ", "sender = 'a@b.test\tx' #", "not a mail address"),
     ],
 )

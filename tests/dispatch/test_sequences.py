@@ -232,3 +232,16 @@ def test_a_repeated_run_reads_its_files_again_only_if_they_or_the_settings_have_
     assert run_cycle(watching.home, Request([watching.new_scene(warmer_c=1)])).regions[0].issue.id == 2
     set_regions(watching, main=MAIN | {"bbox": [-12, 42, -8, 44]})
     assert run_cycle(watching.home, Request([path])).regions[0].issue.id == 3
+
+
+def test_a_scene_that_expired_while_the_mail_server_was_down_goes_once_with_the_next_run(watching):
+    watching.new_scene()
+    watching.server.on_rcpt = lambda _: "451 4.3.0 Later"
+    run_cycle(watching.home)
+    watching.clock.advance(hours=25)
+    watching.exchange()
+    assert watching.deliveries[0].reason == "expired"
+    watching.server.on_rcpt = lambda _: None
+    for _ in range(2):
+        run_cycle(watching.home)
+    assert (watching.states, to_vessels(watching)) == (["failed", "accepted"], ["ana@sea.test"])
