@@ -29,6 +29,9 @@ _RAGGED_NOISES = 2.0  # and at least this many times the scene's usual overshoot
 _SPIKE_C = 1.0  # a lone pixel this far from all its neighbours
 
 _RIM_C = 0.7  # the fall in the last pixel before a gap that marks the edge of a cloud
+_HALO_C = 0.1  # the gentler fall from one ring of pixels to the next that marks it if it is the rule
+_HALO_SHARE = 2 / 3  # of a ring's pixels within a patch
+_HALO_MAJORITY = 3  # pixels beyond that share, so that a lone hole in a slope does not decide
 _PIT_KM = 25.0  # offshore, a cold patch shorter than this is too small for an eddy of its chill
 _WISP_KM2 = (2 * _PIT_KM) ** 2
 _FRINGE_KM = 10.0  # how far cloud is followed through the tail
@@ -85,7 +88,7 @@ def _find_cloud(scene: Scene) -> Mask:
     cloud |= _scraps(seen & ~cloud, cloud, 2 * fringe)
     if not scene.cloud_masked:
         cloud |= seen & grown(_wisps(cold & ~cloud, grown(land, 2), grid), 1)
-    return cloud | spikes
+    return cloud | spikes | _halos(sst_c, seen & ~inshore, ~seen & ~land, grid)
 
 
 def _clear_water_c(sst_c: Field, grid: Grid) -> Field:
@@ -106,7 +109,7 @@ def _clear_water_c(sst_c: Field, grid: Grid) -> Field:
 
 def _ragged(sst_c: Field, tail: Mask, inshore: Mask, grid: Grid) -> Mask:
     """The suspects that are ragged, and those near them offshore that gaps leave too little to judge by."""
-    step = max(1, round(_STEP_KM / grid.pixel_km))
+    step = _step_pixels(grid)
     stride = max(1, round(np.sqrt(sst_c.size / _SAMPLES)))
     rows, columns = np.nonzero(np.isfinite(sst_c[::stride, ::stride]))
     usual = _raggedness(sst_c, stride * rows, stride * columns, step)
@@ -177,12 +180,33 @@ def _rims(sst_c: Field, suspects: Mask, beside_gaps: Mask) -> Mask:
     return rims
 
 
-def _neighbours(values: Field, pixels: Mask) -> Field:
+def _halos(sst_c: Field, offshore: Mask, gaps: Mask, grid: Grid) -> Mask:
+    """Rings of pixels around the gaps, for as far out as most of each ring is colder than the next.
+
+    The sea does not know where the cloud is, so a fall toward the gaps on all their sides is the cloud's.
+    """
+    side = 2 * round(_PATCH_KM / grid.pixel_km / 2) + 1
+    step = _step_pixels(grid)
+    halos, ring = np.zeros_like(offshore), offshore & grown(gaps, step)
+    for _ in range(max(2, round(_FRINGE_KM / grid.pixel_km / step))):
+        if not ring.any():
+            break
+        rises = _neighbours(np.where(ring | halos, np.nan, sst_c), ring, step) - sst_c[ring]
+        counts = np.isfinite(rises).sum(axis=0)
+        votes = np.zeros(grid.shape, np.float32)
+        votes[ring] = np.where(counts, (np.nansum(rises, axis=0) > _HALO_C * counts) - _HALO_SHARE, 0)
+        ring &= ndimage.uniform_filter(votes, side) * side**2 > _HALO_MAJORITY
+        halos |= ring
+        ring = offshore & ~halos & grown(ring, step)
+    return halos
+
+
+def _neighbours(values: Field, pixels: Mask, step: int = 1) -> Field:
     """The values around some pixels, with a row for each of the eight ways."""
-    padded = np.pad(values, 1, constant_values=np.nan)
+    padded = np.pad(values, step, constant_values=np.nan)
     rows, columns = np.nonzero(pixels)
-    ways = [(sign * down, sign * across) for down, across in _DIRECTIONS for sign in (1, -1)]
-    return np.array([padded[rows + 1 + down, columns + 1 + across] for down, across in ways])
+    ways = [(sign * down, sign * across) for down, across in _DIRECTIONS for sign in (step, -step)]
+    return np.array([padded[rows + step + down, columns + step + across] for down, across in ways])
 
 
 def _clouded_patches(cold: Mask, cloud: Mask) -> Mask:
@@ -225,6 +249,10 @@ def _scraps(clear: Mask, cloud: Mask, side: int) -> Mask:
     labels, count = ndimage.label(clear)
     touching = np.bincount(labels[clear & grown(cloud, 1)], minlength=count + 1) > 0
     return np.asarray((touching & (np.bincount(labels[clear], minlength=count + 1) < side**2))[labels])
+
+
+def _step_pixels(grid: Grid) -> int:
+    return max(1, round(_STEP_KM / grid.pixel_km))
 
 
 def grown(mask: Mask, pixels: int) -> Mask:

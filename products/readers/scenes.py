@@ -66,12 +66,7 @@ def read_scenes(
     chosen, last = _read_first_inside(_wanted(entries, options.day), area, options)
     if area is not None and _share_covered(area, last.grid.area) < _WELL_COVERED:
         log.warning("%s covers only %s of the area %s.", chosen.path, last.grid.area, area)
-    if not last.cloud_masked:
-        log.warning(
-            "%s has no quality level to mark its cloud, so some fronts may be the edges of thin cloud. "
-            "Download it with that variable.",
-            chosen.path,
-        )
+
     for twin in {entry.path for entry in entries if entry.time == chosen.time} - {chosen.path}:
         log.warning("%s and %s show the same time. Only the first is used.", chosen.path, twin)
 

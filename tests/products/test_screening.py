@@ -73,6 +73,17 @@ def test_the_cold_rim_of_a_masked_cloud_goes(pixel_km):
     assert kept[~masked & (chill > 1)].mean() < 0.1
 
 
+@pytest.mark.parametrize("pixel_km", [1, 2, 4])
+def test_a_gentle_halo_around_masked_cloud_goes(pixel_km):
+    rng = np.random.default_rng(5)
+    masked = patches(rng, (300 // pixel_km,) * 2, 20 / pixel_km, 0.25)
+    chill = 1.5 * np.exp(-((ndimage.distance_transform_edt(~masked) * pixel_km / 6) ** 2))
+    sea = np.where(masked, np.nan, rng.normal(18, 0.1, masked.shape) - chill)
+    kept = screen_cloud(scene_of(sea, pixel_km)).seen
+    assert kept[~masked & (chill > 0.6)].mean() < 0.1
+    assert kept[chill < 0.01].mean() > 0.95
+
+
 def test_wild_pixels_go_without_their_neighbours():
     sea = np.full((60, 60), 18.0)
     sea[10, 10], sea[40, 30] = 12, 25
@@ -114,10 +125,10 @@ def test_the_cold_water_off_south_spain_stays(data):
     assert kept[scene.sst_c < 17].mean() > 0.95
 
 
-def test_cloud_left_in_a_swath_goes(data, caplog):
+def test_cloud_left_in_a_swath_goes(data):
     """Off Patagonia, the only strong fronts in the clear bound the cold water along the shore."""
     (scene,) = read_scenes(data.glob("swaths/*MODIS*"))
-    assert "no quality level" in caplog.text
+    assert not scene.cloud_masked
     screened = screen_cloud(scene)
     assert screened.seen[scene.sst_c < 2].mean() < 0.03
     strong = [front for front in find_fronts(screened, FrontSettings()) if front.strength == "strong"]
