@@ -37,7 +37,7 @@ class StationSettings(Table):
     algorithm: Algorithm = "auto"
     """`auto` is split-window, or dual-window for a satellite without channel 5."""
     equations: str | None = None
-    """The name of a shipped set of SST equations, or a .toml file of your own. Unset, the satellite's."""
+    """A shipped set of SST equations, such as `papers` or `noaa19`, or a .toml file. Unset, the satellite's."""
     max_zenith_deg: float = pydantic.Field(default=60.0, ge=10, le=75)
     """Sea seen more obliquely than this is left out."""
     refine: bool = True
