@@ -138,11 +138,24 @@ def load_links(own_file: Path | None = None) -> Links:
     another with `like = "name"`.
     """
     tables = shipped_toml("links.toml")
-    for name, table in (read_toml(own_file) if own_file and own_file.exists() else {}).items():
+    own = read_toml(own_file) if own_file and own_file.exists() else {}
+    for name, table in own.items():
         if not isinstance(table, dict):
             raise SettingsError(f"{own_file}: '{name}' stands alone. Put it under a [link-name] heading.")
-        tables[name] = _changed(tables.get(name, {}), table)
-    return {name: Link.checked(_profile(tables, name, ()), f"links.toml [{name}]") for name in tables}
+        if name not in tables and not {"like", "formats"} & table.keys():
+            raise SettingsError(
+                f"{own_file}: there is no link '{name}'. {suggest(name, tables)} "
+                "A new link needs `like`, or `formats` and `limit`."
+            )
+        tables[name] = tables.get(name, {}) | table
+    links = {}
+    for name in tables:
+        profile = _profile(tables, name, ())
+        size, limit = profile.get("size"), profile.get("limit")
+        if "size" not in own.get(name, {}) and isinstance(size, int) and isinstance(limit, int):
+            profile["size"] = min(size, limit)  # a lower limit takes the usual size down with it
+        links[name] = Link.checked(profile, f"links.toml [{name}]")
+    return links
 
 
 def _profile(tables: dict[str, dict[str, Any]], name: str, heirs: tuple[str, ...]) -> dict[str, Any]:
@@ -153,13 +166,7 @@ def _profile(tables: dict[str, dict[str, Any]], name: str, heirs: tuple[str, ...
         raise SettingsError(f"links.toml [{name}]: there is no link '{like}'. {suggest(like, tables)}")
     if like in heirs:
         raise SettingsError(f"links.toml [{name}]: it ends up being like itself. Remove one `like`.")
-    return own if like == name else _changed(_profile(tables, like, (*heirs, name)), own)
-
-
-def _changed(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """A lower limit takes the usual size down with it."""
-    limit, size = changes.get("limit"), table.get("size")
-    return table | ({"size": min(size, limit)} if isinstance(limit, int) and size else {}) | changes
+    return own if like == name else _profile(tables, like, (*heirs, name)) | own
 
 
 def find_link(links: Links, spelling: str) -> Link:

@@ -67,6 +67,12 @@ def test_a_change_to_a_profile_reaches_the_shipped_ones_made_like_it(tmp_path):
     assert (telex.to, telex.size) == ("{address}@les.test", 1275)
 
 
+def test_a_lower_limit_takes_down_the_usual_size_of_every_profile_that_it_reaches(tmp_path):
+    (tmp_path / "links.toml").write_text("[inmarsat-c]\nlimit = 1000\n")
+    links = load_links(tmp_path / "links.toml")
+    assert [links[f"inmarsat-c{kind}"].usual_size for kind in ("", "-telex", "-data")] == [1000, 1000, 512]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -79,6 +85,8 @@ def test_a_change_to_a_profile_reaches_the_shipped_ones_made_like_it(tmp_path):
         ('[mine]\nlike = "emale"', "Did you mean 'email'"),
         ('[mine]\nlike = "mine"\nformats = ["text"]', "limit: this setting is required"),
         ('[a]\nlike = "b"\n[b]\nlike = "a"', "like itself"),
+        ("[iridium-sbd]\nsize = 300", "above the limit"),
+        ("[inmarsat_c]\nunit_price = 1", "Did you mean 'inmarsat-c'"),
         ("limit = 5", "stands alone"),
     ],
 )
