@@ -15,6 +15,7 @@ from .lattice import Lattice, Points
 from .steps import CELL, SEGMENTS
 
 _MOST_SAMPLES = 20_000
+_PROBES = np.array([1, 3, 5])[:, None] / 6  # where along each segment the age is looked up
 _KM_PER_DEGREE_C = 1e7  # sets each temperature on a plane of its own, far from the others
 
 
@@ -33,16 +34,22 @@ class AgeMap:
         self._days = _few_ages([piece.age_days or 0 for piece in pieces])[owner]
 
     def dated(self, isotherms: Sequence[IsothermCurve], lattice: Lattice) -> list[IsothermCurve]:
-        """Each span takes the oldest age that lies nearest to any of its segments."""
-        middles = [(each.curve.vertices[:-1] + each.curve.vertices[1:]) // 2 for each in isotherms]
-        counts = list(map(len, middles))
-        points = self._plane.to_km(lattice.divided(CELL).to_degrees(np.concatenate(middles)))
+        """Each span takes the oldest age that is found along it."""
+        probes = [_probes(each.curve.vertices) for each in isotherms]
+        counts = list(map(len, probes))
+        points = self._plane.to_km(lattice.divided(CELL).to_degrees(np.concatenate(probes)))
         temperatures = np.repeat([each.temperature_c for each in isotherms], counts)
         days = self._days[self._tree.query(_lifted(points, temperatures))[1]]
-        return [
-            replace(each, ages_days=np.maximum.reduceat(along, np.arange(0, len(along), SEGMENTS)).tolist())
-            for each, along in zip(isotherms, np.split(days, np.cumsum(counts[:-1])), strict=True)
-        ]
+        dated = []
+        for isotherm, along in zip(isotherms, np.split(days, np.cumsum(counts[:-1])), strict=True):
+            span_starts = np.arange(0, len(along), SEGMENTS * len(_PROBES))
+            dated.append(replace(isotherm, ages_days=np.maximum.reduceat(along, span_starts).tolist()))
+        return dated
+
+
+def _probes(vertices: NDArray[np.int64]) -> NDArray[np.int64]:
+    along = vertices[:-1, None] + _PROBES * np.diff(vertices, axis=0)[:, None]
+    return np.asarray(along.reshape(-1, 2), np.int64)
 
 
 def _lifted(points: Points, temperatures: NDArray[np.float64]) -> NDArray[np.float64]:

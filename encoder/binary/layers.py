@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import Any, Literal
 
 from ...geo import Area
-from ...products.advisory import ClosedArea, DepthContour, Front, Isotherm, Unseen, Upwelling, Vector, Zone
+from ...products import advisory
 from .curves import CurvePen
 from .envelope import damaged
 from .fields import Amount, Choice, Fields, Maybe, Several, Text, Values, Word, read_fields, write_fields
@@ -31,6 +31,8 @@ _PENS: dict[str, Any] = {"position": PointPen, "line": CurvePen, "polygon": Poly
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Kind:
+    """A kind of feature, with the fields in which the format carries its properties."""
+
     name: str
     collection: str
     """The advisory's field that holds these."""
@@ -38,17 +40,22 @@ class Kind:
     geometry: Literal["position", "line", "polygon"]
     fields: Fields
 
+    @classmethod
+    def named(cls, name: str, fields: Fields) -> "Kind":
+        kind = advisory.KINDS[name]
+        return cls(name, kind.field, kind.type, kind.geometry, fields)
 
-UNSEEN = Kind("unseen", "unseen", Unseen, "polygon", {})
-CLOSED = Kind("closed", "closed", ClosedArea, "polygon", {"name": Maybe(Text())})
-ZONE = Kind("zone", "zones", Zone, "position", {
+
+UNSEEN = Kind.named("unseen", {})
+CLOSED = Kind.named("closed", {"name": Maybe(Text())})
+ZONE = Kind.named("zone", {
     "species": Word(_SPECIES),
     "rank": Amount(1, 1),
     "temperature_c": _CELSIUS,
     "reasons": Maybe(Several(Choice(_REASONS))),
     "age_days": _AGE_DAYS,
 })  # fmt: skip
-UPWELLING = Kind("upwelling", "upwellings", Upwelling, "polygon", {
+UPWELLING = Kind.named("upwelling", {
     "boundary_c": _CELSIUS,
     "index_c": Maybe(Amount(10, 4, start=20)),
     "area_km2": Maybe(Amount(1, 12)),
@@ -57,7 +64,7 @@ UPWELLING = Kind("upwelling", "upwellings", Upwelling, "polygon", {
     "growth_km2": Maybe(Amount(1, 9)),
     "ekman_m2_s": Maybe(Amount(100, 6)),
 })  # fmt: skip
-FRONT = Kind("front", "fronts", Front, "line", {
+FRONT = Kind.named("front", {
     "strength": Choice(("strong", "weak")),
     "gradient_c_per_km": Maybe(Amount(100, 3, start=10)),
     "cold_c": _CELSIUS,
@@ -68,13 +75,13 @@ FRONT = Kind("front", "fronts", Front, "line", {
     "drift_east_m_s": Maybe(Amount(100, 3)),
     "drift_north_m_s": Maybe(Amount(100, 3)),
 })  # fmt: skip
-VECTOR = Kind("vector", "vectors", Vector, "position", {
+VECTOR = Kind.named("vector", {
     "east_m_s": Amount(100, 3),
     "north_m_s": Amount(100, 3),
     "correlation": Maybe(Amount(100, 3, start=80)),
 })  # fmt: skip
-ISOTHERM = Kind("isotherm", "isotherms", Isotherm, "line", {})
-DEPTH = Kind("depth", "depths", DepthContour, "line", {"depth_m": Amount(1, 8)})
+ISOTHERM = Kind.named("isotherm", {})
+DEPTH = Kind.named("depth", {"depth_m": Amount(1, 8)})
 
 KINDS = (UNSEEN, CLOSED, ZONE, UPWELLING, FRONT, VECTOR, ISOTHERM, DEPTH)
 """In the order of a message."""
