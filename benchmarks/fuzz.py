@@ -1,7 +1,8 @@
 """Fuzz one of our parsers with atheris: `python benchmarks/fuzz.py NAME [-max_total_time=600]`.
 
 A parser may refuse its input only with a FrontcastError. Any other exception, a warning, ten seconds on one
-input or two gigabytes of memory stops the fuzzer, which saves the input and prints where.
+input or two gigabytes of memory stops the fuzzer, which saves the input and prints where. Under atheris
+alone, `hrpt` grows by 60 KB an input: give it `-rss_limit_mb=8000` for a long run.
 """
 
 import contextlib

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..config.home_folder import DEFAULT_FOLDER, SETTINGS_FILE
+from ..config.home_folder import SETTINGS_FILE, home_folder
 
 if TYPE_CHECKING:
     from ..dispatch.home import Home
@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 @contextmanager
 def optional_home(folder: Path | None) -> Iterator["Home | None"]:
     """The home in a folder, or the default one, or None where none has been made."""
-    if ((folder or DEFAULT_FOLDER) / SETTINGS_FILE).is_file():
+    if (home_folder(folder) / SETTINGS_FILE).is_file():
         from ..dispatch.home import Home
 
         with Home.open(folder) as home:

@@ -18,7 +18,7 @@ from sqlite_utils import Database
 from ..config import InputError, SettingsError
 from ..config.dates import stamp
 from ..config.files import read_text, write_whole
-from ..config.home_folder import DEFAULT_FOLDER, SETTINGS_FILE
+from ..config.home_folder import SETTINGS_FILE, home_folder
 from ..config.links import Links, load_links
 from ..config.mail import Server
 from ..config.model import read_toml
@@ -73,7 +73,7 @@ class Home:
         With no folder it is the command line's: FRONTCAST_HOME, or else `~/frontcast`. `rehearse`
         ignores the mail servers, and `clock` gives the time in UTC.
         """
-        folder = _chosen(folder)
+        folder = home_folder(folder)
         if not (folder / SETTINGS_FILE).is_file():
             raise InputError(
                 f"{folder} is not a Frontcast home. Make one with `frontcast init`, "
@@ -105,7 +105,7 @@ class Home:
 
         With no `area`, the region is whatever the files given to a run cover.
         """
-        folder = _chosen(folder)
+        folder = home_folder(folder)
         if (folder / SETTINGS_FILE).exists():
             raise InputError(f"{folder} is a home already. Edit its {SETTINGS_FILE}, or name another folder.")
         document = tomlkit.parse(
@@ -220,12 +220,6 @@ class Home:
             settings = Settings.checked(document.unwrap(), "Settings")
             write_whole(self.folder / SETTINGS_FILE, tomlkit.dumps(document).encode())
         self.settings = settings
-
-
-def _chosen(folder: str | Path | None) -> Path:
-    if folder is None:
-        folder = os.environ.get("FRONTCAST_HOME") or DEFAULT_FOLDER
-    return Path(folder).expanduser()
 
 
 @contextmanager

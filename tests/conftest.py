@@ -29,7 +29,9 @@ def pytest_runtest_makereport(item, call):
 
 
 @pytest.fixture(autouse=True)
-def _no_outside_settings(monkeypatch):
+def _no_outside_settings(monkeypatch, tmp_path):
+    """Neither the environment nor the default home of whoever runs the tests has a say in them."""
+    monkeypatch.setattr("frontcast.config.home_folder._DEFAULT", str(tmp_path / "default-home"))
     for name in list(os.environ):
         if name.startswith("FRONTCAST_") and name not in ("FRONTCAST_CACHE", "FRONTCAST_NO_SKIPS"):
             monkeypatch.delenv(name)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ...config import FrontcastError, InputError
-from ...config.home_folder import DEFAULT_FOLDER, SETTINGS_FILE
+from ...config.home_folder import SETTINGS_FILE, home_folder
 from ..options import COMMAND_LINE, HomeOption, JsonOption, OutputOption, refuse_to_overwrite, text_option
 
 if TYPE_CHECKING:
@@ -229,8 +229,8 @@ def restore(file: Annotated[Path, typer.Argument(help="A backup.")], home: HomeO
     """Unpack a backup as a new home."""
     from ...dispatch.archive.backup import restore as unpack
 
-    verdict = unpack(file, home or DEFAULT_FOLDER, by=COMMAND_LINE)
-    print(f"Restored into {home or DEFAULT_FOLDER}. It knows nothing of what was sent after the backup,")
+    verdict = unpack(file, home_folder(home), by=COMMAND_LINE)
+    print(f"Restored into {home_folder(home)}. It knows nothing of what was sent after the backup,")
     print("so billed messages that may have gone since will wait for your approval.")
     print("A backup holds no mail password: give it again, then run `frontcast doctor`.")
     _tell(verdict)

@@ -2,8 +2,7 @@ import json
 
 import pytest
 
-from frontcast.console import optional_home
-from frontcast.dispatch import Home, home
+from frontcast.dispatch import Home
 from frontcast.geo import Area
 
 
@@ -12,11 +11,8 @@ def price(outcome):
 
 
 @pytest.fixture
-def default_home(tmp_path, monkeypatch):
-    monkeypatch.delenv("FRONTCAST_HOME", raising=False)
-    for module in (home, optional_home):
-        monkeypatch.setattr(module, "DEFAULT_FOLDER", tmp_path / "home")
-    return Home.create(tmp_path / "home", Area(-9.5, 42, -9, 42.5))
+def default_home():
+    return Home.create(area=Area(-9.5, 42, -9, 42.5))
 
 
 def test_the_default_home_lends_its_links_and_its_region(frontcast, default_home, tmp_path):
