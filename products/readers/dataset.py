@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...config import InputError
+
 Key = tuple[int | slice, ...]
 
 USUAL_FILLS = (-99999, -32768, -32767, -9999, -999.9, -999, -99.9, 9999, 32767, 65535, 99999)
@@ -95,6 +97,8 @@ class Variable:
     def coordinates(self, stored: NDArray[Any] | None = None) -> NDArray[np.float64]:
         """Some stored numbers, or else all, at full precision. Only a declared fill is missing."""
         stored = self.whole() if stored is None else stored
+        if stored.dtype.kind not in "iuf":
+            raise InputError(f"'{self.name}' holds text where numbers should be. Check the file.")
         scale, offset = self._packing(stored)
         values = stored.astype(np.float64) * scale + offset
         return np.where(self._declared_missing(stored) | ~(np.abs(values) < 1e30), np.nan, values)

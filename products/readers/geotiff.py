@@ -1,10 +1,12 @@
 """GeoTIFF, through the optional rasterio."""
 
 import contextlib
+import math
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,7 @@ from ..scene import Axis
 from .dataset import Attributes, Dataset, Key, Variable
 from .georeference import check_axis_length
 
+_CUT_ALONG = "netcdf_dim_"
 _SAMPLED_ROWS = 12
 _CERTAIN, _CLEARLY_BETTER = 0.93, 0.15  # shares of the sampled pixels
 _DAMAGED = "The GeoTIFF is truncated or damaged. Download it again."
@@ -53,7 +56,48 @@ def open_geotiff(path: Path) -> Iterator[Dataset]:
             Variable.holding(names[1], ("x",), x),
             Variable.holding("crs", (), np.zeros(()), crs_wkt=image.crs.to_wkt()),
         )
-        yield Dataset((*bands, *placing), Attributes(image.tags()), cautions)
+        maps = _restacked(bands, image.tags()) or _distinct(bands)
+        yield Dataset((*maps, *placing), Attributes(image.tags()), cautions)
+
+
+def _restacked(bands: list[Variable], tags: dict[str, str]) -> list[Variable] | None:
+    """The netCDF variable that GDAL cut into these bands, then its axes of time and depth. None for others."""
+    dimensions = [
+        name.removeprefix(_CUT_ALONG) for name in bands[0].attributes.as_dict() if name.startswith(_CUT_ALONG)
+    ]
+    places = [tuple(band.attributes.number(_CUT_ALONG + name) for name in dimensions) for band in bands]
+    axes = [list(dict.fromkeys(values)) for values in zip(*places, strict=True)]
+    by_place = dict(zip(places, bands, strict=True))
+    if not dimensions or not len(bands) == len(by_place) == math.prod(map(len, axes)):
+        return None
+
+    def read(key: Key) -> NDArray[Any]:
+        place = tuple(axis[cast(int, index)] for axis, index in zip(axes, key, strict=False))
+        return by_place[place].read(key[-2:])
+
+    first = bands[0]
+    variables = [
+        replace(
+            first,
+            dimensions=(*dimensions, *first.dimensions),
+            shape=(*map(len, axes), *first.shape),
+            read=read,
+        )
+    ]
+    for name, axis in zip(dimensions, axes, strict=True):
+        own = {
+            tag.partition("#")[2]: text for tag, text in tags.items() if tag.lower().startswith(f"{name}#")
+        }
+        values = np.array(axis, float)
+        variables.append(Variable(name, (name,), values.shape, values.__getitem__, Attributes(own)))
+    return variables
+
+
+def _distinct(bands: list[Variable]) -> list[Variable]:
+    """Bands that share a name go by their numbers, so that --variable can tell them apart."""
+    if len({band.name for band in bands}) == len(bands):
+        return bands
+    return [replace(band, name=f"band{number}") for number, band in enumerate(bands, 1)]
 
 
 def _matched_to_coast(band: Variable, latitude: Axis, longitude: Axis) -> tuple[Axis, Axis, tuple[str, ...]]:

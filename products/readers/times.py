@@ -87,6 +87,8 @@ def find_steps(dataset: Dataset, variable: Variable) -> list[Step]:
         # Global attributes outlive the cutting and joining of files, so they must agree with the time.
         if bounds is None and period and len(times) == 1 and _describes(period, time, stated):
             bounds = period
+        if bounds is None and usual == _MONTH_DAYS:
+            bounds = _month_marked_by(time)
         span = _span_days(*bounds) if bounds else usual
         middle = _middle(*bounds) if bounds and span > 1 else time
         steps.append(Step(middle, span, at | dict.fromkeys(timed, index)))
@@ -196,6 +198,14 @@ def _describes(period: tuple[datetime, datetime], time: datetime, stated: float 
     if stated is not None:
         return stated > 1 and abs(span - stated) <= 1 and period[0] <= time <= period[1]
     return span <= 31 and min(abs(time - _middle(*period)), abs(time - period[0])) <= DAY
+
+
+def _month_marked_by(time: datetime) -> tuple[datetime, datetime] | None:
+    """The month whose first or last day this is. Many producers stamp a monthly mean so."""
+    if 1 not in (time.day, (time + DAY).day):
+        return None
+    start = datetime(time.year, time.month, 1, tzinfo=UTC)
+    return start, (start + 32 * DAY).replace(day=1)
 
 
 def _middle(start: datetime, end: datetime) -> datetime:

@@ -1,6 +1,6 @@
 """Files as other producers lay them out, and as xarray and CDO leave them."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pyproj
@@ -51,6 +51,14 @@ def test_monthly_means_under_the_title_of_their_daily_product(tmp_path):
     assert read(write_grid(tmp_path / "a.nc", times=months, attributes=daily)).source.span_days == 30
     labels = CELSIUS | {"long_name": "Monthly Mean of Sea Surface Temperature"}
     assert read(write_grid(tmp_path / "b.nc", labels=labels, attributes=daily)).source.span_days == 30
+
+
+@pytest.mark.parametrize("days", [(1, 1, 1), (30, 31, 30)], ids=["first", "last"])
+def test_a_monthly_mean_stamped_at_an_end_of_its_month_answers_for_that_month(tmp_path, days):
+    months = [NOON.replace(month=month, day=day) for month, day in zip((4, 5, 6), days, strict=True)]
+    path = write_grid(tmp_path / "sst.nc", times=months)
+    for day in (2, 29):
+        assert read(path, day=date(2020, 5, day)).observed_at == NOON.replace(month=5, day=16)
 
 
 def test_era5_is_a_model_dated_by_its_valid_time(tmp_path):
@@ -179,6 +187,23 @@ def test_positions_in_radians_are_not_taken_for_degrees(tmp_path):
     more = {name: ((name,), np.radians(axis), {"units": "radians"}) for name, axis in axes.items()}
     with pytest.raises(InputError, match="in degrees"):
         read(write_grid(tmp_path / "sst.nc", more=more))
+
+
+def test_a_geotiff_that_gdal_made_of_several_days(tmp_path):
+    rasterio = pytest.importorskip("rasterio")
+    days = [NOON - timedelta(days=1), NOON]
+    transform = rasterio.Affine(0.25, 0, -40.125, 0, -0.25, 32.125)
+    with rasterio.open(
+        tmp_path / "sst.tif", "w", "GTiff", 13, 9, 2, "EPSG:4326", transform, "float64"
+    ) as image:
+        image.update_tags(**{"time#units": "seconds since 1970-01-01", "NC_GLOBAL#start_time": "20110921"})
+        for band, day in enumerate(days, 1):
+            image.write(truth()[::-1] + band, band)
+            image.update_tags(band, NETCDF_VARNAME="sst", NETCDF_DIM_time=day.timestamp(), **CELSIUS)
+    scenes = read_scenes(tmp_path / "sst.tif")
+    assert [scene.observed_at for scene in scenes] == days
+    for band, scene in enumerate(scenes, 1):
+        assert_true(scene, offset=band)
 
 
 HEIGHT_M = 35_785_863.0
