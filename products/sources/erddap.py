@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 
 _KEPT_UNUSED = timedelta(days=40)
 _COMPANIONS = ("quality_level", "qual_sst", "sses_bias", "l2p_flags", "mask", "sea_ice_fraction", "ice")
+_ANY_DOWNLOAD = f"*-{'[0-9a-f]' * 12}/????????T??????Z.nc"
 _SAME_TIME = timedelta(minutes=1)
 
 
@@ -142,8 +143,9 @@ class Erddap:
             raise SourceError(f"The reply about {name} is not ERDDAP's. Check the address.") from error
 
     def _remove_unused(self, since: Path) -> None:
+        """Also those of an area or a source that is no longer in the settings."""
         with contextlib.suppress(OSError):
-            for path in self._folder.glob("*.nc"):
+            for path in self._folder.parent.glob(_ANY_DOWNLOAD):
                 if since.stat().st_mtime - path.stat().st_mtime > _KEPT_UNUSED.total_seconds():
                     path.unlink()
 

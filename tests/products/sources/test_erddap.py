@@ -167,6 +167,17 @@ def test_a_damaged_download_is_fetched_again_and_an_unused_one_removed(server, f
     assert list(tmp_path.rglob("*.nc")) == [new]
 
 
+def test_the_downloads_for_an_earlier_area_are_removed_and_other_files_stay(server, fetch, tmp_path):
+    fetch(server.source("first"), area=Area(-40, 30, -35, 34))
+    (old,), own = tmp_path.rglob("*.nc"), tmp_path / "my-files" / "sst.nc"
+    own.parent.mkdir()
+    own.touch()
+    for path in (old, own):
+        os.utime(path, (time.time() - 50 * 86400,) * 2)
+    fetch(server.source("first"))
+    assert own.exists() and not old.exists()
+
+
 def test_one_refusal_lists_every_source(server, fetch):
     server.products["second"].latitude = np.arange(50.0, 60)
     with pytest.raises(SourceError) as refusal:
