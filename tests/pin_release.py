@@ -1,0 +1,101 @@
+"""Keep what this release stores and offers, for every later one to be tested against.
+
+    python tests/pin_release.py
+
+It writes tests/releases/VERSION. Run it once for each release, and never again for the same version.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from importlib.metadata import version
+from pathlib import Path
+
+from frontcast.dispatch import Request, run_cycle
+from frontcast.dispatch.archive.backup import back_up
+from frontcast.dispatch.archive.verify import verify
+from frontcast.dispatch.desk import accounts
+from frontcast.dispatch.exchange import exchange
+from support.console import PASSWORD, write_sea
+from support.homes import IMEI, Office
+from support.interface import interface
+from support.mail_server import KEEP_AND_DROP, smtp_server
+from support.releases import RELEASES, answer
+
+OWN_FILES = {
+    "links.toml": '[inmarsat-c-old]\nlike = "inmarsat-c"\nlimit = 700\nsize = 600\nunit_price = 0.21\n',
+    "species.toml": '[mackerel]\nnames = { en = "Mackerel", gl = "Xarda" }\nrange_c = [14, 16]\nfront_side = "cold"\n',
+    "notices.toml": "[retry]\nNRS = 'the terminal does not respond'\n",
+    "places.csv": "name,latitude,longitude,kind\nPeirao Novo,42.6,-9.1,port\n",
+    "templates/chart/summary.j2": "{% if front %}Busca a fronte en {{ front.position }}.{% endif %}\n",
+}
+FLEET = f"""\
+name,link,address,link2,address2,mmsi,groups,language,species,latitude,longitude,range_nm,monthly_budget,pin,status
+Ría de Muros,inmarsat-c-old,422412345,,,224123450,north,gl,mackerel,42.5,-9.9,60,150,1234,
+Estrela,iridium-sbd,{IMEI},,,,north,pt,sardine,42.0,-9.8,50,,,
+Gaivota,email,gaivota@sea.test,,,,south,es,,43.0,-10,30,,,
+Moved,sailmail,gone@sea.test,sailmail,moved@sea.test,,,en,,,,,,,
+Silent,sailmail,silent@sea.test,,,,,en,,,,,,,
+Late,sailmail,late@sea.test,,,,,en,,,,,,,
+Thrifty,inmarsat-c,422454321,,,,,en,,,,,0.01,,
+Ashore,email,ashore@sea.test,,,,,en,,,,,,,in-port
+"""
+QUESTIONS = (
+    "fleet list --json",
+    "outbox --json",
+    "receipts unread --json",
+    "archive search --json",
+    "archive advisories --json",
+    *(f"/api/v1/{path}" for path in ("vessels/1", "deliveries/1", "advisories/1", "statements/2026-06")),
+)
+
+
+def live_a_day(office):
+    """A day that leaves a row in every table, and messages in every state that a home can be closed with."""
+    for name, text in OWN_FILES.items():
+        (office.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (office.folder / name).write_text(text, "utf-8")
+    region = {"bbox": [-12, 41, -8, 44.5], "places": "places.csv", "sources": [{"folder": "incoming"}]}
+    office.configure(name="Confraría", regions={"main": region})
+    Path("fleet.csv").write_text(FLEET, "utf-8")
+    ask("fleet", "import", "fleet.csv", "--home", office.folder)
+    accounts.add_user(office.home, "office", PASSWORD, "coordinator", by="office")
+
+    office.server.on_rcpt = {
+        "gone@sea.test": "550 5.1.1 No such user",
+        "late@sea.test": "451 4.3.0 Later",
+    }.get
+    office.server.on_data = {"silent@sea.test": KEEP_AND_DROP}.get
+    sea = write_sea(Path("sst.nc"), office.clock.now.replace(hour=3))
+    run_cycle(office.home, Request(files=[sea], note="Boa marea", by="office"))
+    office.confirm(next(each for each in office.deliveries if each.link == "inmarsat-c-old"))
+    office.modem("POS 42 10N 009 50W")
+    office.reply("gaivota@sea.test", "ACK\nCATCH sardine 1200 42 30N 010 15W 14.5C")
+    office.reply("stranger@land.test", "Who is this?")
+    exchange(office.home)
+    office.configure(mail={"smtp": "smtp://mail.invalid"})
+
+
+def ask(*arguments):
+    return subprocess.check_output([sys.executable, "-m", "frontcast.console", *map(str, arguments)])
+
+
+def pin(target):
+    with tempfile.TemporaryDirectory() as scratch, smtp_server() as server, ExitStack() as stack:
+        os.chdir(scratch)  # so that the records name no folder of this machine
+        office = Office(Path("home"), server, stack)
+        live_a_day(office)
+        token = accounts.add_token(office.home, "accounting", by="office")
+        answers = {question: answer(question, office.folder, token, ask) for question in QUESTIONS}
+        pinned = {"token": token, "fingerprint": verify(office.home).fingerprint, "answers": answers}
+        target.mkdir(parents=True)
+        back_up(office.home, target / "backup.zip")
+    (target / "answers.json").write_text(json.dumps(pinned) + "\n")
+    (target / "interface.txt").write_text("".join(f"{line}\n" for line in sorted(interface())))
+
+
+if __name__ == "__main__":
+    pin(RELEASES / version("frontcast"))
