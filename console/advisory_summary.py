@@ -8,9 +8,10 @@ _VERDICTS = {None: "not judged", "too-cloudy": "too cloudy to tell"}
 def summarise(advisory: Advisory) -> str:
     strong = sum(front.strength == "strong" for front in advisory.fronts)
     levels = [isotherm.temperature_c for isotherm in advisory.isotherms]
+    unseen = "an unknown share" if advisory.unseen_share is None else f"{advisory.unseen_share:.0%}"
     rows = {
         "Observed": f"{advisory.observed_at:%Y-%m-%d %H:%M} UTC, {advisory.source.name or 'unnamed source'}",
-        "Area": f"{advisory.area}, {advisory.unseen_share or 0:.0%} of its sea not seen",
+        "Area": f"{advisory.area}, {unseen} of its sea not seen",
         "Isotherms": f"{len(levels)}" + (f", from {min(levels):g} to {max(levels):g} C" if levels else ""),
         "Fronts": f"{strong} strong, {len(advisory.fronts) - strong} weak",
         "Drift": f"{len(advisory.vectors)} vectors",

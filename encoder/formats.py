@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..config import BudgetError, InputError, MessageError
 from ..config.files import decode_text
-from ..products.advisory import Advisory
+from ..products.advisory import Advisory, hidden_share
 from .order import Message, Order
 
 MAX_MESSAGE_BYTES = 5_000_000
@@ -23,6 +23,8 @@ def encode(advisory: Advisory, order: Order) -> Message:
         raise InputError(f"The link {order.link.name} does not carry {order.format}. Choose {carried}.")
     if order.area is not None:
         advisory = advisory.cut(order.area)
+    if advisory.unseen and advisory.unseen_share is None:  # a short message has room only for the share
+        advisory = dataclasses.replace(advisory, unseen_share=hidden_share(advisory.area, advisory.unseen))
     if order.species:
         zones = tuple(zone for zone in advisory.zones if zone.species in order.species)
         advisory = dataclasses.replace(advisory, zones=zones)

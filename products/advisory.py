@@ -26,7 +26,7 @@ WholeRegion = Literal["no-position", "old-position", "outside-region"]
 Reason = Literal["temperature", "warm-side", "cold-side", "upwelled", "clear-water", "rich-water", "depth"]
 """Why a zone was chosen. The sides are those of a front; `temperature` is the species' band."""
 
-_SAMPLES = 48  # points each way at which a cut's unseen share is measured
+_SAMPLES = 48  # points each way at which an unseen share is measured
 _ON_LINE_DEG = 2e-6  # allows for the six decimals of an advisory file
 
 
@@ -190,7 +190,9 @@ class Advisory:
         if shared == self.area:
             return self
         features: dict[str, Any] = {name: index.within(shared) for name, index in self._indexes.items()}
-        unseen_share = self._unseen_share_within(shared, features["unseen"])
+        unseen_share = hidden_share(shared, features["unseen"]) if self.unseen else None
+        if unseen_share is None:
+            unseen_share = self.unseen_share
         verdict = self.upwelling_verdict
         if verdict in ("found", "none") and not features["upwellings"]:
             verdict = "too-cloudy" if (unseen_share or 0) > 0.5 else "none"
@@ -210,16 +212,16 @@ class Advisory:
     def _indexes(self) -> dict[str, "_Index"]:
         return {kind.field: _Index(getattr(self, kind.field), kind.geometry) for kind in KINDS.values()}
 
-    def _unseen_share_within(self, area: Area, unseen: tuple[Unseen, ...]) -> float | None:
-        if not self.unseen:
-            return self.unseen_share
-        latitude = np.linspace(area.south, area.north, 2 * _SAMPLES + 1)[1::2]
-        longitude = np.linspace(area.west, area.east, 2 * _SAMPLES + 1)[1::2]
-        rows, columns = np.nonzero(~land_mask(latitude, longitude))
-        hidden = np.zeros(len(rows), bool)
-        for gap in unseen:
-            hidden |= shapely.contains_xy(gap.polygon, longitude[columns], latitude[rows])
-        return float(hidden.mean()) if len(rows) else self.unseen_share
+
+def hidden_share(area: Area, unseen: Sequence[Unseen]) -> float | None:
+    """The share of an area's sea that the polygons cover, or None where it has no sea."""
+    latitude = np.linspace(area.south, area.north, 2 * _SAMPLES + 1)[1::2]
+    longitude = np.linspace(area.west, area.east, 2 * _SAMPLES + 1)[1::2]
+    rows, columns = np.nonzero(~land_mask(latitude, longitude))
+    hidden = np.zeros(len(rows), bool)
+    for gap in unseen:
+        hidden |= shapely.contains_xy(gap.polygon, longitude[columns], latitude[rows])
+    return float(hidden.mean()) if len(rows) else None
 
 
 class Kind(NamedTuple):

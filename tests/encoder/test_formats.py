@@ -11,6 +11,8 @@ from frontcast.config import InputError, MessageError, load_links
 from frontcast.encoder import Order, decode, encode
 from frontcast.encoder.armour import armour
 from frontcast.encoder.binary.envelope import seal, unseal
+from frontcast.geo import Area, Position
+from frontcast.products import Advisory, Unseen, Zone
 from support.codec import NOON, everything, golden
 
 (BINARY,) = golden("every kind and property")
@@ -71,3 +73,11 @@ def test_a_mail_forwarded_as_html_is_read(format, with_plain_text):
 def test_what_is_no_whole_message_is_refused(received, cause):
     with pytest.raises(MessageError, match=cause):
         decode(*received)
+
+
+@pytest.mark.parametrize(("format", "budget"), [("text", 200), ("binary", 100)])
+def test_unseen_sea_survives_in_a_short_message_though_the_advisory_gives_no_share(format, budget):
+    zone = Zone(Position(41, -11), "tuna", 1)
+    western_half = Unseen(Area(-14, 40, -12, 44).polygon)
+    advisory = Advisory(Area(-14, 40, -10, 44), NOON, zones=(zone,), unseen=(western_half,))
+    assert decode(*encode(advisory, Order(format, budget=budget)).parts).unseen_share == 0.5
