@@ -15,6 +15,7 @@ from ..config.sources import default_sources
 from ..fleet.vessel import Vessel
 from ..products.advisory import Advisory
 from ..products.analysis import require_sea
+from ..products.cautions import warn_if_dated_ahead
 from ..products.readers import ReadOptions, read_scenes
 from ..products.scene import Scene
 from ..products.sources import gather
@@ -124,6 +125,7 @@ def run_region(
     """Analyse one region, queue its messages for the vessels served on a day (today), and record how that went."""
     try:
         issue = _analysed(home, region, request, work)
+        warn_if_dated_ahead(issue.advisory, home.now())
         if request.files or request.options.day:
             run = send_issue(home, issue, request, work, day=day)
         else:

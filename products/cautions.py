@@ -1,9 +1,16 @@
 """What the coordinator should know before trusting an advisory."""
 
+import logging
 from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
 
 from .advisory import Advisory
-from .surroundings import Surroundings
+
+if TYPE_CHECKING:  # it would load every reader
+    from .surroundings import Surroundings
+
+log = logging.getLogger(__name__)
 
 _COARSE_KM = 15.0
 _LITTLE_SEEN = 0.1  # of the sea, on the day itself
@@ -11,7 +18,7 @@ _LITTLE_SEEN = 0.1  # of the sea, on the day itself
 
 def cautions(
     advisory: Advisory,
-    surroundings: Surroundings,
+    surroundings: "Surroundings",
     *,
     cloud_masked: bool,
     had_earlier: bool,
@@ -27,6 +34,16 @@ def cautions(
         *_about_upwelling(advisory, ekman_m2_s),
         *_about_closures(advisory, surroundings),
     )
+
+
+def warn_if_dated_ahead(advisory: Advisory, now: datetime) -> None:
+    """A daily grid is stamped with its noon, so up to a day ahead is no fault."""
+    if advisory.observed_at > now + timedelta(days=1):
+        log.warning(
+            "The data is dated %s, which is still to come, so messages will show it as fresh. "
+            "Check its date and this machine's clock.",
+            advisory.observed_at.date(),
+        )
 
 
 def _about_cover(advisory: Advisory) -> Iterator[str]:
@@ -85,6 +102,6 @@ def _about_upwelling(advisory: Advisory, ekman_m2_s: float | None) -> Iterator[s
         yield "The wind drives water toward a cold coast: that upwelling is fading, or has another cause."
 
 
-def _about_closures(advisory: Advisory, surroundings: Surroundings) -> Iterator[str]:
+def _about_closures(advisory: Advisory, surroundings: "Surroundings") -> Iterator[str]:
     if surroundings.closed and not advisory.closed:
         yield "None of the closed areas lies in this area. Check that their longitudes come first."

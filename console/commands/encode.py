@@ -2,6 +2,7 @@
 
 import json
 import logging
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -76,6 +77,7 @@ def encode(
     from ...encoder.order import Order
     from ...geo.notation import parse_position
     from ...geo.places import read_places
+    from ...products.cautions import warn_if_dated_ahead
     from ...products.geojson import read_advisory
 
     refuse_to_overwrite(output, [file, places])
@@ -87,6 +89,7 @@ def encode(
     if format != "binary" and (tolerance is not None or parts > 1):
         raise InputError("--tolerance and --parts are for the binary format. Use --budget instead.")
     advisory, vessel_at = read_advisory(file), parse_position(position) if position else None
+    warn_if_dated_ahead(advisory, datetime.now(UTC))
     zoned = {zone.species for zone in advisory.zones}
     order = Order(
         format,

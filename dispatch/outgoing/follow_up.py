@@ -13,6 +13,11 @@ from .planning import encode_again, queue_one
 
 _WAITS_FOR_AN_ABSENT_TERMINAL = (timedelta(hours=1), timedelta(hours=2), timedelta(hours=4))
 _FOLLOWED_FOR = timedelta(days=2)
+# The fleet has had a later sea since the failure, while this vessel was away.
+_OVERTAKEN = """EXISTS (SELECT 1 FROM advisories AS own
+    JOIN runs ON runs.region = own.region AND runs.at > deliveries.updated_at AND outcome = 'done'
+    JOIN advisories AS sent ON sent.id = runs.advisory_id AND sent.observed_at > own.observed_at
+    WHERE own.id = deliveries.advisory_id AND runs.rehearsal = deliveries.rehearsal)"""
 
 
 def fail(
@@ -29,8 +34,8 @@ def follow_up(home: Home) -> list[int]:
     """Queue what takes the place of each recent failure. Safe to repeat; returns the new ids."""
     failures = deliveries.select(
         home,
-        """state = 'failed' AND rehearsal = ? AND due_at >= ? AND reason IN ('refused', 'bounced', 'absent')
-           AND vessel_id IS NOT NULL AND NOT dismissed
+        f"""state = 'failed' AND rehearsal = ? AND due_at >= ? AND reason IN ('refused', 'bounced', 'absent')
+           AND vessel_id IS NOT NULL AND NOT dismissed AND NOT {_OVERTAKEN}
            AND NOT EXISTS (SELECT 1 FROM deliveries AS later WHERE later.replaces = deliveries.id)""",
         *(home.rehearsal, stamp(home.now() - _FOLLOWED_FOR)),
     )

@@ -13,6 +13,7 @@ from frontcast.dispatch.desk import actions
 from frontcast.dispatch.outgoing import outbox
 from frontcast.fleet.vessel import Contact
 from frontcast.geo import Position
+from support.console import write_sea
 from support.homes import GALICIA, IMEI, Office
 
 TERMINAL = ("inmarsat-c", "422400001")
@@ -245,3 +246,27 @@ def test_a_scene_that_expired_while_the_mail_server_was_down_goes_once_with_the_
     for _ in range(2):
         run_cycle(watching.home)
     assert (watching.states, to_vessels(watching)) == (["failed", "accepted"], ["ana@sea.test"])
+
+
+def test_a_vessel_that_comes_back_does_not_pay_for_a_retry_of_an_overtaken_chart(watching):
+    bea = watching.vessel("Bea", TERMINAL)
+    watching.new_scene()
+    run_cycle(watching.home)
+    watching.home.registry.set_status(bea.id, "paused", by="test")
+    watching.reply(
+        "les@satmailc.com", "Mobile number: 422400001\nFailure code: ABS", "Non-delivery notification"
+    )
+    watching.clock.advance(days=1)
+    watching.new_scene()
+    run_cycle(watching.home)
+    watching.home.registry.set_status(bea.id, "at-sea", by="test")
+    watching.exchange()
+    assert [d.state for d in watching.deliveries if d.vessel == "Bea"] == ["failed"]
+
+
+@pytest.mark.parametrize(("hours", "warned"), [(5, False), (72, True)])
+def test_a_file_dated_days_ahead_is_sent_with_a_warning(office, tmp_path, caplog, hours, warned):
+    office.vessel()
+    sea = write_sea(tmp_path / "sea.nc", office.clock.now + timedelta(hours=hours))
+    run_cycle(office.home, Request([sea]))
+    assert (office.states, "still to come" in caplog.text) == (["accepted"], warned)
