@@ -49,7 +49,7 @@ def explained(server: Server, said: str, *, refused_login: bool) -> MailServerEr
     if refused_login:
         fault = f"refused the login ({said}). Check the user name and password."
     elif "CERTIFICATE_VERIFY_FAILED" in said:
-        fault = "has a certificate that is not trusted. Check its name, or set `ca_file`."
+        fault = f"has a certificate that is not trusted. Check its name, or set [mail] `ca_file` in {SETTINGS_FILE}."
     else:
         fault = f"cannot be used ({said}). Check the network, and [mail] in {SETTINGS_FILE}."
     return MailServerError(f"The mail server {server} {fault}")
