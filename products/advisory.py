@@ -16,6 +16,7 @@ from shapely import LineString, Polygon
 
 from ..config import InputError
 from ..geo import Area, Position, land_mask
+from .fill_map import FillMap, fill_within
 
 SourceKind = Literal["observed", "gap-filled", "modelled", "simulated"]
 Strength = Literal["strong", "weak"]
@@ -27,6 +28,7 @@ Reason = Literal["temperature", "warm-side", "cold-side", "upwelled", "clear-wat
 """Why a zone was chosen. The sides are those of a front; `temperature` is the species' band."""
 
 _SAMPLES = 48  # points each way at which an unseen share is measured
+_TRACE_OF_FILL = 0.01
 _ON_LINE_DEG = 2e-6  # allows for the six decimals of an advisory file
 
 
@@ -156,9 +158,11 @@ class Advisory:
     unseen_share: float | None = None
     """Of the sea in the area, from 0 to 1, after any filling."""
     filled_share: float = 0.0
-    """The share of the region's sea taken from earlier days or a geostationary image."""
+    """The share of the sea in the area taken from earlier days or a geostationary image."""
     oldest_fill_days: float = 0.0
     """How much older than `observed_at` the oldest of that fill is."""
+    fill_map: FillMap | None = None
+    """Where the fill lies, from which a cut takes its own share and age."""
     earlier_at: datetime | None = None
     """The time of the scene against which drift and growth were measured."""
     upwelling_verdict: UpwellingVerdict | None = None
@@ -180,7 +184,7 @@ class Advisory:
     closed: tuple[ClosedArea, ...] = ()
 
     def cut(self, area: Area) -> "Advisory":
-        """The part that lies within an area, with the unseen share and the verdict of that part.
+        """The part that lies within an area, with that part's own shares and verdict.
 
         The first cut indexes the features, so that each further one costs only as much as its area holds.
         """
@@ -196,7 +200,19 @@ class Advisory:
         verdict = self.upwelling_verdict
         if verdict in ("found", "none") and not features["upwellings"]:
             verdict = "too-cloudy" if (unseen_share or 0) > 0.5 else "none"
-        return replace(self, area=shared, unseen_share=unseen_share, upwelling_verdict=verdict, **features)
+        part = replace(self, area=shared, unseen_share=unseen_share, upwelling_verdict=verdict, **features)
+        return part._with_own_fill(self.area)
+
+    def _with_own_fill(self, whole: Area) -> "Advisory":
+        """For a part that still has the fill map of the whole. An old line counts even where the map misses it."""
+        fill = self.fill_map and fill_within(self.fill_map, whole, self.area)
+        if not fill:
+            return replace(self, fill_map=None)
+        share, days = fill
+        aged: tuple[Zone | Front | Isotherm, ...] = (*self.zones, *self.fronts, *self.isotherms)
+        oldest = max([min(days, self.oldest_fill_days), *(feature.age_days or 0 for feature in aged)])
+        share = max(share, _TRACE_OF_FILL if oldest else 0)
+        return replace(self, filled_share=share, oldest_fill_days=oldest, fill_map=None)
 
     def with_whole_isotherms(self) -> "Advisory":
         """With the pieces of each isotherm joined again, and without their ages."""

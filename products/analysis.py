@@ -12,6 +12,7 @@ from .advisory import Advisory, Unseen
 from .cautions import cautions
 from .composite import fill_gaps
 from .depths import depth_contours
+from .fill_map import map_fill
 from .fronts import find_fronts, with_history, with_setting
 from .isotherms import find_isotherms
 from .motion import choose_earlier, track
@@ -66,6 +67,7 @@ def analyse(
         unseen_share=scene.unseen_share,
         filled_share=np.count_nonzero(filled) / np.count_nonzero(~scene.land),
         oldest_fill_days=0.0 if scene.age_days is None else float(scene.age_days[filled].max(initial=0)),
+        fill_map=map_fill(filled, scene.age_days, scene.land),
         earlier_at=earlier.observed_at if earlier else None,
         upwelling_verdict=verdict,
         zones=find_zones(scene, fronts, upwellings, surroundings, settings),

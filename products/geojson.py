@@ -18,6 +18,7 @@ from ..config.dates import stamp
 from ..config.errors import suggest
 from ..geo import Area, Position
 from .advisory import KINDS, Advisory, Kind
+from .fill_map import is_well_formed
 from .shapes import geometry_of, leaps_antimeridian, mended, read_json
 
 Json = dict[str, Any]
@@ -135,6 +136,10 @@ def _read_header(member: Json) -> Json:
         member = member | {"source": {"name": member["source"]}}
     header = _checked(Advisory, member, "`advisory`")
     _check_ranges(dataclasses.asdict(header["source"]), "`source`")
+    if header["fill_map"] and not is_well_formed(header["fill_map"]):
+        raise InputError(
+            "`fill_map` must be rows of one length, of digits and points. Mend it or leave it out."
+        )
     for name, value in header.items():
         if isinstance(value, datetime):
             if not 1900 <= value.year <= 2200:
