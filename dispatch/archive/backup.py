@@ -69,6 +69,7 @@ def restore(backup: Path, folder: Path, *, by: str) -> Verdict:
                 verdict = verify(home)
                 _doubt_what_may_have_changed(home, by)
                 home.audit(by, "restore", backup.name)
+                _make_watched_folders(home)
             # The settings last, since they are what makes the folder a home.
             for path in sorted(Path(scratch).iterdir(), key=lambda path: path.name == SETTINGS_FILE):
                 path.replace(folder / path.name)
@@ -77,6 +78,15 @@ def restore(backup: Path, folder: Path, *, by: str) -> Verdict:
             f"{folder} cannot be written: {error.strerror}. Choose another folder, or make room."
         ) from error
     return verdict
+
+
+def _make_watched_folders(home: Home) -> None:
+    """Those inside the home, whose scenes a backup leaves out."""
+    for region in home.settings.regions.values():
+        for source in region.sources or ():
+            folder = home.path(source.folder)
+            if folder and folder.resolve().is_relative_to(home.folder.resolve()):
+                folder.mkdir(parents=True, exist_ok=True)
 
 
 def _doubt_what_may_have_changed(home: Home, by: str) -> None:

@@ -66,6 +66,7 @@ class OrderDesk:
 
     def __init__(self, home: Home, issue: Issue, note: str = "") -> None:
         self._home, self._area = home, issue.advisory.area
+        self._region = home.area(issue.region) if issue.region in home.settings.regions else None
         self._common = dataclasses.replace(region_order(home, issue), note=note)
 
     def orders(
@@ -86,6 +87,7 @@ class OrderDesk:
     def _base(self, vessel: Vessel, link: Link, asked: Area | None) -> Order:
         area, position, whole_region = self._whereabouts(vessel, asked)
         port = next((p for p in self._common.places if folded(p.name) == folded(vessel.home_port)), None)
+        knows_a_species = any(species in self._home.species for species in vessel.species)
         return dataclasses.replace(
             self._common,
             link=link,
@@ -93,7 +95,7 @@ class OrderDesk:
             position=position,
             whole_region=whole_region,
             port=port,
-            species=vessel.species,
+            species=vessel.species if knows_a_species else (),  # all zones serve better than none
             species_names=tuple((key, s.title(vessel.language)) for key, s in self._home.species.items()),
             language=vessel.language,
             fahrenheit=vessel.fahrenheit,
@@ -110,7 +112,7 @@ class OrderDesk:
             why = "no-position"
         elif self._home.now() - vessel.position_at > timedelta(settings.max_position_age_days):
             why = "old-position"
-        elif not self._area.contains(position):
+        elif not self._reaches(vessel, position):
             why = "outside-region"
         if fixed := asked or vessel.area:
             if area := self._area.intersection(fixed):
@@ -118,7 +120,17 @@ class OrderDesk:
             why = "outside-region"
         if why or position is None:
             return None, None, why
-        return Area.around(position, vessel.range_nm or settings.range_nm), position, None
+        return self._range(vessel, position), position, None
+
+    def _range(self, vessel: Vessel, position: Position) -> Area:
+        return Area.around(position, vessel.range_nm or self._home.settings.range_nm)
+
+    def _reaches(self, vessel: Vessel, position: Position) -> bool:
+        """Whether a vessel is in the sea charted. A scene may cover part of a region, and then its range counts."""
+        if self._area.contains(position):
+            return True
+        in_region = self._region is not None and self._region.contains(position)
+        return in_region and self._area.intersection(self._range(vessel, position)) is not None
 
 
 def _wanted_size(

@@ -11,6 +11,7 @@ from frontcast.dispatch.archive.backup import back_up, restore
 from frontcast.dispatch.cycle import Request, run_cycle
 from frontcast.dispatch.desk import actions
 from frontcast.dispatch.outgoing import outbox
+from frontcast.encoder import decode
 from frontcast.fleet.vessel import Contact
 from frontcast.geo import Position
 from support.console import write_sea
@@ -270,3 +271,19 @@ def test_a_file_dated_days_ahead_is_sent_with_a_warning(office, tmp_path, caplog
     sea = write_sea(tmp_path / "sea.nc", office.clock.now + timedelta(hours=hours))
     run_cycle(office.home, Request([sea]))
     assert (office.states, "still to come" in caplog.text) == (["accepted"], warned)
+
+
+def test_a_vessel_just_beyond_the_edge_of_a_scene_gets_what_its_range_reaches(office, tmp_path):
+    set_regions(office, main=MAIN | {"bbox": [-16, 41, -8, 44.5]})
+    office.vessel("Near", position=Position(42.5, -12.3), range_nm=100)
+    office.vessel("Far", position=Position(42.5, -15.5), range_nm=30)
+    run_cycle(office.home, Request([write_sea(tmp_path / "sea.nc", office.clock.now)]))
+    got = {mail.recipient: decode(mail.payload) for mail in office.server.received}
+    assert (got["near@sea.test"].whole_region, got["far@sea.test"].whole_region) == (None, "outside-region")
+    assert got["near@sea.test"].area.east < -10 < got["far@sea.test"].area.east
+
+
+def test_a_restored_home_has_its_watched_folder_again(watching, tmp_path):
+    back_up(watching.home, tmp_path / "backup.zip")
+    restore(tmp_path / "backup.zip", tmp_path / "restored", by="test")
+    assert (tmp_path / "restored" / "incoming").is_dir()
