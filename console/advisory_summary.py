@@ -2,7 +2,7 @@
 
 from ..products.advisory import Advisory, Upwelling
 
-_VERDICTS = {None: "not judged", "too-cloudy": "too cloudy to tell"}
+_VERDICTS = {None: "not judged", "too-cloudy": "too cloudy to tell", "found": "found, but not drawn"}
 
 
 def summarise(advisory: Advisory) -> str:
@@ -25,7 +25,7 @@ def _upwelling(advisory: Advisory) -> str:
     if not advisory.upwellings:
         return _VERDICTS.get(advisory.upwelling_verdict, "none")
     largest, *others = advisory.upwellings
-    return _measures(largest) + (f"; and {len(others)} smaller" if others else "")
+    return (_measures(largest) or "found") + (f"; and {len(others)} smaller" if others else "")
 
 
 def _measures(upwelling: Upwelling) -> str:

@@ -61,6 +61,8 @@ def _tell_of_mail(home: Home, result: Exchange, since: int, why_nothing: str) ->
     changed = deliveries.select(home, "id IN (SELECT delivery_id FROM events WHERE events.id > ?)", since)
     if changed:
         print(tally(changed, home.settings.currency))
+        if astray := sum(d.state in ("failed", "uncertain") or d.reason == "deferred" for d in changed):
+            log.warning("Failed, uncertain or put off: %d of these %d messages.", astray, len(changed))
     elif home.registry.vessels():
         print(f"Nothing new was sent. {why_nothing}".strip())
     else:

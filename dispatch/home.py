@@ -76,8 +76,8 @@ class Home:
         folder = home_folder(folder)
         if not (folder / SETTINGS_FILE).is_file():
             raise InputError(
-                f"{folder} is not a Frontcast home. Make one with `frontcast init`, "
-                "or name yours with --home or FRONTCAST_HOME."
+                f"{folder} is not a Frontcast home. Name yours with --home or FRONTCAST_HOME, or make one "
+                "with `frontcast init` or, from a backup, `frontcast archive restore`."
             )
         # The database first: it tells a newer release's settings from misspelt ones.
         with _database(folder) as db:

@@ -19,6 +19,12 @@ COMMANDS = """\
 Results go to standard output, and progress and warnings to standard error. A refusal is one message and a
 non-zero status. A command that keeps state takes `--home DIR`, or `FRONTCAST_HOME`, or else uses the folder
 `frontcast` in your user folder. This page is generated from `--help`.
+
+| Status | Meaning |
+|---|---|
+| 0 | The work was done. A message that the mail server refused or put off is only a warning: see `outbox`. |
+| 1 | A refusal. For `run`, also a region that failed or had only old data, or a mail server that could not be used. |
+| 2 | The command line itself is wrong. |
 """
 
 SETTINGS = """\

@@ -19,6 +19,8 @@ except ImportError:
     raise MissingExtraError("Reprocessing on a cluster", "cluster") from None
 
 log = logging.getLogger(__name__)
+# Dask logs tracebacks for a lost scheduler, which is refused below in one sentence.
+logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
 
 _CONNECT_SECONDS = 10
 
