@@ -138,12 +138,14 @@ def _figures(_: _Translate) -> list[tuple[str, str]]:
         (_("1d older"), _("Now under cloud, and seen a day before the rest.")),
         (_("+/-6nm"), _("How far the true line may lie from the one that you draw.")),
         ("...", _("The line runs on.")),
+        ("+18", _("How many items did not fit.")),
     ]
 
 
 def _words(_: _Translate) -> list[tuple[str, str]]:
     return [
         (_("UPWELLING EDGE"), _("Where the cold coastal water ends.")),
+        (_("COMPOSITE 30% 2D"), _("30% of this sea was last seen up to 2 days earlier.")),
         (_("END"), _("The last word. If it is missing, the message was cut: ask for it again.")),
     ]
 
