@@ -16,7 +16,9 @@ from shapely import LineString, Polygon
 
 from ..config import InputError
 from ..geo import Area, Position, land_mask
+from .feature_index import FeatureIndex
 from .fill_map import FillMap, fill_within
+from .rejoining import rejoined
 
 SourceKind = Literal["observed", "gap-filled", "modelled", "simulated"]
 Strength = Literal["strong", "weak"]
@@ -29,7 +31,6 @@ Reason = Literal["temperature", "warm-side", "cold-side", "upwelled", "clear-wat
 
 _SAMPLES = 48  # points each way at which an unseen share is measured
 _TRACE_OF_FILL = 0.01
-_ON_LINE_DEG = 2e-6  # allows for the six decimals of an advisory file
 
 
 @dataclass(frozen=True, slots=True)
@@ -222,11 +223,11 @@ class Advisory:
     def _whole(self) -> "Advisory | None":
         if all(isotherm.age_days is None for isotherm in self.isotherms):
             return None
-        return replace(self, isotherms=tuple(map(_joined, _chains(self.isotherms))))
+        return replace(self, isotherms=rejoined(self.isotherms))
 
     @functools.cached_property
-    def _indexes(self) -> dict[str, "_Index"]:
-        return {kind.field: _Index(getattr(self, kind.field), kind.geometry) for kind in KINDS.values()}
+    def _indexes(self) -> dict[str, FeatureIndex]:
+        return {kind.field: FeatureIndex(getattr(self, kind.field), kind.geometry) for kind in KINDS.values()}
 
 
 def hidden_share(area: Area, unseen: Sequence[Unseen]) -> float | None:
@@ -261,54 +262,3 @@ KINDS = {
     "closed": Kind(ClosedArea, "closed", "polygon"),
 }
 """By their names in an advisory file."""
-
-
-class _Index:
-    """Features of one kind, which can be found by where they lie."""
-
-    def __init__(self, features: Sequence[Any], geometry: str) -> None:
-        self._features, self._geometry = features, geometry
-        shapes = [getattr(feature, geometry) for feature in features]
-        if geometry == "position":
-            shapes = [shapely.Point(position.longitude, position.latitude) for position in shapes]
-        self._tree = shapely.STRtree(shapes)
-
-    def within(self, area: Area) -> tuple[Any, ...]:
-        """The features and pieces of features inside an area, in their first order."""
-        turns = np.array([-360, 0, 360])
-        _, found = self._tree.query(shapely.box(area.west + turns, area.south, area.east + turns, area.north))
-        near = [self._features[index] for index in np.unique(found)]
-        if self._geometry == "position":
-            return tuple(feature for feature in near if area.contains(feature.position))
-        return tuple(
-            replace(feature, **{self._geometry: piece})
-            for feature in near
-            for piece in area.clip(getattr(feature, self._geometry))
-        )
-
-
-def _chains(pieces: Sequence[Isotherm]) -> list[list[Isotherm]]:
-    """Runs of one temperature in which each piece starts where the last ended, in the pieces' order."""
-    starts, ends = ([(piece.temperature_c, piece.line.coords[at]) for piece in pieces] for at in (0, -1))
-    starting_at, continued = {start: index for index, start in enumerate(starts)}, set(ends)
-    unused = set(range(len(pieces)))
-    chains: dict[int, list[Isotherm]] = {}
-    # Open lines are followed from their heads first. What is left over is rings.
-    for head in sorted(unused, key=lambda index: (starts[index] in continued, index)):
-        index = head
-        while index in unused:
-            unused.remove(index)
-            chains.setdefault(head, []).append(pieces[index])
-            index = starting_at.get(ends[index], head)
-    return [chains[head] for head in sorted(chains)]
-
-
-def _joined(chain: Sequence[Isotherm]) -> Isotherm:
-    """Without the vertices that cutting added, which would cost a message bytes."""
-    points = list(chain[0].line.coords)
-    for piece in chain[1:]:
-        joint, *onward = piece.line.coords
-        if LineString([points[-2], onward[0]]).distance(shapely.Point(joint)) < _ON_LINE_DEG:
-            points.pop()
-        points += onward
-    return Isotherm(LineString(points), chain[0].temperature_c)
