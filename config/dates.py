@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime, time
 
 from .errors import InputError
+from .phrases import Phrase
 from .spelling import folded
 
 _CLOCK = re.compile(
@@ -52,14 +53,18 @@ def parse_day(text: str) -> date:
     if numbers[2] >= 1900:
         first, second, year = numbers
         if first != second and max(first, second) <= 12:
-            raise InputError(f"'{text}' could be day first or month first. Write it as year-month-day.")
+            raise InputError(
+                Phrase("'%(text)s' could be day first or month first. Write it as year-month-day.", text=text)
+            )
         numbers = [year, min(first, second), max(first, second)]
     try:
         if 1900 <= numbers[0] <= 2200:
             return date(*numbers)
     except (ValueError, OverflowError):
         pass
-    raise InputError(f"'{text}' is not a day. Write it as year-month-day, such as 2017-05-15.")
+    raise InputError(
+        Phrase("'%(text)s' is not a day. Write it as year-month-day, such as 2017-05-15.", text=text)
+    )
 
 
 def parse_moment(text: str) -> datetime:
@@ -75,7 +80,9 @@ def parse_moment(text: str) -> datetime:
         day = parse_day(text[: clock.start()])
         with contextlib.suppress(ValueError, OverflowError):
             return datetime.fromisoformat(f"{day}T{hour:02d}:{rest}{offset}").astimezone(UTC)
-    raise InputError(f"'{text}' is not a time. Write the day and the hour, as 2021-01-05 09:00.")
+    raise InputError(
+        Phrase("'%(text)s' is not a time. Write the day and the hour, as 2021-01-05 09:00.", text=text)
+    )
 
 
 def stamp(time: datetime) -> str:

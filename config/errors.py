@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+from .phrases import Phrase
+
 
 class FrontcastError(Exception):
     """Base of every refusal. The command line prints it as one message, with no traceback."""
@@ -39,5 +41,5 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence offering the known name nearest to a wrong one, or else all of them."""
     names = sorted(known)
     if nearest := difflib.get_close_matches(word.lower(), names, n=1):
-        return f"Did you mean '{nearest[0]}'?"
-    return f"Choose from: {', '.join(names)}."
+        return Phrase("Did you mean '%(name)s'?", name=nearest[0])
+    return Phrase("Choose from: %(names)s.", names=", ".join(names))

@@ -13,6 +13,7 @@ import pydantic
 from .alphabets import Alphabet, ita2_codes
 from .errors import InputError, SettingsError, suggest
 from .model import Table, read_toml, shipped_toml
+from .phrases import Phrase
 from .spelling import folded
 
 Format = Literal["binary", "text", "pdf", "grib"]
@@ -178,4 +179,13 @@ def find_link(links: Links, spelling: str) -> Link:
     nearest = (
         known[each].name for each in difflib.get_close_matches(folded(spelling), known, n=1, cutoff=0.7)
     )
-    raise InputError(f"There is no link '{spelling}'. {suggest(next(nearest, spelling), links)}")
+    raise InputError(no_such_link(spelling, suggest(next(nearest, spelling), links)))
+
+
+def no_such_link(spelling: str, hint: str) -> Phrase:
+    return Phrase("There is no link '%(link)s'. %(hint)s", link=spelling, hint=hint)
+
+
+def price(*costs: float) -> float:
+    """What messages are shown to cost: each to the cent, so that a total is the sum of its rows."""
+    return round(sum(round(round(cost, 6), 2) for cost in costs), 2)  # the archive keeps six decimals

@@ -5,6 +5,7 @@ import re
 from anyascii import anyascii
 
 from .errors import InputError
+from .phrases import Phrase
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -29,15 +30,22 @@ def parse_number(text: str, *, whole: bool = False) -> float:
             if not whole and mark in ".," and len(re.findall(r"\D", digits.lstrip("+-"))) == 1:
                 decimals = digits[:-1] if digits.endswith("0") else f"{digits}0"
                 raise InputError(
-                    f"'{text}' could hold thousands or decimals. Write {digits.replace(mark, '')} for "
-                    f"thousands, or {decimals} for decimals."
+                    Phrase(
+                        "'%(text)s' could hold thousands or decimals. Write %(thousands)s for thousands, or "
+                        "%(decimals)s for decimals.",
+                        text=text,
+                        thousands=digits.replace(mark, ""),
+                        decimals=decimals,
+                    )
                 )
             digits = digits.replace(mark, "")
         if _PLAIN.fullmatch(digits):
             number = float(digits.replace(",", "."))
             if number.is_integer() or not whole:
                 return number
-    raise InputError(f"'{text}' is not a {'whole ' * whole}number. Write it in figures.")
+    if whole:
+        raise InputError(Phrase("'%(text)s' is not a whole number. Write it in figures.", text=text))
+    raise InputError(Phrase("'%(text)s' is not a number. Write it in figures.", text=text))
 
 
 def parse_size(text: str) -> int:
@@ -45,5 +53,7 @@ def parse_size(text: str) -> int:
     number, unit = re.split(r"(?<![a-z])(?=[a-z]|$)", text.lower(), maxsplit=1)
     scale = _SIZE_UNITS.get(unit.strip())
     if scale is None or (size := round(parse_number(number.strip(), whole=scale == 1) * scale)) < 1:
-        raise InputError(f"'{text}' is not a size. Write it in bytes, such as 800, or as 2 kB.")
+        raise InputError(
+            Phrase("'%(text)s' is not a size. Write it in bytes, such as 800, or as 2 kB.", text=text)
+        )
     return size

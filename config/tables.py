@@ -12,6 +12,7 @@ from pathlib import Path
 from .dates import year_first
 from .errors import InputError
 from .files import MEGABYTE, UNREADABLE, decode_text, read_bytes
+from .phrases import Phrase, joined
 from .spelling import folded
 from .workbooks import is_workbook, workbook_sheets
 
@@ -27,7 +28,7 @@ _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _HEMISPHERES = {"latitude": "s|south|sur|sul", "longitude": "w|o|west|oeste"}
 # What a spreadsheet would run as a formula, round (an IMEI) or strip of its leading zero (a PIN).
 _FRAGILE = re.compile(r"\s*[-=+@]|[\t\r]|\d{12,}$|0\d+$")
-_UNKNOWN_ENCODING = (
+_UNKNOWN_ENCODING = Phrase(
     "in an encoding (code page) that cannot be told for sure. "
     'Open the file in your spreadsheet, check its letters, and save it as "CSV UTF-8" or xlsx.'
 )
@@ -86,8 +87,11 @@ def parse_table(
     """
     if len(data) > MAX_TABLE_BYTES:
         raise InputError(
-            f"{origin} is larger than {MAX_TABLE_BYTES // MEGABYTE} MB, the limit for a table. "
-            "Check that it is the right file."
+            Phrase(
+                "%(origin)s is larger than %(limit)s MB, the limit for a table. Check that it is the right file.",
+                origin=origin,
+                limit=MAX_TABLE_BYTES // MEGABYTE,
+            )
         )
     names = columns_by_header(headers)
     nearest: list[str] = []  # the row that names most of the required columns
@@ -107,12 +111,21 @@ def parse_table(
 
 def _no_columns(origin: str, missing: list[str], header: list[str]) -> InputError:
     if UNREADABLE in "".join(header):
-        return InputError(f"{origin}: the headers are {_UNKNOWN_ENCODING}")
-    fault = f"{origin} has no column {', '.join(map(repr, missing))}."
+        return InputError(
+            Phrase("%(origin)s: the headers are %(fault)s", origin=origin, fault=_UNKNOWN_ENCODING)
+        )
+    columns = joined(", ", (joined("", ["'", Phrase(name), "'"]) for name in missing))
+    fault = Phrase("%(origin)s has no column %(columns)s.", origin=origin, columns=columns)
     if not header:
-        return InputError(f"{fault} It must be a CSV or xlsx file with a row of such headers.")
+        return InputError(
+            Phrase("%(fault)s It must be a CSV or xlsx file with a row of such headers.", fault=fault)
+        )
     shown = ", ".join(repr(cell[:_LONGEST_HEADER]) for cell in header[:30] if cell)
-    return InputError(f"{fault} Its headers are {shown}. Rename one, or add the column.")
+    return InputError(
+        Phrase(
+            "%(fault)s Its headers are %(shown)s. Rename one, or add the column.", fault=fault, shown=shown
+        )
+    )
 
 
 def _refuse_unreadable(sheet: Sheet, origin: str) -> None:
@@ -121,7 +134,13 @@ def _refuse_unreadable(sheet: Sheet, origin: str) -> None:
         for cell in row.cells.values():
             if UNREADABLE in cell:
                 raise InputError(
-                    f"{origin}, row {row.line}: {cell[:_LONGEST_HEADER]!r} is {_UNKNOWN_ENCODING}"
+                    Phrase(
+                        "%(origin)s, row %(line)s: %(cell)s is %(fault)s",
+                        origin=origin,
+                        line=row.line,
+                        cell=repr(cell[:_LONGEST_HEADER]),
+                        fault=_UNKNOWN_ENCODING,
+                    )
                 )
 
 
@@ -183,8 +202,13 @@ def _without_twins(header: list[str], columns: list[str | None], origin: str) ->
         exact = [index for index in twins if folded(header[index]) == folded(name)]
         if len(exact) != 1:
             raise InputError(
-                f"{origin}: the headers '{header[twins[0]]}' and '{header[twins[1]]}' both mean '{name}'. "
-                "Rename or remove one."
+                Phrase(
+                    "%(origin)s: the headers '%(one)s' and '%(other)s' both mean '%(name)s'. Rename or remove one.",
+                    origin=origin,
+                    one=header[twins[0]],
+                    other=header[twins[1]],
+                    name=name,
+                )
             )
         for index in set(twins) - set(exact):
             chosen[index] = None
@@ -196,11 +220,20 @@ def _sheet(header: list[str], columns: list[str | None], lines: _Lines, origin: 
     sheet = Sheet([], {name: cell for cell, name in zip(header, columns, strict=True) if name}, ignored, [])
     for count, (line, cells) in enumerate(lines):
         if count == MAX_ROWS:
-            raise InputError(f"{origin} has more than {MAX_ROWS:,} rows, the limit. Split it into parts.")
+            raise InputError(
+                Phrase(
+                    "%(origin)s has more than %(limit)s rows, the limit. Split it into parts.",
+                    origin=origin,
+                    limit=f"{MAX_ROWS:,}",
+                )
+            )
         if cells == _UNSPLIT:
-            sheet.faults.append((line, 'a quotation mark is out of place. Close it, or double it as "".'))
+            reason = Phrase('a quotation mark is out of place. Close it, or double it as "".')
+            sheet.faults.append((line, reason))
         elif any(cells[len(header) :]):
-            reason = "it has more cells than there are headers. Put quotes around any cell with a comma."
+            reason = Phrase(
+                "it has more cells than there are headers. Put quotes around any cell with a comma."
+            )
             sheet.faults.append((line, reason))
         elif cells != header:  # printed lists repeat it on each page
             ours = {name: cell for name, cell in itertools.zip_longest(columns, cells, fillvalue="") if name}

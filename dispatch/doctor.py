@@ -86,6 +86,11 @@ def _fleet(home: Home) -> Finding:
     if flags := home.registry.flags():
         addresses = ", ".join(sorted(contact.address for _, contact in flags)[:5])
         return "warning", f"These addresses failed: {addresses}. Correct them with `frontcast fleet edit`."
+    if lost := [v.name for v in vessels if v.species and home.species.keys().isdisjoint(v.species)]:
+        return "warning", (
+            f"No species of these vessels is known, so they get the zones of all: {', '.join(lost[:5])}. "
+            "Correct them with `frontcast fleet edit`, or add the species to species.toml."
+        )
     at_sea = sum(vessel.status == "at-sea" for vessel in vessels)
     return "ok", f"{at_sea} of {len(vessels)} vessels are at sea."
 

@@ -11,7 +11,8 @@ from typing import Any
 from ..config import InputError
 from ..config.dates import parse_moment, stamp
 from ..config.errors import suggest
-from ..config.links import MAX_PARTS, Links, find_link
+from ..config.links import MAX_PARTS, Links, find_link, no_such_link
+from ..config.phrases import Phrase, cause
 from ..config.settings import Region
 from ..config.species import Species, find_species
 from ..config.spelling import folded, parse_number, parse_size
@@ -31,6 +32,7 @@ POSITION_COLUMNS = ("latitude", "longitude", "position", "position_at")
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n/d", "null"}  # what people put in a cell that they cannot fill
 _SAME_PLACE_KM = 0.02  # a spreadsheet may round a position to four decimals
+_IMEI_LINK = "iridium-sbd"
 _BLANK = Vessel("", ())
 
 
@@ -129,20 +131,24 @@ class _Row:
             text = " ".join(cell.split())
             self.text[column] = "" if text.lower() in _NOTHING else text
             if column not in words.HEADERS:
-                self.faults[column] = f"There is no such column. {suggest(column, words.HEADERS)}"
+                self.faults[column] = Phrase(
+                    "There is no such column. %(hint)s", hint=suggest(column, words.HEADERS)
+                )
             elif len(text) > MAX_CELL_LENGTH:
-                self.faults[column] = f"It is longer than {MAX_CELL_LENGTH} characters. Shorten it."
+                self.faults[column] = _too_long(MAX_CELL_LENGTH)
             elif not text.isprintable():
-                self.faults[column] = f"{text!r} holds a control character. Type it again."
+                self.faults[column] = Phrase(
+                    "%(text)s holds a control character. Type it again.", text=repr(text)
+                )
 
     def read(self, column: str, parse: Callable[[str], Any]) -> Any:
         """The cell's value, or None after noting its fault."""
         if column not in self.faults and not self.text.get(column):
-            self.faults[column] = "It is empty. Fill it in."
+            self.faults[column] = Phrase("It is empty. Fill it in.")
         try:
             return None if column in self.faults else parse(self.text[column])
         except InputError as error:
-            self.faults[column] = str(error)
+            self.faults[column] = cause(error)
             return None
 
 
@@ -161,7 +167,10 @@ def _contacts(row: _Row, base: Vessel, choices: Choices) -> tuple[Contact, ...]:
 
 
 def _contact(row: _Row, link_column: str, address_column: str, choices: Choices) -> list[Contact]:
+    spelling = "" if link_column in row.faults else row.text.get(link_column)
     link = row.read(link_column, choices.link)
+    if spelling and not link and identifiers.looks_like_imei(row.text.get(address_column, "")):
+        row.faults[link_column] = no_such_link(spelling, suggest(_IMEI_LINK, choices.links))
     address = link and row.read(address_column, lambda text: identifiers.checked_address(text, link))
     return [Contact(link.name, address)] if address else []
 
@@ -172,7 +181,9 @@ def _position(row: _Row, base: Vessel) -> dict[str, Any]:
     elif row.text.get("latitude") or row.text.get("longitude"):
         for column in ("latitude", "longitude"):
             if re.fullmatch(r"\([\d.,]+\)", row.text.get(column, "")):
-                row.faults[column] = "Brackets may stand for a minus sign. Write the sign, or N, S, E or W."
+                row.faults[column] = Phrase(
+                    "Brackets may stand for a minus sign. Write the sign, or N, S, E or W."
+                )
         angles = row.read("latitude", parse_latitude), row.read("longitude", parse_longitude)
         position = None if None in angles else Position(*angles)
     else:
@@ -185,8 +196,12 @@ def _position(row: _Row, base: Vessel) -> dict[str, Any]:
 
 def _name(text: str) -> str:
     if len(text) > MAX_NAME_LENGTH:
-        raise InputError(f"It is longer than {MAX_NAME_LENGTH} characters. Shorten it.")
+        raise InputError(_too_long(MAX_NAME_LENGTH))
     return text
+
+
+def _too_long(limit: int) -> Phrase:
+    return Phrase("It is longer than %(limit)s characters. Shorten it.", limit=limit)
 
 
 def _time(text: str) -> datetime:
@@ -200,21 +215,28 @@ def _region(text: str, regions: Mapping[str, Region]) -> str:
     for region in regions:
         if folded(region) == folded(text):
             return region
-    raise InputError(f"There is no region '{text}'. {suggest(text, regions)} Or leave the cell empty.")
+    raise InputError(
+        Phrase(
+            "There is no region '%(text)s'. %(hint)s Or leave the cell empty.",
+            text=text,
+            hint=suggest(text, regions),
+        )
+    )
 
 
 def _species(spellings: tuple[str, ...], choices: Choices) -> tuple[str, ...]:
     """The catalogue's names. An unknown one is kept as written, since it may be added later."""
-    names = []
-    for spelling in spellings:
-        if name := choices.species_name(spelling):
-            names.append(name)
-        else:
-            several = [
-                choices.species_name(word) for word in re.split(r" (?:and|y|e) | ?[/+&] ?| ", spelling)
-            ]
-            names += filter(None, several) if all(several) else [spelling]
-    return tuple(dict.fromkeys(names))
+    return tuple(dict.fromkeys(name for spelling in spellings for name in _species_in(spelling, choices)))
+
+
+def _species_in(text: str, choices: Choices) -> list[str]:
+    """Spaces alone part two species only if both are known, since many names have several words."""
+    if name := choices.species_name(text):
+        return [name]
+    if len(parts := re.split(r"(?i)(?:^| )(?:and|y|e) | ?[/+&] ?", text)) > 1:
+        return [name for part in parts if part for name in _species_in(part, choices)]
+    names = [choices.species_name(word) for word in text.split()]
+    return list(filter(None, names)) if all(names) else [text]
 
 
 def _items(text: str, separators: str = ",;|") -> tuple[str, ...]:
@@ -230,27 +252,35 @@ def _range(text: str) -> float:
     if text.lower().endswith("km"):
         miles = round(miles / KM_PER_NM, 1)
     if not 1 <= miles <= 5000:
-        raise InputError(f"'{text}' is not a range. Give 1 to 5000 nautical miles, or leave it empty.")
+        raise InputError(
+            Phrase("'%(text)s' is not a range. Give 1 to 5000 nautical miles, or leave it empty.", text=text)
+        )
     return miles
 
 
 def _budget(text: str) -> float:
     amount = parse_number(re.sub(r"(?i)R\$|[€$£]|\b(eur|euros|usd|gbp)\b", "", text).strip())
     if amount < 0:
-        raise InputError(f"'{text}' is below zero. Give an amount, or leave it empty for no limit.")
+        raise InputError(
+            Phrase("'%(text)s' is below zero. Give an amount, or leave it empty for no limit.", text=text)
+        )
     return amount
 
 
 def _parts(text: str) -> int:
     parts = int(parse_number(text, whole=True))
     if not 1 <= parts <= MAX_PARTS:
-        raise InputError(f"'{text}' is out of range. Give 1 to {MAX_PARTS} parts.")
+        raise InputError(
+            Phrase("'%(text)s' is out of range. Give 1 to %(limit)s parts.", text=text, limit=MAX_PARTS)
+        )
     return parts
 
 
 def _size(text: str) -> int:
     if (size := parse_size(text)) > 100_000_000:
-        raise InputError(f"'{text}' is more than any link carries. Give the bytes of one message.")
+        raise InputError(
+            Phrase("'%(text)s' is more than any link carries. Give the bytes of one message.", text=text)
+        )
     return size
 
 

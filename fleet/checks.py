@@ -4,11 +4,15 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from ..config.phrases import Phrase, joined
 from ..config.spelling import folded
 from ..geo import Area, Position
 from ..geo.notation import format_position
 from .cells import Choices
 from .vessel import Vessel
+
+_IMO, _MMSI, _CALL_SIGN = Phrase("the IMO number"), Phrase("the MMSI"), Phrase("the call sign")
+_TERMINAL = Phrase("the terminal")
 
 
 def name_key(name: str) -> str:
@@ -18,7 +22,7 @@ def name_key(name: str) -> str:
 
 def identity(vessel: Vessel) -> dict[str, str]:
     """The identifiers that it has, most lasting first."""
-    labelled = {"IMO number": vessel.imo, "MMSI": vessel.mmsi, "call sign": vessel.call_sign}
+    labelled = {_IMO: vessel.imo, _MMSI: vessel.mmsi, _CALL_SIGN: vessel.call_sign}
     return {label: value for label, value in labelled.items() if value}
 
 
@@ -33,46 +37,62 @@ def clashes(vessels: Sequence[Vessel]) -> Iterator[tuple[int, int, str]]:
 
     An office's mail address may be shared. A terminal may not: it would be billed twice a day.
     """
-    holders: dict[str, int] = {}
+    holders: dict[tuple[str, str], int] = {}
     namesakes: dict[str, list[int]] = defaultdict(list)
     for index, vessel in enumerate(vessels):
         if vessel.status == "retired":
             continue
-        own = [f"the {label} {value}" for label, value in identity(vessel).items()]
-        own += [f"the terminal {contact.address}" for contact in vessel.contacts if contact.address.isdigit()]
+        own = list(identity(vessel).items())
+        own += [(_TERMINAL, contact.address) for contact in vessel.contacts if contact.address.isdigit()]
         for thing in own:
             if (holder := holders.setdefault(thing, index)) != index:
-                yield index, holder, thing
+                yield index, holder, joined(" ", thing)
         earlier = namesakes[name_key(vessel.name)]
         if (twin := next((i for i in earlier if not told_apart(vessel, vessels[i])), None)) is not None:
-            yield index, twin, "that name, and no MMSI or call sign to tell them apart"
+            yield index, twin, Phrase("that name, and no MMSI or call sign to tell them apart")
         earlier.append(index)
 
 
 def doubts(vessel: Vessel, choices: Choices) -> Iterator[str]:
     """Warnings about values that are allowed, but probably not meant."""
-    for species in vessel.species:
-        if species not in choices.species:
-            yield f"There are no zones for '{species}'. Check its spelling, or add it to species.toml."
+    unknown = [species for species in vessel.species if species not in choices.species]
+    for species in unknown:
+        warning = Phrase(
+            "There are no zones for '%(species)s'. Check its spelling, or add it to species.toml.",
+            species=species,
+        )
+        if len(unknown) == len(vessel.species) and species == unknown[-1]:
+            warning = joined(" ", [warning, Phrase("Until then it gets the zones of every species.")])
+        yield warning
     if "??" in vessel.name or re.search("[ÃÂ][\xa0-\xbf]", vessel.name):
-        yield "A program seems to have garbled its name. Type it again, and save the list as xlsx."
+        yield Phrase("A program seems to have garbled its name. Type it again, and save the list as xlsx.")
     if vessel.position and (meant := _mirrored_into_a_region(vessel.position, choices)):
-        yield (
-            f"It lies at {format_position(vessel.position)}, outside every region. "
-            f"If you mean {format_position(meant)}, write the hemispheres."
+        yield Phrase(
+            "It lies at %(position)s, outside every region. If you mean %(meant)s, write the hemispheres.",
+            position=format_position(vessel.position),
+            meant=format_position(meant),
         )
     if vessel.position == Position(0, 0):
-        yield "Its position is 0N 0E. Leave the cells empty if it is not known."
+        yield Phrase("Its position is 0N 0E. Leave the cells empty if it is not known.")
     for contact in vessel.contacts:
         if (link := choices.links.get(contact.link)) is None:
-            yield f"The link '{contact.link}' no longer exists."
+            yield Phrase("The link '%(link)s' no longer exists.", link=contact.link)
             continue
         if link.address == "inmarsat-number" and contact.address.isdigit() and contact.address[0] != "4":
-            yield f"Inmarsat-C numbers start with 4. Check that {contact.address} is not its MMSI."
+            yield Phrase(
+                "Inmarsat-C numbers start with 4. Check that %(address)s is not its MMSI.",
+                address=contact.address,
+            )
         if link.address == "imei" and contact.address.endswith("0" * 9):
-            yield f"The IMEI {contact.address} may have been rounded by a spreadsheet."
+            yield Phrase(
+                "The IMEI %(address)s may have been rounded by a spreadsheet.", address=contact.address
+            )
         if vessel.formats and set(vessel.formats).isdisjoint(link.formats):
-            yield f"{link.name} carries none of its formats, only {', '.join(link.formats)}."
+            yield Phrase(
+                "%(link)s carries none of its formats, only %(formats)s.",
+                link=link.name,
+                formats=joined(", ", map(Phrase, link.formats)),
+            )
 
 
 def _mirrored_into_a_region(position: Position, choices: Choices) -> Position | None:

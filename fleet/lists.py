@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 
 from ..config import InputError
+from ..config.phrases import Phrase, joined
 from ..config.tables import Row, Sheet, csv_bytes, parse_table
 from ..geo import Position
 from .cells import CONTACT_COLUMNS, CellError, differences, from_cells, same_place, to_cells
@@ -28,6 +29,8 @@ class Remark:
     line: int
     vessel: str
     text: str
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Where the text is about wrong cells, the fault of each by its column."""
 
     def __str__(self) -> str:
         return f"Row {self.line}{f' ({self.vessel})' if self.vessel else ''}: {self.text}"
@@ -80,8 +83,11 @@ class ImportPlan:
 
     def refuse_faults(self) -> None:
         if self.faults:
-            advice = f"Nothing was imported from {self.origin}. Mend these rows, and import it again."
-            raise InputError("\n  ".join([advice, *map(str, self.faults)]))
+            advice = Phrase(
+                "Nothing was imported from %(origin)s. Mend these rows, and import it again.",
+                origin=self.origin,
+            )
+            raise InputError(joined("\n  ", [advice, *map(str, self.faults)]))
 
 
 def plan_import(registry: Registry, data: bytes, origin: str) -> ImportPlan:
@@ -95,7 +101,9 @@ def plan_import(registry: Registry, data: bytes, origin: str) -> ImportPlan:
         units=_HEADER_UNITS,
     )
     if not (sheet.rows or sheet.faults):
-        raise InputError(f"{origin} has headers but no vessels. Add a row for each vessel.")
+        raise InputError(
+            Phrase("%(origin)s has headers but no vessels. Add a row for each vessel.", origin=origin)
+        )
     return _plan(registry, sheet, origin)
 
 
@@ -143,10 +151,10 @@ def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
             vessel = from_cells(row.cells, registry.choices)
         except CellError as error:
             name = "" if "name" in error.faults else " ".join(row.cells["name"].split())
-            plan.faults.append(Remark(row.line, name, str(error)))
+            plan.faults.append(Remark(row.line, name, str(error), error.faults))
             continue
         if vessel.position_at and vessel.position_at > registry.clock():
-            text = "Its position_at lies in the future, and is not used. Give it in UTC."
+            text = Phrase("Its position_at lies in the future, and is not used. Give it in UTC.")
             plan.warnings.append(Remark(row.line, vessel.name, text))
             row = Row(row.line, {**row.cells, "position_at": ""})
             vessel = dataclasses.replace(vessel, position_at=None)
@@ -212,19 +220,28 @@ def _merged(
     registry: Registry, row: Row, old: Vessel, listing: Listing, last_listings: Mapping[int | None, Listing]
 ) -> tuple[Vessel, list[str]]:
     """The vessel after its row, with warnings. What the list merely repeats does not undo news from sea."""
-    new, notes = from_cells(row.cells, registry.choices, old), []
+    new = from_cells(row.cells, registry.choices, old)
+    notes: list[str] = []
     last = last_listings.get(old.id, Listing())
     if listing.status == last.status and new.status != old.status:
         new = dataclasses.replace(new, status=old.status)
-        notes.append(f"It stays {old.status}, as set since the last import. Edit the vessel to change that.")
+        status = Phrase(old.status)
+        notes.append(
+            Phrase(
+                "It stays %(status)s, as set since the last import. Edit the vessel to change that.",
+                status=status,
+            )
+        )
     elif new.status == "retired" and listing.status is None:
-        notes.append("It is retired, and gets nothing. Give it a status to bring it back.")
+        notes.append(Phrase("It is retired, and gets nothing. Give it a status to bring it back."))
     if new.position_at is None:
         stale = same_place(listing.position, last.position)
     else:
         stale = old.position_at is not None and new.position_at < old.position_at
         if stale and not same_place(listing.position, last.position):
-            notes.append("It keeps its newer position. To use the list's, empty the cell position_at.")
+            notes.append(
+                Phrase("It keeps its newer position. To use the list's, empty the cell position_at.")
+            )
     if stale:
         new = dataclasses.replace(new, position=old.position, position_at=old.position_at)
     return new, notes
@@ -239,7 +256,16 @@ def _clashing_rows(entries: Sequence[Entry], known: Sequence[Vessel]) -> list[Re
     for index, holder, shared in clashes(fleet):
         if index >= len(others):
             line = entries[index - len(others)].line
-            where = f"row {entries[holder - len(others)].line}" if holder >= len(others) else "the registry"
-            text = f"{fleet[holder].name} in {where} already has {shared}. Correct or remove one of them."
+            where = (
+                Phrase("in row %(line)s", line=entries[holder - len(others)].line)
+                if holder >= len(others)
+                else Phrase("in the registry")
+            )
+            text = Phrase(
+                "%(name)s %(where)s already has %(shared)s. Correct or remove one of them.",
+                name=fleet[holder].name,
+                where=where,
+                shared=shared,
+            )
             remarks.setdefault(line, Remark(line, fleet[index].name, text))
     return list(remarks.values())

@@ -11,6 +11,7 @@ from sqlite_utils import Database
 from ..config import InputError
 from ..config.dates import stamp
 from ..config.links import Links
+from ..config.phrases import Phrase
 from ..config.settings import Region
 from ..config.species import Species
 from ..geo import Position
@@ -80,7 +81,7 @@ class Registry:
         """The vessel of this id, even if it is retired."""
         for vessel in read_vessels(self.db, "id = ?", [id]):
             return vessel
-        raise InputError(f"There is no vessel #{id}. See `frontcast fleet list`.")
+        raise InputError(Phrase("There is no vessel #%(id)s. See `frontcast fleet list`.", id=id))
 
     def find(self, name_or_identifier: str, /) -> Vessel:
         """The one vessel with a name, MMSI, IMO number, call sign, address or id (as #12).
@@ -98,10 +99,16 @@ class Registry:
         )
         found = [vessel for vessel in found if vessel.status != "retired"] or found
         if not found:
-            raise InputError(f"There is no vessel '{text}'. See `frontcast fleet list`.")
+            raise InputError(Phrase("There is no vessel '%(text)s'. See `frontcast fleet list`.", text=text))
         if len(found) > 1:
             listed = ", ".join(f"#{vessel.id} {vessel.name}" for vessel in found[:10])
-            raise InputError(f"'{text}' fits more than one vessel: {listed}. Give its MMSI or its #number.")
+            raise InputError(
+                Phrase(
+                    "'%(text)s' fits more than one vessel: %(listed)s. Give its MMSI or its #number.",
+                    text=text,
+                    listed=listed,
+                )
+            )
         return found[0]
 
     def with_address(self, address: str) -> list[Vessel]:
@@ -176,7 +183,13 @@ class Registry:
             [vessel.id, name_key(vessel.name), *identifiers, *terminals],
         ):
             for _, _, shared in clashes([other, vessel]):
-                raise InputError(f"{other.name} already has {shared}. Correct one of them, or retire it.")
+                raise InputError(
+                    Phrase(
+                        "%(name)s already has %(shared)s. Correct one of them, or retire it.",
+                        name=other.name,
+                        shared=shared,
+                    )
+                )
 
     def report_position(self, id: int, /, position: Position, at: datetime, *, source: str) -> bool:
         """Add a point to the track. Returns whether the vessel moved there: a late report leaves it be.

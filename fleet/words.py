@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 
 from ..config import InputError
 from ..config.links import Format
+from ..config.phrases import Phrase, joined
 from ..config.spelling import folded
 from ..templates import Language
 from .vessel import EVERY_DAY, Status, Style
@@ -29,8 +30,15 @@ class Words(Generic[_Meaning]):
 
     def read(self, text: str) -> _Meaning:
         if (meaning := self.get(text)) is None:
-            raise InputError(f"'{text}' is not known. Choose from: {', '.join(self._written.values())}.")
+            names = joined(", ", self.names())
+            raise InputError(
+                Phrase("'%(text)s' is not known. Choose from: %(names)s.", text=text, names=names)
+            )
         return meaning
+
+    def names(self) -> list[Phrase]:
+        """The spellings that we write. The catalogues give each as another of its spellings."""
+        return [Phrase(word) for word in self._written.values()]
 
     def write(self, meaning: _Meaning) -> str:
         return self._written.get(meaning, str(meaning))
@@ -45,8 +53,11 @@ LANGUAGES = Words[Language]({
 STATUSES = Words[Status]({
     "at-sea": "at-sea, sea, active, fishing, en el mar, en la mar, en mar, no mar, mar, activo, ativo, "
               "faenando, faneando, a pescar",
-    "in-port": "in-port, port, en puerto, puerto, en porto, no porto, em porto, porto, amarrado, atracado",
-    "paused": "paused, stopped, inactive, pausado, en pausa, em pausa, parado, inactivo, inativo",
+    "in-port": "in-port, port, en puerto, puerto, en porto, no porto, em porto, porto, amarrado, atracado, "
+               "ashore, on shore, on land, in harbour, in harbor, docked, moored, en tierra, en terra, em terra, "
+               "tierra, terra, en el puerto, en el muelle, no peirao, no cais, na doca, varado",
+    "paused": "paused, stopped, inactive, pausado, en pausa, em pausa, parado, inactivo, inativo, "
+              "suspenso",
     "retired": "retired, sold, retirado, baja, de baja, baixa, de baixa, abatido, vendido",
 })  # fmt: skip
 FORMATS = Words[Format]({

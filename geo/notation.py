@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..config import InputError
+from ..config.phrases import Phrase, cause
 from .position import Position, wrap_longitude
 
 Style = Literal["spaced", "compact", "symbols"]
@@ -13,16 +14,16 @@ Style = Literal["spaced", "compact", "symbols"]
 
 @dataclass(frozen=True, slots=True)
 class _Axis:
-    name: str
+    name: Phrase
     letters: str
     """The positive hemisphere, then the negative."""
     limit: int
     digits: int
-    examples: str
+    examples: Phrase
 
 
-_LATITUDE = _Axis("latitude", "NS", 90, 2, "42.5 or 42 30N")
-_LONGITUDE = _Axis("longitude", "EW", 180, 3, "-10.25 or 010 15W")
+_LATITUDE = _Axis(Phrase("a latitude"), "NS", 90, 2, Phrase("42.5 or 42 30N"))
+_LONGITUDE = _Axis(Phrase("a longitude"), "EW", 180, 3, Phrase("-10.25 or 010 15W"))
 
 _HEMISPHERES = {
     word: letter
@@ -63,8 +64,14 @@ def parse_position(text: str) -> Position:
     tidy = _tidy(text)
     readings = {reading for halves in _splits(tidy) if (reading := _reading(*halves))}
     if len(readings) != 1:
-        fault = "could mean more than one position" if readings else "is not a position"
-        raise InputError(f"'{text}' {fault}. Write it as 42 30N 010 15W, or as 42.5, -10.25.")
+        fault = Phrase("could mean more than one position") if readings else Phrase("is not a position")
+        raise InputError(
+            Phrase(
+                "'%(text)s' %(fault)s. Write it as 42 30N 010 15W, or as 42.5, -10.25.",
+                text=text,
+                fault=fault,
+            )
+        )
     return readings.pop()
 
 
@@ -72,13 +79,25 @@ def _parse(text: str, axis: _Axis) -> float:
     try:
         return _degrees(_tidy(text), axis)
     except ValueError as fault:
-        raise InputError(f"'{text}' is not a {axis.name}{fault}. Write it as {axis.examples}.") from None
+        raise InputError(
+            Phrase(
+                "'%(text)s' is not %(angle)s%(fault)s. Write it as %(examples)s.",
+                text=text,
+                angle=axis.name,
+                fault=cause(fault),
+                examples=axis.examples,
+            )
+        ) from None
 
 
 def _tidy(text: str) -> str:
     """Upper case, with single spaces for degree and minute marks, and hemispheres as N, S, E and W."""
     if _BRACKETED.search(text):
-        raise InputError(f"'{text}' has a number in brackets. Write it with a minus sign, or with S or W.")
+        raise InputError(
+            Phrase(
+                "'%(text)s' has a number in brackets. Write it with a minus sign, or with S or W.", text=text
+            )
+        )
     text = _FILLER.sub(" ", text.upper().translate(_MARKS))
     text = re.sub(r"[A-Z]+", lambda word: _HEMISPHERES.get(word[0], "?"), text)
     text = re.sub(r"(?<=[0-9]) ([.,][0-9]+) ?(?=[NSEW])", r"\1", text)  # 30'.5N, as on a paper chart
@@ -118,19 +137,21 @@ def _degrees(tidy: str, axis: _Axis) -> float:
         raise ValueError("")
     letter = match["before"] or match["after"]
     if letter and letter not in axis.letters:
-        raise ValueError(f": it must lie {axis.letters[0]} or {axis.letters[1]}")
+        raise ValueError(
+            Phrase(": it must lie %(one)s or %(other)s", one=axis.letters[0], other=axis.letters[1])
+        )
     negative = letter == axis.letters[1] if letter else match["sign"] == "-"
     if match["sign"] == ("+" if negative else "-"):
-        raise ValueError(": its sign and its letter disagree")
+        raise ValueError(Phrase(": its sign and its letter disagree"))
     numbers = re.split("[ -]", match["numbers"].replace(",", "."))
     if letter and len(numbers) == 1:
         numbers = _unpacked(numbers[0], axis)
     degrees, *sixtieths = map(float, numbers)
     if any(number >= 60 for number in sixtieths):
-        raise ValueError(": minutes and seconds must be under 60")
+        raise ValueError(Phrase(": minutes and seconds must be under 60"))
     degrees += sum(number / 60**power for power, number in enumerate(sixtieths, 1))
     if degrees > axis.limit:
-        raise ValueError(f": it is beyond {axis.limit} degrees")
+        raise ValueError(Phrase(": it is beyond %(limit)s degrees", limit=axis.limit))
     return -degrees if negative and degrees else degrees
 
 

@@ -8,6 +8,7 @@ from werkzeug.routing import IntegerConverter
 from werkzeug.wrappers import Response
 
 from ...config import FrontcastError
+from ...config.phrases import cause
 from ...dispatch.home import DATABASE_FILE
 from ...dispatch.store.database import explain
 from ...templates import SHIPPED
@@ -49,7 +50,7 @@ def create_app(site: Site) -> Flask:
     for subject in _SUBJECTS:
         app.register_blueprint(subject.pages)
     app.register_error_handler(HTTPException, _http_refusal)
-    app.register_error_handler(FrontcastError, lambda error: _refusal(str(error), 400))
+    app.register_error_handler(FrontcastError, lambda error: _refusal(cause(error), 400))
     app.register_error_handler(sqlite3.Error, _database_refusal)
     return app
 

@@ -38,7 +38,7 @@ from .context import (
     language,
     uploaded,
 )
-from .words import _
+from .words import _, said
 
 pages = Blueprint("archive", __name__, url_prefix="/archive")
 
@@ -50,7 +50,7 @@ def messages() -> Reply:
     try:
         found, problem = chosen_deliveries(limit=PAGE_ROWS + 1), ""
     except InputError as error:
-        found, problem = [], str(error)
+        found, problem = [], said(error)
     names = [vessel.name for vessel in home().registry.vessels(retired=True)]
     page = render_template(
         "archive.html", page=Page.starting(found), states=STATES, names=names, problem=problem

@@ -20,6 +20,9 @@ from ...products.advisory import Advisory
 from ...products.geojson import to_bytes, to_geojson
 from ...templates import translations
 from .context import download, home, language
+from .words import _, share
+
+_ALMOST_ALL = 0.9
 
 pages = Blueprint("charts", __name__)
 
@@ -47,7 +50,17 @@ def map_words() -> dict[str, dict[str, str]]:
 
 @pages.app_template_global()
 def cautions(advisory: Advisory) -> list[str]:
-    return [c.text for c in Words(language()).cautions(advisory, Order("text", issued_at=home().now()))]
+    """What the skippers' messages warn of, and for the coordinator, whether the day adds any news."""
+    texts = [c.text for c in Words(language()).cautions(advisory, Order("text", issued_at=home().now()))]
+    not_seen = advisory.filled_share + (advisory.unseen_share or 0)
+    if not_seen > _ALMOST_ALL:
+        warning = _(
+            "Almost nothing was seen on the day itself: %(share)s of the sea. "
+            "The rest is cloud, or is filled in from other images.",
+            share=share(max(0, 1 - not_seen)),
+        )
+        texts.insert(0, warning)
+    return texts
 
 
 @pages.app_template_global()

@@ -14,6 +14,7 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError
 from ...config.dates import parse_day
+from ...config.phrases import Phrase
 from ...dispatch.archive.search import Period, find_deliveries
 from ...dispatch.home import Clock, Home, utc_now
 from ...dispatch.outgoing.deliveries import Delivery
@@ -125,7 +126,7 @@ def uploaded() -> tuple[bytes, str]:
     """A small upload's bytes and name."""
     file = request.files.get("file")
     if file is None or not file.filename:
-        raise InputError("No file was chosen. Choose one.")
+        raise InputError(Phrase("No file was chosen. Choose one."))
     return file.read(), file.filename
 
 

@@ -21,7 +21,7 @@ from ...fleet.vessel import Vessel
 from ...products.readers import ReadOptions
 from .context import Page, Reply, actor, chosen_region, form_text, go, home, number, numbers, site
 from .jobs import Job
-from .words import _
+from .words import _, said
 
 pages = Blueprint("dispatch", __name__, url_prefix="/dispatch")
 
@@ -49,7 +49,7 @@ def show() -> str:
         sent=sent,
         chosen=({d.vessel_id for d in prepared} or due) - sent,
         note=prepared[0].note if prepared else "",
-        held=len(held),
+        held=sum(delivery.reason == "approval" for delivery in held),
     )
 
 
@@ -150,7 +150,13 @@ def approval() -> str:
     held = attention.held(home())
     waiting = [delivery for delivery in held if delivery.reason == "approval"]
     unmade = [d for d in attention.unsettled(home(), "failed") if d.reason == "not-encoded"]
-    return render_template("approval.html", waiting=waiting, page=Page.of(held), held=held, unmade=unmade)
+    advisory_ids = sorted({delivery.advisory_id for delivery in held if delivery.advisory_id})
+    issues = [advisories.load(home(), advisory_id) for advisory_id in advisory_ids]
+    page = Page.of(held)
+    note_losses = {message.id: review.note_loss(home(), message) for message in page.rows}
+    return render_template(
+        "approval.html", waiting=waiting, issues=issues, page=page, note_losses=note_losses, unmade=unmade
+    )
 
 
 @pages.post("/approval")
@@ -182,7 +188,7 @@ def notice() -> Reply:
                 flash(_("Those vessels have had this notice today."), "warn")
             return go(".approval")
         except InputError as error:
-            problem = str(error)
+            problem = said(error)
     page = render_template("notice.html", vessels=vessels, chosen=chosen, problem=problem)
     return page, 400 if problem else 200
 

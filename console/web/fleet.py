@@ -8,6 +8,7 @@ from flask import Blueprint, flash, render_template, request
 from werkzeug.wrappers import Response
 
 from ...config import InputError
+from ...config.phrases import joined
 from ...config.spelling import folded
 from ...dispatch import advisories
 from ...dispatch.archive.search import find_deliveries
@@ -23,14 +24,13 @@ from ...fleet.words import FAHRENHEIT, HEADERS, write_days
 from ...geo import Area
 from .charts import marker
 from .context import Page, Reply, actor, download, go, go_back, home, numbers, uploaded
-from .words import _
+from .words import _, link_title, said, species_title
 
 pages = Blueprint("fleet", __name__, url_prefix="/fleet")
 
 _MESSAGES_SHOWN = 15
 _FIXES_SHOWN = 200
 _NM_SHOWN_WITHOUT_A_CHART = 100
-_MAX_FLASH_CHARACTERS = 1000  # it travels in the cookie
 _WORLD = Area(-180, -80, 180, 80)
 
 
@@ -68,11 +68,13 @@ def import_list() -> Reply:
         else:
             data, name = uploaded()
         plan = plan_import(home().registry, data, name)
-        if not confirmed:
-            return render_template("import.html", plan=plan, data=base64.b64encode(data).decode())
+        if plan.faults or not confirmed:
+            return render_template(
+                "import.html", plan=plan, data=base64.b64encode(data).decode()
+            ), 400 if confirmed else 200
         plan = apply_import(home().registry, plan, by=actor())
     except (InputError, binascii.Error) as error:
-        return render_template("import.html", problem=str(error)), 400
+        return render_template("import.html", problem=error), 400
     flash(
         _("Vessels added: %(added)s. Changed: %(changed)s.", added=len(plan.added), changed=len(plan.changed))
     )
@@ -89,6 +91,7 @@ def vessel(vessel_id: int) -> str:
     return render_template(
         "vessel.html",
         vessel=vessel,
+        doubts=list(doubts(vessel, registry.choices)),
         flags={contact: why for (owner, contact), why in registry.flags().items() if owner == vessel_id},
         issue=advisories.newest(home(), region) if region else None,
         around=Area.around(vessel.position, _NM_SHOWN_WITHOUT_A_CHART).bbox if vessel.position else None,
@@ -111,29 +114,49 @@ def edit(vessel_id: int | None = None) -> Reply:
         render_template,
         "vessel-form.html",
         vessel=old,
-        links=[(link.name, link.title) for link in home().links.values()],
+        links=[(link.name, link_title(link)) for link in home().links.values()],
         scales=[(FAHRENHEIT.write(False), "°C"), (FAHRENHEIT.write(True), "°F")],
     )
     if request.method == "GET":
-        return form(cells=to_cells(old), days=old.send_days, faults={})
+        return form(
+            cells=to_cells(old) | {"species": ", ".join(map(_species_spelling, old.species))},
+            days=old.send_days,
+            faults={},
+        )
     cells = {column: cell for column, cell in request.form.items() if column in HEADERS}
     days = tuple(day for day in range(7) if day in numbers("weekdays"))
     try:
         saved = _save(vessel_id, cells | {"send_days": write_days(days)})
+    except CellError as error:
+        unmarked = (
+            f"{column}: {said(fault)}" for column, fault in error.faults.items() if column not in cells
+        )
+        problem = "\n".join([_("Nothing was saved. Mend what is marked."), *unmarked])
+        return form(cells=cells, days=days, faults=error.faults, problem=problem), 400
     except InputError as error:
-        faults = error.faults if isinstance(error, CellError) else {}
-        return form(cells=cells, days=days, faults=faults, problem=str(error)), 400
-    flash(" ".join([_("Saved."), *doubts(saved, registry.choices)])[:_MAX_FLASH_CHARACTERS])
+        return form(cells=cells, days=days, faults={}, problem=error), 400
+    flash(_("Saved."))
     return go(".vessel", vessel_id=saved.id)
+
+
+def _species_spelling(key: str) -> str:
+    """The reader's name for a species, provided that the form will read it back as the same one."""
+    title = species_title(key)
+    return (
+        title if home().registry.choices.species_name(title) == key and not set(title) & set(",;|") else key
+    )
 
 
 @pages.post("/<int:vessel_id>/set")
 def set_cells(vessel_id: int) -> Reply:
     """For buttons that change one thing: the status, or the format and size."""
-    _save(
-        vessel_id,
-        {name: request.form[name] for name in ("status", "formats", "message_bytes") if name in request.form},
-    )
+    cells = {
+        name: request.form[name] for name in ("status", "formats", "message_bytes") if name in request.form
+    }
+    try:
+        _save(vessel_id, cells)
+    except CellError as error:
+        raise InputError(joined(" ", error.faults.values())) from error
     flash(_("Saved."))
     return go_back(otherwise="fleet.show")
 

@@ -120,7 +120,20 @@ def _open_home() -> None:
         abort(503, "The home cannot be opened. Run `frontcast doctor` on the server to see why.")
     if request.args.get("lang") in LANGUAGES:
         session["language"] = request.args["lang"]
+    elif "language" not in session and _is_new_home() and (language := _browser_language()):
+        session["language"] = language
     g.language = session.get("language", home().settings.language)
+
+
+def _is_new_home() -> bool:
+    """Nobody has logged in yet, nor chosen a language in its settings."""
+    return home().settings.language == "en" and not accounts.users(home())
+
+
+def _browser_language() -> str | None:
+    """The first that we speak. Werkzeug's own match would put a later "en" before a first "pt-PT"."""
+    wanted = (tag.partition("-")[0].lower() for tag, quality in request.accept_languages if quality)
+    return next((code for code in wanted if code in LANGUAGES), None)
 
 
 def _add_headers(response: Response) -> Response:

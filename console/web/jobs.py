@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...config import FrontcastError
+from ...config.phrases import cause
 from ...dispatch.progress import Stage, Work
 
 log = logging.getLogger(__name__)
@@ -52,7 +53,7 @@ def _run(job: Job, task: Callable[[Work], None], work: Work) -> None:
     try:
         task(work)
     except FrontcastError as error:
-        job.problem = str(error)
+        job.problem = cause(error)
     except Exception as error:
         log.exception("A job of the console failed")
         job.problem = f"Frontcast failed ({error!r}). Please report this."

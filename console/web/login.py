@@ -46,7 +46,7 @@ def set_up(secret: str) -> Reply:
             raise InputError(_("The two passwords differ. Type them again."))
         accounts.add_user(home(), name, password, "coordinator", by="set-up link", first=True)
     except InputError as error:
-        return render_template("setup.html", problem=str(error)), 400
+        return render_template("setup.html", problem=error), 400
     _start_session()
     return go("today.show")
 

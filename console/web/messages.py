@@ -8,7 +8,7 @@ from flask import Blueprint, flash, render_template, request
 from werkzeug.wrappers import Response
 
 from ...config import InputError, MessageError
-from ...config.links import Format, Link, find_link
+from ...config.links import Format, Link, find_link, price
 from ...dispatch import advisories
 from ...dispatch.desk import actions, timelines
 from ...dispatch.outgoing import deliveries
@@ -132,7 +132,7 @@ def preview(vessel_id: int) -> str:
         least=min(least, size, link.limit // 2),
         most=min(max(most, size), link.limit),
         carried=carried,
-        cost=sum(map(link.cost, carried)),
+        cost=price(*map(link.cost, carried)),
         contents=_contents(parts, format),
         markers=[marker(vessel.name, vessel.position)] if vessel.position else [],
     )

@@ -4,7 +4,7 @@ import os
 import re
 from typing import Any, Literal
 
-from flask import Blueprint, flash, render_template, request, session
+from flask import Blueprint, flash, g, render_template, request, session
 
 from ...config import FrontcastError, InputError
 from ...config.mail import Server
@@ -25,13 +25,14 @@ _EDGES = {"west": parse_longitude, "south": parse_latitude, "east": parse_longit
 
 def _refused(template: str, error: FrontcastError, **values: Any) -> Reply:
     """The form again, as it was filled in."""
-    return render_template(template, cells=request.form, problem=str(error), **values), 400
+    return render_template(template, cells=request.form, problem=error, **values), 400
 
 
 @pages.route("", methods=["GET", "POST"])
 def general() -> Reply:
     if request.method == "GET":
         return render_template("settings.html", cells=dict(home().settings))
+    former_language = home().settings.language
     try:
         changes: dict[str, Any] = {
             name: form_text(name) for name in ("name", "currency", "language", "paper", "coordinator")
@@ -41,7 +42,9 @@ def general() -> Reply:
         configuring.change(home(), changes | {"approval": "approval" in request.form}, by=actor())
     except FrontcastError as error:
         return _refused("settings.html", error)
-    session.pop("language", None)
+    if home().settings.language != former_language:
+        session.pop("language", None)
+        g.language = home().settings.language
     flash(_("Saved."))
     return go(".general")
 

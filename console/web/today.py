@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flask import Blueprint, render_template, url_for
 
+from ...config.links import price
 from ...dispatch import advisories
 from ...dispatch.desk import attention, timelines
 from ...dispatch.outgoing.deliveries import ARRIVED, BILLED, Delivery
@@ -43,7 +44,7 @@ def show() -> str:
     for concern in attention.concerns(home(), fleet):
         concerns.setdefault(concern.kind, []).append(concern)
     at_sea = [row for row in rows if row.vessel.status == "at-sea"]
-    wanted = Counter(species for row in at_sea for species in row.vessel.species)
+    wanted = Counter(species for row in at_sea for species in row.vessel.species if species in home().species)
     return render_template(
         "today.html",
         region=region,
@@ -54,7 +55,7 @@ def show() -> str:
         page=Page.of(rows),
         at_sea=len(at_sea),
         arrived=sum(row.state in ARRIVED for row in at_sea),
-        cost=sum(part.cost for row in at_sea for part in row.parts if part.state in BILLED),
+        cost=price(*(part.cost for row in at_sea for part in row.parts if part.state in BILLED)),
         species=next((species for species, _ in wanted.most_common(1)), ""),
         markers=[
             marker(row.vessel.name, position, row.state, url_for("fleet.vessel", vessel_id=row.vessel.id))

@@ -10,6 +10,8 @@ from babel.dates import format_datetime, get_day_names
 from babel.numbers import format_currency, format_decimal
 from shapely import LineString
 
+from ...config.links import Link, price
+from ...config.phrases import cause, translated
 from ...encoder.wording import percent
 from ...geo import Position
 from ...geo.notation import format_position
@@ -20,6 +22,11 @@ from .context import home, language
 def _(english: str, **values: object) -> str:
     text = translations("console", language()).gettext(english)
     return text % values if values else text
+
+
+def said(text: str | Exception) -> str:
+    """A refusal or a remark from outside the console: in the reader's language if it is a phrase."""
+    return translated(cause(text) if isinstance(text, Exception) else text, _)
 
 
 def later(english: str) -> str:
@@ -120,7 +127,7 @@ def figure(value: float | None, decimals: int = 0) -> str:
 
 
 def money(amount: float) -> str:
-    return format_currency(amount, home().settings.currency, locale=_locale(language()))
+    return format_currency(price(amount), home().settings.currency, locale=_locale(language()))
 
 
 def share(value: float | None) -> str:
@@ -130,6 +137,11 @@ def share(value: float | None) -> str:
 def region_title(name: str) -> str:
     region = home().settings.regions.get(name)
     return (region and region.title) or name
+
+
+def link_title(link: Link) -> str:
+    """The catalogues have the shipped titles. A home's own stays as it was written."""
+    return _(link.title) if link.title else link.name
 
 
 def species_title(key: str) -> str:
@@ -152,10 +164,12 @@ def install(jinja: jinja2.Environment) -> None:
     jinja.install_gettext_callables(_, None, newstyle=True)  # type: ignore[attr-defined]
     filters: dict[str, Callable[..., object]] = {
         "term": term,
+        "said": said,
         "when": when,
         "age": age,
         "figure": figure,
         "money": money,
+        "total_cost": lambda messages: money(price(*(message.cost for message in messages))),
         "share": share,
         "region_title": region_title,
         "position": functools.partial(format_position, style="symbols"),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ...config import InputError
+from ...config.phrases import Phrase, joined
 from ...fleet.vessel import Vessel
 from ..home import Home
 from ..outgoing import deliveries, outbox
@@ -12,6 +13,8 @@ from ..outgoing.outbox import Occasion
 from ..outgoing.planning import encode_text, queue_one
 from ..store.records import sha256
 from . import timelines
+
+_UNDER_WAY = {"held": Phrase("held"), "queued": Phrase("queued"), "sending": Phrase("sending")}
 
 
 def release(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
@@ -44,14 +47,22 @@ def resend(home: Home, delivery_id: int, *, by: str) -> list[int]:
     It takes the place of any automatic retry that is still waiting.
     """
     old = deliveries.get(home, delivery_id)
-    if old.state in ("held", "queued", "sending"):
-        raise InputError(f"Delivery {old.id} is still {old.state}. Release it or wait for it instead.")
+    if old.state in _UNDER_WAY:
+        raise InputError(
+            Phrase(
+                "Delivery %(id)s is still %(state)s. Release it or wait for it instead.",
+                id=old.id,
+                state=_UNDER_WAY[old.state],
+            )
+        )
     _refuse_other_mode(home, old)
     if old.vessel_id is None:
-        raise InputError(f"Delivery {old.id} is an alert to the coordinator, which is not sent again.")
+        raise InputError(
+            Phrase("Delivery %(id)s is an alert to the coordinator, which is not sent again.", id=old.id)
+        )
     vessel = home.registry.get(old.vessel_id)
     if vessel.status == "retired":
-        raise InputError(f"{vessel.name} is retired. Set its status to at-sea first.")
+        raise InputError(Phrase("%(name)s is retired. Set its status to at-sea first.", name=vessel.name))
     # A message that could not be encoded is made under its own occasion, which no run then repeats.
     key = old.occasion.removeprefix("unmet ") if old.reason == "not-encoded" else f"resend {old.occasion}"
     if outbox.is_live(home, key, vessel.id):
@@ -73,7 +84,11 @@ def _make_way(home: Home, old: deliveries.Delivery, key: str, by: str) -> None:
             stands_for_old = part.id == old.id or not later.occasion.startswith("retry ")
             if stands_for_old and later.state in ("sending", *deliveries.BILLED):
                 raise InputError(
-                    f"Delivery {later.id} has gone in the place of {old.id}. Resend that one, if need be."
+                    Phrase(
+                        "Delivery %(later)s has gone in the place of %(id)s. Resend that one, if need be.",
+                        later=later.id,
+                        id=old.id,
+                    )
                 )
             if later.occasion != key:
                 deliveries.move(home, later.id, "superseded", reason="newer", by=by)
@@ -87,10 +102,19 @@ def _dismiss_parts(home: Home, delivery: deliveries.Delivery) -> None:
 
 
 def _refuse_other_mode(home: Home, delivery: deliveries.Delivery) -> None:
-    if delivery.rehearsal != home.rehearsal:
-        was, now = ("a rehearsal", "live") if delivery.rehearsal else ("real", "rehearsing")
+    if delivery.rehearsal and not home.rehearsal:
         raise InputError(
-            f"Delivery {delivery.id} was {was}, and this home is now {now}. Run the day instead."
+            Phrase(
+                "Delivery %(id)s was a rehearsal, and this home is now live. Run the day instead.",
+                id=delivery.id,
+            )
+        )
+    if home.rehearsal and not delivery.rehearsal:
+        raise InputError(
+            Phrase(
+                "Delivery %(id)s was real, and this home is now rehearsing. Run the day instead.",
+                id=delivery.id,
+            )
         )
 
 
@@ -110,13 +134,13 @@ def queue_notice(
     """
     text = text.strip().encode(errors="replace").decode()
     if not text:
-        raise InputError("The notice is empty. Write its text.")
+        raise InputError(Phrase("The notice is empty. Write its text."))
     flags = home.registry.flags()
     routes = [(vessel, usable_contact(vessel, flags)) for vessel in vessels]
     encodings = [encode_text(home, text, contact) for _, contact in routes]
     for (vessel, _), encoded in zip(routes, encodings, strict=True):
         if encoded.message is None:
-            raise InputError(f"{vessel.name}: {encoded.problem}")
+            raise InputError(joined(": ", [vessel.name, encoded.problem]))
     occasion = Occasion(
         f"notice {home.now():%Y-%m-%d} {sha256(text.encode())[:16]}", "notice", note=text, by=by
     )

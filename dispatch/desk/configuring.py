@@ -1,14 +1,20 @@
 """Changing a home's settings from a form. Each change is checked and logged, and keeps the file's comments."""
 
 import dataclasses
+import re
 import tempfile
 from collections.abc import Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+from tomlkit.container import Container
+from tomlkit.items import AoT, Comment, Table
+
 from ...config import InputError
 from ...config.files import write_whole
 from ...config.mail import MailSettings, Server
+from ...config.phrases import Phrase
 from ..doctor import Check, examine_mail
 from ..home import Home
 
@@ -30,20 +36,47 @@ def change(home: Home, changes: Changes, *table: str, by: str) -> None:
         for key, value in changed.items():
             if value is None:
                 del target[key]
-            else:
+            elif key in target:
                 target[key] = value
+            else:
+                _add(target, key, value)
         if changed:
             described = (f"{'.'.join((*table, key))} = {value}" for key, value in changed.items())
             home.audit(by, "change settings", "; ".join(described))
 
 
+def _add(table: MutableMapping[str, Any], key: str, value: Any) -> None:
+    """In the place of a commented-out line of the same key, which would be a duplicate if switched on."""
+    lines = table.value if isinstance(table, Table) else table
+    # What takes a heading of its own goes last, or the keys below would fall under it.
+    if isinstance(lines, Container) and not isinstance(tomlkit.item(value), Table | AoT):
+        after_last_key = 0
+        for place, (name, line) in enumerate(lines.body):
+            comment = line.trivia.comment.lstrip("# ") if isinstance(line, Comment) else ""
+            if isinstance(line, Table | AoT) or comment.startswith("["):
+                break
+            if re.match(rf"{re.escape(key)} *=", comment):
+                line.trivia.indent = line.trivia.comment = line.trivia.trail = ""
+                lines._insert_at(place, key, value)  # tomlkit has no public way to choose the place
+                return
+            if name is not None:
+                after_last_key = place + 1
+        if 0 < after_last_key < len(lines.body):  # not below comments that introduce the next heading
+            lines._insert_at(after_last_key, key, value)
+            return
+    table[key] = value
+
+
 def remove_region(home: Home, region: str, *, by: str) -> None:
     """Its advisories stay in the archive."""
     if list(home.settings.regions) == [region]:
-        raise InputError("A home needs one region. Add another before you remove this one.")
+        raise InputError(Phrase("A home needs one region. Add another before you remove this one."))
     if names := [vessel.name for vessel in home.registry.vessels() if vessel.region == region]:
         raise InputError(
-            f"These vessels belong to it: {', '.join(names[:10])}. Give them another region first."
+            Phrase(
+                "These vessels belong to it: %(names)s. Give them another region first.",
+                names=", ".join(names[:10]),
+            )
         )
     change(home, {region: None}, "regions", by=by)
 

@@ -1,17 +1,21 @@
 """The coordinator's review of an advisory: striking out, choosing vessels, and holding the result for approval."""
 
 from collections.abc import Collection, Sequence
+from typing import Literal
 
 from ...config import InputError
+from ...config.phrases import Phrase
 from ...fleet.vessel import Vessel
 from .. import advisories
 from ..advisories import Issue
 from ..home import Home
-from ..outgoing.deliveries import UNSENT, one_of
+from ..outgoing.deliveries import UNSENT, Delivery, one_of, payload
 from ..outgoing.planning import queue_advisory
 from ..progress import Work
 from ..store.records import sha256
 from . import actions, attention
+
+_CUT_MARK = b"(...)"  # how a bulletin ends a note that it has cut
 
 
 def current(home: Home, advisory_id: int) -> Issue:
@@ -19,7 +23,7 @@ def current(home: Home, advisory_id: int) -> Issue:
     issue = advisories.as_last_edited(home, advisory_id)
     if issue.id != advisory_id:
         raise InputError(
-            "The chart has changed since that page was opened. Open Dispatch and look at it again."
+            Phrase("The chart has changed since that page was opened. Open Dispatch and look at it again.")
         )
     return issue
 
@@ -53,6 +57,15 @@ def prepare(
     actions.cancel(home, left_out, by=by)
     ids = queue_advisory(home, issue, vessels, note=note, hold=True, again=True, by=by, work=work)
     home.audit(by, "prepare", f"advisory {issue.id}: {len(ids)} messages. {note}".strip())
+
+
+def note_loss(home: Home, delivery: Delivery) -> Literal["cut", "left-out"] | None:
+    """What a message lacks of its note. Only a bulletin cuts one short, and GRIB has no place for any."""
+    if delivery.format == "grib" and delivery.note:
+        return "left-out"
+    if not delivery.dropped.get("note"):
+        return None
+    return "cut" if delivery.format == "text" and _CUT_MARK in payload(home, delivery.id) else "left-out"
 
 
 def unedited(home: Home, issue: Issue) -> Issue | None:

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from ...config import InputError
 from ...config.dates import stamp
+from ...config.phrases import Phrase
 from ..home import Home
 from ..outgoing import deliveries
 from ..outgoing.deliveries import Delivery
@@ -104,7 +105,7 @@ def received_mail(home: Home, mail_id: int) -> tuple[Received, bytes]:
     """A mail's record, and the mail byte for byte."""
     row = home.db.execute(f"{_RECEIVED} WHERE id = ?", [mail_id]).fetchone()
     if row is None:
-        raise InputError(f"There is no mail {mail_id} in the archive.")
+        raise InputError(Phrase("There is no mail %(mail_id)s in the archive.", mail_id=mail_id))
     mail = Received(*row)
     return mail, load_blob(home.db, mail.sha256)
 

@@ -1,5 +1,6 @@
 """Working through the mail that has come back. What is not understood is kept for the coordinator."""
 
+import json
 import logging
 import sqlite3
 from collections import Counter
@@ -8,9 +9,10 @@ from typing import Literal
 
 from ...config import FrontcastError
 from ...config.notices import NoticePatterns, load_notices, shipped_notices
+from ...config.phrases import Phrase, from_json, joined, to_json
 from ..home import Home
 from ..receipts import MAX_MAIL_BYTES, Mail, read_mail
-from ..store.records import load_blob
+from ..store.records import load_blob, read_mark, write_mark
 from ..transport import rehearsal
 from ..transport.mailboxes import fetch_imap, fetch_maildir
 from .matching import apply_pickup, apply_receipts
@@ -19,6 +21,8 @@ from .replies import VesselMail, sender_of
 log = logging.getLogger(__name__)
 
 MailKind = Literal["receipt", "unmatched", "reply", "auto-reply", "repeat", "other", "unreadable"]
+
+_DETAIL_MARK = "detail of mail {}"
 
 
 @dataclass(slots=True)
@@ -79,7 +83,9 @@ class _Item:
             if whole:
                 return read_mail(load_blob(self.home.db, digest), patterns)
             self._file(
-                "unreadable", None, f"It is over {MAX_MAIL_BYTES // 10**6} MB, and only its start is kept."
+                "unreadable",
+                None,
+                Phrase("It is over %(limit)s MB, and only its start is kept.", limit=MAX_MAIL_BYTES // 10**6),
             )
         except Exception as error:
             self._give_up(None, error)
@@ -111,20 +117,23 @@ class _Item:
                 return  # another process was quicker
             if receipts:
                 matched = apply_receipts(home, self.id, mail, receipts, rehearsal=self.rehearsal)
-                self._file(
-                    "receipt" if matched else "unmatched", mail, "" if matched else "It matches no message."
-                )
+                if matched:
+                    self._file("receipt", mail, "")
+                else:
+                    self._file("unmatched", mail, Phrase("It matches no message."))
             elif from_sea is not None:
                 if mail.session:
                     apply_pickup(home, self.id, mail.session, rehearsal=self.rehearsal)
                 from_sea.obey()
-                self._file("reply", mail, " ".join(from_sea.notes), from_sea.vessel.id)
+                self._file("reply", mail, joined(" ", from_sea.notes), from_sea.vessel.id)
             elif vessel is not None:
                 self._file("repeat", mail, "", vessel.id)
             elif mail.findings[0].outcome == "auto-reply":
                 self._file("auto-reply", mail, "")
             else:
-                self._file("other", mail, "It is no receipt, and does not come from one registered vessel.")
+                self._file(
+                    "other", mail, Phrase("It is no receipt, and does not come from one registered vessel.")
+                )
 
     def _is_repeat(self, mail: Mail, vessel_id: int | None) -> bool:
         """The same mail can arrive twice by different routes, and so with different bytes."""
@@ -137,15 +146,22 @@ class _Item:
         changed = self.home.db.execute(
             """UPDATE mails SET kind = ?, sender = ?, subject = ?, identity = ?, detail = ?, needs_reading = ?,
                vessel_id = ifnull(?, vessel_id) WHERE id = ? AND kind = 'new'""",
-            [
-                kind,
-                *(t and t.encode(errors="replace").decode()[:500] for t in texts),
-                bool(detail),
-                vessel_id,
-                self.id,
-            ],
+            [kind, *(text and _storable(text)[:500] for text in texts), bool(detail), vessel_id, self.id],
         )
+        if changed.rowcount and detail and isinstance(detail, Phrase):
+            phrase = json.dumps(to_json(detail), ensure_ascii=False)
+            write_mark(self.home.db, _DETAIL_MARK.format(self.id), _storable(phrase))
         self.filed += [kind] * changed.rowcount
+
+
+def detail_phrase(home: Home, mail_id: int) -> str | None:
+    """A mail's `detail` in a form that can be translated, where it has one."""
+    stored = read_mark(home.db, _DETAIL_MARK.format(mail_id))
+    return stored and from_json(json.loads(stored))
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="replace").decode()
 
 
 def _identity(mail: Mail) -> str | None:

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from ...config.dates import stamp
 from ...config.files import decode_text
+from ...config.phrases import Phrase
 from ...fleet.vessel import Contact, Status, Vessel
 from ...templates import translations
 from .. import advisories
@@ -19,7 +20,19 @@ from ..outgoing.planning import encode_one, encode_text, queue_one
 from ..receipts import Mail
 from ..store.records import append, read_mark, write_mark
 from .matching import arrived, named_deliveries
-from .reply_commands import Ack, Catch, Command, Help, Pos, Reply, Send, Start, Stop, parse_reply
+from .reply_commands import (
+    Ack,
+    Catch,
+    Command,
+    Help,
+    Pos,
+    Reply,
+    Send,
+    Start,
+    Stop,
+    lacks_east_or_west,
+    parse_reply,
+)
 
 _REQUESTS_HOLD_FOR = timedelta(days=2)
 _POSITION_PLACES_A_CATCH_FOR = timedelta(hours=12)
@@ -80,12 +93,18 @@ class VesselMail:
 
     def prepare(self) -> None:
         reply = self._words()
-        if reply.not_understood:
-            self.notes.append(f'These words are not commands: "{" ".join(reply.not_understood)[:200]}"')
-        elif not reply.commands and self.mail.session is None:  # a modem also calls with nothing to say
-            self.notes.append("No command was found in it.")
+        unplaced = [line for line in reply.not_understood if lacks_east_or_west(line)]
+        if words := " ".join(unplaced)[:100]:
+            self.notes.append(
+                Phrase('The longitude needs E or W, so this was not used: "%(words)s"', words=words)
+            )
+        if words := " ".join(line for line in reply.not_understood if line not in unplaced)[:200]:
+            self.notes.append(Phrase('These words are not commands: "%(words)s"', words=words))
+        # A modem also calls with nothing to say.
+        if not (reply.commands or reply.not_understood) and self.mail.session is None:
+            self.notes.append(Phrase("No command was found in it."))
         if reply.commands and self.vessel.pin and not hmac.compare_digest(reply.pin or "", self.vessel.pin):
-            self.notes.append("Its PIN is missing or wrong, so nothing was done.")
+            self.notes.append(Phrase("Its PIN is missing or wrong, so nothing was done."))
         else:
             self.commands = reply.commands
         self._locate()  # first, so that POS and SEND in one mail give the sea around the new position
@@ -130,30 +149,35 @@ class VesselMail:
         """Mail can arrive out of order, and the word written last is the one that counts."""
         mark = f"vessel {self._id} last said stop or start"
         if stamp(self._at) < (read_mark(self.home.db, mark) or ""):
-            self.notes.append("It was written before the vessel's last STOP or START, and changed nothing.")
+            self.notes.append(
+                Phrase("It was written before the vessel's last STOP or START, and changed nothing.")
+            )
             return
         write_mark(self.home.db, mark, stamp(self._at))
         self.home.registry.set_status(self._id, status, by="the vessel")
 
     def _why_not_answer(self) -> str | None:
         if self.home.now() - self._at > _REQUESTS_HOLD_FOR:
-            return "Its request is more than two days old, and was not answered."
+            return Phrase("Its request is more than two days old, and was not answered.")
         if self.home.restored_since(stamp(self._at)):
-            return "It was written before the home was restored, and may have been answered already."
+            return Phrase("It was written before the home was restored, and may have been answered already.")
         (answered,) = self.home.db.execute(
             """SELECT count(DISTINCT occasion) FROM deliveries
                WHERE vessel_id = ? AND created_at > ? AND +rehearsal = ? AND +occasion LIKE 'answer %'""",
             [self._id, stamp(self.home.now() - timedelta(days=1)), self.home.rehearsal],
         ).fetchone()
         if answered + len(self._answers) >= self.home.settings.max_answers_per_day:
-            return f"It has had its {self.home.settings.max_answers_per_day} answers for the day, and got no more."
+            return Phrase(
+                "It has had its %(limit)s answers for the day, and got no more.",
+                limit=self.home.settings.max_answers_per_day,
+            )
         return None
 
     def _advisory(self, request: Send) -> tuple[Occasion, Encoded] | None:
         region = region_of(self.home, self.vessel)
         issue = None if region is None else advisories.newest(self.home, region)
         if issue is None or outbox.is_withheld(self.home, issue.id):
-            self.notes.append("It asks for the advisory, and there is no approved one to send.")
+            self.notes.append(Phrase("It asks for the advisory, and there is no approved one to send."))
             return None
         link = self.home.links.get(self._contact.link)
         format = request.format if link and request.format in link.formats else None

@@ -18,6 +18,7 @@ anything from a line that starts with FRONTCAST, as our own messages do. A reply
 START is taken for an echo of the help text, and holds nothing.
 """
 
+import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -136,6 +137,20 @@ def parse_reply(text: str) -> Reply:
     return Reply(tuple(dict.fromkeys(commands)), pins.pop() if len(pins) == 1 else None, tuple(others))
 
 
+def lacks_east_or_west(line: str) -> bool:
+    """Whether a line holds a POS whose only fault is that its longitude has no side."""
+    keywords = [word for word in _WORD.finditer(line) if folded(word[0]) in _PARSERS]
+    starts = [*(word.start() for word in keywords), len(line)]
+    for word, end in zip(keywords, starts[1:], strict=True):
+        rest = _COURTESY.sub(" ", line[word.end() : end]).strip(_PUNCTUATION)
+        if _PARSERS[folded(word[0])] is _pos and not _SIDE.search(rest):
+            for text in (rest, f"{rest}W"):  # with a letter after the latitude, the longitude needs one too
+                with contextlib.suppress(InputError):
+                    parse_position(text)
+                    return True
+    return False
+
+
 def _commands(line: str) -> list[Command] | None:
     """None unless the whole line is understood."""
     line = " ".join(_COURTESY.sub(" ", line).split())
@@ -173,6 +188,10 @@ def _bare(command: Command) -> Callable[[str], Command]:
 def _ack(rest: str) -> Command:
     """Skippers may copy the message's reference from its subject."""
     return _bare(Ack())(re.sub(rf"(?i)^(FC )?[A-Z0-9]{{{TOKEN_LENGTH}}}$", "", rest))
+
+
+def _pos(rest: str) -> Command:
+    return Pos(_position(rest))
 
 
 def _position(text: str) -> Position:
@@ -239,7 +258,7 @@ def _place_and_temperature(text: str) -> tuple[Position | None, float | None]:
 
 _KEYWORDS: dict[str, Callable[[str], Command]] = {
     "ack ok okay received roger rgr qsl recibido recebido enterado": _ack,
-    "pos posn psn position posicion posicao": lambda rest: Pos(_position(rest)),
+    "pos posn psn position posicion posicao": _pos,
     "send enviar envia envie mandar manda mande": _send,
     "stop pause parar pare pausa pausar alto detener deter baja baixa": _bare(Stop()),
     "start resume iniciar empezar comenzar comezar comecar reanudar retomar alta": _bare(Start()),

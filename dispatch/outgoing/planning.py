@@ -8,6 +8,7 @@ from datetime import date
 from ...config import BudgetError, FrontcastError
 from ...config.dates import stamp
 from ...config.links import Link, find_link
+from ...config.phrases import Phrase, cause
 from ...encoder.formats import check_templates
 from ...encoder.order import Message, Order
 from ...encoder.plaintext import carriable
@@ -139,7 +140,7 @@ def encode_one(
     try:
         orders = OrderDesk(home, issue, note).orders(vessel, contact, wishes, within_budget=within_budget)
     except FrontcastError as error:
-        return Encoded(Order("text"), None, str(error))
+        return Encoded(Order("text"), None, cause(error))
     return encode_first(issue.advisory, orders)
 
 
@@ -171,10 +172,15 @@ def encode_text(home: Home, text: str, contact: Contact) -> Encoded:
         if not order.fits(payload):
             size = order.measure(payload)
             raise BudgetError(
-                f"The text takes {size} bytes, and {link.name} carries {link.limit}. Shorten it."
+                Phrase(
+                    "The text takes %(size)s bytes, and %(link)s carries %(limit)s. Shorten it.",
+                    size=size,
+                    link=link.name,
+                    limit=link.limit,
+                )
             )
     except FrontcastError as error:
-        return Encoded(Order("text"), None, str(error))
+        return Encoded(Order("text"), None, cause(error))
     return Encoded(order, Message((payload,)))
 
 

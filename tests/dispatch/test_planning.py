@@ -5,6 +5,7 @@ import pytest
 from frontcast.config import InputError, SettingsError
 from frontcast.dispatch import advisories
 from frontcast.dispatch.desk import actions
+from frontcast.dispatch.doctor import examine
 from frontcast.dispatch.outgoing import deliveries, encoding
 from frontcast.dispatch.outgoing.orders import region_of
 from frontcast.dispatch.outgoing.planning import queue_advisory
@@ -267,3 +268,13 @@ def test_a_notice_too_long_for_one_link_is_queued_for_nobody(office):
     with pytest.raises(InputError, match=r"Bea: .* Shorten it"):
         actions.queue_notice(office.home, "word " * 60, vessels, by="test")
     assert office.deliveries == []
+
+
+def test_a_vessel_with_no_known_species_gets_every_zone_and_the_doctor_says_so(office):
+    office.vessel("Ana", formats=("binary",), species=("cavala",))
+    office.vessel("Bea", formats=("binary",), species=("cavala", "tuna"))
+    office.queue()
+    zones = {d.vessel: len(decode(deliveries.payload(office.home, d.id)).zones) for d in office.deliveries}
+    assert zones == {"Ana": 2, "Bea": 0}
+    fleet = next(check for check in examine(office.home, sources=False) if check.subject == "Fleet")
+    assert fleet.verdict == "warning" and "zones of all: Ana." in fleet.text

@@ -179,6 +179,22 @@ def test_other_words_are_kept_for_the_coordinator_and_not_answered(office, ana):
 
 
 @pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("POS 36.1 3.9", "The longitude needs E or W"),
+        ("pos 36 10 4 20 gracias", "The longitude needs E or W"),
+        ("POS 36 10N 4 20; SEND", "The longitude needs E or W"),
+        ("POS 96.1 3.9", "These words are not commands"),
+        ("Position unknown", "These words are not commands"),
+    ],
+)
+def test_a_position_that_is_not_used_waits_with_the_true_reason(office, ana, line, reason):
+    office.reply(ANA, line)
+    ((_, detail),) = office.unread
+    assert detail.startswith(reason) and detail.endswith(f'"{line}"') and detail.count(line) == 1
+
+
+@pytest.mark.parametrize(
     ("subject", "body"), [("Engine trouble", ""), ("Re: FC", "To: office\nEngine trouble")]
 )
 def test_words_where_no_command_is_looked_for_reach_the_coordinator_too(office, ana, subject, body):

@@ -25,6 +25,11 @@ ANA = {"name": "Ana", "link": "email", "address": "ana@example.org"}
         ("status", "En Puerto", "in-port"),
         ("species", "Sardiña; bonito del norte", ("sardine", "albacore")),
         ("species", "sardina y boquerón", ("sardine", "anchovy")),
+        ("species", "Sardinha E cavala", ("sardine", "cavala")),
+        ("species", "bonito del norte y peixe sapo, e patudo", ("albacore", "peixe sapo", "bigeye")),
+        ("species", "sardina patudo", ("sardine", "bigeye")),
+        ("status", "Em terra", "in-port"),
+        ("status", "en tierra", "in-port"),
         ("species", "peixe sapo", ("peixe sapo",)),
         ("groups", "cerco, Rías Baixas", ("cerco", "Rías Baixas")),
         ("region", "GOLFO DE CADIZ", "Golfo de Cádiz"),
@@ -104,7 +109,8 @@ def test_an_absent_cell_keeps_and_an_empty_cell_clears():
 @pytest.mark.parametrize(
     ("cells", "word"),
     [
-        ({"species": "kraken"}, "kraken"),
+        ({"species": "sardine, kraken"}, "kraken"),
+        ({"species": "kraken"}, "gets the zones of every species"),
         ({"link": "inmarsat-c", "address": "224123450"}, "MMSI"),
         ({"link": "sbd", "address": "300234000000000"}, "rounded"),
         ({"link": "sbd", "address": IMEI, "formats": "pdf"}, "none of its formats"),
@@ -145,3 +151,8 @@ def test_any_cell_is_read_or_refused_under_its_column(column, text):
         assert set(refusal.faults) <= set(HEADERS)
     else:
         assert to_cells(from_cells(to_cells(vessel), CHOICES)) == to_cells(vessel)
+
+
+def test_an_imei_beside_an_unknown_link_hints_at_iridium_sbd():
+    with pytest.raises(CellError, match=r"no link 'Irídio'\. Did you mean 'iridium-sbd'"):
+        from_cells(ANA | {"link": "Irídio", "address": IMEI}, CHOICES)

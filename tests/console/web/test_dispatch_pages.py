@@ -1,12 +1,17 @@
 import json
 import re
+from dataclasses import replace
 from datetime import timedelta
 
+import pytest
+
+from frontcast.console.terminal import delivery_table
 from frontcast.dispatch import advisories
+from frontcast.dispatch.outgoing import deliveries
 from frontcast.encoder.formats import decode
 from frontcast.products.geojson import to_geojson
 from support.console import field, upload, words, write_sea
-from support.homes import IMEI, START
+from support.homes import IMEI, START, small_advisory
 
 
 def prepare(coordinator, office, **fields):
@@ -41,7 +46,7 @@ def test_the_total_is_the_sum_of_the_prices(console, office):
     office.issue()
     page = prepare(console.user(), office, vessels=[vessel.id for vessel in vessels])
     costs = [delivery.cost for delivery in office.deliveries]
-    assert all(costs) and f"Estimated cost €{sum(costs):.2f}" in words(page)
+    assert all(costs) and f"Estimated cost €{sum(round(cost, 2) for cost in costs):.2f}" in words(page)
 
 
 def test_preparing_again_replaces_what_waited_and_an_old_page_approves_nothing(console, office):
@@ -65,12 +70,55 @@ def test_striking_out_can_be_undone_and_a_stale_review_is_refused(console, offic
     assert office.states == ["superseded"]  # it was made from the chart with the zones struck out
 
 
-def test_the_approval_page_names_a_vessel_with_no_room_for_the_note(console, office):
-    vessels = [office.vessel("Ana", ("iridium-sbd", IMEI), message_bytes=80), office.vessel("Bea")]
+def test_the_approval_page_says_what_each_message_lacks_of_the_note(console, office):
+    vessels = [
+        office.vessel("Ana", ("iridium-sbd", IMEI), message_bytes=80),
+        office.vessel("Bea"),
+        office.vessel("Cora", ("inmarsat-c", "422400123"), formats=("text",), message_bytes=180),
+        office.vessel("Dora", formats=("grib",)),
+    ]
     office.issue()
     note = "Gale from the north-west tonight, and the harbour is closed for dredging until next Friday noon."
     said = words(prepare(console.user(), office, vessels=[vessel.id for vessel in vessels], note=note))
-    assert "Ana The note does not fit" in said and "Bea The note" not in said
+    assert "Ana The note is left out" in said and "Bea The note" not in said
+    assert "Cora The note is cut short" in said and "Dora The note is left out" in said
+    (cut,) = (deliveries.payload(office.home, d.id) for d in office.deliveries if d.vessel == "Cora")
+    assert b"GALE FROM" in cut.upper() and b"FRIDAY" not in cut.upper()
+
+
+def test_a_bulletin_with_no_word_of_the_note_is_not_said_to_cut_it(console, office):
+    ana = office.vessel("Ana", ("messenger", "ana@sea.test"))
+    office.issue()
+    said = words(prepare(console.user(), office, vessels=ana.id, note="Gale" * 20))
+    assert b"GALE" not in deliveries.payload(office.home, office.deliveries[0].id).upper()
+    assert "Ana The note is left out" in said
+
+
+@pytest.mark.parametrize(("filled_share", "warned"), [(0.74, True), (0.5, False)])
+def test_approval_warns_of_a_day_on_which_almost_nothing_was_seen(console, office, filled_share, warned):
+    advisory = replace(small_advisory(), unseen_share=0.25, filled_share=filled_share, oldest_fill_days=3)
+    advisories.store(office.home, "main", advisory, fingerprint="cloudy", settings="{}")
+    coordinator = console.user()
+    prepare(coordinator, office, vessels=office.vessel().id)
+    assert (
+        "Quase nada foi visto no próprio dia: 1%" in coordinator.read("/dispatch/approval?lang=pt")
+    ) == warned
+
+
+def test_a_message_held_by_its_budget_is_not_said_to_wait_for_approval(console, office):
+    office.vessel("Ana", ("iridium-sbd", IMEI), monthly_budget=0)
+    office.queue()
+    assert [delivery.reason for delivery in office.deliveries] == ["budget"]
+    assert "waiting for approval" not in console.user().read("/dispatch")
+
+
+def test_half_a_cent_is_rounded_as_in_the_terminal_and_the_rows_add_up(console, office):
+    (office.folder / "links.toml").write_text("[email]\nbilling_unit = 1000000\nunit_price = 0.665\n")
+    vessels = [office.vessel("Ana"), office.vessel("Bea")]
+    office.issue()
+    said = words(prepare(console.user(), office, vessels=[vessel.id for vessel in vessels]))
+    assert said.count("€0.67") == delivery_table(office.deliveries, "EUR").count("0.67") == 2
+    assert "Estimated cost €1.34" in said
 
 
 def test_a_form_carries_the_choice_of_thousands_of_vessels(console, office):

@@ -1,6 +1,10 @@
 import os
 from datetime import time
 
+import pytest
+
+from frontcast.config import SettingsError
+from frontcast.dispatch.desk import configuring
 from support.console import PASSWORD, field, words
 
 NORTH = {
@@ -25,6 +29,31 @@ def test_settings_are_saved_with_the_files_comments_and_logged(console, office):
         and "Hoje" in coordinator.read("/?lang=pt")
         and "Frota" in coordinator.read("/fleet")
     )
+
+
+def test_a_new_setting_takes_the_place_of_its_commented_out_line(console, office):
+    file = office.folder / "frontcast.toml"
+    file.write_text(
+        'name = "A"\n# Who is told:\n# coordinator = "x@example.org"\n\n# Mail:\n'
+        '[mail]\n# sender = "x@example.org"\n# [other]\n# username = "x"\n[regions.main]\n'
+    )
+    configuring.change(office.home, {"paper": "letter", "coordinator": "office@coop.test"}, by="test")
+    configuring.change(office.home, {"sender": "fc@coop.test", "username": "fc"}, "mail", by="test")
+    assert file.read_text() == (
+        'name = "A"\npaper = "letter"\n# Who is told:\ncoordinator = "office@coop.test"\n\n# Mail:\n'
+        '[mail]\nsender = "fc@coop.test"\nusername = "fc"\n# [other]\n# username = "x"\n[regions.main]\n'
+    )
+    assert (office.home.settings.paper, office.home.settings.mail.sender) == ("letter", "fc@coop.test")
+    with pytest.raises(SettingsError):
+        configuring.change(office.home, {"silent_days": -1}, by="test")
+
+
+def test_a_list_of_tables_is_not_put_above_other_keys(console, office):
+    (office.folder / "frontcast.toml").write_text('[regions.main]\n# sources = []\ntitle = "Sea"')
+    changes = {"sources": [{"folder": "incoming"}], "at": ["06:00"]}
+    configuring.change(office.home, changes, "regions", "main", by="test")
+    region = office.open().settings.regions["main"]
+    assert (region.title, region.at, len(region.sources)) == ("Sea", (time(6),), 1)
 
 
 def test_a_wrong_setting_is_refused_and_the_form_is_kept(console, office):

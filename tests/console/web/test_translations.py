@@ -6,13 +6,20 @@ import pytest
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 
+from frontcast import config, dispatch, fleet, geo
+from frontcast.config.spelling import folded
+from frontcast.config.tables import columns_by_header
 from frontcast.console import web
 from frontcast.console.web import charts
 from frontcast.console.web.words import TERMS
 from frontcast.dispatch.incoming import inbox
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.fleet.vessel import Status
+from frontcast.fleet.words import FAHRENHEIT, FORMATS, HEADERS, STATUSES, STYLES, WEEKDAYS
 from frontcast.templates import SHIPPED
+from support.console import PASSWORD, field, upload, words
+
+CHOICES = (STATUSES, FORMATS, STYLES, FAHRENHEIT, WEEKDAYS)
 
 
 def catalogue(language, domain):
@@ -25,9 +32,13 @@ def used():
     jinja = [("*.html", "jinja2.ext:babel_extract")]
     found = [
         *extract_from_dir(SHIPPED / "console", jinja, {"*.html": {"silent": "false"}}),
-        *extract_from_dir(Path(web.__file__).parent, keywords={"_": None, "later": None}),
+        *extract_from_dir(Path(web.__file__).parent, keywords={"_": None, "later": None, "Phrase": None}),
     ]
-    return {message for _, _, message, _, _ in found}
+    for package in (config, geo, fleet, dispatch):
+        found += extract_from_dir(Path(package.__file__).parent, keywords={"Phrase": None})
+    offered = {name for choices in CHOICES for name in choices.names()}
+    titles = {link.title for link in config.load_links().values()}
+    return {message for _, _, message, _, _ in found} | offered | titles
 
 
 @pytest.mark.parametrize("language", ["es", "gl", "pt"])
@@ -38,6 +49,16 @@ def test_every_text_is_translated_with_its_placeholders_and_none_is_left_over(la
         assert text and sorted(re.findall(r"%\S{0,12}?s|%", text)) == sorted(
             re.findall(r"%\S{0,12}?s|%", english)
         )
+
+
+@pytest.mark.parametrize("language", ["es", "gl", "pt"])
+def test_a_list_may_use_the_words_that_its_faults_offer(language):
+    translated = catalogue(language, "console")
+    for choices in CHOICES:
+        for name in choices.names():
+            assert choices.read(translated[name]) == choices.read(name)
+    for column in ("name", "link", "address"):
+        assert columns_by_header(HEADERS)[folded(translated[column])] == column
 
 
 def test_the_map_is_given_each_of_its_words():
@@ -58,3 +79,64 @@ def test_two_readers_of_one_page_each_get_their_own_language(console, office):
     coordinator, reader = console.user(), console.user("Reader")
     assert "At sea" in coordinator.read("/dispatch/notice")
     assert "No mar" in (page := reader.read("/dispatch/notice?lang=pt")) and "At sea" not in page
+
+
+@pytest.fixture
+def portuguese(console):
+    coordinator = console.user()
+    coordinator.get("/?lang=pt")
+    return coordinator
+
+
+def test_a_lists_faults_are_told_in_the_readers_language_under_its_own_headers(portuguese):
+    rows = (
+        "Navio;Ligação;Endereço;Estado;Lat;Lon\nAna;sbd;3.00234E+14;zzz;42 70N;9W\nBea;email;b@sea.test;;0;0"
+    )
+    said = words(portuguese.post("/fleet/import", file=upload(rows, "frota.csv")))
+    assert "Endereço: '3.00234E+14' é um IMEI abreviado" in said
+    assert "Estado: Não se reconhece 'zzz'. Escolha entre: no mar, no porto," in said
+    assert "Lat: '42 70N' não é uma latitude: os minutos" in said and "A sua posição é 0N 0E" in said
+    said = words(portuguese.post("/fleet/import", 400, file=upload("Navio;Ligação\nAna;sbd", "frota.csv")))
+    assert "frota.csv não tem a coluna 'endereço'" in said
+
+
+def test_the_vessel_form_is_in_the_readers_language_and_reads_its_own_words_back(portuguese, office):
+    url = f"/fleet/{office.vessel(species=('albacore', 'cavala')).id}/edit"
+    page = portuguese.get(url)
+    assert field(page, "species") == "Atum-voador, cavala" and "Correio eletrónico" in words(page)
+    assert "'x' não é um número" in words(portuguese.post(url, 400, range_nm="x"))
+    assert "Não há zonas para 'cavala'" in words(portuguese.post(url, species=field(page, "species")))
+    assert office.home.registry.get(1).species == ("albacore", "cavala")
+
+
+def test_the_desks_refusals_are_in_the_readers_language_but_not_the_apis(portuguese, office):
+    ana = office.vessel("Ana", ("messenger", "ana@sea.test"))
+    assert "Ana: O texto ocupa" in words(
+        portuguese.post("/dispatch/notice", 400, text="x" * 300, vessels=ana.id)
+    )
+    portuguese.post("/dispatch/notice", text="Temporal", vessels=ana.id)
+    assert "A mensagem 1 ainda está retida" in words(portuguese.post("/messages/1/resend", 400))
+    refusal = portuguese.post("/settings/users/password", 400, name="Coordinator", password="curta")
+    assert "demasiado curta" in words(refusal)
+    assert "is not a day" in portuguese.get("/api/v1/deliveries?from=x", 400).json["error"]
+
+
+def test_the_inbox_says_why_a_mail_waits_in_the_readers_language(portuguese, office):
+    office.vessel("Ana")
+    office.reply("ana@sea.test", "POS 36.1 3.9\n100% avariado")
+    for url in ("/inbox", "/inbox/1"):
+        said = portuguese.read(url)
+        assert "A longitude precisa de E ou W" in said and 'não são comandos: "100% avariado"' in said
+    office.home.db.execute("DELETE FROM marks")
+    office.home.db.conn.commit()
+    assert "The longitude needs E or W" in portuguese.read("/inbox")
+
+
+def test_a_new_home_follows_the_browser_until_its_language_is_set(console):
+    first, url = console.stranger(), f"/setup/{console.site.setup_secret}"
+    browser = {"Accept-Language": "fr,pt-PT;q=0.9,en;q=0.8"}
+    assert "Boas-vindas" in words(first.get(url, headers=browser))
+    assert "Hoje" in words(first.post(url, name="Coordinator", password=PASSWORD, again=PASSWORD))
+    assert "Log in" in words(console.stranger().get("/login", headers=browser))
+    assert "Guardado." in words(first.post("/settings", language="en"))
+    assert "Gardado." in words(first.post("/settings", language="gl"))
