@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..config import FrontcastError
+from ..config.links import price
 from ..dispatch.archive.published import delivery_json
 from ..dispatch.exchange import Exchange, exchange
 from ..dispatch.home import Home
@@ -107,8 +108,8 @@ def tally(listed: Sequence[Delivery], currency: str) -> str:
         listed if len(listed) <= _LONGEST_TABLE else [d for d in listed if d.state in ("failed", "uncertain")]
     )
     states = ", ".join(f"{count} {state}" for state, count in Counter(d.state for d in listed).most_common())
-    cost = sum(d.cost for d in listed if d.state in COMMITTED)
-    held = sum(d.cost for d in listed if d.state == "held")
+    cost = price(*(d.cost for d in listed if d.state in COMMITTED))
+    held = price(*(d.cost for d in listed if d.state == "held"))
     totals = f"{states}. Estimated airtime: {cost:.2f} {currency}"
     totals += f", and {held:.2f} more if what is held is released." if held else "."
     return f"{delivery_table(shown[:_LONGEST_TABLE], currency)}\n\n{totals}" if shown else totals

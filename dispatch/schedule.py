@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 from ..config.dates import stamp
+from ..config.links import price
 from .cycle import RegionRun, Request, run_region
 from .home import Home
 from .outgoing import deliveries
@@ -70,7 +71,7 @@ def _tell_of(home: Home, run: RegionRun, slot: datetime) -> None:
             alert(home, f"{run.region} has no new data", f"{text}\nFrontcast tries again every hour.")
     made = (deliveries.get(home, each) for each in run.queued)
     if held := [delivery for delivery in made if delivery.reason == "approval"]:
-        cost = f"{sum(delivery.cost for delivery in held):.2f} {home.settings.currency}"
+        cost = f"{price(*(delivery.cost for delivery in held)):.2f} {home.settings.currency}"
         text = f"Messages ready: {len(held)}. Estimated airtime: {cost}. {held[0].detail}".strip()
         how = "Approve them in the console, or with `frontcast outbox release`."
         alert(home, f"{run.region} waits for approval", f"{text}\n{how}")

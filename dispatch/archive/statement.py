@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from babel.numbers import format_decimal
 
 from ...config import InputError
+from ...config.links import price
 from ...templates import Language, translations
 from ..home import Home
 from ..outgoing.deliveries import ARRIVED, BILLED, one_of
@@ -98,7 +99,7 @@ def _figures(line: Line, language: Language) -> tuple[str, ...]:
     figure = functools.partial(format_decimal, locale=language)
     return (
         *map(figure, (line.messages, line.bytes)),
-        figure(line.cost, "#,##0.00"),
+        figure(price(line.cost), "#,##0.00"),
         *map(figure, (line.delivered, line.uncertain, line.failed)),
         f"{100 * line.delivered // line.tried}%" if line.tried else "-",  # rounded down, so 100% means all
     )
