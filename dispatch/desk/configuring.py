@@ -7,9 +7,8 @@ from collections.abc import Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
-import tomlkit
 from tomlkit.container import Container
-from tomlkit.items import AoT, Comment, Table
+from tomlkit.items import Comment, Table
 
 from ...config import InputError
 from ...config.files import write_whole
@@ -36,35 +35,23 @@ def change(home: Home, changes: Changes, *table: str, by: str) -> None:
         for key, value in changed.items():
             if value is None:
                 del target[key]
-            elif key in target:
-                target[key] = value
             else:
-                _add(target, key, value)
+                _remove_example(target, key)
+                target[key] = value
         if changed:
             described = (f"{'.'.join((*table, key))} = {value}" for key, value in changed.items())
             home.audit(by, "change settings", "; ".join(described))
 
 
-def _add(table: MutableMapping[str, Any], key: str, value: Any) -> None:
-    """In the place of a commented-out line of the same key, which would be a duplicate if switched on."""
+def _remove_example(table: MutableMapping[str, Any], key: str) -> None:
+    """A commented-out line of a key that is now set would be a duplicate if someone switched it on."""
     lines = table.value if isinstance(table, Table) else table
-    # What takes a heading of its own goes last, or the keys below would fall under it.
-    if isinstance(lines, Container) and not isinstance(tomlkit.item(value), Table | AoT):
-        after_last_key = 0
-        for place, (name, line) in enumerate(lines.body):
-            comment = line.trivia.comment.lstrip("# ") if isinstance(line, Comment) else ""
-            if isinstance(line, Table | AoT) or comment.startswith("["):
-                break
-            if re.match(rf"{re.escape(key)} *=", comment):
-                line.trivia.indent = line.trivia.comment = line.trivia.trail = ""
-                lines._insert_at(place, key, value)  # tomlkit has no public way to choose the place
-                return
-            if name is not None:
-                after_last_key = place + 1
-        if 0 < after_last_key < len(lines.body):  # not below comments that introduce the next heading
-            lines._insert_at(after_last_key, key, value)
+    for _, line in lines.body if isinstance(lines, Container) else ():
+        comment = line.trivia.comment.lstrip("# ") if isinstance(line, Comment) else ""
+        if comment.startswith("["):  # the lines below belong to a commented-out heading
             return
-    table[key] = value
+        if re.match(rf"{re.escape(key)} *=", comment):
+            line.trivia.indent = line.trivia.comment = line.trivia.trail = ""
 
 
 def remove_region(home: Home, region: str, *, by: str) -> None:
