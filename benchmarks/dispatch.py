@@ -43,7 +43,7 @@ def make_home(folder, port, vessels):
     Home.create(folder, AREA)
     with Home.open(folder) as home:
         with home.editing_settings() as settings:
-            settings["mail"].update(smtp=f"smtp://127.0.0.1:{port}", connections=CONNECTIONS)
+            settings["mail"].update(smtp=f"smtp://127.0.0.1:{port}", max_connections=CONNECTIONS)
         home.registry.save(fleet(vessels, LINKS), by="benchmark")
     files = [folder / "yesterday.nc", folder / "today.nc"]
     for file, scene in zip(files, simulate(datetime.now(UTC)).scenes, strict=True):
