@@ -4,11 +4,9 @@ from flask import Blueprint, render_template, request
 from werkzeug.wrappers import Response
 
 from ...dispatch.desk import timelines
-from ...dispatch.incoming.inbox import detail_phrase
 from ...dispatch.receipts import read_mail
 from .context import PAGE_ROWS, Page, Reply, actor, download, go, home, numbers
 from .guard import require_coordinator
-from .words import said
 
 pages = Blueprint("inbox", __name__, url_prefix="/inbox")
 
@@ -21,9 +19,7 @@ def show() -> str:
     mails = timelines.received(home(), unread=unread, limit=PAGE_ROWS + 1, offset=Page.offset())
     page = Page.starting(mails)
     words = {m.id: _text(*timelines.received_mail(home(), m.id)) for m in page.rows if m.kind == "reply"}
-    return render_template(
-        "inbox.html", page=page, words=words, details={m.id: _detail(m) for m in page.rows}, unread=unread
-    )
+    return render_template("inbox.html", page=page, words=words, unread=unread)
 
 
 @pages.get("/<int:mail_id>")
@@ -32,7 +28,6 @@ def mail(mail_id: int) -> str:
     return render_template(
         "mail.html",
         mail=record,
-        detail=_detail(record),
         text=_text(record, raw),
         raw=raw[:_MAX_CHARACTERS_SHOWN].decode(errors="replace"),
     )
@@ -47,10 +42,6 @@ def raw_mail(mail_id: int) -> Response:
 def mark_read() -> Reply:
     timelines.mark_read(home(), numbers("ids"), by=actor())
     return go(".show")
-
-
-def _detail(record: timelines.Received) -> str:
-    return said(detail_phrase(home(), record.id) or record.detail)
 
 
 def _text(record: timelines.Received, raw: bytes) -> str:

@@ -1,11 +1,13 @@
 """What happened, read back for people: each vessel's latest message, a message's events, the mail, the log."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, replace
 from datetime import timedelta
+from typing import Any
 
 from ...config import InputError
 from ...config.dates import stamp
-from ...config.phrases import Phrase
+from ...config.phrases import Phrase, from_json
 from ..home import Home
 from ..outgoing import deliveries
 from ..outgoing.deliveries import Delivery
@@ -49,7 +51,7 @@ class LogLine:
     detail: str
 
 
-_RECEIVED = """SELECT id, received_at, kind, sender, subject, detail, needs_reading, vessel_id,
+_RECEIVED = """SELECT detail_phrase, id, received_at, kind, sender, subject, detail, needs_reading, vessel_id,
                (SELECT name FROM vessels WHERE vessels.id = vessel_id), sha256 FROM mails"""
 
 
@@ -88,17 +90,23 @@ def events(home: Home, delivery_id: int) -> list[Event]:
     return [Event(*row) for row in home.db.execute(sql, [delivery_id])]
 
 
+def _received(detail_phrase: str | None, *row: Any) -> Received:
+    """With a `detail` that the console can translate."""
+    mail = Received(*row)
+    return replace(mail, detail=from_json(json.loads(detail_phrase))) if detail_phrase else mail
+
+
 def receipts(home: Home, delivery_id: int) -> list[Received]:
     """Every mail matched to a delivery, also one that changed nothing."""
     sql = f"{_RECEIVED} WHERE id IN (SELECT mail_id FROM receipts WHERE delivery_id = ?) ORDER BY id"
-    return [Received(*row) for row in home.db.execute(sql, [delivery_id])]
+    return [_received(*row) for row in home.db.execute(sql, [delivery_id])]
 
 
 def received(home: Home, *, unread: bool, limit: int, offset: int = 0) -> list[Received]:
     """Newest first: what waits to be read, or else all but the receipts that found their message."""
     where = "needs_reading" if unread else "kind NOT IN ('receipt', 'new')"
     sql = f"{_RECEIVED} WHERE {where} ORDER BY id DESC LIMIT ? OFFSET ?"
-    return [Received(*row) for row in home.db.execute(sql, [limit, offset])]
+    return [_received(*row) for row in home.db.execute(sql, [limit, offset])]
 
 
 def received_mail(home: Home, mail_id: int) -> tuple[Received, bytes]:
@@ -106,7 +114,7 @@ def received_mail(home: Home, mail_id: int) -> tuple[Received, bytes]:
     row = home.db.execute(f"{_RECEIVED} WHERE id = ?", [mail_id]).fetchone()
     if row is None:
         raise InputError(Phrase("There is no mail %(mail_id)s in the archive.", mail_id=mail_id))
-    mail = Received(*row)
+    mail = _received(*row)
     return mail, load_blob(home.db, mail.sha256)
 
 

@@ -9,10 +9,10 @@ from typing import Literal
 
 from ...config import FrontcastError
 from ...config.notices import NoticePatterns, load_notices, shipped_notices
-from ...config.phrases import Phrase, from_json, joined, to_json
+from ...config.phrases import Phrase, joined, to_json
 from ..home import Home
 from ..receipts import MAX_MAIL_BYTES, Mail, read_mail
-from ..store.records import load_blob, read_mark, write_mark
+from ..store.records import load_blob
 from ..transport import rehearsal
 from ..transport.mailboxes import fetch_imap, fetch_maildir
 from .matching import apply_pickup, apply_receipts
@@ -21,8 +21,6 @@ from .replies import VesselMail, sender_of
 log = logging.getLogger(__name__)
 
 MailKind = Literal["receipt", "unmatched", "reply", "auto-reply", "repeat", "other", "unreadable"]
-
-_DETAIL_MARK = "detail of mail {}"
 
 
 @dataclass(slots=True)
@@ -143,21 +141,20 @@ class _Item:
     def _file(self, kind: MailKind, mail: Mail | None, detail: str, vessel_id: int | None = None) -> None:
         """A mail with a `detail` waits for the coordinator to read it."""
         texts = (mail.sender, mail.subject, _identity(mail), detail) if mail else ("", "", None, detail)
+        phrase = _storable(json.dumps(to_json(detail), ensure_ascii=False)) if detail else None
         changed = self.home.db.execute(
-            """UPDATE mails SET kind = ?, sender = ?, subject = ?, identity = ?, detail = ?, needs_reading = ?,
-               vessel_id = ifnull(?, vessel_id) WHERE id = ? AND kind = 'new'""",
-            [kind, *(text and _storable(text)[:500] for text in texts), bool(detail), vessel_id, self.id],
+            """UPDATE mails SET kind = ?, sender = ?, subject = ?, identity = ?, detail = ?, detail_phrase = ?,
+               needs_reading = ?, vessel_id = ifnull(?, vessel_id) WHERE id = ? AND kind = 'new'""",
+            [
+                kind,
+                *(text and _storable(text)[:500] for text in texts),
+                phrase,
+                bool(detail),
+                vessel_id,
+                self.id,
+            ],
         )
-        if changed.rowcount and detail and isinstance(detail, Phrase):
-            phrase = json.dumps(to_json(detail), ensure_ascii=False)
-            write_mark(self.home.db, _DETAIL_MARK.format(self.id), _storable(phrase))
         self.filed += [kind] * changed.rowcount
-
-
-def detail_phrase(home: Home, mail_id: int) -> str | None:
-    """A mail's `detail` in a form that can be translated, where it has one."""
-    stored = read_mark(home.db, _DETAIL_MARK.format(mail_id))
-    return stored and from_json(json.loads(stored))
 
 
 def _storable(text: str) -> str:

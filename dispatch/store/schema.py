@@ -111,6 +111,7 @@ CREATE TABLE mails (
     identity TEXT,
     vessel_id INTEGER REFERENCES vessels,
     detail TEXT NOT NULL DEFAULT '',
+    detail_phrase TEXT,
     needs_reading INTEGER NOT NULL DEFAULT 0
 );
 CREATE INDEX mails_new ON mails (id) WHERE kind = 'new';

@@ -127,9 +127,7 @@ def test_the_inbox_says_why_a_mail_waits_in_the_readers_language(portuguese, off
     for url in ("/inbox", "/inbox/1"):
         said = portuguese.read(url)
         assert "A longitude precisa de E ou W" in said and 'não são comandos: "100% avariado"' in said
-    office.home.db.execute("DELETE FROM marks")
-    office.home.db.conn.commit()
-    assert "The longitude needs E or W" in portuguese.read("/inbox")
+    assert "The longitude needs E or W" in portuguese.read("/inbox?lang=en")
 
 
 def test_a_new_home_follows_the_browser_until_its_language_is_set(console):
