@@ -8,26 +8,25 @@ import tempfile
 import time
 from pathlib import Path
 
+import memory
 import psutil
 
 FRONTCAST = Path(sys.executable).with_name("frontcast")
 
 
 def measure(command, **options):
-    """Seconds, and the peak resident megabytes of the command with its children."""
+    """Seconds, and the peak megabytes of the command with its children."""
     started, peak = time.perf_counter(), 0
     with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, **options) as process:
         while process.poll() is None:
             try:
-                peak = max(
-                    peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
-                )
-                process.wait(0.05)
+                peak = max(peak, memory.megabytes([process, *process.children(recursive=True)]))
+                process.wait(0.2)
             except (psutil.NoSuchProcess, psutil.TimeoutExpired):
                 continue
         if process.wait():
             sys.exit(process.stderr.read().decode())
-    return time.perf_counter() - started, peak / 1e6
+    return time.perf_counter() - started, peak
 
 
 def start_up(command):

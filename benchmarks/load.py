@@ -8,7 +8,6 @@ its work. Ten years of archive take most of the time, and 15 GB of temporary dis
 
 import argparse
 import concurrent.futures
-import contextlib
 import shutil
 import sys
 import tempfile
@@ -17,6 +16,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+import memory
 import psutil
 from fleets import fleet
 from load_inputs import Past, region, write_sea
@@ -139,14 +139,12 @@ def timed(stage, day):
 
 
 def measure(stage, day):
-    """Seconds, and the peak resident megabytes of a new process with its children."""
+    """Seconds, and the peak megabytes of a new process with its children."""
     with process_pool(1) as pool:
         future, peak = pool.submit(timed, stage, day), 0
-        while not concurrent.futures.wait([future], 0.05).done:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                family = psutil.Process().children(recursive=True)
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-        return future.result(), peak / 1e6
+        while not concurrent.futures.wait([future], 0.2).done:
+            peak = max(peak, memory.megabytes(psutil.Process().children(recursive=True)))
+        return future.result(), peak
 
 
 def column(day, stages):
