@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..geo import Area, land_mask
+from ..geo.area import cell_centres
 from ..products.advisory import Advisory
 from ..products.scene import Field, Grid, Layer, Mask
 
@@ -122,10 +123,7 @@ def rebuild(advisory: Advisory, ground: Survey) -> Rebuilt | None:
 def _grid(area: Area, pixels_across: int) -> Grid:
     pixel_km = max(area.width_km, area.height_km) / pixels_across
     rows, columns = (max(2, round(km / pixel_km)) for km in (area.height_km, area.width_km))
-    return Grid(
-        np.linspace(area.south, area.north, 2 * rows + 1)[1::2],
-        np.linspace(area.west, area.east, 2 * columns + 1)[1::2],
-    )
+    return Grid(*cell_centres(area, rows, columns))
 
 
 def _pixels(grid: Grid, lon_lat: _Floats) -> _Floats:

@@ -149,3 +149,11 @@ class Area:
 
 def _parts(geometry: shapely.Geometry, kind: type[_Shape]) -> list[_Shape]:
     return [part for part in shapely.get_parts(geometry) if isinstance(part, kind) and not part.is_empty]
+
+
+def cell_centres(area: Area, rows: int, columns: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The latitudes and longitudes of the middles of that many equal cells, from the south-west."""
+    return (
+        np.linspace(area.south, area.north, 2 * rows + 1)[1::2],
+        np.linspace(area.west, area.east, 2 * columns + 1)[1::2],
+    )

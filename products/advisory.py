@@ -16,6 +16,7 @@ from shapely import LineString, Polygon
 
 from ..config import InputError
 from ..geo import Area, Position, land_mask
+from ..geo.area import cell_centres
 from .feature_index import FeatureIndex
 from .fill_map import FillMap, fill_within
 from .rejoining import rejoined
@@ -232,8 +233,7 @@ class Advisory:
 
 def hidden_share(area: Area, unseen: Sequence[Unseen]) -> float | None:
     """The share of an area's sea that the polygons cover, or None where it has no sea."""
-    latitude = np.linspace(area.south, area.north, 2 * _SAMPLES + 1)[1::2]
-    longitude = np.linspace(area.west, area.east, 2 * _SAMPLES + 1)[1::2]
+    latitude, longitude = cell_centres(area, _SAMPLES, _SAMPLES)
     rows, columns = np.nonzero(~land_mask(latitude, longitude))
     hidden = np.zeros(len(rows), bool)
     for gap in unseen:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geo import Area
+from ..geo.area import cell_centres
 
 FillMap = tuple[str, ...]
 
@@ -33,9 +34,8 @@ def is_well_formed(fill_map: FillMap) -> bool:
 
 def fill_within(fill_map: FillMap, whole: Area, part: Area) -> tuple[float, int] | None:
     """The share of a part's sea that is filled, and the oldest fill in days. None where it shows no sea."""
-    steps = _middles(_SAMPLES)
-    latitude = part.south + steps * (part.north - part.south)
-    longitude = whole.unwrap(part.west + steps * (part.east - part.west))
+    latitude, longitude = cell_centres(part, _SAMPLES, _SAMPLES)
+    longitude = whole.unwrap(longitude)
     rows = (whole.north - latitude) / (whole.north - whole.south) * len(fill_map)
     columns = ((longitude - whole.west) / (whole.east - whole.west) * len(fill_map[0])).astype(int).tolist()
     days = [int(cell) for row in rows for column in columns if (cell := fill_map[int(row)][column]) != "."]

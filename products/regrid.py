@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..config import InputError
 from ..geo import KM_PER_DEGREE, Area
+from ..geo.area import cell_centres
 from .scene import Axis, Field, Grid
 from .swath_interpolation import spread
 
@@ -132,10 +133,7 @@ def _grid_over(latitude: _Floats, longitude: _Floats, area: Area | None, pixel_k
     box = area if area is not None and roomy else shared
     rows, columns = (max(2, round(km / pixel_km)) for km in (box.height_km, box.width_km))
     check_size(rows, columns)
-    return Grid(
-        np.linspace(box.south, box.north, 2 * rows + 1)[1::2],
-        np.linspace(box.west, box.east, 2 * columns + 1)[1::2],
-    )
+    return Grid(*cell_centres(box, rows, columns))
 
 
 def _spacing_km(latitude: Field, longitude: Field) -> float:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..geo import KM_PER_DEGREE, Area, land_mask
+from ..geo.area import cell_centres
 from .advisory import Source
 from .scene import Field, Grid, Mask, Scene
 
@@ -84,10 +85,7 @@ class _Sea:
 
     def __init__(self, random: np.random.Generator) -> None:
         self.random = random
-        self.grid = Grid(
-            np.linspace(AREA.south, AREA.north, 2 * _SHAPE[0] + 1)[1::2],
-            np.linspace(AREA.west, AREA.east, 2 * _SHAPE[1] + 1)[1::2],
-        )
+        self.grid = Grid(*cell_centres(AREA, *_SHAPE))
         self.land: Mask = land_mask(self.grid.latitude, self.grid.longitude)
         self.pixel_km = np.stack(np.broadcast_arrays(self.grid.row_km, self.grid.column_km[:, None]))
 

@@ -12,6 +12,7 @@ from reportlab.graphics.shapes import Drawing
 from ...encoder.plots import Series, plot, share_map
 from ...encoder.wording import Words
 from ...geo import Area
+from ...geo.area import cell_centres
 from ...templates import Language, translations
 from ..home import Home
 from ..store import footprint
@@ -61,7 +62,7 @@ def front_frequency(home: Home, advisory_ids: list[int]) -> tuple[Area, NDArray[
     sql = "SELECT bbox, footprint FROM advisories WHERE id = ?"
     rows = [home.db.execute(sql, [advisory_id]).fetchone() for advisory_id in advisory_ids]
     area = Area(*json.loads(rows[0][0]))
-    latitude, longitude = footprint.cell_centres(area)
+    latitude, longitude = cell_centres(area, footprint.CELLS, footprint.CELLS)
     seen, fronts = np.zeros((2, footprint.CELLS, footprint.CELLS))
     for bbox, packed in rows:
         own = Area(*json.loads(bbox))

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ...geo import Area, land_mask
+from ...geo import land_mask
+from ...geo.area import cell_centres
 from ...products.advisory import Advisory
 
 CELLS = 64
@@ -15,19 +16,13 @@ CELLS = 64
 UNKNOWN, SEEN, WEAK_FRONT, STRONG_FRONT = range(4)
 
 
-def cell_centres(area: Area) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Latitudes and longitudes."""
-    shares = (np.arange(CELLS) + 0.5) / CELLS
-    return area.south + shares * (area.north - area.south), area.west + shares * (area.east - area.west)
-
-
 def cell_index(values: NDArray[np.float64], low: float, high: float) -> NDArray[np.intp]:
     return np.clip(((values - low) / (high - low) * CELLS).astype(np.intp), 0, CELLS - 1)
 
 
 def footprint(advisory: Advisory) -> bytes:
     area = advisory.area
-    latitude, longitude = cell_centres(area)
+    latitude, longitude = cell_centres(area, CELLS, CELLS)
     cells = np.where(land_mask(latitude, longitude), UNKNOWN, SEEN).astype(np.uint8)
     centres = np.ravel(np.asarray(shapely.points(*np.meshgrid(longitude, latitude))))
     gaps = np.array([gap.polygon for gap in advisory.unseen], object)
