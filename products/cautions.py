@@ -13,7 +13,7 @@ if TYPE_CHECKING:  # it would load every reader
 log = logging.getLogger(__name__)
 
 _COARSE_KM = 15.0
-_LITTLE_SEEN = 0.1  # of the sea, on the day itself
+LITTLE_SEEN = 0.1  # of the sea, on the day itself
 
 
 def cautions(
@@ -51,7 +51,7 @@ def _about_cover(advisory: Advisory) -> Iterator[str]:
     fresh, day = 1 - unseen - filled, f"{advisory.observed_at:%Y-%m-%d}"
     if fresh < 0.0001:
         yield f"The sea was not seen on {day}. All that is shown is filled in."
-    elif fresh < _LITTLE_SEEN and filled:
+    elif fresh < LITTLE_SEEN and filled:
         yield f"Only {max(fresh, 0.01):.0%} of the sea was seen on {day}. The rest of what is shown is filled in."
     if unseen >= 0.3:
         yield f"{min(unseen, 0.99):.0%} of the sea was not seen. There may be fronts and upwelling there."

@@ -17,12 +17,11 @@ from ...encoder.wording import Words
 from ...geo import Area, Position, land_polygons
 from ...geo.places import known_places
 from ...products.advisory import Advisory
+from ...products.cautions import LITTLE_SEEN
 from ...products.geojson import to_bytes, to_geojson
 from ...templates import translations
 from .context import download, home, language
 from .words import _, share
-
-_ALMOST_ALL = 0.9
 
 pages = Blueprint("charts", __name__)
 
@@ -53,7 +52,7 @@ def cautions(advisory: Advisory) -> list[str]:
     """What the skippers' messages warn of, and for the coordinator, whether the day adds any news."""
     texts = [c.text for c in Words(language()).cautions(advisory, Order("text", issued_at=home().now()))]
     not_seen = advisory.filled_share + (advisory.unseen_share or 0)
-    if not_seen > _ALMOST_ALL:
+    if not_seen > 1 - LITTLE_SEEN:
         warning = _(
             "Almost nothing was seen on the day itself: %(share)s of the sea. "
             "The rest is cloud, or is filled in from other images.",
