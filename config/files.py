@@ -138,3 +138,8 @@ def drafted(path: Path, *, private: bool = False, folder: bool = False) -> Itera
 def cache_folder() -> Path:
     """Where results that can be made again are kept. It may not exist, and may not be writable."""
     return Path(os.environ.get("FRONTCAST_CACHE") or platformdirs.user_cache_dir("frontcast"))
+
+
+def encodable(text: str) -> str:
+    """Text from mail or a command line may hold lone surrogates, which UTF-8 and so SQLite refuse."""
+    return text.encode(errors="replace").decode()

@@ -12,6 +12,7 @@ from typing import Literal
 from ...config import FrontcastError, InputError
 from ...config.dates import stamp
 from ...config.errors import suggest
+from ...config.files import encodable
 from ...config.phrases import Phrase
 from ..home import Home
 from ..store.records import read_mark, sha256, write_mark
@@ -210,7 +211,7 @@ def _decoy() -> str:
 
 def _composed(text: str) -> str:
     """Keyboards differ in how they spell an accented letter."""
-    return unicodedata.normalize("NFKC", text.encode(errors="replace").decode())
+    return unicodedata.normalize("NFKC", encodable(text))
 
 
 def _key(name: str) -> str:

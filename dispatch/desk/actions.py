@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ...config import InputError
+from ...config.files import encodable
 from ...config.phrases import Phrase, joined
 from ...fleet.vessel import Vessel
 from ..home import Home
@@ -132,7 +133,7 @@ def queue_notice(
 
     If any vessel's link cannot carry them whole, nothing is queued.
     """
-    text = text.strip().encode(errors="replace").decode()
+    text = encodable(text.strip())
     if not text:
         raise InputError(Phrase("The notice is empty. Write its text."))
     flags = home.registry.flags()

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...config import FrontcastError
+from ...config.files import encodable
 from ...config.notices import NoticePatterns, load_notices, shipped_notices
 from ...config.phrases import Phrase, joined, to_json
 from ..home import Home
@@ -141,13 +142,13 @@ class _Item:
     def _file(self, kind: MailKind, mail: Mail | None, detail: str, vessel_id: int | None = None) -> None:
         """A mail with a `detail` waits for the coordinator to read it."""
         texts = (mail.sender, mail.subject, _identity(mail), detail) if mail else ("", "", None, detail)
-        phrase = _storable(json.dumps(to_json(detail), ensure_ascii=False)) if detail else None
+        phrase = encodable(json.dumps(to_json(detail), ensure_ascii=False)) if detail else None
         changed = self.home.db.execute(
             """UPDATE mails SET kind = ?, sender = ?, subject = ?, identity = ?, detail = ?, detail_phrase = ?,
                needs_reading = ?, vessel_id = ifnull(?, vessel_id) WHERE id = ? AND kind = 'new'""",
             [
                 kind,
-                *(text and _storable(text)[:500] for text in texts),
+                *(text and encodable(text)[:500] for text in texts),
                 phrase,
                 bool(detail),
                 vessel_id,
@@ -155,10 +156,6 @@ class _Item:
             ],
         )
         self.filed += [kind] * changed.rowcount
-
-
-def _storable(text: str) -> str:
-    return text.encode(errors="replace").decode()
 
 
 def _identity(mail: Mail) -> str | None:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from ...config import InputError
 from ...config.dates import stamp
+from ...config.files import encodable
 from ...config.links import Format
 from ..home import Home
 from ..store.records import append, load_blob
@@ -155,7 +156,7 @@ def move(
     **columns: Any,
 ) -> bool:
     """Put a delivery in a new state and log it. A move backwards is not made, and gives False."""
-    detail = " ".join(detail.encode(errors="replace").decode().split())[:500]
+    detail = " ".join(encodable(detail).split())[:500]
     with home.transaction():
         (current,) = home.db.execute("SELECT state FROM deliveries WHERE id = ?", [delivery_id]).fetchone()
         if state not in _NEXT[current]:

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from ...config.files import encodable
 from .mail import Finding, Outcome
 from .mime import ADDRESS, Letter
 from .reasons import finding, status_in
@@ -35,5 +36,5 @@ def ses_findings(letter: Letter) -> list[Finding]:
 def _finding(outcome: Outcome, entry: Any) -> Finding:
     fields = {"emailAddress": entry} if isinstance(entry, str) else entry
     address = ADDRESS.findall(fields["emailAddress"])[-1]
-    detail = fields.get("diagnosticCode", "").encode(errors="replace").decode()
+    detail = encodable(fields.get("diagnosticCode", ""))
     return finding(outcome, address, status_in(f"{fields.get('status')} {detail}"), detail)

@@ -12,7 +12,7 @@ from email.parser import BytesParser
 from typing import Any
 
 from ...config import InputError
-from ...config.files import MEGABYTE, decode_text
+from ...config.files import MEGABYTE, decode_text, encodable
 from ...config.html_text import visible_text
 
 MAX_MAIL_BYTES = 10 * MEGABYTE
@@ -169,7 +169,7 @@ def _decoded(data: bytes, charset: str | None) -> str:
     for encoding in (charset or "utf-8", "utf-8"):
         try:
             if codecs.lookup(encoding).name not in ("punycode", "idna", "unicode-escape"):
-                return data.decode(encoding).encode(errors="replace").decode()
+                return encodable(data.decode(encoding))
         except (LookupError, ValueError):
             continue
     return data.decode("cp1252", errors="replace")

@@ -13,6 +13,7 @@ from typing import Any
 from sqlite_utils import Database
 
 from ...config import FrontcastError
+from ...config.files import encodable
 
 SEALED_TABLES = ("advisories", "deliveries", "mails", "receipts", "events", "catches", "runs", "audit")
 
@@ -78,7 +79,7 @@ def append(db: Database, table: str, row: Mapping[str, Any]) -> int:
     """Add a row to a sealed table and return its id. The caller holds a write transaction."""
     assert table in SEALED_TABLES and db.conn.in_transaction
     previous = db.execute(f"SELECT seal FROM {table} ORDER BY id DESC LIMIT 1").fetchone()
-    values = [_storable(value) for value in row.values()]
+    values = [encodable(value) if isinstance(value, str) else value for value in row.values()]
     stored = db.execute(
         f"INSERT INTO {table} ({', '.join(row)}, seal) VALUES ({'?, ' * len(row)}'') "
         f"RETURNING {', '.join(sealed_columns(db, table))}",
@@ -87,11 +88,6 @@ def append(db: Database, table: str, row: Mapping[str, Any]) -> int:
     sealed = seal(previous[0] if previous else "", stored)
     db.execute(f"UPDATE {table} SET seal = ? WHERE id = ?", [sealed, stored[0]])
     return int(stored[0])
-
-
-def _storable(value: Any) -> Any:
-    """Text from mail may hold lone surrogates, which SQLite refuses."""
-    return value.encode(errors="replace").decode() if isinstance(value, str) else value
 
 
 def read_mark(db: Database, name: str) -> str | None:
