@@ -357,6 +357,7 @@ _FIELDS = {
     "monthly_budget": _Field(_budget, _decimal),
     "reply_address": _Field(identifiers.checked_mail_address),
     "pin": _Field(identifiers.checked_pin),
+    "shares_catches": _Field(words.ANSWERS.read, words.ANSWERS.write),
     "layers": _Field(words.read_layers, words.write_layers),
     "wind_limit_kt": _Field(_wind_limit, _decimal),
     "wave_limit_m": _Field(_wave_limit, _decimal),

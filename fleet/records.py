@@ -47,6 +47,7 @@ def _vessel(joined: Iterator[dict[str, Any]]) -> Vessel:
         id=row["id"],
         contacts=tuple(Contact(contact["link"], contact["address"]) for contact in rows),
         fahrenheit=bool(row["fahrenheit"]),
+        shares_catches=bool(row["shares_catches"]),
         position=Position(row["latitude"], row["longitude"]) if placed else None,
         position_at=datetime.fromisoformat(row["position_at"]) if placed else None,
         area=Area(*_array(row["area"])) if row["area"] else None,
@@ -66,6 +67,7 @@ def write_vessel(db: Database, vessel: Vessel) -> int:
     row |= {column: json.dumps(getattr(vessel, column), ensure_ascii=False) for column in _LISTS}
     row |= {
         "fahrenheit": vessel.fahrenheit,
+        "shares_catches": vessel.shares_catches,
         "area": json.dumps(vessel.area.bbox) if vessel.area else None,
         "layers": None if vessel.layers is None else json.dumps(vessel.layers),
         "name_key": name_key(vessel.name),

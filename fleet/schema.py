@@ -89,3 +89,9 @@ def layers_and_weather_limits(db: Database) -> None:
         ALTER TABLE vessels ADD wind_limit_kt REAL;
         ALTER TABLE vessels ADD wave_limit_m REAL;
     """)
+
+
+@migrations()
+def consent_to_share_catches(db: Database) -> None:
+    """Add whether a vessel has agreed that its catches may shape other vessels' zones. None has yet."""
+    db.executescript("ALTER TABLE vessels ADD shares_catches INTEGER NOT NULL DEFAULT 0;")

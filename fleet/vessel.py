@@ -71,5 +71,7 @@ class Vessel:
     """Where its mail comes from, when that is not one of its contacts."""
     pin: str | None = None
     """The digits that its replies must give."""
+    shares_catches: bool = False
+    """Whether it has agreed that its catches, pooled with others', may shape other vessels' zones."""
     status: Status = "at-sea"
     """Only a vessel at sea gets the daily advisory."""

@@ -56,6 +56,7 @@ LAYERS = Vocabulary[LayerName]({name: spellings("layers")[name] for name in _LAY
 _LAYER_SETS = Vocabulary[tuple[LayerName, ...]](
     {(): spellings("layer-sets")["none"], tuple(_LAYER_NAMES): spellings("layer-sets")["all"]}
 )
+ANSWERS = Vocabulary[bool]({False: _ANSWERS["no"], True: _ANSWERS["yes"]})
 FAHRENHEIT = Vocabulary[bool](
     {False: (*_ANSWERS["no"], "c", "degc", "celsius"), True: (*_ANSWERS["yes"], "f", "degf", "fahrenheit")}
 )
