@@ -15,6 +15,7 @@ from ..config.links import MAX_PARTS, Links, find_link, no_such_link
 from ..config.phrases import Phrase, cause, joined
 from ..config.settings import Region
 from ..config.species import Species, find_species
+from ..config.steaming import FUELS_L_H, SPEEDS_KT
 from ..geo import KM_PER_NM, Area, Position
 from ..geo.notation import parse_latitude, parse_longitude, parse_position
 from ..intake.dates import parse_moment, stamp
@@ -264,16 +265,26 @@ def _range(text: str) -> float:
     return miles
 
 
-def _wind_limit(text: str) -> float:
-    knots, (least, most) = (
-        parse_number(re.sub(rf"(?i) ?{any_of('units', 'knot')}$", "", text)),
-        WIND_LIMITS_KT,
-    )
+def _knots(text: str, limits: tuple[float, float]) -> float:
+    knots, (least, most) = parse_number(re.sub(rf"(?i) ?{any_of('units', 'knot')}$", "", text)), limits
     if not least <= knots <= most:
         raise InputError(
             "'%(text)s' is out of range. Give %(least)s to %(most)s knots.", text=text, least=least, most=most
         )
     return knots
+
+
+def _fuel(text: str) -> float:
+    least, most = FUELS_L_H
+    litres = parse_number(re.sub(r"(?i) ?(l|lts?|litr[eo]s) ?/ ?h(r|our|ora|eure)?$", "", text))
+    if not least <= litres <= most:
+        raise InputError(
+            "'%(text)s' is out of range. Give %(least)s to %(most)s litres an hour.",
+            text=text,
+            least=least,
+            most=most,
+        )
+    return litres
 
 
 def _wave_limit(text: str) -> float:
@@ -359,6 +370,8 @@ _FIELDS = {
     "pin": _Field(identifiers.checked_pin),
     "shares_catches": _Field(words.ANSWERS.read, words.ANSWERS.write),
     "layers": _Field(words.read_layers, words.write_layers),
-    "wind_limit_kt": _Field(_wind_limit, _decimal),
+    "wind_limit_kt": _Field(functools.partial(_knots, limits=WIND_LIMITS_KT), _decimal),
     "wave_limit_m": _Field(_wave_limit, _decimal),
+    "speed_kt": _Field(functools.partial(_knots, limits=SPEEDS_KT), _decimal),
+    "fuel_l_h": _Field(_fuel, _decimal),
 }

@@ -95,3 +95,12 @@ def layers_and_weather_limits(db: Database) -> None:
 def consent_to_share_catches(db: Database) -> None:
     """Add whether a vessel has agreed that its catches may shape other vessels' zones. None has yet."""
     db.executescript("ALTER TABLE vessels ADD shares_catches INTEGER NOT NULL DEFAULT 0;")
+
+
+@migrations()
+def speed_and_fuel(db: Database) -> None:
+    """Add what a vessel's steaming times and fuel are worked out from."""
+    db.executescript("""
+        ALTER TABLE vessels ADD speed_kt REAL;
+        ALTER TABLE vessels ADD fuel_l_h REAL;
+    """)

@@ -9,7 +9,7 @@ from .words import WEEKDAYS
 _NOT_TEXT = (
     *("groups", "species", "formats", "fahrenheit"),
     *("range_nm", "message_bytes", "message_parts", "monthly_budget"),
-    *("layers", "wind_limit_kt", "wave_limit_m"),
+    *("layers", "wind_limit_kt", "wave_limit_m", "speed_kt", "fuel_l_h", "shares_catches"),
 )
 
 

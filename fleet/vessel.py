@@ -48,6 +48,10 @@ class Vessel:
     position_at: datetime | None = None
     range_nm: float | None = None
     """How far around its position the advisory reaches."""
+    speed_kt: float | None = None
+    """At which it steams to a zone."""
+    fuel_l_h: float | None = None
+    """The litres that it burns in an hour at that speed."""
     area: Area | None = None
     """A fixed area, which takes the place of the range."""
     region: str | None = None

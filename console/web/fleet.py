@@ -10,6 +10,7 @@ from werkzeug.wrappers import Response
 from ...config import InputError
 from ...config.layers import LAYERS, USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT
 from ...config.phrases import joined
+from ...config.steaming import USUAL_SPEED_KT
 from ...dispatch.archive.search import find_deliveries
 from ...dispatch.archive.statement import statement
 from ...dispatch.coordinator import timelines
@@ -145,6 +146,7 @@ def edit(vessel_id: int | None = None) -> Reply:
         vessel=old,
         links=[(link.name, link_title(link)) for link in home().links.values()],
         layers=LAYERS,
+        usual_speed=f"{USUAL_SPEED_KT:g}",
         usual_limits=(USUAL_WIND_LIMIT_KT, USUAL_WAVE_LIMIT_M),
         scales=[(FAHRENHEIT.write(False), "°C"), (FAHRENHEIT.write(True), "°F")],
     )
