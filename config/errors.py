@@ -1,7 +1,8 @@
 """Refusals that a user can act on. Each message names the input, the fault and the remedy."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Self
 
 from .phrases import Phrase, cause
 
@@ -13,8 +14,16 @@ class FrontcastError(Exception):
     be put into the reader's language. As a string it is English.
     """
 
+    faults: Mapping[str, str] = {}
+    """What is wrong with each setting or field, by its dotted key, in words to stand beside it on a form."""
+
     def __init__(self, /, *args: object, **values: object) -> None:
         super().__init__(*([Phrase(str(args[0]), **values)] if values else args))
+
+    def about(self, faults: str | Mapping[str, str]) -> Self:
+        """This refusal, tied to the one field that it is about, or to several with their own words."""
+        self.faults = {faults: cause(self)} if isinstance(faults, str) else faults
+        return self
 
 
 class InputError(FrontcastError):

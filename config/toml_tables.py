@@ -71,7 +71,19 @@ class Table(pydantic.BaseModel):
             )
             raise SettingsError(
                 "%(origin)s: %(sentences)s", origin=origin, sentences=joined(" ", sentences)
-            ) from error
+            ).about({".".join(map(str, fault["loc"])): _on_a_form(fault) for fault in faults}) from error
+
+
+def _on_a_form(fault: Mapping[str, Any]) -> str:
+    """What is wrong with a value, for the field that it was typed in."""
+    context = fault.get("ctx", {})
+    if fault["type"] == "value_error":
+        return cause(context["error"])
+    if fault["type"] in ("missing", "too_short", "string_too_short"):
+        return Phrase("Fill this in.")
+    if _BOUNDS.keys() & context.keys():
+        return Phrase("It should be %(shape)s.", shape=_shape(fault["type"], context))
+    return Phrase("This cannot be used. Correct it.")
 
 
 def _misplaced(fault: Mapping[str, Any], top_level: Iterable[str]) -> str:

@@ -22,11 +22,9 @@ MAX_SCENE_BYTES = 600 * MEGABYTE
 _MAX_PUBLIC_FORM_BYTES = MEGABYTE
 
 _PUBLIC = {"login.log_in", "login.log_out", "login.set_up", "api.health"}
-# Blueprints and pages that are only forms, or that show PINs, as mail from vessels may.
+# Besides all of Settings: blueprints and pages that are only forms, or that show PINs, as mail from vessels may.
 _FOR_COORDINATORS = {
     "dispatch",
-    "settings",
-    "users",
     "inbox.show",
     "fleet.export",
     "fleet.edit",
@@ -97,7 +95,8 @@ def _admit() -> Response | None:
             return None
         if g.user is None:
             return go("login.log_in", next=None if changing or request.path == "/" else request.full_path)
-        if changing or {request.blueprint, request.endpoint} & _FOR_COORDINATORS:
+        restricted = {request.blueprint, request.endpoint} & _FOR_COORDINATORS
+        if changing or restricted or request.path.startswith("/settings"):
             require_coordinator()
     if changing and not same_secret(request.form.get("csrf", ""), csrf_token()):
         abort(400, _("That page was out of date, so nothing was done. Load it again."))

@@ -13,8 +13,9 @@ from ...dispatch.coordinator import configuring
 from ...dispatch.doctor import Check
 from ...geo import Area
 from ...geo.notation import parse_latitude, parse_longitude
-from ...intake.spelling import parse_number
+from ...templates import language_names, later
 from .context import Reply, actor, form_text, go, home, site
+from .forms import Choice, Field, Form, Number, Tick, saved
 from .words import _
 
 pages = Blueprint("settings", __name__, url_prefix="/settings")
@@ -28,26 +29,47 @@ def _refused(template: str, error: FrontcastError, **values: Any) -> Reply:
     return render_template(template, cells=request.form, problem=error, **values), 400
 
 
+GENERAL = (
+    Field("name", later("Name of the cooperative")),
+    Choice("language", later("Language"), options=language_names()),
+    Field("currency", later("Currency"), later("Prices are not converted.")),
+    Choice("paper", later("Paper"), options={"a4": "A4", "letter": "Letter"}),
+    Field("coordinator", later("Mail address for alerts"), later("Told when a day's run fails.")),
+    Tick("approval", later("Hold each day's messages until I approve them")),
+    Number("range_nm", later("Range, nautical miles"), later("For vessels that set none.")),
+    Number("max_age_days", later("Oldest data to send, days")),
+    Choice(
+        "no_news",
+        later("When a vessel's sea has not been seen again"),
+        later("For links that bill."),
+        options={
+            "skip": later("Send nothing"),
+            "line": later("Send one short line"),
+            "send": later("Send the advisory"),
+        },
+    ),
+    Number("silent_days", later("Warn of a silent vessel after, days")),
+    Number(
+        "max_position_age_days",
+        later("Oldest position to use, days"),
+        later("After that, a vessel gets the whole region."),
+    ),
+    Number("max_position_error_km", later("Largest error of an Iridium location, km")),
+    Number("max_answers_per_day", later("Requests answered, per vessel and day"), whole=True),
+)
+
+
 @pages.route("", methods=["GET", "POST"])
 def general() -> Reply:
-    if request.method == "GET":
-        return render_template("settings.html", cells=dict(home().settings))
-    former_language = home().settings.language
-    try:
-        changes: dict[str, Any] = {
-            name: form_text(name)
-            for name in ("name", "currency", "language", "paper", "coordinator", "no_news")
-        }
-        for name in ("max_age_days", "silent_days", "range_nm"):
-            changes[name] = parse_number(text) if (text := form_text(name)) else None
-        configuring.change(home(), changes | {"approval": "approval" in request.form}, by=actor())
-    except FrontcastError as error:
-        return _refused("settings.html", error)
-    if home().settings.language != former_language:
-        session.pop("language", None)
-        g.language = home().settings.language
-    flash(_("Saved."))
-    return go(".general")
+    form = Form(GENERAL, home().settings)
+    if form.posted:
+        with form.refusals():
+            configuring.change(home(), form.changes(), by=actor())
+            if "language" in form.edits:
+                session.pop("language", None)
+                g.language = home().settings.language
+            return saved()
+    return form.page("settings.html")
 
 
 @pages.get("/regions")
@@ -76,6 +98,7 @@ def region(name: str | None = None) -> Reply:
         }
         if simple and (form_text("folder") or "") != folder:
             changes["sources"] = [{"folder": form_text("folder")}] if form_text("folder") else None
+        changes["title"] = changes["title"] or ""
         configuring.change(home(), changes, "regions", name or _new_region_name(), by=actor())
     except FrontcastError as error:
         return _refused("region.html", error, **values)

@@ -125,6 +125,11 @@ def figure(value: float | None, decimals: int = 0) -> str:
     return "–" if value is None else format_decimal(value, pattern, locale=_locale(language()))
 
 
+def decimal(value: float) -> str:
+    """A number for a field: every digit that it has, with the reader's decimal mark."""
+    return format_decimal(value, "0.############", locale=_locale(language()))
+
+
 def money(amount: float) -> str:
     return format_currency(price(amount), home().settings.currency, locale=_locale(language()))
 
@@ -169,6 +174,7 @@ def install(jinja: jinja2.Environment) -> None:
     filters: dict[str, Callable[..., object]] = {
         "term": term,
         "said": said,
+        "marked": lambda english: english and _(english),
         "when": when,
         "age": age,
         "figure": figure,
@@ -181,6 +187,7 @@ def install(jinja: jinja2.Environment) -> None:
         "species": species_title,
         # The options of a list to choose from
         "with_terms": lambda codes: [(code, term(code)) for code in codes],
+        "with_labels": lambda labels: [(value, label and _(label)) for value, label in labels.items()],
         "with_titles": lambda regions: [(name, region_title(name)) for name in regions],
     }
     jinja.filters.update({name: _for_each_reader(convert) for name, convert in filters.items()})

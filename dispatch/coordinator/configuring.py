@@ -3,16 +3,17 @@
 import dataclasses
 import re
 import tempfile
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
+import tomlkit
 from tomlkit.container import Container
 from tomlkit.items import Comment, Table
 
 from ...config import InputError
 from ...config.mail import MailSettings, OAuthSettings, Server
-from ...intake.files import write_whole
+from ...intake.files import drafted, read_text, write_whole
 from ..doctor import Check, examine_mail
 from ..home import Home
 from ..transports.mail.oauth import REFRESH_TOKEN_FILE, keep_refresh_token
@@ -21,27 +22,77 @@ _PASSWORD_FILE = "mail-password.txt"
 _CLIENT_SECRET_FILE = "oauth-secret.txt"
 
 Changes = Mapping[str, Any]
-"""New values by setting. None removes a setting, which then has its default."""
+"""New values by setting, with dots for the tables below. None removes a setting, which then has its default."""
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class PrivateFile:
+    """A value that is kept in a file of the home, for its owner's eyes. The setting and the log get its name."""
+
+    name: str
+    content: bytes = dataclasses.field(repr=False)
 
 
 def change(home: Home, changes: Changes, *table: str, by: str) -> None:
     """Change the settings under a heading, such as ("regions", "north"), which is made if need be."""
-    with home.editing_settings() as document:
-        target: MutableMapping[str, Any] = document
-        for name in table:
-            if name not in target:
-                target[name] = {}
-            target = target[name]
-        changed = {key: value for key, value in changes.items() if target.get(key) != value}
-        for key, value in changed.items():
-            if value is None:
-                del target[key]
-            else:
-                _remove_example(target, key)
-                target[key] = value
-        if changed:
-            described = (f"{'.'.join((*table, key))} = {value}" for key, value in changed.items())
-            home.audit(by, "change settings", "; ".join(described))
+    with home.transaction():
+        with home.editing_settings() as document:
+            _apply(home, document, changes, table, by=by)
+        for value in changes.values():  # only once the settings have passed their checks
+            if isinstance(value, PrivateFile):
+                write_whole(home.folder / value.name, value.content, private=True)
+
+
+def change_file(
+    home: Home, name: str, load: Callable[[Path], object], changes: Changes, *table: str, by: str
+) -> None:
+    """As `change`, for another TOML file of the home. It is kept only if `load` does not refuse it."""
+    path = home.folder / name
+    with home.transaction():
+        document = tomlkit.parse(read_text(path) if path.exists() else "")
+        _apply(home, document, changes, table, by=by, prefix=(path.stem,))
+        with drafted(path) as draft:
+            draft.write_bytes(tomlkit.dumps(document).encode())
+            load(draft)
+
+
+def _apply(
+    home: Home,
+    document: MutableMapping[str, Any],
+    changes: Changes,
+    table: tuple[str, ...],
+    *,
+    by: str,
+    prefix: tuple[str, ...] = (),
+) -> None:
+    """Put changes into a document, and log those that made a difference."""
+    described = []
+    for dotted, given in changes.items():
+        *names, key = (*table, *dotted.split("."))
+        value = given.name if isinstance(given, PrivateFile) else given
+        target = _table_at(document, names, make=value is not None)
+        if target.get(key) == value and value is given:
+            continue
+        if value is None:
+            del target[key]
+        else:
+            _remove_example(target, key)
+            target[key] = value
+        described.append(f"{'.'.join((*prefix, *names, key))} = {'' if value is None else value}".strip())
+    if described:
+        home.audit(by, "change settings", "; ".join(described))
+
+
+def _table_at(
+    document: MutableMapping[str, Any], names: Iterable[str], *, make: bool
+) -> MutableMapping[str, Any]:
+    for name in names:
+        if name not in document:
+            if not make:
+                return {}
+            document[name] = {}
+        document = document[name]
+    return document
 
 
 def _remove_example(table: MutableMapping[str, Any], key: str) -> None:

@@ -57,8 +57,20 @@ def test_a_list_of_tables_is_not_put_above_other_keys(console, office):
 def test_a_wrong_setting_is_refused_and_the_form_is_kept(console, office):
     before = (office.folder / "frontcast.toml").read_bytes()
     page = console.user().post("/settings", 400, name="Typed", silent_days="-1")
-    assert "silent_days" in words(page) and field(page, "name") == "Typed"
+    assert "after, days It should be greater than 0." in words(page) and field(page, "name") == "Typed"
     assert (office.folder / "frontcast.toml").read_bytes() == before
+
+
+def test_a_form_left_open_does_not_undo_a_newer_edit(console, office):
+    coordinator = console.user()
+    was = field(coordinator.get("/settings"), "was")
+    configuring.change(office.home, {"name": "Newer", "range_nm": 90}, by="test")
+    coordinator.post("/settings", was=was, name="Frontcast", range_nm="150", currency="USD")
+    page = coordinator.post("/settings", 400, was=was, range_nm="120")
+    assert "somebody changed this to '90'" in words(page)
+    coordinator.post("/settings", was=field(page, "was"), range_nm=field(page, "range_nm"))
+    settings = office.open().settings
+    assert (settings.name, settings.currency, settings.range_nm) == ("Newer", "USD", 120)
 
 
 def test_a_region_is_added_changed_and_removed(console, office):
