@@ -11,6 +11,7 @@ from ..templates import Language
 from .analysis import AnalysisSettings
 from .errors import InputError, suggest
 from .fields import FIELDS, FieldName
+from .listener import ListenerSettings
 from .mail import MailAddress, MailSettings
 from .phrases import Phrase
 from .sources import FieldSource, SourceSettings, default_field_sources
@@ -131,6 +132,7 @@ class Settings(Table):
     silent_days: float = pydantic.Field(default=4, gt=0, le=365)
     """A vessel with no receipt and no reply for this long needs attention."""
     mail: MailSettings = MailSettings()
+    listener: ListenerSettings = ListenerSettings()
     rehearsal: RehearsalSettings = RehearsalSettings()
     station: StationSettings = StationSettings()
     regions: dict[str, Region] = pydantic.Field(min_length=1)

@@ -2,20 +2,15 @@
 
 import errno
 import ipaddress
-import logging
 import os
-import socket
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager
 
 from flask import Flask
-from waitress import wasyncore
-from waitress.server import create_server
 
 from ...config import InputError
 from ...config.phrases import Phrase
+from ...dispatch.transports.http_server import http_server
 from .guard import MAX_SCENE_BYTES
 
 _THREADS = 8
@@ -27,62 +22,40 @@ def web_server(app: Flask, host: str, port: int, *, proxy: str | None = None) ->
 
     Only requests from the IP address `proxy` may say who the visitor is, and that they came by HTTPS.
     """
-    trust = _trust_in(proxy) if proxy else {}
-    listener, stop = _listen(host, port), threading.Event()
-    channels: dict[int, Any] = {}
-    server = create_server(
-        app,
-        channels,
-        sockets=[listener],
-        threads=_THREADS,
-        ident="Frontcast",
-        max_request_body_size=MAX_SCENE_BYTES,
-        **trust,
+    trusted = _ip_address(proxy) if proxy else None
+    server = http_server(
+        app, host, port, proxy=trusted, threads=_THREADS, max_request_body_size=MAX_SCENE_BYTES
     )
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
+    with ExitStack() as stack:
+        try:
+            url = stack.enter_context(server)
+        except OSError as error:
+            raise _cannot_listen(host, port, error) from error
+        yield url
 
-    def serve() -> None:  # waitress's own loop can only be ended by an exception in the main thread
-        while not stop.is_set():
-            wasyncore.loop(timeout=0.2, map=channels, count=1)
 
-    thread = threading.Thread(target=serve, name="console")
-    thread.start()
-    shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+def _ip_address(proxy: str) -> str:
     try:
-        yield f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}"
-    finally:
-        server.task_dispatcher.shutdown()
-        stop.set()
-        thread.join()
-        wasyncore.close_all(channels)
-
-
-def _trust_in(proxy: str) -> dict[str, Any]:
-    try:
-        address = ipaddress.ip_address(proxy)
+        return str(ipaddress.ip_address(proxy))
     except ValueError:
         raise InputError(
             "'%(proxy)s' is not an IP address. Give --proxy the one that the proxy connects from, such as"
             " 127.0.0.1.",
             proxy=proxy,
         ) from None
-    return {"trusted_proxy": str(address), "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
 
 
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            raise InputError(
-                "Port %(port)s is in use, perhaps by Frontcast itself. Stop that program, or choose another "
-                "with --port.",
-                port=port,
-            ) from error
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else Phrase("no such address")
-        raise InputError(
-            "The console cannot listen on %(host)s:%(port)s: %(cause)s. Check --host and --port.",
-            host=host,
+def _cannot_listen(host: str, port: int, error: OSError) -> InputError:
+    if error.errno == errno.EADDRINUSE:
+        return InputError(
+            "Port %(port)s is in use, perhaps by Frontcast itself. Stop that program, or choose another "
+            "with --port.",
             port=port,
-            cause=cause,
-        ) from error
+        )
+    cause = os.strerror(error.errno) if error.errno and error.errno > 0 else Phrase("no such address")
+    return InputError(
+        "The console cannot listen on %(host)s:%(port)s: %(cause)s. Check --host and --port.",
+        host=host,
+        port=port,
+        cause=cause,
+    )
