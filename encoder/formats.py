@@ -11,6 +11,7 @@ from ..config.phrases import either
 from ..products.model.advisory import Advisory
 from .order import Message, Order
 from .tailoring import tailored
+from .wording.spots import as_sent, first_spots
 
 MAX_MESSAGE_BYTES = 5_000_000
 """The largest file that `decode` looks at."""
@@ -48,7 +49,10 @@ def encode(advisory: Advisory, order: Order) -> Message:
         ) from error
     if not all(map(order.fits, message.parts)):
         raise AssertionError(f"the {order.format} encoder went past its limit of {order.limit}")
-    return message
+    if message.zones or "species" not in FORMATS[order.format].reads:
+        return message
+    sent = first_spots(advisory, order, message.dropped.get("zone", 0))
+    return dataclasses.replace(message, zones=as_sent(sent))
 
 
 def decode(*received: bytes | str) -> Advisory:

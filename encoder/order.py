@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, NamedTuple, Self, get_args
 
 from ..config import InputError
 from ..config.errors import suggest
@@ -23,6 +23,17 @@ Paper = Literal["a4", "letter"]
 
 _CHOICES = {"format": Format, "language": Language, "style": ChartStyle, "paper": Paper}
 _ALWAYS_READ = {"format", "link", "budget", "parts", "area", "issued_at"}
+
+
+class SentZone(NamedTuple):
+    """A zone as a message gave it."""
+
+    number: int
+    species: str
+    position: Position
+    weak: bool = False
+    last_number: int | None = None
+    """Its number in the vessel's message before, if that had it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,6 +169,8 @@ class Message:
     """The mean distance between the lines sent and the lines analysed, where the format measures it."""
     error_c: float | None = None
     """How far a picture's temperatures are from the sea's, as one standard deviation. The message states it."""
+    zones: tuple[SentZone, ...] = field(default=(), compare=False, repr=False)
+    """The zones that it gives under its first twelve numbers, for the vessel's next order."""
 
 
 def left_out(advisory: Advisory, sent: Mapping[str, int]) -> dict[str, int]:

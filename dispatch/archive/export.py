@@ -34,6 +34,10 @@ _COLUMNS = {
         *("at AS date", "vessel", "vessel_id", "species", "kg", "latitude", "longitude", "temperature_c"),
         *("mail_id", "satellite_c", "satellite_basis"),
     ),
+    "sent_zones": (
+        *("delivery_id", "number", "species", "latitude", "longitude", "weak", "last_number"),
+        *("first_delivery_id", "first_number"),
+    ),
     "forecast_scores": (
         *("region", "day", "lead_days", "advisory_id", "seen_share", "forecast_error_c", "no_change_error_c"),
     ),
@@ -94,6 +98,7 @@ def _chosen_rows(period: Period) -> dict[str, str]:
         "advisories": f"{period.holds('observed_at')} OR id IN (SELECT advisory_id FROM deliveries WHERE {made})",
         "deliveries": made,
         "events": of_a_delivery,
+        "sent_zones": of_a_delivery,
         "mails": mails,
         "receipts": f"mail_id IN (SELECT id FROM mails WHERE {mails})",
         "catches": period.holds("at"),

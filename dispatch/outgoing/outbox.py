@@ -15,7 +15,7 @@ from .. import advisories
 from ..home import Home
 from ..store.occasions import OccasionKey, caused_by
 from ..store.records import append, sha256, store_blob
-from . import deliveries, mime
+from . import deliveries, mime, sent_zones
 from .deliveries import UNSENT, Delivery, DeliveryKind, Reason, State, one_of
 
 _IN_DOUBT = Phrase("It may have been sent already, before the home was restored from a backup.")
@@ -61,6 +61,7 @@ class Parcel:
     def of(cls, home: Home, old: Delivery) -> "Parcel":
         """A delivery's own bytes once more. Its link must still exist."""
         message = Message((deliveries.payload(home, old.id),), dropped=old.dropped, error_km=old.error_km)
+        message = dataclasses.replace(message, zones=sent_zones.of(home, old.id))
         link, made = home.links[old.link], old.encoded_at or old.created_at
         return cls(old.vessel_id, link, old.address, old.format, message, area=old.area, encoded_at=made)
 
@@ -166,6 +167,8 @@ def _record(
         "area": parcel.area and json.dumps(parcel.area.bbox),
     }
     delivery_id = append(home.db, "deliveries", row)
+    if part == 1 and parcel.message.zones:
+        sent_zones.record(home, delivery_id, parcel.vessel_id, occasion.advisory_id, parcel.message.zones)
     deliveries.log_event(
         home, delivery_id, parcel.state, parcel.reason, parcel.detail, by=occasion.by, mail_id=None
     )

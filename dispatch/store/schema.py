@@ -257,3 +257,22 @@ def uses_of_the_analysed_field(db: sqlite_utils.Database) -> None:
             PRIMARY KEY (region, day, lead_days)
         );
     """)
+
+
+@migrations()
+def zones_of_each_message(db: sqlite_utils.Database) -> None:
+    """Record the zones that each message gave. They follow from the advisories and the orders, and have no seal."""
+    db.executescript("""
+        CREATE TABLE sent_zones (
+            delivery_id INTEGER NOT NULL REFERENCES deliveries,
+            number INTEGER NOT NULL,
+            species TEXT NOT NULL,
+            latitude REAL NOT NULL,
+            longitude REAL NOT NULL,
+            weak INTEGER NOT NULL,
+            last_number INTEGER,
+            first_delivery_id INTEGER NOT NULL,
+            first_number INTEGER NOT NULL,
+            PRIMARY KEY (delivery_id, number, species)
+        );
+    """)

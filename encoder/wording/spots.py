@@ -12,9 +12,12 @@ from ...geo import Place, Position
 from ...geo.places import known_places
 from ...products.model.advisory import Advisory
 from ...products.model.features import Zone, ZoneReason
-from ..order import Order
+from ..order import Order, SentZone
 
 _Item = TypeVar("_Item")
+
+MOST_FOLLOWED = 12
+"""Zones are followed from one message to the next up to this number. Our choice: nobody steams to a later one."""
 
 _NM_A_RANK = 20  # a zone is worth two hours' more steaming than the next best
 _NEIGHBOUR_NM = 5.0
@@ -50,8 +53,12 @@ class Course:
 
 def spots(advisory: Advisory, order: Order) -> list[Spot]:
     """The positions of `zones_in_order`, numbered as each first appears."""
+    return _numbered(zones_in_order(advisory, order))
+
+
+def _numbered(in_order: Iterable[Zone]) -> list[Spot]:
     shared: dict[Position, list[Zone]] = {}
-    for zone in zones_in_order(advisory, order):
+    for zone in in_order:
         shared.setdefault(zone.position, []).append(zone)
     return [
         Spot(number, position, tuple(sorted(zones, key=lambda zone: zone.rank)))
@@ -75,6 +82,21 @@ def zones_in_order(advisory: Advisory, order: Order) -> list[Zone]:
     zones = in_turn(sorted(by_rank, key=demerits.__getitem__), lambda zone: zone.species)
     beside = _beside_better(dict.fromkeys(zone.position for zone in zones))
     return sorted(zones, key=lambda zone: zone.position in beside)
+
+
+def as_sent(numbered: Iterable[Spot]) -> tuple[SentZone, ...]:
+    """A message's `zones`, from the spots that it holds."""
+    return tuple(
+        SentZone(spot.number, zone.species, spot.position)
+        for spot in numbered
+        for zone in spot.zones
+        if spot.number <= MOST_FOLLOWED
+    )
+
+
+def first_spots(advisory: Advisory, order: Order, left_out: int) -> list[Spot]:
+    """The spots of a message that has left out its last so many zones."""
+    return _numbered(zones_in_order(advisory, order)[: max(len(advisory.zones) - left_out, 0)])
 
 
 def ranks_differ(numbered: Iterable[Spot]) -> bool:
