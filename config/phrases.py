@@ -6,7 +6,7 @@ from which `recognised` gets the template and the values back.
 
 import functools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
 from ..templates import Language, catalogue
@@ -58,12 +58,19 @@ def cause(value: object) -> str:
     return text if isinstance(text, Phrase) else str(value)
 
 
-def translated(text: str, language: Language) -> str:
+Filler = Callable[[Phrase, str, dict[str, str]], str]
+"""Makes the text of a phrase from its translated template and values."""
+
+
+def translated(text: str, language: Language, fill: Filler | None = None) -> str:
     """A refusal or a remark in a language, whether fresh or stored. The rest of the text stays as it is."""
-    return _worded(text if isinstance(text, Phrase) else recognised(text, language), language)
+    if not isinstance(text, Phrase):
+        # English has no catalogue, so to reword it we borrow the templates of another.
+        text = recognised(text, "es" if fill and language == "en" else language)
+    return _worded(text, language, fill)
 
 
-def _worded(text: str, language: Language) -> str:
+def _worded(text: str, language: Language, fill: Filler | None) -> str:
     if not isinstance(text, Phrase):
         return text
     count = text.values.get("n", "")
@@ -74,8 +81,8 @@ def _worded(text: str, language: Language) -> str:
     for name, value in text.values.items():
         # What is quoted is somebody's own. Any other value may be a sentence that was stored or caught.
         quoted = re.search(rf"""['"]%\({name}\)s""", text.template)
-        values[name] = (_worded if quoted or value == text else translated)(value, language)
-    return template % values
+        values[name] = (_worded if quoted or value == text else translated)(value, language, fill)
+    return fill(text, template, values) if fill else template % values
 
 
 def recognised(text: str, language: Language) -> str:

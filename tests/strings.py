@@ -60,9 +60,9 @@ def is_command_line(path):
     return path.parts[0] == "console" and path.parts[1] != "web"
 
 
-def _literals(node, constants):
+def literals(node, constants):
     if isinstance(node, ast.IfExp):
-        return _literals(node.body, constants) + _literals(node.orelse, constants)
+        return literals(node.body, constants) + literals(node.orelse, constants)
     if isinstance(node, ast.Name):
         node = constants.get(node.id)
     return [node.value] if isinstance(node, ast.Constant) and isinstance(node.value, str) else []
@@ -73,7 +73,7 @@ def _in_python():
         count = 1 if is_refusal(name, path) else (LABELS | PHRASES).get(name)
         if count and not is_command_line(path):
             use = path.parent.name if name in LABELS else PHRASE
-            texts = [_literals(argument, constants) for argument in call.args[:count]]
+            texts = [literals(argument, constants) for argument in call.args[:count]]
             if name == "pgettext":
                 yield from ((context, text, use) for context in texts[0] for text in texts[1])
             elif len(texts) == 2:

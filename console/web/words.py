@@ -12,7 +12,8 @@ from shapely import LineString
 
 from ...config.formats import FORMATS
 from ...config.links import Link, price
-from ...config.phrases import cause, translated
+from ...config.page_wording import for_page
+from ...config.phrases import cause
 from ...encoder.wording import percent
 from ...geo import Position
 from ...geo.notation import format_position
@@ -31,8 +32,8 @@ def ngettext(one: str, many: str, n: int, **values: object) -> str:
 
 
 def said(text: str | Exception) -> str:
-    """A refusal, a remark or a stored reason, in the reader's language."""
-    return translated(cause(text), language())
+    """A refusal, a remark or a stored reason, in the reader's language and in the console's terms."""
+    return for_page(cause(text), language())
 
 
 TERMS = {

@@ -78,7 +78,7 @@ def test_a_stored_failure_and_a_wrong_setting_are_told_in_the_readers_language(p
     run_cycle(office.home, Request([page]))
     assert "Isto é uma página web" in portuguese.read("/")
     refusal = words(portuguese.post("/settings", 400, max_age_days="-3"))
-    assert "max_age_days: deve ser maior que 0" in refusal
+    assert "maior que 0" in refusal and "max_age_days" not in refusal
     assert "This is a web page" in portuguese.read("/?lang=en")
 
 

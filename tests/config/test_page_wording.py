@@ -1,0 +1,77 @@
+import errno
+import os
+import socket
+import ssl
+
+import pytest
+import strings
+
+from frontcast.config import InputError
+from frontcast.config.errors import described
+from frontcast.config.page_wording import TERMINAL_NAME, for_page
+from frontcast.config.phrases import Phrase, cause
+from frontcast.templates import LANGUAGES, catalogue
+
+NO_SCENE = "There is no scene for %(day)s in %(files)s. %(held)s is %(nearest)s. Change --date."
+
+# Their names are those of a file that the reader made, or they cannot arise behind a page.
+ABOUT_A_FILE_OR_A_COMMAND = (
+    "config/links.py",
+    "config/species.py",
+    "config/toml_tables.py",
+    "config/upwelling.py",
+    "console/",
+    "dispatch/reprocess/",
+    "products/model/",
+    "products/station/vhrr.py",
+)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_terminal_names_a_flag_and_the_page_a_field_whether_fresh_or_stored(language):
+    fresh = cause(InputError(NO_SCENE, day="2026-06-21", files="a--date_b.nc", held="It", nearest="the 19th"))
+    assert fresh.endswith("Change --date.")
+    for text in (fresh, "".join(fresh)):
+        said = for_page(text, language)
+        remedy = catalogue(language).gettext("Check the day that you give with the upload.")
+        assert said.endswith(f"the 19th. {remedy}") and "a--date_b.nc" in said
+
+
+@pytest.mark.parametrize(
+    ("error", "plain"),
+    [
+        (ssl.SSLError(1, "[SSL: WRONG_VERSION_NUMBER] wrong version number (_ssl.c:992)"), "do not match"),
+        (socket.gaierror(-2, "Name or service not known"), "(no server of that name was found)"),
+        (ConnectionResetError(errno.ECONNRESET, os.strerror(errno.ECONNRESET)), "(the connection was cut)"),
+        (ValueError("h11 state machine in ERROR"), "The connection failed. Check the network."),
+    ],
+)
+def test_a_librarys_error_becomes_a_plain_cause(error, plain):
+    refusal = Phrase("The connection failed (%(error)s). Check the network.", error=error)
+    assert str(error) in refusal
+    for text in (refusal, "".join(refusal)):
+        assert plain in for_page(text, "en") and str(error) not in for_page(text, "es")
+
+
+def test_a_fault_of_the_disk_keeps_its_file(tmp_path):
+    with pytest.raises(FileNotFoundError) as missing:
+        (tmp_path / "ports.csv").read_bytes()
+    assert "ports.csv: it does not exist." in for_page(described(missing.value), "en")
+
+
+def test_a_servers_own_reply_stays():
+    refusal = Phrase("The login was refused (%(said)s).", said="535 Permission denied")
+    assert for_page(refusal, "en") == refusal and for_page("451 Timed out", "en") == "451 Timed out"
+
+
+def test_no_refusal_names_a_flag_or_a_key_on_a_page():
+    named = {}
+    for path, name, call, constants in strings.calls():
+        if (strings.is_refusal(name, path) or name == "Phrase") and not path.as_posix().startswith(
+            ABOUT_A_FILE_OR_A_COMMAND
+        ):
+            for template in filter(TERMINAL_NAME.search, strings.literals(call.args[0], constants)):
+                values = {keyword.arg: "X" for keyword in call.keywords}
+                for language in ("en", "es"):
+                    named[path.name, for_page(Phrase(template, **values), language)] = template
+    assert len(named) > 50 and not [shown for shown in named if TERMINAL_NAME.search(shown[1])]
