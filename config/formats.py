@@ -34,7 +34,7 @@ class FormatProfile:
 
 
 _LAYERS = frozenset({"layers", "layers_first", "wind_limit_kt", "wave_limit_m"})
-_CHOICE = frozenset({"position", "port", "whole_region", "species", "note", "forecast"}) | _LAYERS
+_CHOICE = frozenset({"position", "port", "whole_region", "species", "known_as", "note", "forecast"}) | _LAYERS
 _WORDING = frozenset({"language", "fahrenheit", "title", "places", "species_names", "templates"})
 _PAGE = frozenset({"vessel", "style", "paper"})
 

@@ -17,6 +17,7 @@ from .phrases import Phrase
 from .sources import FieldSource, SourceSettings, default_field_sources
 from .station import StationSettings
 from .toml_tables import Table
+from .waters import WatersSettings
 
 if TYPE_CHECKING:
     _FieldFiles = Table
@@ -55,7 +56,9 @@ class Region(_FieldFiles):
     fields: dict[FieldName, tuple[FieldSource, ...]] = pydantic.Field(default_factory=dict)
     """Where each other field comes from, in order of preference. An empty list turns a field off."""
     closed: Path | None = None
-    """A GeoJSON file of areas closed to fishing."""
+    """A file of areas closed to fishing, as GeoJSON, a shapefile or KML."""
+    waters: tuple[WatersSettings, ...] = ()
+    """More such files, or files of permitted waters, each with its seasons, species and vessels."""
 
     @pydantic.field_validator("at", mode="before")
     @classmethod

@@ -83,6 +83,8 @@ class Order:
     """The region's name."""
     vessel: str = ""
     """The vessel's name."""
+    known_as: tuple[str, ...] = ()
+    """Which of the names of vessels and groups in the advisory's closed and permitted areas are this vessel's."""
     note: str = ""
     """The coordinator's own words."""
     places: tuple[Place, ...] = ()

@@ -18,6 +18,7 @@ from ..products.model.scene import Grid, Mask
 from ..products.outlook import outlook
 from .layers import layer_fields, with_only
 from .order import Order
+from .waters import in_own_waters
 from .wording import VALIDITY, data_age, sees_through_cloud
 from .wording.spots import spots
 from .wording.weather import over_limits
@@ -36,8 +37,9 @@ def tailored(advisory: Advisory, order: Order) -> Advisory:
 
     It is dated and named by what is known of that sea.
     """
-    if order.area is not None:
-        advisory = advisory.cut(order.area)
+    advisory = in_own_waters(
+        advisory if order.area is None else advisory.cut(order.area), advisory.area, order
+    )
     if order.species:
         advisory = replace(advisory, zones=tuple(z for z in advisory.zones if z.species in order.species))
     if advisory.unseen and advisory.unseen_share is None:  # a short message has room only for the share

@@ -22,6 +22,7 @@ from .model.field import AnalysedField
 from .model.observation import Observation
 from .model.scene import Scene
 from .model.surroundings import Surroundings
+from .model.waters import with_waters
 from .motion import choose_earlier, find_drift
 from .ocean import with_ocean
 from .remarks import cautions
@@ -94,13 +95,13 @@ def analyse(
         isotherms=find_isotherms(scene, step_c),
         unseen=find_unseen(scene),
         depths=depth_contours(surroundings.depth, settings.depths_m, area) if surroundings.depth else (),
-        closed=tuple(replace(c, polygon=part) for c in surroundings.closed for part in area.clip(c.polygon)),
         fields=(temperature.field, *newest_pass(scenes)),
         forecasts=tuple(
             _forecast(temperature, days, settings, surroundings) for days in range(1, forecast_days + 1)
         ),
     )
-    advisory = summed_up(advisory)
+    margin_km = settings.zones.closed_margin_km
+    advisory = summed_up(with_waters(advisory, surroundings.closed, surroundings.permitted, margin_km))
     warnings = cautions(
         advisory,
         surroundings,

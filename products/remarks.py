@@ -34,7 +34,7 @@ def cautions(
         *_about_source(advisory, cloud_masked),
         *_about_drift(advisory, had_earlier),
         *_about_upwelling(advisory, ekman_m2_s),
-        *_about_closures(advisory, surroundings),
+        *surroundings.remarks,
     )
 
 
@@ -145,8 +145,3 @@ def _about_upwelling(advisory: Advisory, ekman_m2_s: float | None) -> Iterator[s
         yield Phrase(
             "The wind drives water toward a cold coast: that upwelling is fading, or has another cause."
         )
-
-
-def _about_closures(advisory: Advisory, surroundings: "Surroundings") -> Iterator[str]:
-    if surroundings.closed and not advisory.closed:
-        yield Phrase("None of the closed areas lies in this area. Check that their longitudes come first.")

@@ -48,7 +48,13 @@ def analyse(
     settings_file: Annotated[
         Path | None, _file("--settings", "A TOML file with an [analysis] table.")
     ] = None,
-    closed: Annotated[Path | None, _file("--closed", "Areas closed to fishing, as GeoJSON.")] = None,
+    closed: Annotated[
+        list[Path] | None,
+        _file("--closed", "Areas closed to fishing, as GeoJSON, a shapefile or KML. Repeatable."),
+    ] = None,
+    permitted: Annotated[
+        list[Path] | None, _file("--permitted", "The only waters in which zones may lie, in the same forms.")
+    ] = None,
     species: Annotated[Path | None, _file("--species-file", "Your own species, as TOML.")] = None,
     coasts: Annotated[Path | None, _file("--upwelling-file", "When your coasts upwell, as TOML.")] = None,
     background: Annotated[
@@ -75,6 +81,7 @@ def analyse(
     reading: "ReadOptions",
 ) -> None:
     """Find the isotherms, fronts, drift, upwelling and zones of the newest scene, or of --date."""
+    from ...config.waters import WatersSettings
     from ...geo import Area
     from ...intake.files import write_whole
     from ...products import analysis
@@ -85,7 +92,9 @@ def analyse(
     from ...products.station.sea_truth import read_observations
     from ..advisory_summary import summarise
 
-    inputs = [*files, settings_file, closed, species, coasts, background, reports]
+    waters = [WatersSettings(file=path) for path in closed or ()]
+    waters += [WatersSettings(file=path, kind="permitted") for path in permitted or ()]
+    inputs = [*files, settings_file, *(each.file for each in waters), species, coasts, background, reports]
     inputs += [path for paths in fields.values() for path in paths]
     refuse_to_overwrite(output, inputs)
     if grid:
@@ -97,7 +106,7 @@ def analyse(
     if bbox:
         analysis.require_sea(scenes[-1])
     area, near = scenes[-1].grid.area, scenes[-1].observed_at
-    surroundings = read_surroundings(area, near, closed=closed, species=species, coasts=coasts, fields=fields)
+    surroundings = read_surroundings(area, near, waters=waters, species=species, coasts=coasts, fields=fields)
     advisory = analysis.analyse(
         scenes,
         settings=settings,
@@ -113,6 +122,11 @@ def analyse(
         write_whole(grid, fields_bytes(analysed, advisory.source))
     for warning in advisory.warnings:
         log.warning("%s", warning)
+    if chosen := sorted({name for each in (*advisory.closed, *advisory.permitted) for name in each.vessels}):
+        log.warning(
+            "Some areas hold only for %s. Name the vessel or its group with `frontcast encode --vessel`.",
+            ", ".join(chosen),
+        )
     typer.echo(summarise(advisory))
 
 

@@ -70,6 +70,12 @@ def encode(
     species: Annotated[
         list[str] | None, text_option("--species", "NAME", "Only its zones. Repeatable.")
     ] = None,
+    vessel: Annotated[
+        list[str] | None,
+        text_option(
+            "--vessel", "NAME", "Its name or group, for areas that hold for some vessels. Repeatable."
+        ),
+    ] = None,
     forecast: Annotated[
         bool,
         typer.Option("--forecast", help="Add the advisory's forecast, as far as there is room to spare."),
@@ -111,6 +117,7 @@ def encode(
     from ...geo.places import read_places
     from ...intake.spelling import parse_size
     from ...products.model.geojson import read_advisory
+    from ...products.model.waters import names_among
     from ...products.remarks import warn_if_dated_ahead
 
     refuse_to_overwrite(output, [file, places])
@@ -141,6 +148,7 @@ def encode(
         position=vessel_at,
         species=keys,
         species_names=tuple((key, each.title(language)) for key, each in catalogue.items()),
+        known_as=names_among((*advisory.closed, *advisory.permitted), vessel or ()),
         forecast=forecast,
         layers=wanted,
         layers_first=layers_first,

@@ -17,6 +17,7 @@ from ...products.model.main_front import precedence
 from ..order import Order
 from ..wording import sees_through_cloud
 from ..wording.spots import Spot, in_turn, own_position, spots
+from .closed import OpenWater
 from .cloud import CloudCover
 from .edge import seaward_edges
 from .layers import LayerEntry, layer_entries
@@ -104,7 +105,7 @@ def steps(advisory: Advisory, order: Order, cloud: CloudCover, most_items: int) 
 class _Ranking:
     def __init__(self, advisory: Advisory, order: Order) -> None:
         self._advisory, self._plane = advisory, Plane.of(advisory.area)
-        self._order = order
+        self._order, self._open = order, OpenWater(advisory)
         self._vessel = own_position(order)
         self._spots = spots(advisory, order)
         best = self._spots[0].position if self._spots else advisory.area.centre
@@ -112,7 +113,7 @@ class _Ranking:
 
     def steps(self, item: Item) -> Iterable[Step]:
         if isinstance(entry := item.features[0], LayerEntry):
-            for index, text in enumerate(entry.versions):
+            for index, text in enumerate(filter(self._open.holds_text, entry.versions)):
                 worth = item.worth * (_MORE_OF_A_LAYER / index**0.5 if index else 1)
                 yield Step(item, worth, item.features, first=index == 0, text=text)
             return
@@ -122,12 +123,20 @@ class _Ranking:
                 yield Step(item, worth, item.features[:count], first=count == 1)
             return
         worth, focus = item.worth, None if item.kind == "unseen" else self._focus
-        for index, sketch in enumerate(sketches(item.line, self._plane, focus)):
+        line = self._open_stretch(item.line)
+        for index, sketch in enumerate(sketches(line, self._plane, focus) if line else ()):
             yield Step(item, worth, item.features, sketch, first=index == 0)
             # More is wanted of a line that strays or stops short, and less of a list that is long already.
             part = sketch.more_before or sketch.more_after
             need = 1.0 if part else min(1.0, sketch.max_error_km / _BAD_ERROR_KM)
             worth = min(worth, item.worth * need * _MORE_OF_A_LINE / len(sketch.corners))
+
+    def _open_stretch(self, line: LineString) -> LineString:
+        """The stretch of a line that is worth most, of those outside closed areas. It is empty if there is none."""
+        stretches = self._open.stretches(line)
+        if len(stretches) < 2:
+            return next(iter(stretches), LineString())
+        return stretches[self._reaches(stretches).argmax()]
 
     def items(self, cloud: CloudCover) -> Iterable[Item]:
         advisory = self._advisory
@@ -146,9 +155,13 @@ class _Ranking:
 
         gaps = sorted(zip(cloud.shares, advisory.unseen, strict=True), key=lambda pair: -pair[0])
         patches = [gap for share, gap in gaps if share >= _LEAST_CLOUD and _is_solid(gap.polygon)]
+        patches = [
+            gap for gap in patches if self._open.stretches(ring := LineString(gap.polygon.exterior)) == [ring]
+        ]
         if not sees_through_cloud(advisory.source):
             yield from _ranked("unseen", [(gap, LineString(gap.polygon.exterior)) for gap in patches])
-        yield from _ranked("vector", [(vector, None) for vector in self._spread(advisory.vectors)])
+        vectors = tuple(vector for vector in advisory.vectors if self._open.holds([vector.position]))
+        yield from _ranked("vector", [(vector, None) for vector in self._spread(vectors)])
 
         for day, forecast in enumerate(advisory.forecasts, 1):
             fronts = [

@@ -17,10 +17,10 @@ from ...templates import LANGUAGES
 from .. import templating
 from ..order import Message, Order, left_out
 from ..plaintext import JOINED_POSITION, POSITION, carriable, line_length
-from ..wording import Words
 from ..wording.samples import sample_orders
-from ..wording.weather import over_limits
+from ..wording.words import Caution, Words
 from .choice import Item, Step, steps
+from .closed import with_plain_names
 from .cloud import CloudCover
 from .values import Describer
 
@@ -50,9 +50,10 @@ def encode_bulletin(advisory: Advisory, order: Order) -> Message:
     try:
         draft, chosen = _opening(drafts, [step for step in wanted if step.item.kind != "forecast"])
     except BudgetError:
-        if not over_limits(advisory.outlook, order):
+        words, named = Words.of(order), drafts[0].advisory
+        if not (warning := words.weather_warning(named, order) or words.closure_warning(named, order)):
             raise
-        return _warning_alone(advisory, order)
+        return _warning_alone(warning, advisory, order)
     draft = _with_note(draft, chosen, room)
     chosen = _filled(draft, chosen, [step for step in wanted if step not in chosen.values()])
     lines = [step.sketch for step in chosen.values() if step.sketch]
@@ -61,10 +62,8 @@ def encode_bulletin(advisory: Advisory, order: Order) -> Message:
     return Message((draft.text(chosen),), dropped=draft.left_out(chosen), error_km=error_km)
 
 
-def _warning_alone(advisory: Advisory, order: Order) -> Message:
-    """Where the heading and a weather warning do not both fit, the warning matters more."""
-    warning = Words.of(order).weather_warning(advisory, order)
-    assert warning is not None
+def _warning_alone(warning: Caution, advisory: Advisory, order: Order) -> Message:
+    """Where the heading and a warning do not both fit, the warning matters more."""
     simulated = Words.of(order).translate("SIMULATED") * (advisory.source.kind == "simulated")
     for words in (warning.text, warning.short):
         if order.fits(text := carriable(f"{simulated} {words}".strip(), order.link).encode("ascii")):
@@ -154,7 +153,7 @@ def _readable(order: Order) -> Order:
 
 def _prepared(advisory: Advisory, order: Order, most_items: int) -> tuple[list[_Draft], list[Step]]:
     """A draft of each form, and the steps by which any of them can be filled."""
-    whole = advisory.with_whole_isotherms()
+    whole = with_plain_names(advisory.with_whole_isotherms())
     cloud = CloudCover(whole)
     describer = Describer(whole, order, cloud.side, advisory.isotherms)
     load = functools.partial(templating.load, language=order.language, folder=order.templates)

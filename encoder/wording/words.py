@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime, timedelta
@@ -18,6 +19,7 @@ from ...products.model.source import Source
 from ...templates import Language, catalogue, later
 from ..layers import value_at
 from ..order import Order
+from .closures import approaches
 from .weather import day_and_hour, excess, knots, over_limits
 
 VALIDITY = timedelta(hours=72)
@@ -26,13 +28,14 @@ VALIDITY = timedelta(hours=72)
 MOSTLY_UNSEEN = 0.5
 
 _SLACK_KNOTS = 0.05
+_MOST_CLOSURES, _LONGEST_NAME = 2, 50
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 """The same in every language, as in Iberian shipping forecasts: a Spanish "NO" would read as "no"."""
 
 CautionKind = Literal[
     "simulated", "modelled", "stale", "nothing-new", "cloudy", "no-data", "mean", "filled", "gap-filled",
-    "no-position", "old-position", "outside-region", "weather",
+    "no-position", "old-position", "outside-region", "weather", "closed",
 ]  # fmt: skip
 
 CAUTIONS: dict[CautionKind, tuple[str, str]] = {
@@ -279,6 +282,20 @@ class Words:
             short.format(figures=f"{wind} {waves}".strip(), time=time),
         )
 
+    def closure_warning(self, advisory: Advisory, order: Order) -> Caution | None:
+        """Where the vessel is in or near a closed area. Distances are rounded down, to err on the safe side."""
+        _, texts, shorts = self.translate, [], []
+        for near in approaches(advisory, order.position)[:_MOST_CLOSURES] if order.position else ():
+            miles = math.floor(near.distance_nm) or math.floor(near.distance_nm * 10) / 10
+            said = {"name": near.closure.name[:_LONGEST_NAME], "n": miles, "side": compass(near.bearing_deg)}
+            if near.distance_nm:
+                text, short = _("CLOSED AREA {n} nm to the {side}: {name}."), _("CLOSED {n} nm {side}")
+            else:
+                text, short = _("YOU ARE IN A CLOSED AREA: {name}."), _("IN CLOSED AREA")
+            texts.append(re.sub(r" ?: \.$", ".", text.format(**said)))
+            shorts.append(short.format(**said))
+        return Caution("closed", " ".join(texts), shorts[0]) if texts else None
+
     def cautions(self, advisory: Advisory, order: Order) -> list[Caution]:
         """What must stand at the top of a message, the gravest first."""
         source, age = advisory.source, data_age(advisory, order)
@@ -301,7 +318,7 @@ class Words:
         if whole_region := order.whole_region or advisory.whole_region:
             found[whole_region] = {}
         return [
-            *filter(None, [self.weather_warning(advisory, order)]),
+            *filter(None, [self.weather_warning(advisory, order), self.closure_warning(advisory, order)]),
             *(
                 Caution(kind, *(self._filled(form, found[kind]) for form in forms))
                 for kind, forms in CAUTIONS.items()

@@ -24,6 +24,7 @@ from .features import (
     Eddy,
     Front,
     Isotherm,
+    PermittedArea,
     Seamount,
     Unseen,
     Upwelling,
@@ -118,6 +119,10 @@ class Advisory:
     unseen: tuple[Unseen, ...] = ()
     depths: tuple[DepthContour, ...] = ()
     closed: tuple[ClosedArea, ...] = ()
+    permitted: tuple[PermittedArea, ...] = ()
+    """A cut leaves these whole. In a message, the sea outside them is among the closed areas."""
+    closed_margin_km: float | None = None
+    """How far zones keep from closed areas, and from the edge of permitted waters."""
     eddies: tuple[Eddy, ...] = ()
     colour_fronts: tuple[ColourFront, ...] = ()
     convergences: tuple[Convergence, ...] = ()

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from shapely import LineString, Polygon
 
+from ...config.waters import Season
 from ...geo import Position
 
 Strength = Literal["strong", "weak"]
@@ -140,6 +141,26 @@ class ClosedArea:
 
     polygon: Polygon
     name: str = ""
+    _: KW_ONLY
+    seasons: tuple[Season, ...] = ()
+    species: tuple[str, ...] = ()
+    vessels: tuple[str, ...] = ()
+    """With the last two, when it is closed, for what, and to which vessels or groups. Empty means all."""
+    beyond_permit: bool = False
+    """In a message, it is the sea outside the vessel's permitted waters."""
+
+
+@dataclass(frozen=True, slots=True)
+class PermittedArea:
+    """Water in which vessels may fish, who may then fish nowhere else. Its terms are as a closed area's."""
+
+    polygon: Polygon
+    """Empty where none of it lies in the region, since it confines its vessels all the same."""
+    name: str = ""
+    _: KW_ONLY
+    seasons: tuple[Season, ...] = ()
+    species: tuple[str, ...] = ()
+    vessels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

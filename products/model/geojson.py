@@ -21,7 +21,7 @@ from ...geo import Area, Position
 from ...intake.dates import stamp
 from .advisory import Advisory, Forecast
 from .conditions import Conditions
-from .features import FEATURE_KINDS, FeatureKind
+from .features import FEATURE_KINDS, ClosedArea, FeatureKind, PermittedArea
 from .field import AnalysedField
 from .fill_map import is_well_formed
 from .packing import pack, unpack_all
@@ -30,7 +30,7 @@ from .shapes import geometry_of, leaps_antimeridian, mended, read_json
 Json = dict[str, Any]
 
 _GEOMETRIES = {"position": "Point", "line": "LineString", "polygon": "Polygon"}
-_NOT_IN_HEADER = {"area", "fields", "forecasts", "outlook", "zones_numbered"}
+_NOT_IN_HEADER = {"area", "fields", "forecasts", "outlook", "permitted", "zones_numbered"}
 _NOT_IN_HEADER |= {kind.collection for kind in FEATURE_KINDS.values()}
 _WORLD = Area(-180, -90, 180, 90)
 _DECIMALS = 6
@@ -57,6 +57,7 @@ _RANGES = {
     "radius_km": (0, 5000),
     "_mg_m3": (0, 10_000),
     "_per_day": (-100, 100),
+    "margin_km": (0, 100),
 }
 
 
@@ -72,7 +73,15 @@ def to_geojson(advisory: Advisory) -> Json:
         document["forecasts"] = [_properties(each) | _contents(each) for each in advisory.forecasts]
     if advisory.outlook:
         document["outlook"] = list(map(_properties, advisory.outlook))
+    if advisory.permitted:  # apart too, since one may have no shape here
+        document["permitted"] = list(map(_permit, advisory.permitted))
     return document
+
+
+def _permit(permit: PermittedArea) -> Json:
+    rings = [piece["coordinates"] for piece in _geometries(permit.polygon)]
+    geometry = {"type": "MultiPolygon", "coordinates": rings} if rings else None
+    return {"type": "Feature", "properties": _properties(permit), "geometry": geometry}
 
 
 def _contents(holder: Advisory | Forecast) -> Json:
@@ -96,6 +105,8 @@ def _plain_fields(kind: type[Any]) -> list[dataclasses.Field[Any]]:
 
 def _properties(item: Any) -> Json:
     values = {field.name: getattr(item, field.name) for field in _plain_fields(type(item))}
+    if isinstance(item, ClosedArea | PermittedArea):  # most have no terms
+        values = {name: value for name, value in values.items() if value or name == "name"}
     return {name: _plain(value) for name, value in values.items() if value is not None}
 
 
@@ -150,7 +161,21 @@ def from_geojson(document: Any) -> Advisory:
     header["abridged"] |= not all_known
     forecasts = tuple(_read_forecast(*each, area) for each in zip(ahead, fields_ahead, strict=True))
     outlook = tuple(map(_read_conditions, _members(document, "outlook")))
+    features["permitted"] = tuple(_read_permits(_members(document, "permitted"), area))
     return Advisory(area, **header, **features, fields=fields, forecasts=forecasts, outlook=outlook)
+
+
+def _read_permits(features: list[Any], area: Area) -> list[PermittedArea]:
+    permits: list[PermittedArea] = []
+    for feature in features:
+        if not (isinstance(feature, dict) and isinstance(feature.get("properties"), dict)):
+            raise InputError("`permitted` must hold a Feature for each area. Mend it or leave it out.")
+        terms = _checked(PermittedArea, feature["properties"], "`permitted`")
+        parts = shapely.get_parts(feature.get("geometry") and geometry_of(feature, "`permitted`", "Polygon"))
+        pieces = [piece for part in parts if part.geom_type == "Polygon" for piece in _within(area, part)]
+        for piece in pieces or [shapely.Polygon()]:
+            _append(permits, PermittedArea(piece, **terms), "polygon")
+    return permits
 
 
 def _read_conditions(member: Any) -> Conditions:

@@ -14,8 +14,12 @@ from ...intake.files import read_text
 
 
 def read_json(path: Path, remedy: str) -> Any:
+    return parse_json(read_text(path), path, remedy)
+
+
+def parse_json(text: str, path: Path, remedy: str) -> Any:
     try:
-        return json.loads(read_text(path))
+        return json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             "%(path)s is not whole JSON (%(error)s). %(remedy)s", path=path, error=error, remedy=remedy
@@ -24,9 +28,13 @@ def read_json(path: Path, remedy: str) -> Any:
 
 def geometry_of(feature: Any, label: str, wanted: str) -> BaseGeometry:
     """A feature's geometry, flat and in degrees. `label` and the `wanted` type are for the refusal."""
+    return in_degrees(flat_geometry(feature, label, wanted), label)
+
+
+def flat_geometry(feature: Any, label: str, wanted: str) -> BaseGeometry:
     try:
         with np.errstate(invalid="ignore"):
-            geometry = shapely.force_2d(shape(feature["geometry"]))
+            return shapely.force_2d(shape(feature["geometry"]))
     except (
         AttributeError,
         LookupError,
@@ -38,6 +46,10 @@ def geometry_of(feature: Any, label: str, wanted: str) -> BaseGeometry:
         raise InputError(
             "%(label)s has no usable geometry. Give it a %(wanted)s.", label=label, wanted=wanted
         ) from error
+
+
+def in_degrees(geometry: BaseGeometry, label: str) -> BaseGeometry:
+    """A geometry, if its coordinates can be longitudes and latitudes."""
     if not (np.abs(shapely.get_coordinates(geometry)) <= (540, 90)).all():
         raise InputError(
             "%(label)s lies off the Earth, or is not in degrees. Give [longitude, latitude] (EPSG:4326).",

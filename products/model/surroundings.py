@@ -8,7 +8,7 @@ import numpy as np
 
 from ...config.species import SpeciesCatalogue, load_species
 from ...config.upwelling import Coast, load_coasts
-from .features import ClosedArea
+from .features import ClosedArea, PermittedArea
 from .scene import Layer
 from .series import Series
 
@@ -28,6 +28,9 @@ class Surroundings:
     recent_wind: tuple[Layer, Layer] | None = None
     """The steady wind that would have pushed the sea as the last days' winds did. Unset, `wind` stands for it."""
     closed: tuple[ClosedArea, ...] = ()
+    permitted: tuple[PermittedArea, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """What the coordinator should check in the files that these came from."""
     species: SpeciesCatalogue = field(default_factory=load_species)
     coasts: tuple[Coast, ...] = field(default_factory=load_coasts)
     """Where and when coasts upwell."""

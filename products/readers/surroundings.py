@@ -7,10 +7,11 @@ from pathlib import Path
 
 from ...config.species import load_species
 from ...config.upwelling import load_coasts
+from ...config.waters import WatersSettings
 from ...geo import Area
 from ..model.surroundings import Surroundings
-from .closed_areas import read_closed_areas
 from .fields import Field, Wanted, read_field
+from .legal_waters import read_legal_waters
 
 Files = Path | Sequence[Path] | None
 
@@ -29,10 +30,12 @@ def read_surroundings(
     model: Files = None,
     waves: Files = None,
     fields: Mapping[str, Files] | None = None,
+    waters: Sequence[WatersSettings] = (),
 ) -> Surroundings:
     """Whichever of the files are given, within an area and nearest to a time.
 
     Each field is one file or several. `fields` gives any of them by its name in `config.fields`.
+    `waters` are more files of closed areas, or of permitted ones, with their terms.
     """
     named = {
         "chlorophyll": chlorophyll,
@@ -47,8 +50,12 @@ def read_surroundings(
         if files:
             paths = [Path(files)] if isinstance(files, str | PathLike) else files
             series |= read_field(Wanted(name, area, near), paths)
+    catalogue, plain = load_species(species), [WatersSettings(file=closed)] if closed else []
+    legal = read_legal_waters([*plain, *waters], area, near.date(), catalogue)
     return Surroundings(
-        closed=read_closed_areas(closed) if closed else (),
-        species=load_species(species),
+        closed=tuple(legal.closed),
+        permitted=tuple(legal.permitted),
+        remarks=tuple(legal.remarks),
+        species=catalogue,
         coasts=load_coasts(coasts),
     ).with_series(series, near)

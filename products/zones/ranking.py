@@ -1,5 +1,6 @@
 """Ranked positions where the water suits each species. They are no promise of fish."""
 
+import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from scipy.spatial import KDTree
 
 from ...config.analysis import AnalysisSettings
 from ...config.species import Species
-from ...geo import KM_PER_DEGREE, Area, Position, land_polygons
+from ...geo import KM_PER_DEGREE, Position, land_polygons
 from ..fronts.points import Marks
 from ..fronts.scales import FrontScales
 from ..grids.sampling import (
@@ -25,9 +26,10 @@ from ..grids.sampling import (
     to_pixels,
 )
 from ..grids.shore import distance_to_land_km
-from ..model.features import ClosedArea, Front, Upwelling, Zone, ZoneReason
+from ..model.features import Front, Upwelling, Zone, ZoneReason
 from ..model.scene import Layer, Mask, Scene
 from ..model.surroundings import Surroundings
+from ..model.waters import closures, off_limits
 
 # All are our choices, and none has been fitted to catches.
 _MOST_LATTICE_POINTS = 40_000
@@ -78,16 +80,20 @@ def find_zones(
     # Each vessel is sent only the zones near it, so a large region needs more of them.
     sea_km2 = np.count_nonzero(scene.seen) * scene.grid.pixel_km**2
     count = round(settings.zones.max_per_100000_km2 * min(max(sea_km2 / _USUAL_SEA_KM2, 1), _MOST_MULTIPLES))
+    closed = closures(surroundings.closed, surroundings.permitted, area, scene.observed_at.date())
+    barred = functools.partial(
+        off_limits, closed, points=sites.points, margin_km=settings.zones.closed_margin_km
+    )
     return tuple(
         zone
         for species in surroundings.species.values()
-        for zone in _ranked(species, sites, count, spacing_km)
+        for zone in _ranked(species, sites, ~barred(species.name), count, spacing_km)
     )
 
 
-def _ranked(species: Species, sites: _Sites, count: int, spacing_km: float) -> Iterator[Zone]:
+def _ranked(species: Species, sites: _Sites, legal: Mask, count: int, spacing_km: float) -> Iterator[Zone]:
     merits = _merits(species, sites)
-    allowed = (sites.sst_c >= species.range_c[0]) & (sites.sst_c <= species.range_c[1])
+    allowed = legal & (sites.sst_c >= species.range_c[0]) & (sites.sst_c <= species.range_c[1])
     if species.depth_m:
         allowed &= ~((sites.depth_m < species.depth_m[0]) | (sites.depth_m > species.depth_m[1]))
     score = np.where(allowed, sum(merits.values()) * sites.certainty * _habitat(species, sites), 0)
@@ -171,7 +177,6 @@ def _sites(
     offshore_km = distance_to_land_km(scene, points, _FAR_KM).clip(max=_FAR_KM)
     usable = np.isfinite(sst_c) & (offshore_km >= _OFF_LAND_KM)
     usable &= ~_within(land_polygons(grid.area), points)
-    usable &= ~_within(_closures(surroundings.closed, grid.area, settings.zones.closed_margin_km), points)
     points = points[usable]
     age_days = _age_days(scene, points)
     chlorophyll = np.log(_layer_at(surroundings.chlorophyll, points).clip(1e-3) / _CLEAR_MG_M3)
@@ -205,17 +210,6 @@ def _beside_fronts(
     nearest_km, _ = KDTree(in_space(marks.points)).query(in_space(points))
     clear = nearest_km >= 0.5 * side_km
     return points[clear], np.concatenate([worth, -worth])[clear]
-
-
-def _closures(closed: Sequence[ClosedArea], area: Area, margin_km: float) -> list[shapely.Polygon]:
-    """Each closed area with its margin, in the area's longitudes."""
-    wider = []
-    for closure in closed:
-        poleward = min(85, max(abs(closure.polygon.bounds[1]), abs(closure.polygon.bounds[3])))
-        wider += area.clip(
-            closure.polygon.buffer(margin_km / KM_PER_DEGREE / math.cos(math.radians(poleward)))
-        )
-    return wider
 
 
 def _within(polygons: Iterable[shapely.Polygon], points: Points) -> Mask:

@@ -1,16 +1,13 @@
 import itertools
-import json
 
 import numpy as np
 import pytest
 import shapely
 
-from frontcast.config import InputError
 from frontcast.config.species import load_species
 from frontcast.products.analysis import analyse
 from frontcast.products.model.features import ClosedArea
 from frontcast.products.model.surroundings import Surroundings
-from frontcast.products.readers.closed_areas import read_closed_areas
 from support.seas import Sea
 
 SEA = Sea(140)
@@ -89,48 +86,3 @@ def test_a_users_own_species_gets_zones(tmp_path):
     found, _ = zones("mackerel", species=load_species(tmp_path / "own.toml"))
     assert found
     assert all(zone.temperature_c <= 15 for zone in found)
-
-
-def closed(tmp_path, document):
-    (tmp_path / "closed.geojson").write_text(json.dumps(document), encoding="utf-16")
-    return read_closed_areas(tmp_path / "closed.geojson")
-
-
-@pytest.mark.parametrize(
-    "document",
-    [
-        BOX,
-        {"type": "Feature", "properties": None, "geometry": BOX},
-        {"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": BOX}]},
-        {
-            "type": "GeometryCollection",
-            "geometries": [{"type": "MultiPolygon", "coordinates": [BOX["coordinates"]]}],
-        },
-        {"type": "LineString", "coordinates": BOX["coordinates"][0]},
-    ],
-)
-def test_closed_areas_are_read_in_each_form(tmp_path, document):
-    [area] = closed(tmp_path, document)
-    assert area.polygon.equals(shapely.box(-9, 42, -8, 43))
-
-
-def test_a_closed_area_keeps_its_name_and_may_cross_the_antimeridian(tmp_path):
-    ring = [[179, 0], [-179, 0], [-179, 1], [179, 1], [179, 0]]
-    geometry = {"type": "Polygon", "coordinates": [ring]}
-    [area] = closed(tmp_path, {"type": "Feature", "properties": {"NOMBRE": "Veda"}, "geometry": geometry})
-    assert (area.name, area.polygon.bounds) == ("Veda", (179, 0, 181, 1))
-
-
-@pytest.mark.parametrize(
-    ("document", "message"),
-    [
-        ({"type": "Point", "coordinates": [-9, 42]}, "is a Point, which encloses nothing"),
-        ({"type": "Polygon", "coordinates": [[[5e5, 4e6], [6e5, 4e6], [6e5, 5e6]]]}, "EPSG:4326"),
-        ({"type": "Feature", "geometry": None}, "no usable geometry"),
-        ("text", "no usable geometry"),
-        ({"type": "Polygon", "coordinates": [[[10**400, 1], [2, 1], [2, 2]]]}, "no usable geometry"),
-    ],
-)
-def test_a_closed_area_that_cannot_be_honoured_is_refused(tmp_path, document, message):
-    with pytest.raises(InputError, match=message):
-        closed(tmp_path, document)
