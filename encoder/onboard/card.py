@@ -10,6 +10,7 @@ from datetime import timedelta
 from typing import Literal
 
 import numpy as np
+import segno
 
 from ...geo import Position
 from ...geo.area import cell_centres
@@ -24,7 +25,7 @@ from ..chart import symbols
 from ..chart.layout import PAPERS
 from ..chart.legend import legend, legend_row, palette_image
 from ..chart.lettering import Face
-from ..chart.pen import Box, Colour, Ink, Pen, Point
+from ..chart.pen import Box, Colour, Image, Ink, Pen, Point
 from ..chart.rows import Row, flow, heading, paragraphs, write_lines
 from ..chart.theme import STYLES
 from ..chart.voice import Voice
@@ -34,7 +35,8 @@ from ..wording.samples import sample_orders
 
 _MARGIN, _GUTTER, _PADDING, _SECTION_GAP = 32, 20, 6, 11  # points
 _TITLE, _BODY, _BOLD, _SAMPLE = Face(20, bold=True), Face(9), Face(9, bold=True), Face(8)
-_SCALES = (1.15, 1.1, 1.05, 1, 0.96, 0.92, 0.88, 0.84)
+_SCALES = (1.15, 1.1, 1.05, 1, 0.96, 0.92, 0.88, 0.84, 0.8, 0.76)
+_QR_SIDE = 100
 _NAVY: Colour = (0.05, 0.2, 0.4)
 _PALE: Colour = (0.94, 0.95, 0.96)
 
@@ -46,10 +48,15 @@ def skipper_card(
     *,
     name: str = "",
     reply_to: str = "",
+    vessel: str = "",
+    page_link: str = "",
     style: Literal["colour", "mono"] = "colour",
     paper: Literal["a4", "letter"] = "a4",
 ) -> bytes:
-    """The card as a PDF. `name` is the cooperative's, and `reply_to` the address that takes commands."""
+    """The card as a PDF. `name` is the cooperative's, and `reply_to` the address that takes commands.
+
+    The card of one `vessel` may carry the link to its private page.
+    """
     advisory, order = _example(language)
     # Languages differ in length, so each gets the largest letters that leave it on one page.
     for scale in _SCALES:
@@ -57,12 +64,17 @@ def skipper_card(
             Pen(PAPERS[paper], 0.25, language, scale),
             (PAPERS[paper][0] / scale, PAPERS[paper][1] / scale),
         )
-        if _draw(pen, page, advisory, replace(order, style=style), name, reply_to) > _MARGIN / scale:
+        if (
+            _draw(pen, page, advisory, replace(order, style=style, vessel=vessel), name, reply_to, page_link)
+            > _MARGIN / scale
+        ):
             break
     return pen.finish("Frontcast: " + catalogue(language).gettext("Skipper's card"), advisory.observed_at)
 
 
-def _draw(pen: Pen, page: Point, advisory: Advisory, order: Order, name: str, reply_to: str) -> float:
+def _draw(
+    pen: Pen, page: Point, advisory: Advisory, order: Order, name: str, reply_to: str, link: str
+) -> float:
     """Draw the card, and return the lowest level reached."""
     _, voice, style = catalogue(order.language).gettext, Voice(Words(order.language)), order.style
     page_width, page_height = page
@@ -85,6 +97,8 @@ def _draw(pen: Pen, page: Point, advisory: Advisory, order: Order, name: str, re
         return bottom - _SECTION_GAP
 
     top = side_by_side(top - 18, _cautions(_, STYLES[style].alarm, full))
+    if link:
+        top = side_by_side(top, _private_page(_, voice.name(order.vessel), link, full))
     top = side_by_side(top, [heading(_("The text bulletin"), full, _NAVY)]) + _SECTION_GAP - 3
     top = side_by_side(
         top, [*_bulletin(_, advisory, order, half), *_terms(_words(_), half)], _terms(_figures(_), half)
@@ -148,6 +162,26 @@ def _cautions(_: _Translate, alarm: Colour, width: float) -> list[Row]:
         _("Wind and waves are a model's. They do not replace the official forecast."),
     )
     return [*paragraphs(warning, width, _BOLD, alarm), *_spaced("\n".join(cautions), width)]
+
+
+def _private_page(_: _Translate, vessel: str, link: str, width: float) -> list[Row]:
+    """The link as a QR code, with a margin of four modules as ISO/IEC 18004 asks."""
+    modules = np.array(list(segno.make_qr(link, error="m").matrix_iter(scale=8, border=4)), np.uint8)
+    code, beside = Image(modules, ((1, 1, 1), (0, 0, 0))), width - _QR_SIDE - _PADDING
+    sentences = (
+        _("Point your phone's camera at this code while you have signal, and open the link."),
+        _("Choose Add to Home Screen in the browser's menu. The page then opens with no signal too."),
+        _("Its buttons report your position and your catch. With no signal, they are kept until there is."),
+        _("Whoever has this code sees your charts. If it is lost or copied, ask for a new one."),
+    )
+    rows = [*paragraphs(vessel, beside, _BOLD, _NAVY)[:1], *_spaced("\n".join(sentences), beside)]
+
+    def draw(pen: Pen, x: float, top: float) -> None:
+        pen.image(code, Box(x, top - _QR_SIDE, x + _QR_SIDE, top))
+        for row, _box, level in flow(rows, [Box(0, 0, beside, top - 10)]):
+            row.draw(pen, x + _QR_SIDE + _PADDING, level)
+
+    return [heading(_("Your private page"), width, _NAVY), Row(_QR_SIDE - _PADDING, draw)]
 
 
 def _bulletin(_: _Translate, advisory: Advisory, order: Order, width: float) -> list[Row]:

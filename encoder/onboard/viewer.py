@@ -2,7 +2,9 @@
 
 import base64
 import hashlib
+import json
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 import numpy as np
@@ -42,19 +44,33 @@ _STEPS_PER_DEGREE = 1000
 _ROUGHEST_KM = 200.0
 
 
+@dataclass(frozen=True, slots=True)
+class Extension:
+    """What a page adds to the viewer. Its template extends the viewer's, and its files load after the viewer's."""
+
+    template: str = _PAGE
+    scripts: tuple[str, ...] = ()
+    styles: tuple[str, ...] = ()
+    data: Mapping[str, object] = field(default_factory=dict)
+    """For its scripts. Any text here that the catalogues know can be translated."""
+    most_bytes: int = MOST_BYTES
+
+
 def viewer_html(
     area: Area,
     *,
     language: Language = "en",
     places: Iterable[Place] = (),
     species: Mapping[str, Species] | None = None,
+    extension: Extension | None = None,
 ) -> bytes:
     """The page, with as fine a coast as `MOST_BYTES` allows. It opens in `language`, and holds them all."""
-    around = _with_margin(area)
+    around, more = _with_margin(area), extension or Extension()
     named = {place.name: place for place in (*places, *known_places(around))}
-    script, style = _joined(_SCRIPTS), _joined(_STYLES)
-    source = script + _joined([_PAGE])
+    script, style = _joined(_SCRIPTS + more.scripts), _joined(_STYLES + more.styles)
+    source = script + _joined({_PAGE, more.template}) + json.dumps(more.data, ensure_ascii=False)
     data = {
+        **more.data,
         "language": language,
         "look": LOOK,
         "area": area.bbox,
@@ -75,18 +91,18 @@ def viewer_html(
     }
     values = {"data": data, "languages": language_names(), "script": script, "style": style}
     values |= {"script_hash": _hash(script), "style_hash": _hash(style)}
-    template = templating.load(_PAGE, language=language)
+    template = templating.load(more.template, language=language)
     land, detail_km = land_polygons(around), 0.1
     while detail_km < _ROUGHEST_KM:
         text = htmlsafe_json_dumps(data | {"coast": _coast(land, detail_km)}, separators=(",", ":"))
         page = templating.render(template, values | {"json": text}).encode()
-        if len(page) <= MOST_BYTES:
+        if len(page) <= more.most_bytes:
             return page
-        detail_km *= max(1.5, len(page) / MOST_BYTES)
+        detail_km *= max(1.5, len(page) / more.most_bytes)
     raise InputError(
         "The viewer cannot hold %(places)s within %(most_bytes)s KB. Name fewer.",
         places=counted("%(n)s place", "%(n)s places", n=len(named)),
-        most_bytes=MOST_BYTES // 1000,
+        most_bytes=more.most_bytes // 1000,
     )
 
 

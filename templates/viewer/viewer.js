@@ -1,5 +1,5 @@
-/* The on-board viewer's page. Elements marked data-t are translated. */
-(function () {
+/* The on-board viewer's page. Elements marked data-t are translated. A vessel's private page builds on what it returns. */
+const Viewer = (function () {
   "use strict";
 
   const { element, formatPosition } = FrontcastMap;
@@ -8,7 +8,7 @@
   const LARGEST_FILE = 20e6;
   const MOST_NAMED = 8;
   const WEATHER_WARNING = /\b\d\d-\d\d \d\dZ\b/; // the time that one has in every language
-  const STORE = `frontcast ${data.area}`;
+  const STORE = `frontcast ${data.store || data.area}`;
 
   FrontcastMap.wear(data.look);
 
@@ -172,6 +172,7 @@
     map.reword();
     showHeader();
     showCourses();
+    document.dispatchEvent(new Event("shown"));
   }
 
   const advisories = new Map(); // by a chart's id and the number of its parts
@@ -311,4 +312,17 @@
   map.setPlaces(data.places);
   map.fit(data.area);
   attempt(() => week.charts().slice(-1).forEach((chart) => turnTo({ chart })));
+
+  return {
+    data,
+    wording,
+    store: STORE,
+    holds: (id) => week.charts().some((chart) => chart.id === id),
+    /** Draw the parts of a message. Gives its chart's id, or null if it was refused. */
+    draw(parts) {
+      attempt(() => open(parts.map((bytes) => ({ name: "", bytes }))));
+      return refusal ? null : shown.id;
+    },
+    place: (position) => change("position", ($("position").value = formatPosition(position))),
+  };
 })();

@@ -4,6 +4,7 @@ function createWeek(store, formerParts) {
 
   const WEEK = 7.5 * 86400e3; // with half a day to spare, since the hour of a pass wanders
   const MOST_CHARTS = 30;
+  const MOST_BYTES = 400e3; // each takes up to four characters, and Safari stores 2.5 million
   const PREFIX = `${store} part `;
 
   const parts = new Map(); // by key. Storage may be denied or full, and the page then forgets when it is closed.
@@ -50,7 +51,9 @@ function createWeek(store, formerParts) {
   function prune(spared) {
     const all = charts();
     const end = Math.min(Date.now(), Math.max(...all.map((chart) => Date.parse(chart.observed_at))));
-    const isOld = (chart, index) => Date.parse(chart.observed_at) < end - WEEK || index < all.length - MOST_CHARTS;
+    const bytesFrom = (index) => all.slice(index).flatMap((chart) => chart.parts).reduce((sum, part) => sum + part.length, 0);
+    const lacksRoom = (index) => index < all.length - MOST_CHARTS || (index < all.length - 1 && bytesFrom(index) > MOST_BYTES);
+    const isOld = (chart, index) => Date.parse(chart.observed_at) < end - WEEK || lacksRoom(index);
     for (const { id } of all.filter(isOld)) if (!spared.includes(id)) forget(id);
   }
 

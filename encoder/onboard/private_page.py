@@ -1,0 +1,81 @@
+"""What a vessel's private page is made of: the viewer with its buttons, what installs it, and its files."""
+
+import functools
+import io
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from ...config.formats import FORMATS
+from ...config.species import Species
+from ...geo import Area, Place
+from ...templates import SHIPPED, Language
+from ...templates.look import LOOK
+from ..formats import decode, encode
+from ..layers import layers_in
+from ..order import Order
+from .viewer import Extension, viewer_html
+
+FILE_FORMATS = tuple(name for name, profile in FORMATS.items() if profile.payload != "coded")
+"""What a chart can be saved as: every format that needs no viewer."""
+
+ICON_SIZES = (192, 512)
+"""Those that Android asks for. iOS scales the first."""
+
+MOST_KG, MOST_HOURS = 5_000_000, 999
+"""Of one catch report. They keep out slips of the thumb, and no real haul."""
+
+_SCRIPTS = ("page/shore.js", "page/reports.js", "page/page.js")
+_MOST_BYTES = 400_000
+
+
+def page_html(
+    area: Area, *, store: str, language: Language, places: Iterable[Place], species: Mapping[str, Species]
+) -> bytes:
+    """The page, which holds nothing of the vessel. What it keeps in the browser goes under the name `store`."""
+    formats = [
+        {"name": name, "title": FORMATS[name].title, "suffix": FORMATS[name].suffix} for name in FILE_FORMATS
+    ]
+    data = {"store": store, "formats": formats, "gears": [], "mostKg": MOST_KG, "mostHours": MOST_HOURS}
+    extension = Extension("page/page.html", _SCRIPTS, ("page/page.css",), data, _MOST_BYTES)
+    return viewer_html(area, language=language, places=places, species=species, extension=extension)
+
+
+def service_worker() -> bytes:
+    return (SHIPPED / "page/worker.js").read_bytes()
+
+
+def manifest(*, shares_storage: bool) -> dict[str, object]:
+    """The web app manifest.
+
+    An installed page that `shares_storage` with its browser finds its key there. Any other, as on iOS, must
+    start from the whole link that it was installed from, which is what a manifest with no `start_url` asks.
+    """
+    icons = [
+        {"src": f"icon-{size}.png", "sizes": f"{size}x{size}", "type": "image/png", "purpose": "any maskable"}
+        for size in ICON_SIZES
+    ]
+    colours = {"theme_color": LOOK["colours"]["navy"], "background_color": LOOK["colours"]["paper"]}
+    start = {"start_url": "./"} if shares_storage else {}
+    return {"name": "Frontcast", "display": "standalone", "scope": "./", "icons": icons} | colours | start
+
+
+@functools.cache
+def icon(size: int) -> bytes:
+    """A front between cold water and warm, as a PNG that any mask may crop."""
+    down, across = np.mgrid[-1 : 1 : size * 1j, -1 : 1 : size * 1j]
+    beyond = (across + 0.6 * down + 0.2 * np.sin(3.5 * down))[..., None]
+    water = np.where(beyond < 0, (20, 104, 143), (240, 165, 60))
+    line = np.clip((0.075 - abs(beyond)) * size / 2.5, 0, 1)
+    png = io.BytesIO()
+    Image.fromarray((water + line * (255 - water)).astype(np.uint8)).save(png, "PNG")
+    return png.getvalue()
+
+
+def as_file(parts: Iterable[bytes], order: Order) -> bytes:
+    """A binary message in the order's format. It is made from the message alone, so it can tell nothing more."""
+    advisory, most = decode(*parts), FORMATS[order.format].preview_sizes[1]
+    whole = replace(order, budget=most, forecast=True, layers=tuple(layers_in(advisory)))
+    return encode(advisory, whole).parts[0]
