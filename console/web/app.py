@@ -27,12 +27,13 @@ from . import (
     settings,
     today,
     users,
+    waters,
     words,
 )
 from .context import Site, here, site
 from .words import _
 
-_SUBJECTS = (login, today, dispatch, messages, charts, fleet, inbox, archive, settings, users, api)
+_SUBJECTS = (login, today, dispatch, messages, charts, fleet, inbox, archive, settings, waters, users, api)
 
 # Windows takes these from its registry, where an editor may have made them text/plain. With our
 # `nosniff`, a browser would then refuse the file.

@@ -18,6 +18,8 @@ from ...config.home_folder import SETTINGS_FILE
 from ...config.phrases import Phrase, joined
 from ...intake.dates import stamp
 from ...intake.files import drafted, unreadable
+from ...products.readers.map_files import files_of
+from .. import waters
 from ..home import DATABASE_FILE, Home
 from ..outgoing import deliveries
 from ..store.database import copy_database
@@ -88,7 +90,10 @@ def _own_files(home: Home) -> list[Path]:
     named = [settings.mail.ca_file, station.equations_file, station.landmarks, *station.responses.values()]
     for name, region in settings.regions.items():
         depths = settings.field_sources(name, Path()).get("depth", ())  # the other fields go out of date
-        named += [region.places, region.closed, *(source.file for source in depths)]
+        named += [region.places, *(source.file for source in depths)]
+        named += [
+            part for each in waters.located(home, waters.listed(home, name)) for part in files_of(each.file)
+        ]
     paths = [*home.folder.glob("*.toml"), *(home.folder / "templates").rglob("*"), *map(home.path, named)]
     names = {
         path.absolute().relative_to(home.folder.absolute())

@@ -21,6 +21,7 @@ from ...products.model.advisory import WholeRegion
 from ..advisories import Issue
 from ..forecast_scores import with_proven_forecasts
 from ..home import Home
+from ..waters import known_as, with_present_waters
 from . import budget
 
 
@@ -77,7 +78,7 @@ class OrderWriter:
         self._home, self._area = home, issue.advisory.area
         self._region = home.area(issue.region) if issue.region in home.settings.regions else None
         proven = with_proven_forecasts(home, issue)
-        self.advisory = proven or issue.advisory
+        self.advisory = with_present_waters(home, issue.region, proven or issue.advisory)
         """What the orders are to be encoded from."""
         self._layers = layers_in(self.advisory)
         self._common = dataclasses.replace(region_order(home, issue), note=note, forecast=bool(proven))
@@ -110,6 +111,7 @@ class OrderWriter:
             port=port,
             species=vessel.species if knows_a_species else (),  # all zones serve better than none
             species_names=tuple((key, s.title(vessel.language)) for key, s in self._home.species.items()),
+            known_as=known_as(vessel, self.advisory),
             language=vessel.language,
             fahrenheit=vessel.fahrenheit,
             style=vessel.chart_style,
