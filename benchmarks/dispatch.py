@@ -20,7 +20,7 @@ from fleets import fleet
 
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.outgoing import deliveries
-from frontcast.dispatch.transports.rehearsal import ReportingSMTP
+from frontcast.dispatch.transports.mail.stand_in import ReportingSMTP
 from frontcast.dispatch.transports.sending import send_due
 from frontcast.products.simulation import AREA, simulate
 from frontcast.products.station.grid_file import grid_bytes

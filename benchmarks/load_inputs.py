@@ -8,7 +8,7 @@ import netCDF4
 import numpy as np
 from scipy import ndimage
 
-from frontcast.dispatch.outgoing.mime import Wrapping
+from frontcast.dispatch.outgoing.wrapping import Wrapping
 from frontcast.dispatch.store.records import load_blob, seal, sealed_columns, sha256
 from frontcast.geo import Area, land_mask
 from frontcast.intake.dates import stamp

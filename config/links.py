@@ -16,6 +16,7 @@ from .errors import InputError, SettingsError, suggest
 from .formats import FORMATS, Format
 from .phrases import Phrase
 from .toml_tables import Table, read_toml, shipped_toml
+from .transports import MAIL, TRANSPORTS, AddressKind, TransportName
 
 MAX_PARTS = 16
 """Messages over which one advisory may be spread. The binary format can number no more."""
@@ -51,7 +52,9 @@ class Link(Table):
     """Sequences that the link takes as commands, in either case."""
     counts: Literal["payload", "subject", "mail"] = "payload"
     """What the link carries and bills: the payload alone, the subject too, or the whole MIME mail."""
-    address: Literal["mail", "inmarsat-number", "imei"] = "mail"
+    transport: TransportName = MAIL
+    """What takes its messages from us. The keys about mail mean nothing to the others."""
+    address: AddressKind = "mail"
     """What a vessel's address is. An `inmarsat-number` link also takes a whole mail address."""
     to: str = "{address}"
     """The mail address made of an Inmarsat number or an IMEI."""
@@ -89,7 +92,11 @@ class Link(Table):
     @pydantic.model_validator(mode="after")
     def _consistent(self) -> Self:
         example = {"address": "a@b.example" if self.address == "mail" else "1", "token": "", "date": ""}
-        if not re.fullmatch(r"[\w.+=-]+@[\w.-]+", self.to.format_map(example)):
+        if self.address not in (kinds := TRANSPORTS[self.transport].addresses):
+            raise ValueError(
+                Phrase("with that transport, `address` must be one of: %(kinds)s", kinds=", ".join(kinds))
+            )
+        if self.transport == MAIL and not re.fullmatch(r"[\w.+=-]+@[\w.-]+", self.to.format_map(example)):
             raise ValueError(Phrase("`to` must give a mail address, as in {address}@gateway.example"))
         if self.size is not None and self.size > self.limit:
             raise ValueError(

@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 import pydantic
 
+from .accounts import Account
 from .phrases import Phrase
 from .toml_tables import Table
 
@@ -96,7 +97,7 @@ class OAuthSettings(Table):
         return url
 
 
-class MailSettings(Table):
+class MailSettings(Account):
     """The `[mail]` table: the account that a home sends and reads with."""
 
     smtp: str | None = None
@@ -116,14 +117,8 @@ class MailSettings(Table):
     oauth: OAuthSettings | None = None
     ca_file: Path | None = None
     """Certificates to trust beside the public authorities, for a server whose own is private."""
-    max_connections: int = pydantic.Field(default=2, ge=1, le=16)
-    """How many mails are sent at once."""
     max_per_minute: float | None = pydantic.Field(default=None, gt=0)
     """The most mails to send in a minute. Unset, it is 30, and unlimited to a server on this machine."""
-    timeout_seconds: float = pydantic.Field(default=60, gt=0, le=600)
-    """How long each step with a server may take, from question to whole answer."""
-    retry_seconds: float = pydantic.Field(default=30, ge=0)
-    """The wait after a first temporary refusal. It doubles each time, up to an hour."""
 
     @pydantic.field_validator("smtp", "imap")
     @classmethod

@@ -17,11 +17,21 @@ from .phrases import Phrase
 from .sources import FieldSource, SourceSettings, default_field_sources
 from .station import StationSettings
 from .toml_tables import Table
+from .transports import TRANSPORTS
 from .waters import WatersSettings
 
 if TYPE_CHECKING:
     _FieldFiles = Table
+
+    class _Accounts(Table):
+        mail: MailSettings = MailSettings()
+
 else:
+    _Accounts = pydantic.create_model(
+        "_Accounts",
+        __base__=Table,
+        **{name: (profile.account, profile.account()) for name, profile in TRANSPORTS.items()},
+    )
     _FieldFiles = pydantic.create_model(
         "_FieldFiles",
         __base__=Table,
@@ -89,11 +99,13 @@ class Region(_FieldFiles):
 
 
 class RehearsalSettings(Table):
+    hold: bool = False
+    """Go on rehearsing although a transport is set up. The console sets it, and going live removes it."""
     dead_addresses: tuple[str, ...] = ()
     """Addresses, numbers and IMEIs that bounce in rehearsal, besides any address ending in `.invalid`."""
 
 
-class Settings(Table):
+class Settings(_Accounts):
     """The whole of `frontcast.toml`."""
 
     name: str = "Frontcast"
@@ -134,7 +146,6 @@ class Settings(Table):
     """The most requests from one vessel that are answered in 24 hours."""
     silent_days: float = pydantic.Field(default=4, gt=0, le=365)
     """A vessel with no receipt and no reply for this long needs attention."""
-    mail: MailSettings = MailSettings()
     listener: ListenerSettings = ListenerSettings()
     rehearsal: RehearsalSettings = RehearsalSettings()
     station: StationSettings = StationSettings()

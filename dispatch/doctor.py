@@ -1,11 +1,9 @@
 """Checking a home from end to end, sending nothing, and saying how to mend each fault."""
 
-import asyncio
 import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Literal
 
 from ..config import SettingsError
 from ..config.errors import described
@@ -13,7 +11,8 @@ from ..config.fields import FIELDS
 from ..config.home_folder import SETTINGS_FILE
 from ..config.links import load_links
 from ..config.notices import load_notices
-from ..config.phrases import Phrase, counted
+from ..config.phrases import Phrase
+from ..config.transports import MAIL, TRANSPORTS
 from ..config.upwelling import load_coasts
 from ..encoder.formats import check_templates
 from ..geo.places import read_places
@@ -25,15 +24,11 @@ from .monitoring.outcome import todays_tallies
 from .monitoring.sources import concerns as source_concerns
 from .outgoing.orders import region_of
 from .outgoing.refusals import standing_refusal
-from .transports.mail.imap import imap_session
-from .transports.mail.servers import server_words
-from .transports.mail.smtp import Connection, SmtpRoute
+from .outgoing.upkeep import not_set_up
+from .transports.mail import checking
+from .transports.protocol import Diagnosis, Severity, transport
 
 _LITTLE_SPACE_BYTES = 500_000_000
-
-
-Severity = Literal["ok", "warning", "fault"]
-Diagnosis = tuple[Severity, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,13 +58,39 @@ def examine(home: Home, *, sources: bool = True) -> Iterator[Check]:
             )
             yield Check(f"Sources for {region}", "warning", f"{since}{concern.detail}")
         yield from _fields(home, region, fetch=sources)
-    yield from examine_mail(home)
+    yield from examine_transports(home)
     yield from _messages(home)
 
 
+def examine_transports(home: Home) -> Iterator[Check]:
+    """Mail, and each other transport that is set up or that a vessel's link needs."""
+    links = {contact.link for vessel in home.registry.vessels() for contact in vessel.contacts}
+    used = {link.transport for name, link in home.links.items() if name in links}
+    for name in TRANSPORTS:
+        if name == MAIL or name in used or home.is_set_up(name):
+            yield from examine_transport(home, name, needed=name in used)
+
+
+def examine_transport(home: Home, name: str, *, needed: bool = True) -> Iterator[Check]:
+    """One transport's account, tried against its real service even while the home is kept in rehearsal."""
+    title = TRANSPORTS[name].title
+    if home.standing(name) == "not-set-up":
+        yield Check(title, "fault" if needed else "warning", not_set_up(name))
+    elif name == MAIL:
+        yield from examine_mail(home.unheld())
+    elif not home.is_set_up(name):
+        yield Check(title, "warning", Phrase("It is not set up. A stand-in takes its messages in rehearsal."))
+    else:
+        try:
+            for verdict, text in transport(name).check(home.unheld()):
+                yield Check(title, verdict, text)
+        except Exception as error:
+            yield Check(title, "fault", described(error))
+
+
 def examine_mail(home: Home) -> Iterator[Check]:
-    yield _check("Sending", _sending, home)
-    yield _check("Receipts", _receipts, home)
+    yield _check("Sending", checking.sending, home)
+    yield _check("Receipts", checking.receipts, home)
 
 
 def _check(subject: str, look: Callable[..., Diagnosis], *arguments: object) -> Check:
@@ -202,78 +223,11 @@ def _fields(home: Home, region: str, *, fetch: bool) -> Iterator[Check]:
 
 def _messages(home: Home) -> Iterator[Check]:
     """What became of real mail, since a server may greet us well and then refuse every message."""
-    if said := standing_refusal(home):
-        remedy = "Once that is mended, `frontcast outbox send` tries at once."
-        yield Check(
-            "Messages", "warning", f"They wait, because the mail server refused us ({said}). {remedy}"
-        )
+    for name in TRANSPORTS:
+        if said := standing_refusal(home, name):
+            who = "the mail server" if name == MAIL else TRANSPORTS[name].title
+            remedy = "Once that is mended, `frontcast outbox send` tries at once."
+            yield Check("Messages", "warning", f"They wait, because {who} refused us ({said}). {remedy}")
     for tally in todays_tallies(home, home.registry.vessels()):
         count = f"{len(tally.missed)} of {tally.due} vessels due on {tally.since:%Y-%m-%d} have none."
         yield Check(f"Messages for {tally.region}", "warning", " ".join([count, *tally.causes()[:3]]))
-
-
-def _sending(home: Home) -> Diagnosis:
-    if home.smtp is None:
-        return (
-            "warning",
-            Phrase(
-                "Rehearsal mode: no mail leaves. To go live, set `smtp` under [mail] in %(settings_file)s.",
-                settings_file=SETTINGS_FILE,
-            ),
-        )
-    sender, connection = home.sender, Connection(SmtpRoute.of(home, home.smtp))
-
-    async def offers_reports() -> bool:
-        try:
-            await connection.open()
-            await connection.try_sender(sender)
-            return connection.offers_reports
-        finally:
-            await connection.close()
-
-    if not asyncio.run(offers_reports()):
-        return "warning", (
-            Phrase(
-                "%(smtp)s takes mail from %(sender)s, but offers no delivery reports. Failures will still "
-                "come back; for proof of delivery use another server, or ask skippers to answer ACK.",
-                smtp=home.smtp,
-                sender=sender,
-            )
-        )
-    return "ok", Phrase(
-        "%(smtp)s takes mail from %(sender)s, and offers delivery reports.", smtp=home.smtp, sender=sender
-    )
-
-
-def _receipts(home: Home) -> Diagnosis:
-    maildir = home.path(home.settings.mail.maildir)
-    if maildir is not None and not (maildir / "new").is_dir():
-        return "fault", Phrase(
-            "%(maildir)s is not a Maildir: it has no `new` folder. Correct `maildir` under [mail].",
-            maildir=maildir,
-        )
-    if home.imap is not None:
-        with imap_session(home, home.imap) as box:
-            unread = len(box.uids("UNSEEN"))
-            list(box.each_junk_folder())
-        if box.withheld:
-            return "warning", Phrase(
-                "The Junk folder cannot be opened (%(said)s), so receipts that land there are missed. Ask your "
-                "provider.",
-                said=server_words(box.withheld[0]),
-            )
-        return "ok", counted(
-            "%(imap)s holds %(n)s unread mail.",
-            "%(imap)s holds %(n)s unread mails.",
-            n=unread,
-            imap=home.imap,
-        )
-    if maildir is not None or home.rehearsal:
-        return "ok", Phrase("They are read from %(where)s.", where=maildir or Phrase("the rehearsal gateway"))
-    return (
-        "warning",
-        Phrase(
-            "Receipts and replies are not read. Set `imap` or `maildir` under [mail] in %(settings_file)s.",
-            settings_file=SETTINGS_FILE,
-        ),
-    )

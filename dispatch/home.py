@@ -16,6 +16,7 @@ import tomlkit
 from sqlite_utils import Database
 
 from ..config import InputError, SettingsError
+from ..config.accounts import Account
 from ..config.home_folder import SETTINGS_FILE, home_folder
 from ..config.links import Links, load_links
 from ..config.mail import Server
@@ -24,6 +25,7 @@ from ..config.settings import Settings
 from ..config.species import Species, find_species, load_species
 from ..config.station import StationSettings
 from ..config.toml_tables import read_toml
+from ..config.transports import MAIL, TRANSPORTS, FormField
 from ..fleet.database import transaction
 from ..fleet.registry import Registry
 from ..geo import Area
@@ -36,6 +38,9 @@ if TYPE_CHECKING:
     from ..products.readers import ReadOptions
 
 Clock = Callable[[], datetime]
+
+Standing = Literal["live", "rehearsing", "not-set-up"]
+"""Where a transport's messages go: to its service, to its stand-in, or nowhere."""
 
 DATABASE_FILE = "frontcast.db"
 
@@ -63,9 +68,20 @@ class Home:
     settings: Settings
     db: Database
     smtp: Server | None
-    """The mail server, or None in rehearsal."""
+    """The mail server, or None unless mail is live."""
     imap: Server | None
     now: Clock
+    held: bool = False
+    """Whether it rehearses whatever accounts it has."""
+
+    def __post_init__(self) -> None:
+        # Settled once, so that an open home does not go live in the middle of its work.
+        needed = {name: profile.field(profile.needs) for name, profile in TRANSPORTS.items()}
+        self._set_up = {
+            name
+            for name, field in needed.items()
+            if _from_environment(field) or getattr(getattr(self.settings, name), field.setting)
+        }
 
     @classmethod
     @contextmanager
@@ -75,7 +91,7 @@ class Home:
         """Open a home for the length of a `with` block.
 
         With no folder it is the command line's: FRONTCAST_HOME, or else `~/frontcast`. `rehearse`
-        ignores the mail servers, and `clock` gives the time in UTC.
+        ignores every account, and `clock` gives the time in UTC.
         """
         folder = home_folder(folder)
         if not (folder / SETTINGS_FILE).is_file():
@@ -87,14 +103,16 @@ class Home:
         # The database first: it tells a newer release's settings from misspelt ones.
         with _database(folder) as db:
             settings = Settings.checked(read_toml(folder / SETTINGS_FILE), folder / SETTINGS_FILE)
+            held = rehearse or settings.rehearsal.hold
             yield cls(
                 folder=folder,
                 links=load_links(folder / "links.toml"),
                 settings=settings,
                 db=db,
-                smtp=None if rehearse else _server("smtp", settings.mail.smtp),
-                imap=None if rehearse else _server("imap", settings.mail.imap),
+                smtp=None if held else _server("smtp", settings.mail.smtp),
+                imap=None if held else _server("imap", settings.mail.imap),
                 now=clock,
+                held=held,
             )
 
     @classmethod
@@ -137,8 +155,45 @@ class Home:
 
     @property
     def rehearsal(self) -> bool:
-        """Whether mail stays on this machine."""
-        return self.smtp is None
+        """Whether every message stays on this machine. A home is live once any transport is set up, unless held."""
+        return self.smtp is None and (self.held or not self._set_up)
+
+    def is_set_up(self, transport: str) -> bool:
+        """Whether a transport has an account, in the settings or the environment. It may still be rehearsing."""
+        return transport in self._set_up or (transport == MAIL and self.smtp is not None)
+
+    def standing(self, transport: str) -> Standing:
+        return "rehearsing" if self.rehearsal else "live" if self.is_set_up(transport) else "not-set-up"
+
+    def account(self, transport: str) -> Account:
+        """A transport's settings, with whatever the environment puts in their place."""
+        account: Account = getattr(self.settings, transport)
+        for field in TRANSPORTS[transport].fields if transport != MAIL else ():  # its URL may hold a password
+            if not field.secret and (value := _from_environment(field)):
+                account = account.checked(account.model_dump() | {field.key: value}, field.variable)
+        return account
+
+    def secret(self, transport: str, key: str) -> str | None:
+        """One of an account's secrets, from the environment or else from its file."""
+        field = TRANSPORTS[transport].field(key)
+        file = self.path(getattr(self.account(transport), field.setting))
+        try:
+            return (
+                _from_environment(field)
+                or (file and read_text(file, limit_bytes=100_000).strip("\n"))
+                or None
+            )
+        except InputError as error:
+            raise SettingsError("A secret cannot be read. %(error)s", error=error) from None
+
+    def unheld(self) -> "Home":
+        """The home as it would be if it were not kept in rehearsal. Use it to try accounts, never to send."""
+        if not self.held:
+            return self
+        mail = self.settings.mail
+        return dataclasses.replace(
+            self, held=False, smtp=_server("smtp", mail.smtp), imap=_server("imap", mail.imap)
+        )
 
     @functools.cached_property
     def registry(self) -> Registry:
@@ -245,6 +300,10 @@ def _database(folder: Path, *, create: bool = False) -> Iterator[Database]:
             yield db
     except sqlite3.Error as error:
         raise explain(error, folder / DATABASE_FILE) or error from None
+
+
+def _from_environment(field: FormField) -> str | None:
+    return os.environ.get(field.variable) if field.variable else None
 
 
 def _server(protocol: Literal["smtp", "imap"], setting: str | None) -> Server | None:

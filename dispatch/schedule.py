@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from ..config.links import price
 from ..config.phrases import Phrase, joined
+from ..config.transports import MAIL
 from ..intake.dates import stamp
 from .cycle import Cycle, RegionRun, Request, record_run, run_region
 from .home import Home
@@ -122,8 +123,8 @@ def alert_after(home: Home, request: Request, cycle: Cycle, work: Work) -> None:
     concerns = [Concern(kind, detail=trouble) for kind, trouble in troubles.items() if trouble]
     missed = [each for each in cycle.tallies if each.is_fault or not all(miss.waits for miss in each.missed)]
     alarm.tell(home, missed, [*concerns, *alarm.region_concern(home, home.registry.vessels())])
-    if not cycle.mail.cannot_send and deliveries.select(home, "id > ?", last_id or 0, limit=1):
-        send_due(home, work)
+    if MAIL not in cycle.mail.held_up and deliveries.select(home, "id > ?", last_id or 0, limit=1):
+        send_due(home, work, but=cycle.mail.held_up)
 
 
 def _tell_of_failure(home: Home, run: RegionRun, *advice: str) -> None:

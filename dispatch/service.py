@@ -1,6 +1,7 @@
 """The unattended service: a thread for each job, so that none can hold up another."""
 
 import dataclasses
+import functools
 import logging
 import math
 import threading
@@ -12,15 +13,20 @@ from pathlib import Path
 from ..config import FrontcastError
 from ..config.errors import described
 from ..config.phrases import Phrase, joined
+from ..config.transports import MAIL, TRANSPORTS
 from .archive.nightly import back_up_today
-from .exchange import exchange
 from .home import Clock, Home, utc_now
-from .incoming.inbox import collect
+from .incoming.inbox import collect, with_news
 from .monitoring import health
 from .monitoring.alarm import Alarm
-from .monitoring.health import ServiceJob
+from .monitoring.health import ServiceJob, job_of
+from .outgoing import leases
+from .outgoing.follow_up import follow_up
+from .outgoing.upkeep import keep_up
 from .progress import Work
 from .schedule import run_due
+from .transports.listeners import Listeners
+from .transports.sending import send_queues
 
 log = logging.getLogger(__name__)
 
@@ -58,20 +64,32 @@ class Service:
     ) -> None:
         self._folder, self._rehearse, self._clock = folder, rehearse, clock
         self._work, self._timer, self._alarm = Work(processes=processes), timer or Timer(), Alarm()
+        self._listeners = Listeners(self._open)
         self._workers = {
             worker.job: worker
             for worker in (
                 _Worker("schedule", self._keep_schedule, every_seconds=20),
-                _Worker("send", self._send, every_seconds=0),
-                _Worker("read", self._read, every_seconds=60),
+                _Worker("outbox", self._keep_outbox, every_seconds=0),
+                *(worker for name in TRANSPORTS for worker in self._workers_of(name)),
+                _Worker("listen", lambda home, work: self._listeners.follow(home), every_seconds=5),
                 _Worker("backup", self._back_up, every_seconds=3600, stuck_seconds=6 * 3600),
                 _Worker("watch", self._watch, every_seconds=60),
             )
         }
 
+    def _workers_of(self, name: str) -> Iterator["_Worker"]:
+        """A transport's sender and its reader. They rest, but for polling, until there is work for them."""
+        poll_seconds = TRANSPORTS[name].poll_seconds or math.inf
+        yield _Worker(job_of("send", name), functools.partial(self._send, name), every_seconds=math.inf)
+        yield _Worker(job_of("read", name), functools.partial(self._read, name), every_seconds=poll_seconds)
+
+    @property
+    def jobs(self) -> set[ServiceJob]:
+        return set(self._workers)
+
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Run the workers while the block lasts. On leaving, the mail in hand is finished and the rest stays queued."""
+        """Run the workers while the block lasts. On leaving, what is in hand is finished and the rest stays queued."""
         threads = {
             job: threading.Thread(target=self._repeat, args=[worker], name=job, daemon=True)
             for job, worker in self._workers.items()
@@ -83,9 +101,11 @@ class Service:
         finally:
             self._work.stop.set()
             deadline = time.monotonic() + _WAIT_AT_STOP_SECONDS
-            threads["send"].join()
+            for name in TRANSPORTS:
+                threads[job_of("send", name)].join()
             for thread in threads.values():  # the others may be left: their work is safe to repeat
                 thread.join(max(deadline - time.monotonic(), 0))
+            self._listeners.close()
 
     def _repeat(self, worker: "_Worker") -> None:
         def beat(*_: object) -> None:
@@ -138,17 +158,28 @@ class Service:
                 log.info("%s: %d messages made.", run.region, len(run.queued))
         return ""
 
-    def _send(self, home: Home, work: Work) -> str:
-        result = exchange(home, work, read=False)
-        if result.sent:
-            wait = 0 if home.rehearsal else _RECEIPTS_FOLLOW_IN_SECONDS
-            self._workers["read"].hasten(self._timer.seconds() + wait)
-        self._workers["send"].backs_off = result.cannot_send
-        return result.send_trouble
+    def _keep_outbox(self, home: Home, work: Work) -> str:
+        """Do what all queues share, which never waits on the network, and wake whoever has work."""
+        leases.recover(home)
+        keep_up(home)
+        follow_up(home)
+        woken = [job_of("send", name) for name in leases.count_due(home)]
+        woken += [job_of("read", name) for name in with_news(home) - {MAIL}]
+        for job in woken:
+            self._workers[job].hasten(self._timer.seconds())
+        return ""
 
-    def _read(self, home: Home, work: Work) -> str:
-        collected = collect(home, work)
-        self._workers["read"].backs_off = collected.cannot_fetch
+    def _send(self, name: str, home: Home, work: Work) -> str:
+        sent = send_queues(home, [name], work)
+        if sent.verdicts:
+            wait = 0 if home.rehearsal else _RECEIPTS_FOLLOW_IN_SECONDS
+            self._workers[job_of("read", name)].hasten(self._timer.seconds() + wait)
+        self._workers[job_of("send", name)].backs_off = bool(sent.held_up)
+        return sent.trouble
+
+    def _read(self, name: str, home: Home, work: Work) -> str:
+        collected = collect(home, work, [name])
+        self._workers[job_of("read", name)].backs_off = bool(collected.unfetched)
         return collected.trouble
 
     def _back_up(self, home: Home, work: Work) -> str:
@@ -180,6 +211,7 @@ class _Worker:
     turn: Callable[[Home, Work], str]
     """Gives the trouble that it met, if any."""
     every_seconds: float
+    """Infinite for one that works only when it is hastened, or is in trouble."""
     stuck_seconds: float = 1800
     heartbeat: float | None = None
     """The last sign of progress in the turn under way."""
@@ -202,6 +234,10 @@ class _Worker:
             self._hastened, self._next = math.inf, now
         return now >= self._next
 
+    @property
+    def _rest(self) -> float:
+        return 0 if self.trouble and math.isinf(self.every_seconds) else self.every_seconds
+
     def is_stuck(self, now: float) -> bool:
         heartbeat = self.heartbeat
         return heartbeat is not None and now - heartbeat > self.stuck_seconds
@@ -214,8 +250,9 @@ class _Worker:
         refused = trouble and self.backs_off
         self._refusals = (self._refusals if edits == self._edits else 0) + 1 if refused else 0
         pause = min(15 * 2**self._refusals, _LONGEST_PAUSE_SECONDS) if refused else 0
-        self.trouble, self._edits, self._next = trouble, edits, now + max(pause, self.every_seconds)
+        self.trouble, self._edits = trouble, edits
+        self._next = now + max(pause, self._rest)
 
     def after_error(self, trouble: str, now: float, edits: object) -> None:
         self.trouble, self._edits = trouble, edits
-        self._next = now + max(_PAUSE_AFTER_ERROR_SECONDS, self.every_seconds)
+        self._next = now + max(_PAUSE_AFTER_ERROR_SECONDS, self._rest)

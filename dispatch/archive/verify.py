@@ -9,7 +9,7 @@ from sqlite_utils import Database, Migrations
 
 from ...config.phrases import Phrase
 from ..home import Home
-from ..outgoing.mime import Wrapping
+from ..outgoing.wrapping import Wrapping
 from ..store.database import MIGRATIONS
 from ..store.records import SEALED_TABLES, ArchiveError, load_blob, seal, sealed_columns, sha256
 

@@ -8,28 +8,28 @@ from ...intake.dates import stamp
 from ..home import Home
 from ..outgoing import deliveries
 from ..outgoing.deliveries import Delivery
-from ..outgoing.mime import find_tokens
 from ..outgoing.refusals import Refusal, bounced
+from ..outgoing.tokens import find_tokens
 from ..store.records import append
+from ..transports.heard import Finding, Incoming, IridiumSession
 from ..transports.mail.blame import blame_for_bounce
-from ..transports.mail.receipts import Finding, IridiumSession, Mail
 
 _OPEN = "state IN ('sending', 'uncertain', 'accepted')"
 _GATEWAY_KEEPS_FOR = timedelta(days=7)
 _MOST_TOKENS = 200
 
 
-def named_deliveries(home: Home, mail: Mail) -> list[Delivery]:
+def named_deliveries(home: Home, mail: Incoming) -> list[Delivery]:
     """The deliveries whose tokens a mail holds: in its references, or failing that anywhere."""
     for text in ("\n".join(mail.references), mail.subject, mail.searchable):
         tokens = find_tokens(text)[:_MOST_TOKENS]
         if found := deliveries.select(home, f"token IN ({', '.join('?' * len(tokens))})", *tokens):
-            return [delivery for delivery in found if delivery.handed_over_at]
+            return [d for d in found if d.handed_over_at and mail.vessel_id in (None, d.vessel_id)]
     return []
 
 
 def apply_receipts(
-    home: Home, mail_id: int, mail: Mail, findings: list[Finding], *, rehearsal: bool
+    home: Home, mail_id: int, mail: Incoming, findings: list[Finding], *, rehearsal: bool
 ) -> tuple[bool, list[Refusal]]:
     """Record a mail's findings and act on those that match. Returns whether all did, and the bounces to weigh."""
     named, bounces = named_deliveries(home, mail), []
@@ -46,7 +46,7 @@ def apply_receipts(
 
 
 def _match(
-    home: Home, mail: Mail, finding: Finding, named: list[Delivery], findings: int, rehearsal: bool
+    home: Home, mail: Incoming, finding: Finding, named: list[Delivery], findings: int, rehearsal: bool
 ) -> Delivery | None:
     about = {finding.recipient.lower(), finding.original_recipient.lower()}
     if not named:
@@ -58,7 +58,7 @@ def _match(
     return named[0] if len(named) == findings == 1 else None
 
 
-def _by_terminal(home: Home, mail: Mail, finding: Finding, rehearsal: bool) -> Delivery | None:
+def _by_terminal(home: Home, mail: Incoming, finding: Finding, rehearsal: bool) -> Delivery | None:
     """The delivery that a notice without a token is about.
 
     The notice counts if only one message to that terminal is open.

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from ...config.layers import LAYERS
 from ...config.phrases import Phrase
+from ...config.transports import MAIL
 from ...encoder.layers import layers_in
 from ...encoder.order import Order
 from ...fleet.vessel import Contact, Status, Vessel
@@ -16,14 +17,15 @@ from ...products.model.advisory import Advisory
 from ...templates import catalogue
 from .. import advisories
 from ..home import CLOCK_SKEW, Home
-from ..outgoing import deliveries, mime, outbox
+from ..outgoing import deliveries, outbox
 from ..outgoing.encoding import Encoded
 from ..outgoing.orders import Wishes, region_of, usable_contact
 from ..outgoing.outbox import Occasion
 from ..outgoing.planning import encode_one, encode_text, queue_one
 from ..store.occasions import OccasionKey, caused_by
 from ..store.records import append, read_mark, write_mark
-from ..transports.mail.receipts import Mail
+from ..transports.heard import Incoming
+from ..transports.protocol import transport
 from .matching import arrived, named_deliveries
 from .reply_commands import (
     Ack,
@@ -44,9 +46,16 @@ _POSITION_PLACES_A_CATCH_FOR = timedelta(hours=12)
 _HELP = "FRONTCAST COMMANDS: ACK, POS 42 30N 010 15W, SEND, STOP, START, CATCH SARDINE 500, HELP"
 
 
-def sender_of(home: Home, mail: Mail) -> Vessel | None:
-    """The one vessel whose registered address a mail comes from. A modem's must come through its gateway."""
-    if mail.session is None:
+def sender_of(home: Home, mail: Incoming, came_by: str = MAIL) -> Vessel | None:
+    """The one vessel whose registered address something comes from. A modem's mail must come through its gateway.
+
+    Any other transport has made sure of the address, or of the vessel, before it kept the evidence.
+    """
+    if mail.vessel_id is not None:
+        vessels = [vessel for vessel in [home.registry.get(mail.vessel_id)] if vessel.status != "retired"]
+    elif came_by != MAIL:
+        vessels = home.registry.with_address(mail.sender) if mail.sender else []
+    elif mail.session is None:
         vessels = home.registry.with_address(mail.sender) if "@" in mail.sender else []
         if len(vessels) > 1:  # an owner's address: it speaks for the vessel whose message it answers
             answered = {delivery.vessel_id for delivery in named_deliveries(home, mail)}
@@ -69,12 +78,13 @@ def _has_layers(advisory: Advisory, order: Order) -> bool:
 
 @dataclass
 class VesselMail:
-    """One vessel's mail. `prepare` does the slow work outside a transaction, and `obey` the rest inside one."""
+    """One vessel's reply. `prepare` does the slow work outside a transaction, and `obey` the rest inside one."""
 
     home: Home
     mail_id: int
-    mail: Mail
+    mail: Incoming
     vessel: Vessel
+    came_by: str = MAIL
     notes: list[str] = field(default_factory=list)
     """What the coordinator should know."""
     commands: tuple[Command, ...] = ()
@@ -95,10 +105,16 @@ class VesselMail:
     def _contact(self) -> Contact:
         """The registered link that the mail came by, or else the usual one. Never the mail's own Reply-To."""
         origin = self.mail.session.imei if self.mail.session else self.mail.sender
+        fitting = []
         for contact in self.vessel.contacts:
-            link = self.home.links.get(contact.link)
-            if link and origin in (contact.address.lower(), mime.recipient(link, contact.address).lower()):
-                return contact
+            if link := self.home.links.get(contact.link):
+                recipient = transport(link.transport).envelope(self.home, link, contact.address).recipient
+                if link.transport == self.came_by and self.mail.vessel_id is not None:
+                    return contact
+                if origin and origin in (contact.address.lower(), recipient.lower()):
+                    fitting.append((link.transport != self.came_by, contact))
+        if fitting:
+            return min(fitting, key=lambda each: each[0])[1]
         return usable_contact(self.vessel, self.home.registry.flags())
 
     def prepare(self) -> None:
@@ -111,9 +127,10 @@ class VesselMail:
         if words := " ".join(line for line in reply.not_understood if line not in unplaced)[:200]:
             self.notes.append(Phrase('These words are not commands: "%(words)s"', words=words))
         # A modem also calls with nothing to say.
-        if not (reply.commands or reply.not_understood) and self.mail.session is None:
+        if not (reply.commands or reply.not_understood) and not (self.mail.session or self.mail.position):
             self.notes.append(Phrase("No command was found in it."))
-        if reply.commands and self.vessel.pin and not hmac.compare_digest(reply.pin or "", self.vessel.pin):
+        pin = None if self.mail.trusted else self.vessel.pin
+        if reply.commands and pin and not hmac.compare_digest(reply.pin or "", pin):
             self.notes.append(Phrase("Its PIN is missing or wrong, so nothing was done."))
         else:
             self.commands = reply.commands
@@ -151,6 +168,8 @@ class VesselMail:
         session, max_error_km = self.mail.session, self.home.settings.max_position_error_km
         if told:
             self.home.registry.report_position(self._id, told[-1], self._at, source="POS")
+        elif self.mail.position and self.mail.position_error_km <= max_error_km:
+            self.home.registry.report_position(self._id, self.mail.position, self._at, source="POS")
         elif session and session.position and session.cep_km is not None and session.cep_km <= max_error_km:
             self.home.registry.report_position(self._id, session.position, self._at, source="Iridium")
         self.vessel = self.home.registry.get(self._id)

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from ...config.phrases import Phrase, joined
+from ...config.transports import MAIL, TRANSPORTS
 from ...intake.dates import stamp
 from ..home import Home
 from ..outgoing.alerts import undelivered
@@ -19,14 +20,22 @@ ConcernKind = Literal[
     "unsent", "approval", "failed", "uncertain", "budget", "no-region", "silent", "unread",
 ]  # fmt: skip
 
-ServiceJob = Literal["schedule", "send", "read", "backup", "watch"]
+ServiceJob = str
 """What one of the service's workers does."""
+
+
+def job_of(task: Literal["send", "read"], transport: str) -> ServiceJob:
+    """The job of sending or reading by a transport. Mail's have the plain names."""
+    return task if transport == MAIL else f"{task} {transport}"
+
 
 _FAULT_OF: dict[ServiceJob, ConcernKind] = {
     "watch": "stuck",
     "schedule": "stuck",
-    "send": "cannot-send",
-    "read": "cannot-read",
+    "outbox": "cannot-send",
+    "listen": "cannot-read",
+    **{job_of("send", name): "cannot-send" for name in TRANSPORTS},
+    **{job_of("read", name): "cannot-read" for name in TRANSPORTS},
 }
 _STOPPED_AFTER = timedelta(minutes=30)
 _CAUSES_SHOWN = 4
@@ -67,8 +76,8 @@ def faults(home: Home, tallies: Sequence[Tally]) -> Iterator[Concern]:
     alive = read_mark(home.db, "service alive")
     if alive is None or abs(home.now() - datetime.fromisoformat(alive)) > _STOPPED_AFTER:
         yield Concern("stopped", since=alive)
-    for job, kind in _FAULT_OF.items():
-        if trouble := trouble_of(home, job):
+    for kind, trouble in dict.fromkeys((kind, trouble_of(home, job)) for job, kind in _FAULT_OF.items()):
+        if trouble:
             yield Concern(kind, detail=trouble)
     if not trouble_of(home, "send") and (lost := undelivered(home)):  # only the monitor can tell of this
         detail = Phrase("A mail to the coordinator failed. %(cause)s", cause=lost.detail)

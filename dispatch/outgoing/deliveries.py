@@ -1,4 +1,4 @@
-"""A delivery is one mail to one vessel. This is its record, and the rules by which its state moves."""
+"""A delivery is one message to one vessel. This is its record, and the rules by which its state moves."""
 
 import dataclasses
 import json
@@ -8,13 +8,14 @@ from typing import Any, Literal
 
 from ...config import InputError
 from ...config.formats import Format
+from ...config.transports import MAIL
 from ...geo import Area
 from ...intake.dates import stamp
 from ...intake.files import encodable
 from ..home import Home
 from ..store.occasions import OccasionKey
 from ..store.records import append, load_blob
-from .mime import Wrapping
+from .wrapping import Wrapping
 
 DeliveryKind = Literal["advisory", "notice", "answer", "alert"]
 State = Literal[
@@ -35,6 +36,7 @@ Reason = Literal[
     "absent",
     "expired",
     "not-encoded",
+    "not-set-up",
     "newer",  # superseded
     "cancelled",
     "address-changed",
@@ -69,6 +71,7 @@ class Delivery:
     vessel: str
     vessel_id: int | None
     link: str
+    transport: str
     address: str
     sender: str
     recipient: str
@@ -104,8 +107,11 @@ class Delivery:
 
 
 _NAMES = [field.name for field in dataclasses.fields(Delivery)]
-_VESSEL_NAME = "ifnull((SELECT name FROM vessels WHERE id = vessel_id), 'coordinator')"
-_SELECT = f"SELECT {', '.join(_VESSEL_NAME if name == 'vessel' else name for name in _NAMES)} FROM deliveries"
+_WORKED_OUT = {
+    "vessel": "ifnull((SELECT name FROM vessels WHERE id = vessel_id), 'coordinator')",
+    "transport": f"ifnull(transport, '{MAIL}')",
+}
+_SELECT = f"SELECT {', '.join(_WORKED_OUT.get(name, name) for name in _NAMES)} FROM deliveries"
 
 
 def one_of(states: Sequence[State]) -> str:
@@ -161,9 +167,13 @@ def payload(home: Home, delivery_id: int) -> bytes:
 
 
 def mail(home: Home, delivery_id: int) -> bytes:
-    """The mail, byte for byte as it goes to the server."""
+    """The mail, frame or form, byte for byte as it goes to the service, but for any secret."""
+    return wrapping(home, delivery_id).around(payload(home, delivery_id))
+
+
+def wrapping(home: Home, delivery_id: int) -> Wrapping:
     sql = "SELECT mail_head, mail_encoding, mail_tail FROM deliveries WHERE id = ?"
-    return Wrapping(*home.db.execute(sql, [delivery_id]).fetchone()).around(payload(home, delivery_id))
+    return Wrapping(*home.db.execute(sql, [delivery_id]).fetchone())
 
 
 def move(

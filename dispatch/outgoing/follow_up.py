@@ -35,7 +35,7 @@ def follow_up(home: Home) -> list[int]:
     failures = deliveries.select(
         home,
         f"""state = 'failed' AND rehearsal = ?1 AND due_at >= ?2 AND ifnull(handed_over_at, due_at) >= ?2
-           AND reason IN ('refused', 'bounced', 'absent')
+           AND reason IN ('refused', 'bounced', 'absent', 'not-set-up')
            AND vessel_id IS NOT NULL AND NOT dismissed AND NOT {_OVERTAKEN}
            AND NOT EXISTS (SELECT 1 FROM deliveries AS later WHERE later.replaces = deliveries.id)""",
         *(home.rehearsal, stamp(home.now() - _FOLLOWED_FOR)),

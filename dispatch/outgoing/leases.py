@@ -10,20 +10,27 @@ from pathlib import Path
 
 import filelock
 
+from ...config.transports import MAIL, TRANSPORTS
 from ...intake.dates import stamp
 from ...intake.files import unwritable
 from ..home import Home
+from ..store.records import transport_column
 from . import deliveries
 from .deliveries import Delivery
 
-_DUE = "state = 'queued' AND rehearsal = ? AND due_at <= ?"
+_DUE = "state = 'queued' AND transport IS ? AND rehearsal = ? AND due_at <= ?"
 # Each claim raises `attempts`, so one that has lapsed cannot pass for a later one by the same holder.
 _SAME_CLAIM = "id = ? AND lease_holder = ? AND attempts = ?"
 
 
-def count_due(home: Home) -> int:
-    sql = f"SELECT count(*) FROM deliveries WHERE {_DUE}"
-    return int(home.db.execute(sql, [home.rehearsal, stamp(home.now())]).fetchone()[0])
+def count_due(home: Home) -> dict[str, int]:
+    """How many messages are due in each transport's queue, where any are."""
+    sql, now = f"SELECT count(*) FROM deliveries WHERE {_DUE}", stamp(home.now())
+    counts = {
+        name: home.db.execute(sql, [transport_column(name), home.rehearsal, now]).fetchone()[0]
+        for name in TRANSPORTS
+    }
+    return {name: count for name, count in counts.items() if count}
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,18 +40,22 @@ class Holder:
     home: Home
     name: str
 
-    def peek(self, *, but: Collection[int] = ()) -> Delivery | None:
-        """The message that has been due longest."""
+    def peek(self, transport: str = MAIL, *, but: Collection[int] = ()) -> Delivery | None:
+        """The message that has been due longest in a transport's queue."""
         where = f"{_DUE} AND +id NOT IN (SELECT value FROM json_each(?))"
-        values = (self.home.rehearsal, stamp(self.home.now()), json.dumps(list(but)))
+        values = (
+            transport_column(transport),
+            self.home.rehearsal,
+            stamp(self.home.now()),
+            json.dumps(list(but)),
+        )
         return next(iter(deliveries.select(self.home, where, *values, order="due_at", limit=1)), None)
 
-    def claim(self, due: Delivery | None = None) -> Delivery | None:
-        """Take a due message, or else the next one. None means that another sender was quicker."""
-        lease = timedelta(seconds=60 + 4 * self.home.settings.mail.timeout_seconds)
+    def claim(self, due: Delivery) -> Delivery | None:
+        """Take a due message. None means that another sender was quicker."""
+        lease = timedelta(seconds=60 + 4 * getattr(self.home.settings, due.transport).timeout_seconds)
         with self.home.transaction():
-            due = due or self.peek()
-            if due is None or not deliveries.move(
+            if not deliveries.move(
                 self.home,
                 due.id,
                 "sending",
@@ -56,10 +67,10 @@ class Holder:
                 return None
             return deliveries.get(self.home, due.id)
 
-    def hand_over(self, claimed: Delivery) -> bool:
-        """Record that the mail is about to leave. False means that the lease is lost, and it must not."""
-        sql = f"UPDATE deliveries SET handed_over_at = ? WHERE {_SAME_CLAIM} AND state = 'sending'"
-        values = [stamp(self.home.now()), claimed.id, self.name, claimed.attempts]
+    def hand_over(self, claimed: Delivery, mtmsn: int | None = None) -> bool:
+        """Record that the message is about to leave. False means that the lease is lost, and it must not."""
+        sql = f"UPDATE deliveries SET handed_over_at = ?, mtmsn = ? WHERE {_SAME_CLAIM} AND state = 'sending'"
+        values = [stamp(self.home.now()), mtmsn, claimed.id, self.name, claimed.attempts]
         with _synchronous(self.home, "FULL"):
             return self.home.db.execute(sql, values).rowcount == 1
 

@@ -14,9 +14,11 @@ from ...intake.dates import stamp
 from .. import advisories
 from ..home import Home
 from ..store.occasions import OccasionKey, caused_by
-from ..store.records import append, sha256, store_blob
-from . import deliveries, mime, sent_zones
+from ..store.records import append, sha256, store_blob, transport_column
+from ..transports.protocol import Prepared, transport
+from . import deliveries, sent_zones
 from .deliveries import UNSENT, Delivery, DeliveryKind, Reason, State, one_of
+from .tokens import new_token
 
 _IN_DOUBT = Phrase("It may have been sent already, before the home was restored from a backup.")
 
@@ -101,7 +103,7 @@ def enqueue(home: Home, occasion: Occasion, parcel: Parcel, *, due: datetime | N
 
 
 def readdress(home: Home, old: Delivery) -> None:
-    """Put an unsent message's bytes into a new mail, from today's sender to its link's present gateway."""
+    """Wrap an unsent message's bytes anew, for today's sender and its link's present transport and gateway."""
     parcel = Parcel.of(home, old)
     if old.state == "held":
         parcel = dataclasses.replace(parcel, state=old.state, reason=old.reason, detail=old.detail)
@@ -123,13 +125,19 @@ def _record(
     parts: int,
     due: datetime | None,
 ) -> int:
-    now, token, link, carried = home.now(), mime.new_token(), parcel.link, parcel.carried(payload)
-    sql = "SELECT ifnull((SELECT observed_at FROM advisories WHERE id = ?), ?)"
-    day = home.db.execute(sql, [occasion.advisory_id, stamp(now)]).fetchone()[0][:10]
-    wrapping = mime.wrap(
-        payload, parcel.format, link, parcel.address, sender=home.sender, token=token, day=day, now=now
+    now, token, link, carried = home.now(), new_token(), parcel.link, parcel.carried(payload)
+    delivery_id: int = home.db.execute("SELECT ifnull(max(id), 0) + 1 FROM deliveries").fetchone()[0]
+    message = Prepared.of(
+        [(parcel.format, payload)],
+        *(token, link, parcel.address, day_told_of(home, occasion.advisory_id, stamp(now))),
+        id=delivery_id,
+        vessel_id=parcel.vessel_id,
+        advisory_id=occasion.advisory_id,
     )
+    carrier = transport(link.transport)
+    envelope, wrapping = carrier.envelope(home, link, parcel.address), carrier.prepare(home, message)
     row = {
+        "id": delivery_id,
         "token": token,
         "created_at": stamp(now),
         "kind": occasion.kind,
@@ -140,6 +148,7 @@ def _record(
         "replaces": occasion.replaces,
         "note": occasion.note,
         "link": link.name,
+        "transport": transport_column(link.transport),
         "address": parcel.address,
         "format": parcel.format,
         "part": part,
@@ -151,8 +160,8 @@ def _record(
         "cost": round(link.cost(carried), 6),
         "error_km": parcel.message.error_km,
         "dropped": json.dumps(dict(parcel.message.dropped)),
-        "sender": home.sender,
-        "recipient": mime.recipient(link, parcel.address),
+        "sender": envelope.sender,
+        "recipient": envelope.recipient,
         "payload_sha256": store_blob(home.db, payload),
         "mail_sha256": sha256(wrapping.around(payload)),
         "mail_head": wrapping.head,
@@ -166,13 +175,19 @@ def _record(
         "encoded_at": parcel.encoded_at or stamp(now),
         "area": parcel.area and json.dumps(parcel.area.bbox),
     }
-    delivery_id = append(home.db, "deliveries", row)
+    append(home.db, "deliveries", row)
     if part == 1 and parcel.message.zones:
         sent_zones.record(home, delivery_id, parcel.vessel_id, occasion.advisory_id, parcel.message.zones)
     deliveries.log_event(
         home, delivery_id, parcel.state, parcel.reason, parcel.detail, by=occasion.by, mail_id=None
     )
     return delivery_id
+
+
+def day_told_of(home: Home, advisory_id: int | None, made_at: str) -> str:
+    """The date in a message's subject and file names: that of its sea, or else the day on which it was made."""
+    sql = "SELECT ifnull((SELECT observed_at FROM advisories WHERE id = ?), ?)"
+    return str(home.db.execute(sql, [advisory_id, made_at]).fetchone()[0][:10])
 
 
 def supersede_older(home: Home, vessel_id: int, advisory_id: int) -> None:

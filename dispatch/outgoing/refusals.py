@@ -1,4 +1,4 @@
-"""Telling a refusal of us from a fault of a vessel, by what became of the rest of the fleet's mail.
+"""Telling a refusal of us from a fault of a vessel, by what became of the rest of the messages on its transport.
 
 No list of codes and words is ever complete. But unrelated addresses do not die together, so the same
 refusal for several of them is ours: nothing is flagged, nothing falls back, and the messages wait.
@@ -9,18 +9,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal
 
+from ...config.transports import MAIL
 from ...fleet.vessel import Contact
 from ...intake.dates import stamp
 from ..home import Home
-from ..store.records import read_mark, write_mark
+from ..store.records import read_mark, transport_column, write_mark
+from ..transports.protocol import Blame
 from . import deliveries
 from .deliveries import ARRIVED, Delivery
 from .follow_up import send_again_later
-
-Blame = Literal["sender", "address", "message", "policy", "unknown"]
-"""What a refusal's own words blame. The last two name no cause, and only `unknown` may be a dead address."""
 
 _NAMED_CAUSES: tuple[Blame, ...] = ("address", "message")
 _SEVERAL = 3
@@ -29,7 +27,6 @@ _NEARLY_ALL = 0.75
 _EVIDENCE_HOLDS_FOR = timedelta(hours=12)
 _BOUNCES_COME_WITHIN = timedelta(minutes=10)
 _REMEMBERED_FOR = timedelta(days=3)
-_MARK = "we were refused with"
 
 _CODES = re.compile(r"^[45]\d\d\b|(?<![\w.])[45]\.\d\.\d{1,3}(?![\w.]\d)")
 # Addresses, hosts, links, ids, numbers and the names in dates.
@@ -93,10 +90,13 @@ def bounced(home: Home, delivery: Delivery, detail: str, blame: Blame, mail_id: 
 
 def weigh(home: Home, refusals: Sequence[Refusal]) -> None:
     """Decide whose fault each refusal is, and act on it. One of us also undoes what its like have done."""
-    if not refusals:
-        return
+    for name in {refusal.delivery.transport for refusal in refusals}:
+        _weigh(home, name, [refusal for refusal in refusals if refusal.delivery.transport == name])
+
+
+def _weigh(home: Home, transport: str, refusals: Sequence[Refusal]) -> None:
     with home.transaction():
-        tries = _recent_tries(home)
+        tries = _recent_tries(home, transport)
         latest = list({_address(each.delivery): each for each in tries}.values())
         through = [each for each in latest if each.went_through]
         gists = {each.delivery.id: _gist(each.delivery) for each in tries if each.was_refused}
@@ -104,7 +104,7 @@ def weigh(home: Home, refusals: Sequence[Refusal]) -> None:
         for gist, group in _grouped(refusals):
             alike = {id for id, other in gists.items() if gist.is_like(other)}
             if _is_ours(group[0], [each for each in latest if each.delivery.id in alike], through, home):
-                write_mark(home.db, _MARK, group[0].delivery.detail)
+                write_mark(home.db, _mark(transport), group[0].delivery.detail)
                 for id in sorted(alike | {refusal.delivery.id for refusal in group}):
                     _undo(home, deliveries.get(home, id), gist)
             else:
@@ -112,15 +112,20 @@ def weigh(home: Home, refusals: Sequence[Refusal]) -> None:
                     _believe(home, refusal, turns.get(refusal.delivery.id, 0), through)
 
 
-def standing_refusal(home: Home) -> str | None:
+def _mark(transport: str) -> str:
+    return "we were refused with" if transport == MAIL else f"{transport} refused us with"
+
+
+def standing_refusal(home: Home, transport: str) -> str | None:
     """The words in which we were last refused, for as long as a message waits because of them."""
-    if not (said := read_mark(home.db, _MARK)):
+    if not (said := read_mark(home.db, _mark(transport))):
         return None
     gist = Gist.of(said)
-    waiting = deliveries.select(home, "state = 'queued' AND rehearsal = ? AND detail != ''", home.rehearsal)
+    where = "state = 'queued' AND transport IS ? AND rehearsal = ? AND detail != ''"
+    waiting = deliveries.select(home, where, transport_column(transport), home.rehearsal)
     if any(gist.is_like(Gist.of(delivery.detail)) or delivery.detail == said for delivery in waiting):
         return said
-    write_mark(home.db, _MARK, "")
+    write_mark(home.db, _mark(transport), "")
     return None
 
 
@@ -208,10 +213,14 @@ def _undo(home: Home, delivery: Delivery, gist: Gist) -> None:
         send_again_later(home, delivery)
 
 
-def _recent_tries(home: Home) -> list[_Try]:
-    """Each delivery that was offered to the server lately, in that order."""
-    since = "created_at >= :made AND +rehearsal = :rehearsal"
-    values = {"made": stamp(home.now() - _REMEMBERED_FOR), "rehearsal": home.rehearsal}
+def _recent_tries(home: Home, transport: str) -> list[_Try]:
+    """Each delivery that was offered to a service lately, in that order."""
+    since = "created_at >= :made AND +rehearsal = :rehearsal AND +transport IS :transport"
+    values = {
+        "made": stamp(home.now() - _REMEMBERED_FOR),
+        "rehearsal": home.rehearsal,
+        "transport": transport_column(transport),
+    }
     turns = dict(
         home.db.execute(
             f"""SELECT delivery_id, max(events.id) FROM deliveries JOIN events ON delivery_id = deliveries.id

@@ -15,13 +15,15 @@ from ...config.errors import described
 from ...config.formats import FORMATS
 from ...config.links import Link
 from ...config.phrases import Phrase
+from ...config.transports import TRANSPORTS
 from ...fleet.vessel import Contact
 from ...intake.dates import stamp
 from .. import advisories
 from ..home import CLOCK_SKEW, Home
 from ..store.occasions import OccasionKey, caused_by
-from ..store.records import ArchiveError
-from . import deliveries, mime, outbox
+from ..store.records import ArchiveError, transport_column
+from ..transports.protocol import transport
+from . import deliveries, outbox
 from .deliveries import UNSENT, Delivery, Reason, one_of
 from .orders import Wishes, usable_contact
 from .outbox import Occasion
@@ -50,6 +52,26 @@ def keep_up(home: Home) -> None:
     for old in deliveries.select(home, "state = 'queued' AND due_at > ?", stamp(now + _LONGEST_WAIT)):
         home.db.execute("UPDATE deliveries SET due_at = ? WHERE id = ?", [stamp(now), old.id])
     _check_destinations(home, "1")
+    _fail_those_without_a_way(home)
+
+
+def not_set_up(name: str) -> str:
+    return Phrase(
+        "%(transport)s is not set up, so nothing can be sent by it. Set it up under Settings, or give its "
+        "vessels another link.",
+        transport=TRANSPORTS[name].title,
+    )
+
+
+def _fail_those_without_a_way(home: Home) -> None:
+    """In a live home no stand-in may take a message, so one whose transport has no account falls back."""
+    for name in TRANSPORTS:
+        if home.standing(name) == "not-set-up":
+            due = "state = 'queued' AND transport IS ? AND rehearsal = 0 AND due_at <= ?"
+            for old in deliveries.select(home, due, transport_column(name), stamp(home.now())):
+                with home.transaction():
+                    if _is_unchanged(home, old):
+                        deliveries.move(home, old.id, "failed", "not-set-up", not_set_up(name))
 
 
 def may_leave(home: Home, delivery: Delivery) -> bool:
@@ -168,15 +190,18 @@ def _unsent_parts(home: Home, old: Delivery) -> Sequence[Delivery]:
 
 
 def _follow_settings(home: Home, old: Delivery) -> None:
-    """Bring a waiting mail's addresses up to date.
+    """Bring a waiting message's envelope up to date.
 
-    A mail is written when it is queued, perhaps with a sender or a gateway that has since been corrected.
+    It was wrapped when it was queued, perhaps for a sender, a gateway or a transport that has since been corrected.
     """
     link = home.links.get(old.link)
     if old.kind == "alert":  # the schedule makes it again while its cause lasts
         if (old.sender, old.address) != (home.sender, home.settings.coordinator):
             deliveries.move(home, old.id, "superseded", "address-changed")
-    elif link and (old.sender, old.recipient) != (home.sender, mime.recipient(link, old.address)):
+    elif link and (
+        old.transport != link.transport
+        or (old.sender, old.recipient) != transport(link.transport).envelope(home, link, old.address)
+    ):
         with contextlib.suppress(ArchiveError):  # altered bytes fail when their turn comes
             outbox.readdress(home, old)
 

@@ -13,6 +13,7 @@ from typing import Any
 from sqlite_utils import Database
 
 from ...config import FrontcastError
+from ...config.transports import MAIL
 from ...intake.files import encodable
 
 SEALED_TABLES = ("advisories", "deliveries", "mails", "receipts", "events", "catches", "runs", "audit")
@@ -57,9 +58,12 @@ def load_blob(db: Database, digest: str) -> bytes:
 
 
 def sealed_columns(db: Database, table: str) -> list[str]:
-    """The columns of a table that never change, from `id` up to the seal."""
+    """The columns of a table that never change: from `id` up to the seal, and then `transport`.
+
+    That came later, and is null for mail, so every seal from before it holds.
+    """
     names = [column[0] for column in db.execute(f"SELECT * FROM {table} LIMIT 0").description]
-    return names[: names.index("seal")]
+    return names[: names.index("seal")] + ["transport"] * ("transport" in names)
 
 
 def seal(previous_seal: str, values: Sequence[Any]) -> str:
@@ -93,6 +97,11 @@ def append(db: Database, table: str, row: Mapping[str, Any]) -> int:
     sealed = seal(previous[0] if previous else "", stored)
     db.execute(f"UPDATE {table} SET seal = ? WHERE id = ?", [sealed, stored[0]])
     return int(stored[0])
+
+
+def transport_column(transport: str) -> str | None:
+    """A transport's name as the archive keeps it."""
+    return None if transport == MAIL else transport
 
 
 def read_mark(db: Database, name: str) -> str | None:

@@ -276,3 +276,16 @@ def zones_of_each_message(db: sqlite_utils.Database) -> None:
             PRIMARY KEY (delivery_id, number, species)
         );
     """)
+
+
+@migrations()
+def transports(db: sqlite_utils.Database) -> None:
+    """Record what carried each message and each reply, and allow every transport's settings and words.
+
+    Null is mail, so no row changes, and no seal.
+    """
+    db.executescript("""
+        ALTER TABLE deliveries ADD transport TEXT;
+        ALTER TABLE mails ADD transport TEXT;
+        CREATE INDEX deliveries_queued ON deliveries (state, transport, rehearsal, due_at) WHERE state = 'queued';
+    """)

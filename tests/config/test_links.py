@@ -3,7 +3,9 @@ import pytest
 from frontcast.config import InputError, SettingsError
 from frontcast.config.alphabets import ita2_codes
 from frontcast.config.links import find_link, load_links
-from frontcast.dispatch.outgoing import mime
+from frontcast.dispatch.outgoing.tokens import new_token
+from frontcast.dispatch.transports.mail.composing import wrap
+from frontcast.dispatch.transports.protocol import Prepared
 from support.homes import START
 
 LINKS = load_links()
@@ -41,10 +43,9 @@ def test_a_text_link_counts_the_subject_and_two_characters_a_line_end():
 @pytest.mark.parametrize("size", [1, 57, 30_000])
 def test_a_mail_link_never_counts_less_than_the_real_mail(size):
     link, payload = LINKS["fleet-broadband"], bytes(size)
-    names = {"sender": "advisories@a-long-cooperative-name.example", "token": mime.new_token()}
-    wrapping = mime.wrap(
-        payload, "pdf", link, "the.bridge@a-long-vessel-name.example", day="2026-06-01", now=START, **names
-    )
+    address = "the.bridge@a-long-vessel-name.example"
+    message = Prepared.of([("pdf", payload)], new_token(), link, address, "2026-06-01", id=1)
+    wrapping = wrap(message, sender="advisories@a-long-cooperative-name.example", now=START)
     assert 0 <= link.carried(payload, "pdf") - len(wrapping.around(payload)) < 400
 
 

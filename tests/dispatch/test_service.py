@@ -61,7 +61,7 @@ def test_the_pause_after_a_refusal_doubles_and_an_edit_ends_it(watching, monkeyp
     reads = []
     monkeypatch.setattr(
         "frontcast.dispatch.service.collect",
-        lambda *_: reads.append(1) or Collected(trouble="No.", cannot_fetch=True),
+        lambda *_: reads.append(1) or Collected(unfetched={"mail": "No."}),
     )
     with stepped_service(watching) as wait:
         for _ in range(15):

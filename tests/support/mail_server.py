@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from aiosmtpd.smtp import SMTP
 
-from frontcast.dispatch.transports.rehearsal import ReportingSMTP
+from frontcast.dispatch.transports.mail.stand_in import ReportingSMTP
 
 DROP = "drop the connection"
 KEEP_AND_DROP = "keep the mail, and drop the connection without answering"

@@ -2,9 +2,7 @@
 
 import threading
 from contextlib import contextmanager
-from typing import get_args
 
-from frontcast.dispatch.monitoring.health import ServiceJob
 from frontcast.dispatch.service import Service, Timer
 
 
@@ -33,7 +31,7 @@ class SteppedTimer(Timer):
         self.settle(busy=busy)
 
     def settle(self, *, busy=()):
-        awaited = set(get_args(ServiceJob)) - set(busy)
+        awaited = Service(None).jobs - set(busy)
         with self._change:
             assert self._change.wait_for(lambda: awaited <= self._resting, 300), (
                 f"{awaited - self._resting} hung"
@@ -49,7 +47,8 @@ def stepped_service(office, *, busy=()):
         before = office.clock.now
         office.clock.advance(**span)
         timer.step(max((office.clock.now - before).total_seconds(), 0), busy=busy)
-        timer.step(0, busy=busy)
+        for _ in range(2):  # the outbox finds what is due, and then its sender wakes
+            timer.step(0, busy=busy)
 
     with Service(office.folder, clock=office.clock, timer=timer).running():
         timer.settle(busy=busy)

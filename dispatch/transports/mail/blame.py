@@ -6,8 +6,9 @@ on the evidence of the whole fleet, in `outgoing/refusals.py`.
 
 import re
 
-from ...outgoing.refusals import Blame
-from .receipts import Finding, Mail, phrases
+from ..heard import Finding, Incoming
+from ..protocol import Blame
+from .receipts import phrases
 from .receipts.bounces import split_prose
 from .receipts.reasons import finding, status_in
 
@@ -35,7 +36,7 @@ def blame_for_reply(said: str, *, to_recipient: bool) -> Blame:
     return "policy" if blame == "unknown" and (said.startswith("552") or not to_recipient) else blame
 
 
-def blame_for_bounce(bounce: Finding, mail: Mail) -> Blame:
+def blame_for_bounce(bounce: Finding, mail: Incoming) -> Blame:
     """Whom to blame for a failure that came back by mail. Gmail gives its reason only in the prose."""
     blame = _blame(bounce)
     prose = split_prose(mail.text)[0][:500] if blame == "unknown" and not bounce.retry else ""

@@ -14,7 +14,7 @@ from ....config import FrontcastError
 from ....config.home_folder import SETTINGS_FILE
 from ....config.mail import Server
 from ...home import Home
-from .deadlines import Deadline, Stopped
+from ..deadlines import Deadline, Stopped
 from .login import Login, find_login
 from .servers import MailServerError, server_words, tls_context, unusable
 

@@ -6,8 +6,8 @@ from ....config import SettingsError
 from ....config.home_folder import SETTINGS_FILE
 from ....config.mail import Server
 from ...home import Home
+from ..deadlines import Deadline
 from . import oauth
-from .deadlines import Deadline
 from .servers import MailServerError, find_secret
 
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ....config.mail import Server
-from ....intake.dates import stamp
+from ....config.transports import MAIL
 from ...home import Home
-from ...store.records import append, read_mark, sha256, store_blob, write_mark
-from .deadlines import Deadline
+from ...store.records import read_mark, write_mark
+from .. import evidence
+from ..deadlines import Deadline
 from .imap import JUNK_FOLDER, RefusedCommandError, Session, imap_session
 from .receipts import MAX_MAIL_BYTES
 from .servers import MailServerError
@@ -25,11 +26,9 @@ _SEEN = "!2,S" if os.name == "nt" else ":2,S"
 def store_mail(home: Home, raw: bytes, *, rehearsal: bool, whole: bool = True, junk: bool = False) -> int:
     """Archive a mail for the inbox to work through. The same bytes are kept once. Returns its id."""
     with home.transaction():
-        if known := home.db.execute("SELECT id FROM mails WHERE sha256 = ?", [sha256(raw)]).fetchone():
-            return int(known[0])
-        row = {"sha256": store_blob(home.db, raw), "received_at": stamp(home.now())}
-        mail_id = append(home.db, "mails", row | {"rehearsal": rehearsal, "whole": whole})
-        if junk:
+        is_new = evidence.find(home, raw) is None
+        mail_id = evidence.keep(home, MAIL, raw, rehearsal=rehearsal, whole=whole)
+        if junk and is_new:
             write_mark(home.db, f"mail {mail_id} was found in", "Junk")
         return mail_id
 

@@ -13,7 +13,7 @@ from ....config.mail import OAuthSettings
 from ....intake.files import unwritable, write_whole
 from ...home import Home
 from ...store.records import read_mark, sha256, write_mark
-from .deadlines import Deadline
+from ..deadlines import Deadline
 from .servers import MailServerError, find_secret, read_secret, server_words, tls_context
 
 REFRESH_TOKEN_FILE = Path("oauth-refresh-token.txt")

@@ -4,18 +4,19 @@ import os
 import ssl
 from pathlib import Path
 
-from ....config import FrontcastError, InputError, SettingsError
+from ....config import InputError, SettingsError
 from ....config.home_folder import SETTINGS_FILE
 from ....config.mail import Server
 from ....config.phrases import Phrase
 from ....intake.files import read_text
 from ...home import Home
+from ..protocol import TransportError
 from .receipts.mime import decoded_header
 
 _LONGEST_WORDS = 500
 
 
-class MailServerError(FrontcastError):
+class MailServerError(TransportError):
     """A mail server cannot be reached or will not have us. Nothing is lost: the work waits."""
 
 

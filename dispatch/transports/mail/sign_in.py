@@ -19,7 +19,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from ....config import InputError
 from ....config.mail import OAuthSettings
 from ...home import Home
-from .deadlines import Deadline
+from ..deadlines import Deadline
 from .oauth import GrantRefusedError, ask_for_tokens
 from .servers import server_words
 

@@ -6,37 +6,22 @@ import re
 import socket
 import ssl
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import aiosmtplib
 
 from ....config.home_folder import SETTINGS_FILE
 from ....config.mail import Server
-from ....config.phrases import Phrase
 from ...home import Home
-from ...outgoing.refusals import Blame
+from ..deadlines import GRACE_SECONDS, Deadline, Stopped
+from ..protocol import CALLED_OFF, Connection, Consignment, HandOver, Result
 from .blame import blame_for_reply
-from .deadlines import Deadline, Stopped
 from .login import Login, find_login
 from .servers import MailServerError, server_words, tls_context, unusable
 
 _MAILS_A_CONNECTION = 25  # fewer logins than one each, yet no connection lives long enough to go bad
 _GOODBYE_SECONDS = 5
-_GRACE_SECONDS = 10
-"""How long a sender that is told to stop still waits to hear whether the mail in hand was taken."""
 _FAULTS = (aiosmtplib.SMTPException, OSError, Stopped)
-
-
-@dataclass(frozen=True, slots=True)
-class SmtpResult:
-    """What became of one mail that was offered to the server."""
-
-    verdict: Literal["accepted", "deferred", "refused", "uncertain", "damaged"]
-    detail: str
-    blame: Blame = "unknown"
-    """For a refusal."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +45,7 @@ class SmtpRoute:
         return cls(server, login, None if plain else tls_context(home), deadline, name)
 
 
-class Connection:
+class SmtpConnection(Connection):
     """A connection that is opened on demand, and dropped after any fault, since its state is then unknown."""
 
     def __init__(self, route: SmtpRoute) -> None:
@@ -124,13 +109,9 @@ class Connection:
         except (aiosmtplib.SMTPException, OSError) as error:
             raise sender_refused(sender, self._words(error)) from None
 
-    async def send(
-        self, sender: str, recipient: str, mail: bytes, token: str, hand_over: Callable[[], bool]
-    ) -> SmtpResult:
-        """Send one mail on an open connection.
-
-        `hand_over` is called at the last moment at which the mail surely has not gone, and may call it off.
-        """
+    async def send(self, consignment: Consignment, hand_over: HandOver) -> Result:
+        delivery = consignment.delivery
+        sender, recipient, token = delivery.sender, delivery.recipient, delivery.token
         client, reports, handed_over = self._client, self.offers_reports, False
         assert client is not None
         self._client, self._mails = None, self._mails + 1
@@ -141,17 +122,19 @@ class Connection:
                     client.rcpt(recipient, options=["NOTIFY=SUCCESS,FAILURE,DELAY"] if reports else [])
                 )
             except ValueError as error:
-                return SmtpResult("refused", self._words(error), "address")
+                return Result("refused", self._words(error), "address")
             # aiosmtplib's own `data` does not tell a fault before the server's 354 from one after it.
             _expect(354, await self._step(client.execute_command(b"DATA")))
             if client.protocol is None or not client.is_connected:
                 raise aiosmtplib.SMTPServerDisconnected("Connection lost")
             if not (handed_over := hand_over()):
-                return SmtpResult("deferred", Phrase("Another process took the message over."))
-            reply = await self._step(_transmit(client.protocol, mail), grace_seconds=_GRACE_SECONDS)
+                return CALLED_OFF
+            reply = await self._step(
+                _transmit(client.protocol, consignment.wire), grace_seconds=GRACE_SECONDS
+            )
             _expect(250, reply)
             self._client = client
-            return SmtpResult("accepted", self._words(f"{reply.code} {reply.message}"))
+            return Result("accepted", self._words(f"{reply.code} {reply.message}"))
         except _FAULTS as error:
             return _judged(error, self._words(error), handed_over=handed_over)
         finally:
@@ -202,13 +185,13 @@ def _drop(client: aiosmtplib.SMTP) -> None:
     client.close()
 
 
-def _judged(error: Exception, said: str, *, handed_over: bool) -> SmtpResult:
+def _judged(error: Exception, said: str, *, handed_over: bool) -> Result:
     refusals = (aiosmtplib.SMTPSenderRefused, aiosmtplib.SMTPRecipientRefused, aiosmtplib.SMTPDataError)
     if not isinstance(error, refusals) or not 400 <= error.code < 600:
-        return SmtpResult("uncertain" if handed_over else "deferred", said)
+        return Result("uncertain" if handed_over else "deferred", said)
     if error.code < 500:
-        return SmtpResult("deferred", said)
+        return Result("deferred", said)
     if isinstance(error, aiosmtplib.SMTPSenderRefused):
-        return SmtpResult("refused", said, "sender")
+        return Result("refused", said, "sender")
     to_recipient = isinstance(error, aiosmtplib.SMTPRecipientRefused)
-    return SmtpResult("refused", said, blame_for_reply(said, to_recipient=to_recipient))
+    return Result("refused", said, blame_for_reply(said, to_recipient=to_recipient))

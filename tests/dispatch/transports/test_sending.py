@@ -124,7 +124,7 @@ def test_a_fault_before_the_server_invites_the_mail_has_sent_nothing(office, sta
     ("stage", "state"), [("on_hello", "queued"), ("on_go_ahead", "queued"), ("on_data", "uncertain")]
 )
 def test_a_stalled_server_does_not_keep_it_from_stopping(office, monkeypatch, stage, state):
-    monkeypatch.setattr(smtp, "_GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(smtp, "GRACE_SECONDS", 0.2)
     office.configure(mail={"timeout_seconds": 600})
     office.vessel()
     office.queue()
@@ -145,8 +145,8 @@ def test_a_message_that_raises_is_set_aside_and_the_rest_go_on(office, monkeypat
     office.configure(mail={"max_connections": 1, "retry_seconds": 0})
     office.vessel("Ana")
     office.vessel("Bea")
-    mail = deliveries.mail
-    monkeypatch.setattr(deliveries, "mail", lambda home, id: 1 / 0 if id == 1 else mail(home, id))
+    wrapping = deliveries.wrapping
+    monkeypatch.setattr(deliveries, "wrapping", lambda home, id: 1 / 0 if id == 1 else wrapping(home, id))
     office.send()
     assert office.states == ["queued", "accepted"] and "ZeroDivisionError" in office.deliveries[0].detail
 
@@ -155,10 +155,10 @@ def test_a_lapsed_claim_does_not_pass_for_its_holders_next_one(office):
     office.vessel()
     office.queue()
     with leases.holding_leases(office.home) as holder:
-        first = holder.claim()
+        first = holder.claim(holder.peek())
         office.clock.advance(hours=1)
         leases.recover(office.home)
-        second = holder.claim()
+        second = holder.claim(holder.peek())
         assert (holder.hand_over(first), holder.holds(first)) == (False, False)
         assert (holder.hand_over(second), holder.holds(second)) == (True, True)
 
@@ -304,7 +304,7 @@ def test_a_lease_holds_while_its_holder_lives_and_until_its_time(office):
     office.vessel()
     office.queue()
     with leases.holding_leases(office.home) as slow:
-        claimed = slow.claim()
+        claimed = slow.claim(slow.peek())
         office.exchange()
         assert office.states == ["sending"]
         office.clock.advance(minutes=10)
@@ -319,7 +319,7 @@ def test_a_dead_holders_message_is_sent_again_only_if_it_surely_did_not_go(offic
     office.vessel()
     office.queue()
     with leases.holding_leases(office.home) as holder:
-        claimed = holder.claim()
+        claimed = holder.claim(holder.peek())
         if handed_over:
             holder.hand_over(claimed)
     office.exchange()

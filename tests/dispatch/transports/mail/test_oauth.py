@@ -11,8 +11,8 @@ import typer
 from typer.testing import CliRunner
 
 from frontcast.console.main import app
+from frontcast.dispatch.transports.deadlines import Deadline, Stopped
 from frontcast.dispatch.transports.mail import oauth
-from frontcast.dispatch.transports.mail.deadlines import Deadline, Stopped
 from frontcast.dispatch.transports.mail.servers import MailServerError
 from frontcast.dispatch.transports.mail.sign_in import PROVIDERS
 from support.imap_server import imap_server

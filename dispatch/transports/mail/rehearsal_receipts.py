@@ -5,8 +5,8 @@ from datetime import datetime
 from email.message import EmailMessage
 from email.utils import format_datetime
 
-from ...config.links import Link
-from ..outgoing.deliveries import Delivery
+from ....config.links import Link
+from ...outgoing.deliveries import Delivery
 
 
 def for_mail(delivery: Delivery, link: Link, mail: EmailMessage, now: datetime, *, dead: bool) -> list[bytes]:

@@ -13,6 +13,9 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+GRACE_SECONDS = 10
+"""How long a sender that is told to stop still waits to hear whether the message in hand was taken."""
+
 _LOOK_EVERY_SECONDS = 0.1
 
 
@@ -39,22 +42,35 @@ class Deadline:
 
         until = time.monotonic() + self.seconds + more_seconds
         self.check(until)
-        threading.Thread(target=run, name="mail step", daemon=True).start()
+        threading.Thread(target=run, name="step", daemon=True).start()
         while not wait([outcome], _LOOK_EVERY_SECONDS).done:
             self.check(until)
         return outcome.result()
 
     async def wait_for(self, step: Awaitable[T], *, grace_seconds: float = 0) -> T:
         """Await a step, or raise TimeoutError or Stopped. Once told to stop, it still gets `grace_seconds`."""
-        task, until = asyncio.ensure_future(step), time.monotonic() + self.seconds
-        try:
-            while not (await asyncio.wait([task], timeout=_LOOK_EVERY_SECONDS))[0]:
-                grace_seconds -= _LOOK_EVERY_SECONDS * self.stop.is_set()
+        loop, until = asyncio.get_running_loop(), time.monotonic() + self.seconds
+        ended: Exception | None = None
+        next_look: asyncio.TimerHandle
+
+        def look() -> None:
+            nonlocal grace_seconds, ended, next_look
+            grace_seconds -= _LOOK_EVERY_SECONDS * self.stop.is_set()
+            try:
                 self.check(until, may_stop=grace_seconds <= 0)
-            return task.result()
+                next_look = loop.call_later(_LOOK_EVERY_SECONDS, look)
+            except (Stopped, TimeoutError) as error:
+                ended = error
+                limit.reschedule(loop.time())
+
+        next_look = loop.call_later(_LOOK_EVERY_SECONDS, look)
+        try:
+            async with asyncio.timeout(None) as limit:
+                return await step
+        except TimeoutError as error:
+            raise ended or error from None
         finally:
-            if task.cancel():
-                await asyncio.gather(task, return_exceptions=True)
+            next_look.cancel()
 
     def check(self, until: float, *, may_stop: bool = True) -> None:
         """Raise if a step that must end by a time on the monotonic clock should be given up."""
