@@ -27,7 +27,9 @@ from .motion import choose_earlier, find_drift
 from .ocean import with_ocean
 from .remarks import cautions
 from .upwelling import find_upwelling
-from .zones.ranking import find_zones
+from .zones.habitat import suitability
+from .zones.ranking import ranked_zones
+from .zones.sites import Lattice, Sites
 
 MOST_FORECAST_DAYS = 3
 
@@ -76,6 +78,8 @@ def analyse(
         daily = (past for past in reversed(observed[:-1]) if past.source.span_days <= 1)
         fronts = with_history(fronts, scene, daily, settings.fronts, partner.observed_at if partner else None)
 
+    lattice = Lattice.of(scene, surroundings, settings.fronts)
+    sites = Sites.of(lattice, scene, scene.observed_at, fronts, upwellings, settings.fronts)
     scale = choose_scale(temperature.of_the_week(), settings.isotherm_step_c, previous)
     step_c, low_c, high_c = scale or (None, None, None)
     advisory = Advisory(
@@ -88,7 +92,6 @@ def analyse(
         scale_high_c=high_c,
         earlier_at=earlier.observed_at if earlier else None,
         upwelling_verdict=verdict,
-        zones=find_zones(scene, fronts, upwellings, surroundings, settings),
         upwellings=upwellings,
         fronts=fronts,
         vectors=drift.vectors,
@@ -96,12 +99,15 @@ def analyse(
         unseen=find_unseen(scene),
         depths=depth_contours(surroundings.depth, settings.depths_m, area) if surroundings.depth else (),
         fields=(temperature.field, *newest_pass(scenes)),
+        suitability=tuple(suitability(species, sites) for species in surroundings.species.values()),
         forecasts=tuple(
-            _forecast(temperature, days, settings, surroundings) for days in range(1, forecast_days + 1)
+            _forecast(temperature, days, lattice, settings, surroundings)
+            for days in range(1, forecast_days + 1)
         ),
     )
     margin_km = settings.zones.closed_margin_km
     advisory = summed_up(with_waters(advisory, surroundings.closed, surroundings.permitted, margin_km))
+    advisory = replace(advisory, zones=tuple(ranked_zones(advisory, settings.zones)))
     warnings = cautions(
         advisory,
         surroundings,
@@ -113,14 +119,22 @@ def analyse(
 
 
 def _forecast(
-    temperature: TemperatureAnalysis, days: int, settings: AnalysisSettings, surroundings: Surroundings
+    temperature: TemperatureAnalysis,
+    days: int,
+    lattice: Lattice,
+    settings: AnalysisSettings,
+    surroundings: Surroundings,
 ) -> Forecast:
     field = temperature.forecast(days)
     scene = temperature.scene_of(replace(temperature.field, values=field.values, error=field.error))
     upwellings = find_upwelling(scene, settings.upwelling, surroundings=surroundings).upwellings
     upwelled = [patch for patch in upwellings if patch.upwelled]
     fronts = with_setting(find_fronts(scene, settings.fronts), scene, upwelled, settings.fronts)
-    return Forecast(field.valid_at, days, fields=(field,), upwellings=upwellings, fronts=fronts)
+    sites = Sites.of(lattice, scene, field.valid_at, fronts, upwellings, settings.fronts)
+    suited = tuple(replace(suitability(each, sites), reasons={}) for each in surroundings.species.values())
+    return Forecast(
+        field.valid_at, days, fields=(field,), upwellings=upwellings, fronts=fronts, suitability=suited
+    )
 
 
 def require_sea(scene: Scene) -> None:

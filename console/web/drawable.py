@@ -26,7 +26,7 @@ _NOT_MAPPED = (WIND_GUST, WAVE_FROM, WAVE_PERIOD)
 def drawable(advisory: Advisory, *, with_forecast_fields: bool = True) -> dict[str, Any]:
     """The advisory's GeoJSON with its temperatures, and the first step of what the map shows of each layer."""
     forecasts = tuple(dataclasses.replace(day, fields=()) for day in advisory.forecasts)
-    document = to_geojson(dataclasses.replace(advisory, fields=(), forecasts=forecasts))
+    document = to_geojson(dataclasses.replace(advisory, fields=(), suitability=(), forecasts=forecasts))
     fields = [advisory.field(), *(day.field() for day in advisory.forecasts if with_forecast_fields)]
     for member, field in zip((document, *document.get("forecasts", ())), fields, strict=False):
         member["fields"] = [drawable_field(field)] if field else []

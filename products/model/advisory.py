@@ -36,6 +36,7 @@ from .fill_map import FillMap, fill_within, map_fill
 from .quantities import CURRENT, GEOSTROPHIC
 from .rejoining import rejoined
 from .source import Source
+from .suitability import Suitability, cut_suitability
 
 UpwellingVerdict = Literal["found", "none", "too-cloudy"]
 WholeRegion = Literal["no-position", "old-position", "outside-region"]
@@ -57,6 +58,7 @@ class Forecast:
     fields: tuple[AnalysedField, ...] = ()
     upwellings: tuple[Upwelling, ...] = ()
     fronts: tuple[Front, ...] = ()
+    suitability: tuple[Suitability, ...] = ()
 
     def field(self, quantity: str = SST) -> AnalysedField | None:
         return next((field for field in self.fields if field.quantity == quantity), None)
@@ -64,7 +66,8 @@ class Forecast:
     def cut(self, area: Area) -> "Forecast":
         """The part that lies within an area, which lies within the advisory's."""
         features: dict[str, Any] = {name: index.within(area) for name, index in self._indexes.items()}
-        return replace(self, fields=cut_fields(self.fields, area), **features)
+        suitability = cut_suitability(self.suitability, area)
+        return replace(self, fields=cut_fields(self.fields, area), suitability=suitability, **features)
 
     @functools.cached_property
     def _indexes(self) -> dict[str, FeatureIndex]:
@@ -132,6 +135,10 @@ class Advisory:
 
     A model's quantity has a field for each of its steps, the earliest first.
     """
+    suitability: tuple[Suitability, ...] = ()
+    """How well the water suits each species that has a stock in the region."""
+    no_stock: tuple[str, ...] = ()
+    """The species that are not fished in the region, and so have neither suitability nor zones."""
     forecasts: tuple[Forecast, ...] = ()
     """The nearest day first."""
     outlook: tuple[Conditions, ...] = ()
@@ -172,6 +179,7 @@ class Advisory:
             self,
             area=shared,
             fields=cut_fields(self.fields, shared),
+            suitability=cut_suitability(self.suitability, shared),
             forecasts=tuple(forecast.cut(shared) for forecast in self.forecasts),
             **features,
         )

@@ -118,6 +118,8 @@ class Zone:
     """Set where it lies in water last seen on an earlier day."""
     depth_m: float | None = None
     """Of the sea bed, from a depth grid. It is not for navigation."""
+    weak: bool | None = None
+    """Whether the place hardly stands out from the sea that it was chosen from."""
 
 
 @dataclass(frozen=True, slots=True)

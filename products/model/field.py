@@ -88,7 +88,7 @@ class AnalysedField:
 
     def cut(self, area: Area) -> "AnalysedField":
         """The pixels that an area touches, and at least two each way. The area lies within the grid's."""
-        grid, window = _window(self.grid, area)
+        grid, window = window_of(self.grid, area)
         return replace(
             self,
             grid=grid,
@@ -130,7 +130,8 @@ def cut_fields(fields: Iterable[AnalysedField], area: Area) -> tuple[AnalysedFie
 
 
 @functools.lru_cache(maxsize=16)  # a model's many steps share one grid
-def _window(grid: Grid, area: Area) -> tuple[Grid, tuple[slice, slice | NDArray[np.intp]]]:
+def window_of(grid: Grid, area: Area) -> tuple[Grid, tuple[slice, slice | NDArray[np.intp]]]:
+    """The part of a grid that an area touches, and the index that takes it from an array."""
     row_deg, column_deg = grid.step_deg
     south, west = grid.latitude[0] - row_deg / 2, grid.longitude[0] - column_deg / 2
     from_west = (area.west - west + column_deg / 2) % 360 - column_deg / 2

@@ -24,13 +24,14 @@ from .conditions import Conditions
 from .features import FEATURE_KINDS, ClosedArea, FeatureKind, PermittedArea
 from .field import AnalysedField
 from .fill_map import is_well_formed
-from .packing import pack, unpack_all
+from .packing import pack, pack_suitability, unpack_all, unpack_suitability
 from .shapes import geometry_of, leaps_antimeridian, mended, read_json
+from .suitability import Suitability
 
 Json = dict[str, Any]
 
 _GEOMETRIES = {"position": "Point", "line": "LineString", "polygon": "Polygon"}
-_NOT_IN_HEADER = {"area", "fields", "forecasts", "outlook", "permitted", "zones_numbered"}
+_NOT_IN_HEADER = {"area", "fields", "forecasts", "outlook", "permitted", "suitability", "zones_numbered"}
 _NOT_IN_HEADER |= {kind.collection for kind in FEATURE_KINDS.values()}
 _WORLD = Area(-180, -90, 180, 90)
 _DECIMALS = 6
@@ -71,6 +72,9 @@ def to_geojson(advisory: Advisory) -> Json:
     }
     if advisory.forecasts:  # apart from the features, so that no reader takes them for observed
         document["forecasts"] = [_properties(each) | _contents(each) for each in advisory.forecasts]
+    if advisory.suitability:
+        ahead = [forecast.suitability for forecast in advisory.forecasts]
+        document["suitability"] = pack_suitability(advisory.suitability, ahead)
     if advisory.outlook:
         document["outlook"] = list(map(_properties, advisory.outlook))
     if advisory.permitted:  # apart too, since one may have no shape here
@@ -107,6 +111,8 @@ def _properties(item: Any) -> Json:
     values = {field.name: getattr(item, field.name) for field in _plain_fields(type(item))}
     if isinstance(item, ClosedArea | PermittedArea):  # most have no terms
         values = {name: value for name, value in values.items() if value or name == "name"}
+    elif isinstance(item, Advisory):
+        values["no_stock"] = item.no_stock or None
     return {name: _plain(value) for name, value in values.items() if value is not None}
 
 
@@ -159,7 +165,8 @@ def from_geojson(document: Any) -> Advisory:
     fields, *fields_ahead = unpack_all([_members(each, "fields") for each in (document, *ahead)], area)
     features, all_known = _read_features(document, area)
     header["abridged"] |= not all_known
-    forecasts = tuple(_read_forecast(*each, area) for each in zip(ahead, fields_ahead, strict=True))
+    features["suitability"], *suited = unpack_suitability(document.get("suitability"), len(ahead), area)
+    forecasts = tuple(_read_forecast(*each, area) for each in zip(ahead, fields_ahead, suited, strict=True))
     outlook = tuple(map(_read_conditions, _members(document, "outlook")))
     features["permitted"] = tuple(_read_permits(_members(document, "permitted"), area))
     return Advisory(area, **header, **features, fields=fields, forecasts=forecasts, outlook=outlook)
@@ -205,10 +212,14 @@ def _read_features(holder: Json, area: Area) -> tuple[Json, bool]:
     return {kind.collection: tuple(items) for kind, items in found.items()}, all_known
 
 
-def _read_forecast(member: Json, fields: tuple[AnalysedField, ...], area: Area) -> Forecast:
+def _read_forecast(
+    member: Json, fields: tuple[AnalysedField, ...], suitability: tuple[Suitability, ...], area: Area
+) -> Forecast:
     features, _ = _read_features(member, area)
     held = {name: items for name, items in features.items() if name in Forecast.__dataclass_fields__}
-    return Forecast(**_in_utc(_checked(Forecast, member, "`forecasts`")), **held, fields=fields)
+    return Forecast(
+        **_in_utc(_checked(Forecast, member, "`forecasts`")), **held, fields=fields, suitability=suitability
+    )
 
 
 def _read_header(member: Json) -> Json:

@@ -6,19 +6,21 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, cast, get_args
 
 import numpy as np
 import pydantic
 from numpy.typing import NDArray
 
 from ...config import InputError
-from ...geo import Area
+from ...geo import Area, Position
 from ...intake.dates import stamp
+from .features import ZoneReason
 from .field import AnalysedField, cut_fields
 from .quantities import QUANTITIES, SST, Quantity
 from .scene import Grid, GridValues, Mask
 from .source import Source
+from .suitability import STEP, Suitability, cut_suitability
 
 _OTHER = Quantity("", 1 / 32, np.inf)
 _AGE_STEP_DAYS = 1 / 32
@@ -49,12 +51,23 @@ class _Packed(pydantic.BaseModel, defer_build=True):
     anomaly: bool = False
 
 
+class _Suited(pydantic.BaseModel, defer_build=True):
+    name: str
+    levels: str
+    reasons: dict[str, str] = {}
+    changes: list[str | None] = []
+
+
+class _PackedSuitability(pydantic.BaseModel, defer_build=True):
+    latitude: tuple[_Latitude, _Latitude, _Count]
+    longitude: tuple[_Longitude, _Longitude, _Count]
+    known: str
+    step: Annotated[float, pydantic.Field(gt=0, le=1)]
+    species: list[_Suited]
+
+
 def pack(field: AnalysedField) -> dict[str, Any]:
     """A field as JSON data. Errors and ages are rounded up, so that packing flatters neither."""
-    latitude, longitude = (
-        [round(float(axis[0]), 9), round(float(axis[-1]), 9), len(axis)]
-        for axis in (field.grid.latitude, field.grid.longitude)
-    )
     step = QUANTITIES.get(field.quantity, _OTHER).step
     companions = {"error": (field.error, step), "age_days": (field.age_days, _AGE_STEP_DAYS)}
     source = field.source and {key: value for key, value in asdict(field.source).items() if value is not None}
@@ -63,8 +76,7 @@ def pack(field: AnalysedField) -> dict[str, Any]:
         "quantity": field.quantity,
         "valid_at": stamp(field.valid_at),
         **{name: value for name, value in about.items() if value is not None},
-        "latitude": latitude,
-        "longitude": longitude,
+        **_axes(field.grid),
         "land": _text(np.packbits(field.land)),
         "values": _array(field.values, step, field.known, np.rint),
         **{
@@ -75,17 +87,48 @@ def pack(field: AnalysedField) -> dict[str, Any]:
     }
 
 
+def pack_suitability(today: Sequence[Suitability], ahead: Sequence[Sequence[Suitability]]) -> dict[str, Any]:
+    """Every species' field as JSON data. A forecast day is held as its change from today, which is small."""
+    known = np.logical_and.reduce([np.isfinite(each.values) for each in today])
+
+    def levels(values: GridValues) -> str:
+        return _levels(np.rint(np.nan_to_num(values[known]) / STEP))
+
+    def member(field: Suitability) -> dict[str, Any]:
+        days = (next((each for each in day if each.species == field.species), None) for day in ahead)
+        return {
+            "name": field.species,
+            "levels": levels(field.values),
+            "reasons": {reason: _text(np.packbits(holds)) for reason, holds in field.reasons.items()},
+            "changes": [day and levels(day.values - field.values) for day in days],
+        }
+
+    species = list(map(member, today))
+    return {**_axes(today[0].grid), "known": _text(np.packbits(known)), "step": STEP, "species": species}
+
+
+def _axes(grid: Grid) -> dict[str, list[float]]:
+    return {
+        name: [round(float(axis[0]), 9), round(float(axis[-1]), 9), len(axis)]
+        for name, axis in (("latitude", grid.latitude), ("longitude", grid.longitude))
+    }
+
+
 def _array(
     values: Any, step: float, within: Mask, rounded: Callable[[GridValues], GridValues]
 ) -> dict[str, Any]:
     known = within & np.isfinite(values)
-    changes = np.ediff1d(np.append(0, rounded(values[known] / step))).astype(np.int32)
-    folded = ((changes << 1) ^ (changes >> 31)).astype("<u4")
     return {
         "known": _text(np.packbits(known)),
         "step": step,
-        "levels": _text(folded.view(np.uint8).reshape(-1, 4).T),
+        "levels": _levels(rounded(values[known] / step)),
     }
+
+
+def _levels(steps: GridValues) -> str:
+    changes = np.ediff1d(np.append(0, steps)).astype(np.int32)
+    folded = ((changes << 1) ^ (changes >> 31)).astype("<u4")
+    return _text(folded.view(np.uint8).reshape(-1, 4).T)
 
 
 def _text(data: NDArray[np.uint8]) -> str:
@@ -106,6 +149,44 @@ def unpack_all(groups: Sequence[Sequence[Any]], area: Area) -> list[tuple[Analys
         raise InputError(
             "`fields` is damaged. Analyse the scenes again, or take `fields` and `forecasts` out of the file."
         ) from error
+
+
+def unpack_suitability(member: Any, days_ahead: int, area: Area) -> list[tuple[Suitability, ...]]:
+    """The fields of today and of each day ahead, cut to the file's area. Unknown reasons are passed over."""
+    days: list[list[Suitability]] = [[] for _ in range(1 + days_ahead)]
+    if member is None:
+        return [()] * len(days)
+    try:
+        packed = _PackedSuitability.model_validate(member)
+        if packed.latitude[2] * packed.longitude[2] * max(len(packed.species), 1) * len(days) > _MOST_PIXELS:
+            raise ValueError("it would fill the memory")
+        grid = _grid(packed.latitude, packed.longitude)
+        for each in packed.species:
+            today, *changes = (
+                None
+                if text is None
+                else _values(_Array(known=packed.known, step=packed.step, levels=text), grid)
+                for text in (each.levels, *each.changes[:days_ahead])
+            )
+            assert today is not None
+            reasons = {
+                cast(ZoneReason, reason): _mask(text, grid)
+                for reason, text in each.reasons.items()
+                if reason in get_args(ZoneReason)
+            }
+            days[0].append(Suitability(each.name, grid, today, reasons))
+            for day, change in zip(days[1:], changes, strict=False):
+                day += [] if change is None else [Suitability(each.name, grid, today + change)]
+        if any(((field.values < 0) | (field.values > 1)).any() for day in days for field in day):
+            raise ValueError("a suitability is out of range")
+    except (ValueError, OverflowError, zlib.error) as error:
+        raise InputError(
+            "`suitability` is damaged. Analyse the scenes again, or take `suitability` out of the file."
+        ) from error
+    inside = area.contains(Position(grid.latitude[0], grid.longitude[0])) and area.contains(
+        Position(grid.latitude[-1], grid.longitude[-1])
+    )
+    return [tuple(day) if inside else cut_suitability(day, area) for day in days]
 
 
 def _within(field: AnalysedField, area: Area) -> tuple[AnalysedField, ...]:
