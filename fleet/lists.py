@@ -9,8 +9,11 @@ from operator import attrgetter
 from ..config import InputError
 from ..config.phrases import Phrase, joined
 from ..geo import Position
-from ..intake.tables import Row, Sheet, csv_bytes, parse_table
-from ..templates import any_of
+from ..intake.angles import POSITION_COLUMNS
+from ..intake.columns import NAME
+from ..intake.moments import MOMENT
+from ..intake.quantities import DISTANCE, HEIGHT, MONEY, SIZE, SPEED
+from ..intake.tables import Layout, Row, Table, csv_bytes, parse_table
 from .cells import CONTACT_COLUMNS, CellError, differences, from_cells, same_place, to_cells
 from .checks import clashes, doubts, identity, name_key, told_apart
 from .database import transaction
@@ -18,7 +21,20 @@ from .registry import Registry
 from .vessel import Status, Vessel
 from .words import HEADERS, STATUSES
 
-_HEADER_UNITS = {"range_nm": "km", "message_bytes": any_of("units", "kilobyte")}
+_LIST = Layout(
+    HEADERS,
+    {
+        **POSITION_COLUMNS,
+        "name": NAME,
+        "position_at": MOMENT,
+        "range_nm": DISTANCE,
+        "message_bytes": SIZE,
+        "wind_limit_kt": SPEED,
+        "wave_limit_m": HEIGHT,
+        "monthly_budget": MONEY,
+    },
+    required=("name", "link", "address"),
+)
 # The signs by which a row is matched to a vessel, surest first.
 _NAME_AND_IDENTIFIER, _IDENTIFIER, _NAME_AND_ADDRESS, _NAME = range(4)
 
@@ -64,7 +80,7 @@ class ImportPlan:
     """What importing a list would do. Vessels that the list leaves out are not touched."""
 
     origin: str
-    sheet: Sheet
+    sheet: Table
     entries: list[Entry] = field(default_factory=list)
     faults: list[Remark] = field(default_factory=list)
     """With any, nothing is imported."""
@@ -93,14 +109,7 @@ class ImportPlan:
 
 def plan_import(registry: Registry, data: bytes, origin: str) -> ImportPlan:
     """Read a CSV or spreadsheet file's bytes, and change nothing. `origin` is its name, for messages."""
-    sheet = parse_table(
-        data,
-        HEADERS,
-        required=("name", "link", "address"),
-        origin=origin,
-        dates=["position_at"],
-        units=_HEADER_UNITS,
-    )
+    sheet = parse_table(data, _LIST, origin)
     if not (sheet.rows or sheet.faults):
         raise InputError("%(origin)s has headers but no vessels. Add a row for each vessel.", origin=origin)
     return _plan(registry, sheet, origin)
@@ -142,7 +151,7 @@ def _angles(position: Position | None) -> tuple[float | None, float | None]:
     return (position.latitude, position.longitude) if position else (None, None)
 
 
-def _plan(registry: Registry, sheet: Sheet, origin: str) -> ImportPlan:
+def _plan(registry: Registry, sheet: Table, origin: str) -> ImportPlan:
     plan = ImportPlan(origin, sheet, faults=[Remark(line, "", reason) for line, reason in sheet.faults])
     rows, listed = [], []
     for row in sheet.rows:

@@ -1,6 +1,7 @@
 """Positions as people type them, and as we print them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,6 +32,7 @@ _MARKS = str.maketrans(dict.fromkeys("°º˚'′’‘´`\"″”“:=()[]", " "
 _FILLER = re.compile(rf"(?i)(?<![A-Z]){any_of('small-words', 'angle')}(?![A-Z])\.?")
 _BRACKETED = re.compile(r"\( *[0-9]+(?:[.,][0-9]+)?[ °º]*\)")  # in a spreadsheet, a negative number
 _NUMBER = r"[0-9]{1,7}(?:[.,][0-9]+)?"
+_DECIMAL = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]+)?")
 _ANGLE = re.compile(
     rf"(?P<before>[NSEW])? ?(?P<sign>[-+])? ?"
     rf"(?P<numbers>(?:[0-9]{{1,3}}[ -]){{0,2}}{_NUMBER}|[.,][0-9]+) ?(?P<after>[NSEW])?"
@@ -65,7 +67,17 @@ def parse_position(text: str) -> Position:
     return readings.pop()
 
 
+def position_in(cells: Mapping[str, str]) -> Position | None:
+    """The position in a table's row, from `latitude` and `longitude` or else from `position`, if it has one."""
+    latitude, longitude = cells.get("latitude", ""), cells.get("longitude", "")
+    if latitude or longitude:
+        return Position(parse_latitude(latitude), parse_longitude(longitude))
+    return parse_position(cells["position"]) if cells.get("position") else None
+
+
 def _parse(text: str, axis: _Axis) -> float:
+    if _DECIMAL.fullmatch(text) and abs(degrees := float(text)) <= axis.limit:  # as most of a long table is
+        return degrees + 0.0
     try:
         return _degrees(_tidy(text), axis)
     except ValueError as fault:

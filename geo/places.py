@@ -1,29 +1,30 @@
 """Named ports and capes: the shipped list, and a coordinator's own."""
 
 import functools
+from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Literal
 
 from ..config import InputError
+from ..intake.angles import POSITION_COLUMNS
+from ..intake.columns import NAME, is_nothing
 from ..intake.spelling import folded, meanings
-from ..intake.tables import Row, known_headers, read_table
+from ..intake.tables import Layout, known_headers, read_table
 from .area import Area
-from .notation import parse_latitude, parse_longitude, parse_position
-from .position import Place, Position
+from .notation import position_in
+from .position import Place
+
+_PLACES = Layout(
+    known_headers("place-columns"),
+    {"name": NAME, **POSITION_COLUMNS},
+    required=("name", "latitude|position", "longitude|position"),
+)
 
 
 def read_places(path: Path) -> tuple[Place, ...]:
     """A table of `name`, `latitude` and `longitude` (or one `position`), and optionally `kind`."""
-    places = []
-    for row in read_table(path, known_headers("place-columns"), required=["name"]):
-        try:
-            places.append(_place(row))
-        except InputError as error:
-            raise InputError(
-                "%(path)s, row %(line)s: %(error)s", path=path, line=row.line, error=error
-            ) from error
-    return tuple(places)
+    return tuple(read_table(path, _PLACES).records(_place))
 
 
 def known_places(area: Area) -> tuple[Place, ...]:
@@ -37,21 +38,18 @@ def _shipped() -> tuple[Place, ...]:
         return read_places(path)
 
 
-def _place(row: Row) -> Place:
-    columns = ("name", "latitude", "longitude", "position", "kind")
-    cells = (" ".join(row.cells.get(column, "").split()) for column in columns)
-    name, latitude, longitude, position, kind = cells
-    if not name:
+def _place(cells: Mapping[str, str]) -> Place:
+    name = " ".join(cells["name"].split())
+    if is_nothing(name):
         raise InputError("the place has no name. Give it one, or delete the row.")
-    if latitude and longitude:
-        return Place(name, Position(parse_latitude(latitude), parse_longitude(longitude)), kind=_kind(kind))
-    if position:
-        return Place(name, parse_position(position), kind=_kind(kind))
+    half = bool(cells.get("latitude")) != bool(cells.get("longitude"))
+    if position := position_in({"position": cells.get("position", "")} if half else cells):
+        return Place(name, position, kind=_kind(cells.get("kind", "")))
     raise InputError("'%(name)s' has no position. Fill in the columns 'latitude' and 'longitude'.", name=name)
 
 
 def _kind(text: str) -> Literal["port", "cape"]:
-    kind = meanings("place-kinds").get(folded(text) or "port")
+    kind = meanings("place-kinds").get("port" if is_nothing(text) else folded(text))
     if kind:
         return "port" if kind == "port" else "cape"
     raise InputError(

@@ -1,29 +1,54 @@
 """Days as people type them, and times as we store them."""
 
 import contextlib
+import functools
 import re
-from collections.abc import Sequence
-from datetime import UTC, date, datetime, time
+import zoneinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from ..config.errors import InputError
 from ..templates import spellings
 from .spelling import folded
 
+# Not BST, CST or IST, each of which names several zones.
+_HOURS_EAST = {
+    "Z": 0,
+    "UT": 0,
+    "UTC": 0,
+    "GMT": 0,
+    "TU": 0,
+    "WET": 0,
+    "WEST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "EET": 2,
+    "EEST": 3,
+}
+_OFFSET = r"([-+−]) ?(\d\d?)(?::?(\d\d))?"
+ZONE = (
+    r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)(?:/[A-Z][A-Za-z_-]+){1,2}"
+    rf"|(?i:(?:UTC?|GMT|TU) ?{_OFFSET}|{'|'.join(sorted(_HOURS_EAST, key=len, reverse=True))})|[-+]\d\d:\d\d"
+)
+"""A pattern for a time zone among other words."""
+
 _CLOCK = re.compile(
-    r"[T\s]\s?(\d{1,2}):(\d\d(?::\d\d(?:\.\d+)?)?)\s?([AP]M)?\s?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?\s*$",
+    r"[T\s]\s?(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?(?:([AP])\.?\s?M\b\.?)?\s?([-+−(A-Z].{0,40})?$",
     re.IGNORECASE,
 )
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)")
 
 
-def year_first(column: Sequence[str]) -> list[str]:
-    """A column's days as year-month-day, where some of them, such as 15/05/2026, show the order of all."""
-    days = [match for text in column if (match := _YEAR_LAST.match(text))]
-    day_first, month_first = (any(int(match[place]) > 12 for match in days) for place in (1, 2))
-    if day_first == month_first:
-        return list(column)
-    form = r"\3-\2-\1" if day_first else r"\3-\1-\2"
-    return [_YEAR_LAST.sub(form, text, 1) if _YEAR_LAST.match(text) else text for text in column]
+@functools.lru_cache(maxsize=64)
+def parse_zone(text: str) -> tzinfo | None:
+    """The zone that "UTC", "+02:00", "GMT-3", "CEST" or "Europe/Madrid" names, or None."""
+    if text.upper() in _HOURS_EAST:
+        return timezone(timedelta(hours=_HOURS_EAST[text.upper()]))
+    if offset := re.fullmatch(rf"(?i)(?:UTC?|GMT|TU)? ?{_OFFSET}", text):
+        hours, minutes = int(offset[2]), int(offset[3] or 0)
+        span = timedelta(hours=hours, minutes=minutes)
+        return timezone(span if offset[1] == "+" else -span) if hours <= 14 and minutes < 60 else None
+    with contextlib.suppress(KeyError, ValueError, OSError):
+        return zoneinfo.ZoneInfo(text) if re.fullmatch(ZONE, text) else None
+    return None
 
 
 def _without_month_name(text: str) -> str:
@@ -41,6 +66,7 @@ def _without_month_name(text: str) -> str:
     return text
 
 
+@functools.lru_cache(maxsize=4096)
 def parse_day(text: str) -> date:
     """A day written year first, or in another order where that order cannot be mistaken."""
     match = re.match(
@@ -65,17 +91,25 @@ def parse_day(text: str) -> date:
 
 def parse_moment(text: str) -> datetime:
     """A day and an hour, in UTC unless they say otherwise. A day alone is taken at noon."""
-    clock = _CLOCK.search(text)
+    clock = _CLOCK.search(text.rstrip())
     if clock is None:
         if not re.search(r"\d[T\s]+\d+:|\dT", text):
             return datetime.combine(parse_day(text), time(12), UTC)
     else:
-        hours, rest, half, zone = (part.upper() for part in clock.groups(""))
-        hour = int(hours) % 12 + 12 * (half == "PM") if half else int(hours)
-        offset = "Z" if zone in ("", "UTC", "GMT") else zone
-        day = parse_day(text[: clock.start()])
-        with contextlib.suppress(ValueError, OverflowError):
-            return datetime.fromisoformat(f"{day}T{hour:02d}:{rest}{offset}").astimezone(UTC)
+        hours, minutes, seconds, half, named = clock.groups("")
+        hour = int(hours) % 12 + 12 * (half in "Pp") if half else int(hours)
+        day = parse_day(text[: clock.start()].rstrip(", "))
+        zone = parse_zone(named.strip("()") or "Z")
+        if zone is None:
+            raise InputError(
+                "The time zone of '%(text)s' is not known. Write it as UTC+2 or Europe/Madrid.", text=text
+            )
+        span = timedelta(hours=hour, minutes=int(minutes), seconds=float(seconds or 0))
+        if span <= timedelta(days=1) and int(minutes) < 60 and float(seconds or 0) < 60:
+            moment = datetime.combine(day, time(), zone) + span
+            if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+                raise InputError("The clocks changed at '%(text)s'. Write that time in UTC.", text=text)
+            return moment.astimezone(UTC)
     raise InputError("'%(text)s' is not a time. Write the day and the hour, as 2021-01-05 09:00.", text=text)
 
 

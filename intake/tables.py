@@ -1,39 +1,44 @@
-"""Tables as people save them, and CSV that is safe to open in a spreadsheet."""
+"""The one reader of tables that people bring: fleet lists, logbooks, buoys' files, places and landmarks.
 
-import csv
-import io
+Its rule is that what changes a value's meaning is understood or refused, never dropped. A `Layout` declares the
+columns. The reader finds them, and hands on cells that each say all that they mean: "2.5" under "Weight (MT)"
+becomes "2.5 t".
+"""
+
 import itertools
+import logging
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from ..config.errors import InputError
-from ..config.phrases import Phrase, joined
-from ..templates import any_of, spellings
-from .dates import year_first
-from .files import MEGABYTE, UNREADABLE, decode_text, read_bytes
-from .spelling import folded
-from .workbooks import is_workbook, workbook_sheets
+from ..config.phrases import Phrase, cause, counted, joined
+from ..templates import any_of
+from . import flags
+from .columns import NAME, TEXT, Column, is_nothing, plain
+from .files import MEGABYTE, UNREADABLE, read_bytes
+from .headers import LONGEST_HEADER, Layout, attach, choose, known_headers
+from .sheets import UNSPLIT, Line, csv_bytes, sheets
+from .workbooks import is_workbook
+
+__all__ = ["Layout", "Row", "Table", "csv_bytes", "known_headers", "parse_table", "read_table"]
+
+log = logging.getLogger(__name__)
 
 MAX_TABLE_BYTES = 20 * MEGABYTE
 MAX_ROWS = 100_000
 
-_SEPARATORS = ",;\t|"
-_TITLE_ROWS = 50  # how far down the header may be
-_LONGEST_HEADER = 80
-_UNSPLIT = ["\0"]  # stands for a record whose quotes do not pair up
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
-_NUMBER = re.compile(r"-?\d+(\.\d+)?")
-# What a spreadsheet would run as a formula, round (an IMEI) or strip of its leading zero (a PIN).
-_FRAGILE = re.compile(r"\s*[-=+@]|[\t\r]|\d{12,}$|0\d+$")
+_TITLE_ROWS = 200  # how far down the header may be
+_MOST_COLUMNS = 500
+_MOST_SHOWN = 50
 _UNKNOWN_ENCODING = Phrase(
     "in an encoding (code page) that cannot be told for sure. "
     'Open the file in your spreadsheet, check its letters, and save it as "CSV UTF-8" or xlsx.'
 )
 
-_Lines = Iterable[tuple[int, list[str]]]
+_Record = TypeVar("_Record")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,74 +52,232 @@ class Row:
 
 
 @dataclass(frozen=True, slots=True)
-class Sheet:
-    """A table that has been read, with what was ignored or wrong in it."""
+class Table:
+    """A table that has been read, with what was left out or wrong in it."""
 
+    origin: str
     rows: list[Row]
     headers: dict[str, str]
     """Each column's header as the file has it."""
-    ignored: list[str]
-    """The headers that match no column of ours."""
+    unread: list[str]
+    """The headers of the other columns."""
+    left_out: list[str]
+    """Sentences on the rows that are not among `rows`: totals, and those flagged as bad."""
     faults: list[tuple[int, str]]
     """The lines that could not be split into cells, each with its reason."""
 
+    @property
+    def notes(self) -> list[str]:
+        """What whoever brought the table is to be told."""
+        unread = Phrase("These columns were not read: %(headers)s.", headers=_quoted(self.unread))
+        return [unread, *self.left_out] if self.unread else self.left_out
 
-def known_headers(table: str) -> dict[str, tuple[str, ...]]:
-    """The columns in a table of the languages' words.toml, and those of a position, with their headers."""
-    return spellings(table) | spellings("position-columns")
+    def records(self, make: Callable[[Mapping[str, str]], _Record]) -> list[_Record]:
+        """A record from each row's cells, or one refusal that lists the rows to mend."""
+        records, faults = [], list(self.faults)
+        for row in self.rows:
+            try:
+                records.append(make(row.cells))
+            except InputError as error:
+                faults.append((row.line, cause(error)))
+        if len(faults) == 1:
+            line, reason = faults[0]
+            raise InputError("%(path)s, row %(line)s: %(reason)s", path=self.origin, line=line, reason=reason)
+        if faults:
+            listed = (Phrase("row %(line)s: %(fault)s", line=line, fault=why) for line, why in sorted(faults))
+            raise InputError(
+                "Nothing was imported from %(origin)s. Rows to mend: %(count)s.%(listed)s",
+                origin=self.origin,
+                count=len(faults),
+                listed=joined("\n  ", ["", *itertools.islice(listed, _MOST_SHOWN)]),
+            )
+        return records
 
 
-def read_table(
-    path: Path,
-    headers: Mapping[str, Iterable[str]],
-    *,
-    required: Collection[str],
-    dates: Collection[str] = (),
-) -> list[Row]:
-    """The rows of a CSV or spreadsheet file. `headers` gives each column's other spellings."""
-    data = read_bytes(path, limit_bytes=MAX_TABLE_BYTES)
-    sheet = parse_table(data, headers, required=required, origin=str(path), dates=dates)
-    if sheet.faults:
-        line, reason = sheet.faults[0]
-        raise InputError("%(path)s, row %(line)s: %(reason)s", path=path, line=line, reason=reason)
-    return sheet.rows
+def read_table(path: Path, layout: Layout) -> Table:
+    """The table in a file. Its notes are logged."""
+    table = parse_table(read_bytes(path, limit_bytes=MAX_TABLE_BYTES), layout, str(path))
+    for note in table.notes:
+        log.warning("%s: %s", path, note)
+    return table
 
 
-def parse_table(
-    data: bytes,
-    headers: Mapping[str, Iterable[str]],
-    *,
-    required: Collection[str],
-    origin: str,
-    dates: Collection[str] = (),
-    units: Mapping[str, str] | None = None,
-) -> Sheet:
-    """The table under the first row that names every required column, in any sheet, with any separator.
-
-    `dates` names the columns that hold days. `units` gives, for a column, a pattern of the units that its
-    header may state, as in "Range (km)". A bare number then ends in that unit, or in the "W" of "Longitude (W)".
-    """
+def parse_table(data: bytes, layout: Layout, origin: str) -> Table:
+    """The table under the first row that names every required column, in any sheet, with any separator."""
     if len(data) > MAX_TABLE_BYTES:
         raise InputError(
             "%(origin)s is larger than %(limit)s MB, the limit for a table. Check that it is the right file.",
             origin=origin,
             limit=MAX_TABLE_BYTES // MEGABYTE,
         )
-    names = columns_by_header(headers)
     nearest: list[str] = []  # the row that names most of the required columns
-    missing = list(required)
-    for lines in _readings(data, origin):
+    missing = layout.lacking([])
+    misfit = None
+    for lines, spaced in sheets(data, origin):
+        title: list[str] = []
         for _, header in itertools.islice(lines, _TITLE_ROWS):
-            columns = [_column(cell, names) for cell in header]
-            lacking = [name for name in required if name not in columns]
-            if any(columns) and not lacking:
-                sheet = _sheet(header, _without_twins(header, columns, origin), lines, origin)
-                _refuse_unreadable(sheet, origin)
-                sides = {"latitude": any_of("hemispheres", "S"), "longitude": any_of("hemispheres", "W")}
-                return _spelt_out(sheet, dates, {**sides, **(units or {})})
-            if len(lacking) < len(missing):
+            worded = (cell for cell in header[:_MOST_COLUMNS] if not cell[:1].isdigit())
+            names = [match.name for match in map(layout.match, worded) if match]
+            lacking = layout.lacking(names)
+            if names and not lacking:
+                try:
+                    table = _table(origin, layout, header, " ".join(title), lines, spaced=spaced)
+                except InputError as error:
+                    raise InputError("%(origin)s: %(error)s", origin=origin, error=error) from error
+                if spaced and len(table.faults) > len(table.rows):  # another way to split may fit
+                    misfit = misfit or table
+                    break
+                _refuse_unreadable(table, data)
+                return table
+            if len(lacking) < len(missing) and not (spaced and len(nearest) > 1):
                 nearest, missing = header, lacking
+            title += header[:20]
+    if misfit:
+        return misfit
     raise _no_columns(origin, missing, nearest)
+
+
+def _table(
+    origin: str, layout: Layout, header: list[str], title: str, lines: Iterator[Line], *, spaced: bool
+) -> Table:
+    body, faults = _body(header, lines, spaced=spaced)
+    header = [re.sub(r"^[#%/ ]+(?=\w)", "", header[0]), *header[1:]]  # a header may be written as a comment
+    if body and _is_units_row(layout, header, body[0][1]):
+        units = body.pop(0)[1]
+        header = [
+            f"{name} ({unit.strip('#()[]')})".strip() if unit else name
+            for name, unit in zip(header, units, strict=True)
+        ]
+        body = [row for row in body if row[1] != units]
+    totals = _totals(layout, header, body)
+    body = [row for row in body if row[0] not in totals]
+    cells = zip(*(row for _, row in body), strict=True) if body else [()] * len(header)
+    columns = [Column(name, list(each), title=title) for name, each in zip(header, cells, strict=True)]
+    chosen = choose(layout, columns)
+    flag_columns = attach(layout, columns, chosen)
+    headers = {name: column.header for name, column in chosen.items()}
+    for name in [name for name in chosen if layout.kind(name).part_of]:
+        part = chosen.pop(name)
+        if (whole := chosen.setdefault(layout.kind(name).part_of or "", part)) is not part:
+            whole.beside["part"] = part
+    values = {name: layout.kind(name).spelt_out(column) for name, column in chosen.items()}
+    rejected, flag_columns = _rejected(flag_columns)
+    rows = [
+        Row(line, dict(zip(values, each, strict=True)))
+        for index, ((line, _), *each) in enumerate(zip(body, *values.values(), strict=True))
+        if any(each) and index not in rejected
+    ]
+    read = {id(each) for column in (*chosen.values(), *flag_columns) for each in _with_its_own(column)}
+    unread = [
+        column.header or f"#{place}"
+        for place, column in enumerate(columns, start=1)
+        if id(column) not in read and (column.header or any(column.cells))
+    ]
+    left_out: list[str] = [
+        Phrase("Row %(line)s is a total, and was left out.", line=line)
+        for line in sorted(totals)[:_MOST_SHOWN]
+    ]
+    if rejected:
+        left_out.append(Phrase("Rows left out for their quality flags: %(count)s.", count=len(rejected)))
+    return Table(origin, rows, headers, unread, left_out, faults)
+
+
+def _with_its_own(column: Column) -> list[Column]:
+    return [column, *(each for other in column.beside.values() for each in _with_its_own(other))]
+
+
+def _body(
+    header: list[str], lines: Iterator[Line], *, spaced: bool
+) -> tuple[list[Line], list[tuple[int, str]]]:
+    """The rows, each as wide as the header, and the faults of those that cannot be made so."""
+    body: list[Line] = []
+    faults: list[tuple[int, str]] = []
+    width = len(header)
+    for count, (line, cells) in enumerate(lines):
+        if count == MAX_ROWS:
+            raise InputError(
+                "it has more than %(limit)s rows, the limit. Split it into parts.", limit=f"{MAX_ROWS:,}"
+            )
+        if cells == header:  # printed lists repeat it on each page
+            continue
+        if cells == UNSPLIT:
+            faults.append((line, Phrase('a quotation mark is out of place. Close it, or double it as "".')))
+        elif len(cells) == width:
+            body.append((line, cells))
+        elif re.match(r"#\D|\*END_DATA\*|[-=_ ]{3,}$", cells[0]) and not any(cells[1:]):
+            continue
+        elif spaced:
+            values = counted("%(n)s value", "%(n)s values", n=len(cells))
+            reason = Phrase(
+                "it has %(values)s for %(width)s columns. Where spaces part the columns, none may be empty or "
+                "hold a space. Save the table as CSV.",
+                values=values,
+                width=width,
+            )
+            faults.append((line, reason))
+        elif any(cells[width:]):
+            reason = Phrase(
+                "it has more cells than there are headers. Put quotes around any cell with a comma."
+            )
+            faults.append((line, reason))
+        else:
+            body.append((line, (cells + [""] * width)[:width]))
+    return body, faults
+
+
+def _is_units_row(layout: Layout, header: list[str], cells: list[str]) -> bool:
+    """Whether the first row gives units, as ERDDAP's and NDBC's do."""
+    understood = False
+    for name, cell in zip(header, cells, strict=True):
+        match = layout.match(name)
+        if match is None or is_nothing(cell):
+            continue
+        kind = layout.kind(match.name)
+        if kind in (TEXT, NAME):
+            if match.name in layout.required:
+                return False
+        elif re.match(r"[-+]?[\d.,]", cell):
+            return False
+        else:
+            understood = understood or kind.understands(cell)
+    return understood
+
+
+def _totals(layout: Layout, header: list[str], body: list[Line]) -> set[int]:
+    """The lines that sum up others. A vessel called Total is told from them by having all that a row needs."""
+    word = any_of("small-words", "total")
+    hint, total = re.compile(f"(?i){word}"), re.compile(rf"{word}(?!\S)")
+    names = [match.name if match else "" for match in map(layout.match, header)]
+    found = set()
+    for line, cells in body:
+        if not hint.search(" ".join(cells)):
+            continue
+        whole = not layout.lacking(name for name, cell in zip(names, cells, strict=True) if cell)
+        first = next(place for place, cell in enumerate(cells) if cell)
+        for place, (name, cell) in enumerate(zip(names, cells, strict=True)):
+            needed = name and layout.lacking([name]) != layout.lacking([])
+            if total.match(plain(cell)) and (
+                (needed and layout.kind(name) is not NAME) if whole else needed or place == first
+            ):
+                found.add(line)
+    return found
+
+
+def _rejected(columns: Sequence[Column]) -> tuple[set[int], list[Column]]:
+    """The rows that flags reject, and the columns that could be read. Beside a known scheme, another may go unread."""
+    known = [(column, passes) for column in columns if (passes := flags.verdicts(column)) is not None]
+    if columns and not any(any(column.cells) for column, _ in known) and len(known) < len(columns):
+        raise flags.unknown_scheme(next(column for column in columns if flags.verdicts(column) is None))
+    rejected = {
+        index for column, passes in known for index, cell in enumerate(column.cells) if not passes[cell]
+    }
+    return rejected, [column for column, _ in known]
+
+
+def _quoted(texts: Sequence[str]) -> str:
+    return ", ".join(f"'{text[:LONGEST_HEADER]}'" for text in texts[:_MOST_SHOWN]) + ", …" * (
+        len(texts) > _MOST_SHOWN
+    )
 
 
 def _no_columns(origin: str, missing: list[str], header: list[str]) -> InputError:
@@ -124,160 +287,42 @@ def _no_columns(origin: str, missing: list[str], header: list[str]) -> InputErro
     fault = Phrase("%(origin)s has no column %(columns)s.", origin=origin, columns=columns)
     if not header:
         return InputError("%(fault)s It must be a CSV or xlsx file with a row of such headers.", fault=fault)
-    shown = ", ".join(repr(cell[:_LONGEST_HEADER]) for cell in header[:30] if cell)
+    shown = ", ".join(repr(cell[:LONGEST_HEADER]) for cell in header[:30] if cell)
     return InputError(
         "%(fault)s Its headers are %(shown)s. Rename one, or add the column.", fault=fault, shown=shown
     )
 
 
-def _refuse_unreadable(sheet: Sheet, origin: str) -> None:
-    """Refuse a sheet whose letters could not be decoded.
+def _refuse_unreadable(table: Table, data: bytes) -> None:
+    """Refuse a table whose letters could not be decoded, or were lost before it was saved.
 
     Only the cells that we read count: a title or a remark may be in any script.
     """
-    for row in sheet.rows:
-        for cell in row.cells.values():
-            if UNREADABLE in cell:
-                raise InputError(
-                    "%(origin)s, row %(line)s: %(cell)s is %(fault)s",
-                    origin=origin,
-                    line=row.line,
-                    cell=repr(cell[:_LONGEST_HEADER]),
-                    fault=_UNKNOWN_ENCODING,
-                )
-
-
-def columns_by_header(headers: Mapping[str, Iterable[str]]) -> dict[str, str]:
-    """Each column's name, under every folded spelling of its header."""
-    return {folded(spelling): name for name, others in headers.items() for spelling in (*others, name)}
-
-
-def _readings(data: bytes, origin: str) -> Iterator[Iterator[tuple[int, list[str]]]]:
-    if is_workbook(data):
-        for rows in workbook_sheets(data, origin):
-            yield _filled(enumerate(rows, start=1))
-    else:
-        text = decode_text(data)
-        for separator in _SEPARATORS:
-            yield _filled(_csv_lines(text, separator))
-
-
-def _csv_lines(text: str, separator: str) -> _Lines:
-    """Each record with its first line. One that cannot be split is passed on as `_UNSPLIT`."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    while True:
-        line = reader.line_num + 1
-        try:
-            yield line, next(reader)
-        except csv.Error:
-            yield line, _UNSPLIT
-        except StopIteration:
-            return
-
-
-def _filled(lines: _Lines) -> Iterator[tuple[int, list[str]]]:
-    for line, cells in lines:
-        if any(cells) and any(cleaned := [_cleaned(cell) for cell in cells]):
-            yield line, cleaned
-
-
-def _cleaned(cell: str) -> str:
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\xa0", " ")
-    cell = cell.replace("\x1a", "").strip()  # DOS programs end a file with that character
-    if quoted := re.fullmatch(r'="(\d+)"', cell):  # how some programs keep digits as text
-        return quoted[1]
-    return cell[1:] if cell.startswith("'") and _is_fragile(cell) else cell
-
-
-def _column(header: str, names: Mapping[str, str]) -> str | None:
-    """Our name for a header, which may end in a remark such as "(nm)"."""
-    if len(header) > _LONGEST_HEADER:
-        return None
-    return names.get(folded(header)) or names.get(folded(re.split(r"[(\[€$£]", header)[0]))
-
-
-def _without_twins(header: list[str], columns: list[str | None], origin: str) -> list[str | None]:
-    """The columns, each named only once.
-
-    Of two headers for one column, the one with our own name counts. Any other choice would be a guess.
-    """
-    chosen = list(columns)
-    for name in {name for name in columns if name and columns.count(name) > 1}:
-        twins = [index for index, column in enumerate(columns) if column == name]
-        exact = [index for index in twins if folded(header[index]) == folded(name)]
-        if len(exact) != 1:
-            raise InputError(
-                "%(origin)s: the headers '%(one)s' and '%(other)s' both mean '%(name)s'. Rename or remove one.",
-                origin=origin,
-                one=header[twins[0]],
-                other=header[twins[1]],
-                name=name,
-            )
-        for index in set(twins) - set(exact):
-            chosen[index] = None
-    return chosen
-
-
-def _sheet(header: list[str], columns: list[str | None], lines: _Lines, origin: str) -> Sheet:
-    ignored = [cell for cell, name in zip(header, columns, strict=True) if cell and not name]
-    sheet = Sheet([], {name: cell for cell, name in zip(header, columns, strict=True) if name}, ignored, [])
-    for count, (line, cells) in enumerate(lines):
-        if count == MAX_ROWS:
-            raise InputError(
-                "%(origin)s has more than %(limit)s rows, the limit. Split it into parts.",
-                origin=origin,
-                limit=f"{MAX_ROWS:,}",
-            )
-        if cells == _UNSPLIT:
-            reason = Phrase('a quotation mark is out of place. Close it, or double it as "".')
-            sheet.faults.append((line, reason))
-        elif any(cells[len(header) :]):
-            reason = Phrase(
-                "it has more cells than there are headers. Put quotes around any cell with a comma."
-            )
-            sheet.faults.append((line, reason))
-        elif cells != header:  # printed lists repeat it on each page
-            ours = {name: cell for name, cell in itertools.zip_longest(columns, cells, fillvalue="") if name}
-            if any(ours.values()):
-                sheet.rows.append(Row(line, ours))
-    return sheet
-
-
-def _spelt_out(sheet: Sheet, dates: Collection[str], units: Mapping[str, str]) -> Sheet:
-    """The sheet with each cell saying what only its column showed: the order of a date, or a unit."""
-    columns = {name: [row.cells[name] for row in sheet.rows] for name in sheet.headers}
-    for name in columns.keys() & dates:
-        columns[name] = year_first(columns[name])
-    for name in columns.keys() & units:
-        if unit := re.search(rf"(?i)[(\[][ °º]*({units[name]}) *[)\]]", sheet.headers[name]):
-            columns[name] = [
-                f"{cell} {unit[1]}" if re.fullmatch(r"\d[^A-Za-z]*", cell) else cell for cell in columns[name]
-            ]
-    rows = [
-        Row(row.line, {name: cells[index] for name, cells in columns.items()})
-        for index, row in enumerate(sheet.rows)
+    lost = re.compile(f"{UNREADABLE}|{UNREADABLE.encode().decode('cp1252')}")
+    spoilt = [
+        (row.line, cell)
+        for row in table.rows
+        for cell in row.cells.values()
+        if not cell.isascii() and lost.search(cell)
     ]
-    return replace(sheet, rows=rows)
-
-
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """CSV in UTF-8, with the mark that Excel needs. None is an empty cell.
-
-    Text that a spreadsheet would run or alter gets a leading apostrophe, which `read_table` removes.
-    """
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{cell}" if isinstance(cell, str) and _is_fragile(cell) else cell for cell in row]
-        for row in itertools.chain([header], rows)
+    if not spoilt:
+        return
+    marks = (UNREADABLE.encode(encoding) for encoding in ("utf-8", "utf-16-le", "utf-16-be"))
+    if is_workbook(data) or UNREADABLE not in spoilt[0][1] or any(mark in data for mark in marks):
+        listed = (
+            Phrase("row %(line)s: %(fault)s", line=line, fault=cell[:LONGEST_HEADER]) for line, cell in spoilt
+        )
+        raise InputError(
+            "%(origin)s had lost some letters before it was saved. Type them again, in place of each "
+            "%(mark)s.%(listed)s",
+            origin=table.origin,
+            mark=UNREADABLE,
+            listed=joined("\n  ", ["", *itertools.islice(listed, _MOST_SHOWN)]),
+        )
+    raise InputError(
+        "%(origin)s, row %(line)s: %(cell)s is %(fault)s",
+        origin=table.origin,
+        line=spoilt[0][0],
+        cell=repr(spoilt[0][1][:LONGEST_HEADER]),
+        fault=_UNKNOWN_ENCODING,
     )
-    return text.getvalue().encode("utf-8-sig")
-
-
-def _is_fragile(cell: str) -> bool:
-    """Whether a spreadsheet would alter a cell, or run it as a formula.
-
-    Apostrophes already there are looked past, so that adding one can always be undone.
-    """
-    text = cell.lstrip("'")
-    return bool(_FRAGILE.match(text)) and not (text.startswith("-") and _NUMBER.fullmatch(text))

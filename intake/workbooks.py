@@ -76,5 +76,8 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         # A long number that ends in zeros went through a CSV as 3.00234E+14, and has lost its digits.
         rounded = f"{value:.5E}"
-        return rounded if value >= 1e11 and float(rounded) == value else f"{value:.15g}"
+        if value >= 1e11 and float(rounded) == value:
+            return rounded
+        # A cell that is a number leaves no doubt that 2.125 holds decimals, and a fourth says so.
+        return re.sub(r"^-?[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", f"{value:.15g}")
     return value.isoformat() if isinstance(value, date) else str(value)

@@ -46,8 +46,8 @@ def import_list(
         plan.refuse_faults()
         if not dry_run:
             plan = apply_import(registry, plan, by=f"import of {file.name}")
-    if plan.sheet.ignored:
-        log.warning("These columns were not read: %s.", ", ".join(map(repr, plan.sheet.ignored)))
+    for note in plan.sheet.notes:
+        log.warning("%s", note)
     for warning in plan.warnings:
         log.warning("%s", warning)
     for entry in plan.added:
@@ -207,8 +207,8 @@ def _registry(home: Path | None) -> Iterator["Registry"]:
 def _row(assignments: Iterable[str]) -> dict[str, str]:
     """Cells by column, which may be named by any header that a list may give it."""
     from ...fleet.words import HEADERS
+    from ...intake.headers import columns_by_header
     from ...intake.spelling import folded
-    from ...intake.tables import columns_by_header
 
     row, columns = {}, columns_by_header(HEADERS)
     for assignment in assignments:

@@ -2,24 +2,19 @@
 
 import functools
 import logging
-import string
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...config import InputError
-from ...config.phrases import Phrase, cause, joined
 from ...fleet.vessel import Vessel
 from ...geo import Position
-from ...geo.notation import parse_latitude, parse_longitude
-from ...intake.dates import parse_moment, stamp
-from ...intake.spelling import parse_number
-from ...intake.tables import known_headers, parse_table
+from ...intake.dates import stamp
+from ...intake.tables import parse_table
 from ...products.model.advisory import Advisory
-from ...templates import spellings
+from ...products.readers.logbook import LOGBOOK, Haul, haul, with_catches
 from .. import advisories
 from ..home import Home
 from ..store.records import ArchiveError, append
@@ -30,14 +25,6 @@ log = logging.getLogger(__name__)
 Basis = Literal["vessel", "seen", "estimated", "isotherms"]
 """What a catch's temperature rests on: the vessel's thermometer, a pixel seen that day, the analysis's estimate
 of one that was not, or the lines of an advisory that has no field."""
-
-_KG_IN = {
-    word: kg
-    for unit, kg in {"kg": 1.0, "tonne": 1000.0, "pound": 0.45359237}.items()
-    for word in spellings("units")[unit]
-}
-_MAX_FAULTS_SHOWN = 50
-_COLDEST_SEA_C, _WARMEST_SEA_C = -2, 36
 
 
 class Catch(NamedTuple):
@@ -52,44 +39,19 @@ class Catch(NamedTuple):
     temperature_c: float | None
 
 
-def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[int, int]:
-    """Add a table of catches, all or nothing. Returns how many were new, and how many already there."""
-    sheet = parse_table(
-        data,
-        known_headers("logbook-columns"),
-        required=("date", "species", "kg"),
-        origin=origin,
-        dates=["date"],
-        units={"kg": "|".join(_KG_IN)},
-    )
-    if not sheet.rows and not sheet.faults:
-        raise InputError(
-            "%(origin)s has headers but no catches. Check that it is the right file.", origin=origin
-        )
-    rows, faults = [], list(sheet.faults)
-    find_vessel = functools.cache(home.registry.find)  # each search reads the whole fleet
-    for row in sheet.rows:
-        try:
-            rows.append(_catch(home, row.cells, find_vessel))
-        except InputError as error:
-            faults.append((row.line, cause(error)))
-    if faults:
-        listed = joined(
-            "\n  ",
-            [
-                "",
-                *(
-                    Phrase("row %(line)s: %(fault)s", line=line, fault=fault)
-                    for line, fault in sorted(faults)[:_MAX_FAULTS_SHOWN]
-                ),
-            ],
-        )
-        raise InputError(
-            "Nothing was imported from %(origin)s. Rows to mend: %(count)s.%(listed)s",
-            origin=origin,
-            count=len(faults),
-            listed=listed,
-        )
+def import_logbook(
+    home: Home, data: bytes, origin: str, *, by: str, tell: Callable[[str], object] = log.warning
+) -> tuple[int, int]:
+    """Add a table of catches, all or nothing. Returns how many were new, and how many already there.
+
+    `tell` is given each note on what was not read.
+    """
+    table = with_catches(parse_table(data, LOGBOOK, origin))
+    # Each search reads the whole fleet, or every species.
+    find_vessel, species_key = functools.cache(home.registry.find), functools.cache(home.species_key)
+    rows = table.records(lambda cells: _catch(haul(cells), find_vessel, species_key))
+    for note in table.notes:
+        tell(note)
     with home.transaction():
         # Two equal rows are two hauls, so it is the count of each that a repeated import must not raise.
         sql = f"SELECT {', '.join(Catch._fields)} FROM catches WHERE mail_id IS NULL"
@@ -101,35 +63,17 @@ def import_logbook(home: Home, data: bytes, origin: str, *, by: str) -> tuple[in
     return len(new), len(rows) - len(new)
 
 
-def _catch(home: Home, cells: Mapping[str, str], find_vessel: Callable[[str], Vessel]) -> Catch:
-    if not cells["species"] or not cells["kg"]:
-        raise InputError("The species or the weight is missing. Fill it in.")
-    kg = _kilograms(cells["kg"])
-    temperature = parse_number(text.rstrip("°ºCc ")) if (text := cells.get("temperature")) else None
-    if kg < 0:
-        raise InputError("A catch of %(kg)s kg is less than nothing. Correct it.", kg=f"{kg:g}")
-    if temperature is not None and not _COLDEST_SEA_C <= temperature <= _WARMEST_SEA_C:
-        raise InputError(
-            "%(temperature)s is not a sea temperature. Give it in Celsius.", temperature=f"{temperature:g}"
-        )
-    latitude = longitude = None
-    if cells.get("latitude") or cells.get("longitude"):
-        latitude = parse_latitude(cells.get("latitude", ""))
-        longitude = parse_longitude(cells.get("longitude", ""))
-    vessel_id = find_vessel(name).id if (name := cells.get("vessel")) else None
-    day, hour = cells["date"], cells.get("time")
-    at = parse_moment(f"{day.removesuffix('T00:00:00').removesuffix(' 00:00:00')} {hour}" if hour else day)
+def _catch(haul: Haul, find_vessel: Callable[[str], Vessel], species_key: Callable[[str], str]) -> Catch:
+    position = haul.position
     return Catch(
-        vessel_id, stamp(at), home.species_key(cells["species"]), kg, latitude, longitude, temperature
+        find_vessel(haul.vessel).id if haul.vessel else None,
+        stamp(haul.at),
+        species_key(haul.species),
+        haul.kg,
+        position.latitude if position else None,
+        position.longitude if position else None,
+        haul.temperature_c,
     )
-
-
-def _kilograms(text: str) -> float:
-    number = text.lower().rstrip(string.ascii_lowercase)
-    unit = text.lower().removeprefix(number) or "kg"
-    if unit not in _KG_IN:
-        raise InputError("'%(text)s' is not a weight. Write it in figures, as kg, t or lb.", text=text)
-    return round(parse_number(number.strip()) * _KG_IN[unit], 3)
 
 
 def with_temperatures(home: Home, period: Period) -> list[tuple[Catch, Basis]]:

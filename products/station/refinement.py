@@ -1,5 +1,6 @@
 """Correcting a pass's positions by what it shows: the coastline, or landmarks that the user picked out."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -9,10 +10,12 @@ from numpy.typing import NDArray
 from scipy import ndimage, optimize
 
 from ...config import InputError
-from ...geo import KM_PER_DEGREE
-from ...geo.notation import parse_latitude, parse_longitude
-from ...intake.spelling import parse_number
-from ...intake.tables import read_table
+from ...geo import KM_PER_DEGREE, Position
+from ...geo.notation import parse_position, position_in
+from ...intake.angles import POSITION_COLUMNS
+from ...intake.quantities import NUMBER
+from ...intake.tables import Layout, read_table
+from ...templates import spellings
 from ..cloud.screening import grown
 from ..model.scene import GridValues
 from ..motion.match import match_windows, tile
@@ -37,12 +40,11 @@ _FEWEST_CHIPS = 5
 _SKEW_ARC_DEG = 3.0  # control points closer together than this across the scan say nothing of yaw
 _CLOUD_ALBEDO = 35.0
 _LAND_ALBEDO = 10.0  # in %; brighter land is cut to this, so that its own pattern does not count
-_LANDMARK_HEADERS = {
-    "line": ("row", "scan line", "y"),
-    "column": ("pixel", "sample", "x"),
-    "latitude": ("lat",),
-    "longitude": ("lon", "long", "lng"),
-}
+_LANDMARKS = Layout(
+    {"line": ("row", "scan line", "y"), "column": ("pixel", "sample", "x"), **spellings("position-columns")},
+    {"line": NUMBER, "column": NUMBER, **POSITION_COLUMNS},
+    required=("line", "column", "latitude|position", "longitude|position"),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,24 +112,19 @@ def fix_to_landmarks(path: Path, navigation: Navigation, line_count: int) -> Ref
 
 
 def _read_landmarks(path: Path, shape: tuple[int, int]) -> tuple[_Points, NDArray[np.float64]]:
-    seen, places = [], []
-    for row in read_table(path, _LANDMARK_HEADERS, required=list(_LANDMARK_HEADERS)):
-        try:
-            point = parse_number(row.cells["line"]), parse_number(row.cells["column"])
-            if not all(0 <= at < size for at, size in zip(point, shape, strict=True)):
-                raise InputError(
-                    "the pass has only %(lines)s lines of %(columns)s columns, counted from 0.",
-                    lines=shape[0],
-                    columns=shape[1],
-                )
-            places.append(
-                unit_vectors(parse_latitude(row.cells["latitude"]), parse_longitude(row.cells["longitude"]))
-            )
-        except InputError as error:
+    def landmark(cells: Mapping[str, str]) -> tuple[tuple[float, float], Position]:
+        point = NUMBER.read(cells["line"]), NUMBER.read(cells["column"])
+        if not all(0 <= at < size for at, size in zip(point, shape, strict=True)):
             raise InputError(
-                "%(path)s, row %(line)s: %(error)s", path=path, line=row.line, error=error
-            ) from error
-        seen.append(point)
+                "the pass has only %(lines)s lines of %(columns)s columns, counted from 0.",
+                lines=shape[0],
+                columns=shape[1],
+            )
+        return point, position_in(cells) or parse_position("")
+
+    landmarks = read_table(path, _LANDMARKS).records(landmark)
+    seen = [point for point, _ in landmarks]
+    places = [unit_vectors(place.latitude, place.longitude) for _, place in landmarks]
     if not seen:
         raise InputError("%(path)s lists no landmark. Add a row for each, or leave the file out.", path=path)
     return np.array(seen), np.array(places)

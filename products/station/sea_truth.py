@@ -1,32 +1,21 @@
 """Checking scenes against temperatures taken at sea, as Stevenson does in his Table III."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
-from pathlib import Path
+from datetime import timedelta
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...config import InputError
-from ...geo import Position
-from ...geo.notation import parse_latitude, parse_longitude
-from ...intake.dates import parse_moment
-from ...intake.spelling import parse_number
-from ...intake.tables import Row, known_headers, read_table
 from ..grids.sampling import to_pixels
 from ..model.observation import Observation
 from ..model.scene import Scene
-from ..readers.units import KELVIN_AT_0_C
+from ..readers.thermometers import read_observations as read_observations
 
-# All are our choices.
-_FEWEST_FOR_BIAS = 3
-_MISSING = ("", "nan", "na", "n/a", "mm", "null", "-", "--")
-_NO_READING = (99, 99.9, 99.99, 999, 999.9, 9999, 32767, 32768)  # as loggers write it, with either sign
-_SEA_C = (-3.0, 40.0)
+_FEWEST_FOR_BIAS = 3  # our choice
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,65 +111,3 @@ def remove_bias(scene: Scene, found: Agreement) -> Scene:
             fewest_for_bias=_FEWEST_FOR_BIAS,
         )
     return replace(scene, sst_c=scene.sst_c - np.float32(found.bias_c))
-
-
-def read_observations(path: Path) -> list[Observation]:
-    """A table of time, latitude, longitude and temperature. Rows with no reading or no position are left out.
-
-    Times are UTC unless they say otherwise. Temperatures are Celsius or kelvin.
-    """
-    rows = read_table(
-        path, known_headers("thermometer-columns"), required=("latitude", "longitude"), dates=("date", "time")
-    )
-    if rows and not {"date", "time"} & rows[0].cells.keys():
-        raise InputError(
-            "%(path)s does not say when. Add a column 'time', with values such as 2021-01-05 09:00.",
-            path=path,
-        )
-    if rows and not re.search(r"\d", rows[0].cells["latitude"] + rows[0].cells["longitude"]):
-        rows = rows[1:]  # ERDDAP puts units under the headers
-    observations = []
-    for row in rows:
-        try:
-            observations.append(_observation(row))
-        except InputError as error:
-            raise InputError(
-                "%(path)s, row %(line)s: %(error)s", path=path, line=row.line, error=error
-            ) from error
-    if found := [each for each in observations if each]:
-        return found
-    raise InputError(
-        "%(path)s holds no sea temperature. Give them in a column 'temperature', in Celsius or kelvin.",
-        path=path,
-    )
-
-
-def _observation(row: Row) -> Observation | None:
-    # Beside a column that names the water, a plain "temperature" is the air's.
-    text = row.cells.get("sst", row.cells.get("temperature", "")).rstrip("°ºC ")
-    if any(cell.lower() in _MISSING for cell in (text, row.cells["latitude"], row.cells["longitude"])):
-        return None
-    # No sea is thousands of degrees warm, so "15.125" can only hold decimals.
-    reading = parse_number(text + "0" if re.search(r"[.,]\d{3}$", text) else text)
-    if abs(reading) in _NO_READING:
-        return None
-    celsius = reading - KELVIN_AT_0_C if reading > 200 else reading
-    if not _SEA_C[0] <= celsius <= _SEA_C[1]:
-        raise InputError(
-            "%(text)s is not a sea temperature. Give it in Celsius or kelvin, or leave the cell empty.",
-            text=text,
-        )
-    east = row.cells["longitude"]
-    to_360 = re.fullmatch(r"(1[89]\d|2\d\d|3[0-5]\d)(\.\d+)?", east)  # as data centres write it
-    position = Position(
-        parse_latitude(row.cells["latitude"]), float(east) if to_360 else parse_longitude(east)
-    )
-    when = _moment(row.cells.get("date", ""), row.cells.get("time", ""))
-    return Observation(position, when, celsius, row.cells.get("name", ""))
-
-
-def _moment(day: str, time: str) -> datetime:
-    """The `time` column holds either the whole moment, or only the hour, which ships write as 0930."""
-    time = re.sub(r"^(\d?\d)[.h]?(\d\d)$", r"\1:\2", time)
-    only_hour = not time or re.match(r"\d?\d:", time)
-    return parse_moment(f"{day} {time}".strip() if only_hour else time)

@@ -10,7 +10,8 @@ from frontcast.dispatch.home import Home
 from frontcast.fleet.lists import apply_import, plan_import
 from frontcast.geo import Position
 from frontcast.geo.places import read_places
-from frontcast.intake.dates import parse_day, parse_moment, year_first
+from frontcast.intake.dates import parse_day, parse_moment
+from frontcast.intake.moments import year_first
 from frontcast.products.station.sea_truth import read_observations
 
 

@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from frontcast.config import InputError
 from frontcast.intake import tables, workbooks
 from frontcast.intake.spelling import parse_number, parse_size
-from frontcast.intake.tables import Row, csv_bytes, parse_table, read_table
+from frontcast.intake.tables import Layout, Row, csv_bytes, parse_table, read_table
 from support.fleet import xlsx
 
-HEADERS = {"name": ["buque", "nome"], "kg": ["peso"], "note": []}
+LAYOUT = Layout({"name": ["buque", "nome"], "kg": ["peso"], "note": []}, {}, required=["name", "kg"])
 
 
 def parse(data):
     data = data.encode() if isinstance(data, str) else data
-    return parse_table(data, HEADERS, required=["name", "kg"], origin="list")
+    return parse_table(data, LAYOUT, "list")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
@@ -25,7 +25,7 @@ def test_encodings_separators_and_titles(encoding, separator):
     text = 'Frota de Vigo, 2026\r\n\r\n;;\r\nBUQUE;Peso (kg);Dono\r\n Nuevo Muñiz ;"1,5";X\r\n;;\r\n'
     sheet = parse(text.replace(";", separator).encode(encoding))
     assert sheet.rows == [Row(5, {"name": "Nuevo Muñiz", "kg": "1,5"})]
-    assert sheet.ignored == ["Dono"]
+    assert sheet.unread == ["Dono"]
 
 
 def test_lines_are_counted_past_a_cell_of_several_lines_and_a_repeated_header():
@@ -37,7 +37,7 @@ def test_lines_are_counted_past_a_cell_of_several_lines_and_a_repeated_header():
 def test_a_row_that_would_be_misread_is_a_fault(tmp_path, row, word):
     (tmp_path / "log.csv").write_text(f"name,kg\n{row}\n")
     with pytest.raises(InputError, match=f"log.csv, row 2: .*{word}"):
-        read_table(tmp_path / "log.csv", HEADERS, required=["name"])
+        read_table(tmp_path / "log.csv", LAYOUT).records(dict)
 
 
 def test_a_missing_column_is_named():
@@ -109,13 +109,13 @@ def test_written_text_reads_back(text):
 @pytest.mark.parametrize(
     ("text", "number"),
     [("1,5", 1.5), ("1.500,25", 1500.25), ("1,500.25", 1500.25), ("1\u00a0500", 1500), ("0,125", 0.125),
-     ("1.000.000", 1e6), ("−3", -3), ("1234.567", 1234.567)],
+     ("1.000.000", 1e6), ("−3", -3), ("1234.567", 1234.567), ("1,5E+03", 1500)],
 )  # fmt: skip
 def test_numbers(text, number):
     assert parse_number(text) == number
 
 
-@pytest.mark.parametrize("text", ["1.500", "1,500", "nan", "inf", "1e5", "", "1,2,3", "9" * 400])
+@pytest.mark.parametrize("text", ["1.500", "1,500", "nan", "inf", "1e500", "", "1,2,3", "9" * 400])
 def test_doubtful_numbers_are_refused(text):
     with pytest.raises(InputError):
         parse_number(text)

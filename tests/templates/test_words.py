@@ -11,13 +11,13 @@ from frontcast.config.links import find_link
 from frontcast.config.species import find_species
 from frontcast.fleet import words
 from frontcast.intake.dates import parse_day
+from frontcast.intake.headers import columns_by_header, known_headers
 from frontcast.intake.spelling import folded, meanings
-from frontcast.intake.tables import columns_by_header, known_headers
 from frontcast.templates import LANGUAGES, catalogue, lexicon, spellings
 
 RELEASED = tomllib.loads(Path(__file__).with_name("words_of_1.0.0.toml").read_text(encoding="utf-8"))
 TABLES = [table for table, value in lexicon("en").items() if isinstance(value, dict)]
-PATTERNS = ("units", "small-words", "keys", "quoting", "mail")
+PATTERNS = ("units", "qualifiers", "column-roles", "small-words", "keys", "quoting", "mail")
 SPECIES, LINKS = load_species(), load_links()
 
 

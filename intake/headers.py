@@ -1,0 +1,247 @@
+"""Which of a file's columns is which of ours, and which belong to another as its unit, hemisphere or flag."""
+
+import functools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..config.errors import InputError
+from ..templates import any_of, spellings
+from .angles import Angle
+from .columns import NAME, TEXT, Column, Kind, is_no_value, mentions, plain, qualifier_words
+from .quantities import Quantity
+from .spelling import folded
+
+LONGEST_HEADER = 120
+_MOST_WORDS = 10
+_WORD = re.compile(r"[^\W\d_º]+?(?:(?<=[a-z]{2})(?=[A-Z])|(?![^\W\d_º]))|\d+")
+
+
+class Match(NamedTuple):
+    """A header that names a column of ours."""
+
+    name: str
+    qualifier: str
+    vague: bool
+    leading: bool
+    """Whether all that stands outside brackets is the name."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns that one kind of table may have."""
+
+    headers: Mapping[str, Iterable[str]]
+    """Each column's other spellings. One that ends in "?" counts only where no other names the column."""
+    kinds: Mapping[str, Kind]
+    """What each column holds, where that is not plain text."""
+    required: Sequence[str]
+    """Each is a column, or columns of which one will do, as "latitude|position"."""
+    flagged: Sequence[str] = ()
+    """The columns whose quality flags can reject a row. A flag that names no column is the first one's."""
+
+    def kind(self, name: str) -> Kind:
+        return self.kinds.get(name, TEXT)
+
+    def lacking(self, names: Iterable[str]) -> list[str]:
+        """The required columns that are not among some."""
+        present = {self.kind(name).part_of or name for name in names}
+        return [each.split("|")[0] for each in self.required if present.isdisjoint(each.split("|"))]
+
+    @functools.cached_property
+    def _names(self) -> dict[str, tuple[str, bool]]:
+        return {
+            folded(spelling): (name, spelling.endswith("?"))
+            for name, others in self.headers.items()
+            for spelling in (*others, name)
+        }
+
+    def match(self, header: str) -> Match | None:
+        """The column that a header names. Words beside the name must be understood, or stand in brackets."""
+        if len(header) > LONGEST_HEADER or not header:
+            return None
+        head = re.split(r"[(\[€$£]", header)[0]
+        if known := self._names.get(folded(header)):
+            return Match(known[0], header[len(head) :] if plain(head) else "", known[1], True)
+        words = list(_WORD.finditer(head))[:_MOST_WORDS]
+        for length in range(len(words), 0, -1):
+            for first, last in zip(words, words[length - 1 :], strict=False):
+                if known := self._names.get(folded(head[first.start() : last.end()])):
+                    kind, rest = self.kind(known[0]), f"{head[: first.start()]} {head[last.end() :]}"
+                    qualifier = f"{rest} {header[len(head) :]}".strip()
+                    if kind.disowns(qualifier):
+                        return None
+                    if kind.understands(rest):
+                        return Match(known[0], qualifier, known[1], not plain(rest))
+        return None
+
+
+def known_headers(table: str) -> dict[str, tuple[str, ...]]:
+    """The columns in a table of the languages' words.toml, and those of a position, with their headers."""
+    own, shared = spellings(table), spellings("position-columns")
+    return {name: (*own.get(name, ()), *shared.get(name, ())) for name in own | shared}
+
+
+def columns_by_header(headers: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Each column's name, under every folded spelling of its header."""
+    return {folded(spelling): name for name, others in headers.items() for spelling in (*others, name)}
+
+
+def choose(layout: Layout, columns: Sequence[Column]) -> dict[str, Column]:
+    """The file's column for each of ours. Where two have an equal claim, any choice would be a guess."""
+    claims: dict[str, list[tuple[tuple[float, ...], Column, Match]]] = {}
+    for column in columns:
+        if match := layout.match(column.header):
+            kind = layout.kind(match.name)
+            rank = (
+                kind in (TEXT, NAME) or kind.understands(match.qualifier),
+                not _role(match.qualifier, kind.roles),
+                not match.vague,
+                kind.preference(column.header, match.qualifier),
+                folded(column.header) == folded(match.name),
+                match.leading,
+            )
+            claims.setdefault(match.name, []).append((rank, column, match))
+    chosen = {}
+    for name, rivals in claims.items():
+        (rank, column, match), *others = sorted(rivals, key=lambda claim: claim[0], reverse=True)
+        if others and others[0][0] == rank:
+            if match.vague and layout.kind(name) in (TEXT, NAME) and name not in layout.required:
+                continue  # neither is read, and the table is whole without them
+            raise InputError(
+                "the headers '%(one)s' and '%(other)s' both mean '%(name)s'. Rename or remove one.",
+                one=column.header,
+                other=others[0][1].header,
+                name=name,
+            )
+        column.qualifier, column.vague = match.qualifier, match.vague
+        chosen[name] = column
+    return chosen
+
+
+def attach(layout: Layout, columns: Sequence[Column], chosen: Mapping[str, Column]) -> list[Column]:
+    """Give each chosen column those that belong to it. Returns the columns of quality flags that concern them."""
+    names = {id(column): name for name, column in chosen.items()}
+    flags = []
+    left: str | None = None  # the nearest column that holds values, if it is ours
+    for index, column in enumerate(columns):
+        if id(column) in names:
+            left = names[id(column)] if layout.kind(names[id(column)]).roles or not left else left
+            continue
+        adjacent = index > 0 and left is not None and _belongs(columns[index - 1], chosen[left])
+        if layout.flagged and _is_flag(layout, column, columns, left if adjacent else None):
+            flags.append(column)
+            continue
+        owners = _owners(layout, column, chosen, left, adjacent=adjacent)
+        for name, role in owners:
+            if chosen[name].beside.setdefault(role, column) is not column:
+                raise InputError(
+                    "the columns '%(one)s' and '%(other)s' both seem to belong to '%(header)s'. Rename or remove one.",
+                    one=chosen[name].beside[role].header,
+                    other=column.header,
+                    header=chosen[name].header,
+                )
+        if not owners and _holds_numbers(column):
+            left = None
+    return flags
+
+
+def _belongs(column: Column, owner: Column) -> bool:
+    return column is owner or any(column is each for each in owner.beside.values())
+
+
+def _holds_numbers(column: Column) -> bool:
+    filled = [cell for cell in column.cells[:200] if not is_no_value(cell)]
+    return bool(filled) and all(re.match(r"[-+]?[\d.,]", cell) for cell in filled)
+
+
+def _role(text: str, roles: Iterable[str]) -> str | None:
+    return next((role for role in roles if mentions(text, any_of("column-roles", role))), None)
+
+
+def _without(header: str, role: str) -> str:
+    """What a header says beside its role."""
+    words = f"{any_of('column-roles', role)}|{qualifier_words('neutral')}"
+    return re.sub(rf"(?<!\S)(?:{words})(?!\S)", "", plain(header)).strip()
+
+
+def _owners(
+    layout: Layout, column: Column, chosen: Mapping[str, Column], left: str | None, *, adjacent: bool
+) -> list[tuple[str, str]]:
+    """The columns of ours that another belongs to, each with its role."""
+    if not any(column.cells):
+        return []
+    unplaced = []
+    for name in sorted(chosen, key=lambda name: name != left):
+        kind = layout.kind(name)
+        for role in kind.roles:
+            if not _role(column.header, [role]) or (role == "unit" and _holds_numbers(column)):
+                continue
+            if rest := _without(column.header, role):
+                named = layout.match(rest)
+                if (named and named.name == name) or (
+                    role in ("zone", "year", "month") and kind.understands(rest)
+                ):
+                    return [(name, role)]
+                if not (role in ("minutes", "seconds") and re.fullmatch("mn|s", rest)):
+                    continue
+            if role in ("minutes", "seconds"):
+                if name == left and adjacent:
+                    return [(name, role)]
+            elif role == "unit" and name == left:
+                return [(name, role)]
+            elif role not in chosen[name].beside:
+                unplaced.append((name, role))
+    if unplaced:
+        return _placed(layout, column, chosen, unplaced)
+    shown = layout.kind(left).role_shown(column.cells) if left and adjacent else None
+    return [(left, shown)] if left and shown and shown not in chosen[left].beside else []
+
+
+def _placed(
+    layout: Layout, column: Column, chosen: Mapping[str, Column], candidates: list[tuple[str, str]]
+) -> list[tuple[str, str]]:
+    """The owners of a column whose header names its role alone, such as "Unit" or "N/S"."""
+    role = candidates[0][1]
+    if role == "hemisphere":
+        angles = [(name, role) for name, _ in candidates if isinstance(layout.kind(name), Angle)]
+        shown = [(name, role) for name, _ in angles if layout.kind(name).role_shown(column.cells)]
+        letters = set(plain(column.header).upper().replace("O", "W").replace(" ", ""))
+        headed = [each for each in angles if letters == set(getattr(layout.kind(each[0]), "sides", ""))]
+        return headed or shown or angles
+    if role != "unit":
+        return candidates[:1]
+    fitting = [
+        (name, role)
+        for name, _ in candidates
+        if isinstance(kind := layout.kind(name), Quantity) and any(map(kind.is_unit, set(column.cells)))
+    ]
+    if any(not chosen[name].qualifier for name, _ in fitting[1:]):
+        raise InputError(
+            "it is not plain which column the units under '%(header)s' belong to. Put them right after it.",
+            header=column.header,
+        )
+    required = [each for each in candidates if each[0] in layout.required and chosen[each[0]].vague]
+    return fitting[:1] or required
+
+
+def _is_flag(layout: Layout, column: Column, columns: Sequence[Column], left: str | None) -> bool:
+    """Whether a column holds quality flags, of the whole row or of a column that matters."""
+    if not _role(column.header, ["flag"]):
+        return False
+    if rest := _without(column.header, "flag"):
+        named = layout.match(rest)
+        return bool(named and named.name in layout.flagged and _is_of_chosen(named, rest, layout, columns))
+    if plain(column.header) == "flag" and all(re.fullmatch(r"\D{2,}|", cell) for cell in column.cells):
+        return any(folded(cell) in map(folded, spellings("quality")["bad"]) for cell in set(column.cells))
+    # Where each value has its own "QC", it follows that value.
+    repeated = sum(plain(each.header) == plain(column.header) for each in columns) > 1
+    return not repeated or left in layout.flagged
+
+
+def _is_of_chosen(named: Match, rest: str, layout: Layout, columns: Sequence[Column]) -> bool:
+    """Whether a flag is not that of a rival column, as TEMP_QC is where TEMP_ADJUSTED is read."""
+    chosen = choose(layout, [Column(each.header, []) for each in columns]).get(named.name)
+    rivals = [each.header for each in columns if folded(re.split(r"[(\[]", each.header)[0]) == folded(rest)]
+    return not rivals or chosen is None or chosen.header in rivals

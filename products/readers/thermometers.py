@@ -1,0 +1,103 @@
+"""Tables of temperatures taken at sea, by buoys, ships and floats."""
+
+import logging
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ...config import InputError
+from ...config.phrases import Phrase
+from ...geo import Position
+from ...geo.notation import position_in
+from ...intake.angles import POSITION_COLUMNS
+from ...intake.columns import NAME
+from ...intake.dates import parse_moment
+from ...intake.moments import MOMENT_COLUMNS
+from ...intake.quantities import DEPTH, SEA_TEMPERATURE, SURFACE_M
+from ...intake.tables import Layout, known_headers, read_table
+from ..model.observation import Observation
+
+log = logging.getLogger(__name__)
+
+_SEA_C = (-3.0, 40.0)  # our choice
+_TOP_M = 0.5  # by which a float at the surface may seem to be above it; our choice
+_HEADERS = known_headers("thermometer-columns")
+_HEADERS["temperature"] += ("sst", *_HEADERS.pop("sst"))
+_READINGS = Layout(
+    _HEADERS,
+    {**MOMENT_COLUMNS, **POSITION_COLUMNS, "temperature": SEA_TEMPERATURE, "depth": DEPTH, "name": NAME},
+    required=("date", "temperature"),
+    flagged=("temperature", "depth", "date", "time", *POSITION_COLUMNS),
+)
+
+
+def read_observations(path: Path, position: Position | None = None) -> list[Observation]:
+    """The surface temperatures in a table of time, position and temperature.
+
+    Rows with no reading or no position are left out, as are those flagged as bad, and all but the shallowest of a
+    platform's readings at one time. `position` is that of a buoy whose file gives none.
+    """
+    table = read_table(path, _READINGS)
+    placed = "position" in table.headers or {"latitude", "longitude"} <= table.headers.keys()
+    if not placed and position is None:
+        raise InputError(
+            "%(path)s does not say where. Add the columns 'latitude' and 'longitude', or give a buoy's place to "
+            "`frontcast sea-truth` with --position.",
+            path=path,
+        )
+    if placed and position is not None:
+        raise InputError("%(path)s has positions of its own. Leave out --position.", path=path)
+    readings = [each for each in table.records(lambda cells: _reading(cells, position)) if each]
+    found = _at_surface(readings)
+    if len(found) < len(readings):
+        note = Phrase("Rows left out as not of the surface: %(count)s.", count=len(readings) - len(found))
+        log.warning("%s: %s", path, note)
+    if not found:
+        raise InputError(
+            "%(path)s holds no sea temperature that is good and from less than %(depth)s m deep. Check that it "
+            "is the right file.",
+            path=path,
+            depth=f"{SURFACE_M:g}",
+        )
+    return found
+
+
+def _reading(cells: Mapping[str, str], position: Position | None) -> tuple[Observation, float | None] | None:
+    """An observation, with its depth if that is given."""
+    if not cells["temperature"] or not (position := position or _position(cells)):
+        return None
+    celsius = SEA_TEMPERATURE.read(cells["temperature"])
+    if not _SEA_C[0] <= celsius <= _SEA_C[1]:
+        raise InputError(
+            "%(text)s is not a sea temperature. Correct it, or state its unit.", text=cells["temperature"]
+        )
+    depth = DEPTH.read(cells["depth"]) if cells.get("depth") else None
+    return Observation(position, parse_moment(cells["date"]), celsius, cells.get("name", "")), depth
+
+
+def _position(cells: Mapping[str, str]) -> Position | None:
+    east = cells.get("longitude", "")
+    if not (cells.get("latitude") and east):
+        return position_in({"position": cells.get("position", "")})
+    if re.fullmatch(r"(1[89]\d|2\d\d|3[0-5]\d)([.,]\d+)?", east):  # as data centres write it
+        cells = {**cells, "longitude": f"{float(east.replace(',', '.')) - 360:.8f}"}
+    return position_in(cells)
+
+
+def _at_surface(readings: list[tuple[Observation, float | None]]) -> list[Observation]:
+    """Of each platform's readings at one time, the shallowest, if it is of the surface.
+
+    Depths below zero count downward, unless others are above it: then they are in the air. A reading of no stated
+    depth is taken for the surface's only where no other is deeper than that.
+    """
+    depths = [depth for _, depth in readings if depth is not None]
+    down = 1 if max(depths, default=0) > 0 else -1
+    unstated = 0 if all(abs(depth) < SURFACE_M for depth in depths) else SURFACE_M
+    found = [(each, unstated if depth is None else down * depth) for each, depth in readings]
+    found = [(each, depth) for each, depth in found if -_TOP_M <= depth < SURFACE_M]
+    least: dict[Observation, float] = {}
+    for each, depth in found:
+        cast = replace(each, temperature_c=0)
+        least[cast] = min(depth, least.get(cast, depth))
+    return [each for each, depth in found if depth == least[replace(each, temperature_c=0)]]
