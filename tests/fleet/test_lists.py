@@ -30,7 +30,7 @@ def dump(registry):
 def test_a_cooperatives_list(registry):
     plan = imported(registry, LIST)
     ana, bea = registry.vessels()
-    assert (len(plan.added), plan.warnings, plan.sheet.ignored) == (2, [], [])
+    assert (len(plan.added), plan.warnings, plan.sheet.unread) == (2, [], [])
     assert ana.contacts == (Contact("inmarsat-c", "422412345"), Contact("email", "a@example.org"))
     assert (ana.name, ana.language, ana.species, ana.monthly_budget) == (
         "Ana Muñiz",
@@ -126,7 +126,7 @@ def test_a_position_dated_in_the_future_neither_shuts_out_reports_nor_undoes_the
 
 
 def test_a_cooperatives_own_size_column_is_not_the_size_of_a_message(registry):
-    assert imported(registry, "name,link,address,Size\nAna,mail,a@example.org,24").sheet.ignored == ["Size"]
+    assert imported(registry, "name,link,address,Size\nAna,mail,a@example.org,24").sheet.unread == ["Size"]
 
 
 def test_rows_are_matched_by_identifier_before_name(registry):
