@@ -32,7 +32,7 @@ _COLUMNS = {
     "receipts": ("mail_id", "delivery_id", "outcome", "recipient", "status", "detail"),
     "catches": (
         *("at AS date", "vessel", "vessel_id", "species", "kg", "latitude", "longitude", "temperature_c"),
-        *("mail_id", "satellite_c", "satellite_basis"),
+        *("mail_id", "satellite_c", "satellite_basis", "effort", "effort_unit", "gear"),
     ),
     "sent_zones": (
         *("delivery_id", "number", "species", "latitude", "longitude", "weak", "last_number"),

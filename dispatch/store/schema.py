@@ -289,3 +289,48 @@ def transports(db: sqlite_utils.Database) -> None:
         ALTER TABLE mails ADD transport TEXT;
         CREATE INDEX deliveries_queued ON deliveries (state, transport, rehearsal, due_at) WHERE state = 'queued';
     """)
+
+
+@migrations()
+def effort_and_learning(db: sqlite_utils.Database) -> None:
+    """Record each catch's effort and gear, and keep what is learnt, which follows from the catches and has no seal.
+
+    The table of catches is made anew so that the seal covers them. They are null in old rows, so no seal changes.
+    """
+    old = ", ".join(db["catches"].columns_dict)
+    db.executescript(f"""
+        ALTER TABLE catches RENAME TO old_catches;
+        CREATE TABLE catches (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            vessel_id INTEGER REFERENCES vessels,
+            at TEXT NOT NULL,
+            species TEXT NOT NULL,
+            kg REAL NOT NULL,
+            latitude REAL,
+            longitude REAL,
+            temperature_c REAL,
+            mail_id INTEGER REFERENCES mails,
+            effort REAL,
+            effort_unit TEXT,
+            gear TEXT,
+            seal TEXT NOT NULL,
+            advisory_id INTEGER REFERENCES advisories,
+            satellite_c REAL,
+            satellite_basis TEXT
+        );
+        INSERT INTO sqlite_sequence SELECT 'catches', seq FROM sqlite_sequence WHERE name = 'old_catches';
+        INSERT INTO catches ({old}) SELECT {old} FROM old_catches;
+        DROP TABLE old_catches;
+        CREATE INDEX catches_by_time ON catches (at);
+        CREATE INDEX catches_by_vessel ON catches (vessel_id, at);
+
+        CREATE TABLE learnt (
+            region TEXT NOT NULL,
+            vessel_id INTEGER NOT NULL,
+            learnt_at TEXT NOT NULL,
+            fingerprint TEXT NOT NULL,
+            pooled TEXT NOT NULL,
+            data BLOB NOT NULL,
+            PRIMARY KEY (region, vessel_id)
+        );
+    """)
