@@ -145,7 +145,8 @@ def _degrees(tidy: str, axis: _Axis) -> float:
     if letter and len(numbers) == 1:
         numbers = _unpacked(numbers[0], axis)
     degrees, *sixtieths = map(float, numbers)
-    if any(number >= 60 for number in sixtieths):
+    # In "42 30 050N" the last figures are thousandths of a minute that have lost their point.
+    if any(number >= 60 for number in sixtieths) or any(re.match(r"\d{3}", each) for each in numbers[1:]):
         raise ValueError(Phrase(": minutes and seconds must be under 60"))
     degrees += sum(number / 60**power for power, number in enumerate(sixtieths, 1))
     if degrees > axis.limit:

@@ -33,6 +33,7 @@ from ...config.links import TOKEN_LENGTH
 from ...fleet.words import FORMATS, LAYERS
 from ...geo import Area, Position
 from ...geo.notation import parse_latitude, parse_longitude, parse_position
+from ...intake.quantities import WEIGHT
 from ...intake.spelling import folded, meanings, parse_number, parse_size
 from ...templates import any_of, spellings
 from .quoting import LONGEST_LINE, own_lines
@@ -114,20 +115,28 @@ _AREA = re.compile(
     re.IGNORECASE,
 )
 _SIZE = re.compile(
-    rf"(?<![\w.,-])\d[\d.,]*(?: ?{any_of('units', 'byte', 'kilobyte', 'megabyte')})?\b", re.IGNORECASE
+    rf"(?<![\w.,-])\d[\d.,]*(?: \d{{3}}(?![\d.,]))*(?: ?{any_of('units', 'byte', 'kilobyte', 'megabyte')})?\b",
+    re.IGNORECASE,
 )
 _SMALLEST_SIZE = 40
 _SEND_FILLERS = {*spellings("small-words")["now"], "sst"}
 _BETWEEN_LAYERS = {*spellings("small-words")["and"], ""}
 
-_WEIGHT = rf"(?P<weight>\d[\d.,]*) ?(?:(?P<tonnes>{any_of('units', 'tonne')})|{any_of('units', 'kg')})?"
+_THOUSANDS = r"[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d\d?)?(?![\d]|[.,]\d)"
+_UNIT = rf"(?: ?(?P<unit>{any_of('units', 'kg', 'tonne', 'pound')}))?"
 _SPECIES = r"(?P<species>[^\W\d_]+(?:[ -][^\W\d_]+){0,3})"
-_CATCHES = (
-    re.compile(rf"{_SPECIES}[,:]? {_WEIGHT}(?:[,;]? (?P<rest>.*))?"),
-    re.compile(rf"{_WEIGHT} (?:{any_of('small-words', 'of')} )?{_SPECIES}(?:[,;]? (?P<rest>[-\d].*))?"),
+_CATCHES = [
+    re.compile(pattern)
+    for weight in (rf"(?P<weight>\d[\d.,]*){_UNIT}", rf"(?P<weight>{_THOUSANDS}){_UNIT}")
+    for pattern in (
+        rf"{_SPECIES}[,:]? {weight}(?:[,;]? (?P<rest>.*))?",
+        rf"{weight} (?:{any_of('small-words', 'of')} )?{_SPECIES}(?:[,;]? (?P<rest>[-\d].*))?",
+    )
+]
+_NO_SPECIES = re.compile(
+    rf"\b({any_of('small-words', 'not-a-species')}|{any_of('units', 'kg', 'tonne', 'pound', 'no-weight')})\b"
 )
-_NO_SPECIES = re.compile(rf"\b({any_of('small-words', 'not-a-species')}|kgs?)\b")
-_TEMPERATURE = re.compile(r"(?:^|[,;]? )(?:t|temp|sst)?[ :=]?(-?\d{1,3}(?:[.,]\d\d?)?) ?[°º]?([cf]?)$")
+_TEMPERATURE = re.compile(r"(?:^|[,;]? )(?:t|temp|sst)?[ :=]?(-?(?!00)\d\d?(?:[.,]\d\d?)?) ?[°º]?([cf]?)$")
 
 
 def parse_reply(text: str) -> Reply:
@@ -213,6 +222,8 @@ def _position(text: str) -> Position:
     """
     if not _SIDE.search(text):
         raise InputError("'%(text)s' does not say east or west.", text=text)
+    if re.match(r"(?i)0\d\d \d+ [\d.,]+ ?[NS]", text):  # the end of a weight, and then a latitude
+        raise InputError("'%(text)s' is not a position and a temperature.", text=text)
     return parse_position(text)
 
 
@@ -252,14 +263,25 @@ def _is_latitude(edge: str) -> bool:
 
 
 def _catch(rest: str) -> CatchReport:
-    match = next(filter(None, (pattern.fullmatch(rest.lower()) for pattern in _CATCHES)), None)
-    if match is None or _NO_SPECIES.search(match["species"]):
+    """Read a catch. The figures after a space may be thousands or begin a position, and one reading must work."""
+    readings = set()
+    for match in filter(None, (pattern.fullmatch(rest.lower()) for pattern in _CATCHES)):
+        if not _NO_SPECIES.search(match["species"]):
+            with contextlib.suppress(InputError):
+                kg = _kilograms(match["weight"], match["unit"] or "")
+                readings.add(CatchReport(match["species"], kg, *_place_and_temperature(match["rest"] or "")))
+    if len(readings) != 1:
         raise InputError("CATCH takes a species and a weight.")
-    if match["tonnes"]:
-        kg = 1000 * parse_number(match["weight"])
-    else:  # nobody weighs a catch to the gram, so 1.500 is thousands
-        kg = parse_number(match["weight"], whole=bool(re.search(r"[.,]\d{3}$", match["weight"])))
-    return CatchReport(match["species"], kg, *_place_and_temperature(match["rest"] or ""))
+    return readings.pop()
+
+
+def _kilograms(number: str, unit: str) -> float:
+    if not unit and re.match(r"\d{3} ", number):  # "500 175" is sooner a slip for 500 kg at 17.5 C
+        raise InputError("CATCH takes a species and a weight.")
+    size = WEIGHT.read(f"1 {unit}")
+    # Nobody weighs a catch to the gram, so 1.500 is thousands.
+    whole = size <= 1 and bool(re.search(r"[.,]\d{3}$", number))
+    return round(parse_number(number, whole=whole) * size, 3)
 
 
 def _place_and_temperature(text: str) -> tuple[Position | None, float | None]:

@@ -15,6 +15,7 @@ from .....config import InputError
 from .....config.phrases import Phrase
 from .....intake.files import MEGABYTE, decode_text, encodable
 from .....intake.html_text import visible_text
+from .....templates import any_of
 
 MAX_MAIL_BYTES = 10 * MEGABYTE
 MAX_LINES = 200_000
@@ -28,7 +29,15 @@ _FIELD_TYPES = re.compile(r"message/(global-)?(delivery-status|disposition-notif
 _FIELDS = "text/x-report-fields"
 _HEADER_TYPES = ("message/global-headers", "message/rfc822-headers")
 _HEADERS = "text/rfc822-headers"
-_MBOX_LINES = re.compile(rb"\A(?:>*From [^:\s].*\n)+")  # each program that files a mail may add one
+# Each program that files a mail may add one, also below a header that another has added.
+_MBOX_LINE = re.compile(rb"(?m)^>*From[ \t](?![ \t]*:).*\n")
+_FILTERS_WORD = any_of("mail", "filter-tag")
+_MARKED_TAG = (
+    rf"[-\[{{(<*+=!#_ ]{{1,12}}(?:[\w-]{{1,20}} ){{0,2}}{_FILTERS_WORD}"
+    r"(?:[\w .,:=/%?-]|\([\d.,/]{1,9}\)){0,40}?[\]})>*+=!#_]{1,12}[ :-]{0,4}"
+)  # as in "*** Possible spam (7.1) ***"
+_BARE_TAG = rf"(?:\w{{1,12}} )?{_FILTERS_WORD}(?:-\w{{1,8}})? ?[:?!-]{{1,3}} ?"  # as in "SPAM-LOW:"
+_FILTERS_TAGS = re.compile(rf"(?i)\A(?:{_MARKED_TAG}|{_BARE_TAG}){{1,4}}")
 
 ADDRESS = re.compile(r"(?<![\w.+=%-])\w[\w.+=%'&#$~/-]{0,99}@[\w-]{1,63}(?:\.[\w-]{1,63}){0,8}")
 
@@ -78,7 +87,9 @@ class Letter:
     enclosed: list["Letter"]
 
     def header(self, name: str) -> str:
-        return self.headers.get(name, "")
+        """A header's text. A subject is as its sender wrote it, without the tags that filters put in front."""
+        text = self.headers.get(name, "")
+        return _FILTERS_TAGS.sub("", text) if name == "subject" else text
 
     def with_enclosed(self) -> Iterator["Letter"]:
         yield self
@@ -103,7 +114,7 @@ def open_mail(raw: bytes) -> Letter:
         return _Part(**options)
 
     try:
-        message = BytesParser(new_part).parsebytes(_MBOX_LINES.sub(b"", raw.lstrip()))
+        message = BytesParser(new_part).parsebytes(_without_mbox_lines(raw))
         if sum(map(_text_size, message.walk())) > MAX_TEXT_BYTES:
             raise _over(
                 Phrase(
@@ -117,6 +128,15 @@ def open_mail(raw: bytes) -> Letter:
     if letter.headers.keys().isdisjoint(("from", "to", "subject", "date", "received", "content-type")):
         raise InputError("This is not a mail: it has no headers. Save the whole message as an .eml file.")
     return letter
+
+
+def _without_mbox_lines(raw: bytes) -> bytes:
+    raw = raw.lstrip()
+    start = 0
+    while line := _MBOX_LINE.match(raw, start) or re.compile(rb"\r?\n").match(raw, start):
+        start = line.end()
+    end = found.start() + 1 if (found := re.compile(rb"\n\r?\n").search(raw, start)) else len(raw)
+    return _MBOX_LINE.sub(b"", raw[start:end]) + raw[end:]
 
 
 def _text_size(part: Message) -> int:
