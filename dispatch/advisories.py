@@ -10,6 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from ..config import InputError
+from ..config.phrases import Phrase
 from ..geo import Area, Position
 from ..intake.dates import stamp
 from ..products.model import geojson
@@ -112,7 +113,8 @@ def last_edit(home: Home, advisory_id: int) -> int:
     row = _row(home, advisory_id)
     (edit,) = home.db.execute(
         """SELECT max(id) FROM advisories
-           WHERE region = :region AND observed_at = :observed_at AND bbox = :bbox AND edited_from IS NOT NULL""",
+           WHERE region = :region AND observed_at = :observed_at AND bbox = :bbox
+           AND edited_from IS NOT NULL AND discarded = :discarded""",
         row,
     ).fetchone()
     return int(edit or advisory_id)
@@ -124,17 +126,72 @@ def extent(home: Home, advisory_id: int) -> tuple[Area, datetime]:
     return Area(*json.loads(row["bbox"])), datetime.fromisoformat(row["observed_at"])
 
 
+def to_send_again(home: Home, advisory_id: int) -> Issue:
+    """What a message is made afresh from: its chart as last edited, or one that has replaced it if it was discarded."""
+    row = _row(home, advisory_id)
+    if not row["discarded"]:
+        return as_last_edited(home, advisory_id)
+    kept = [each for each in analyses_of_scene(home, advisory_id) if not is_discarded(home, each)]
+    if not kept:
+        raise InputError("Its chart has been discarded. Send another from Dispatch.")
+    return as_last_edited(home, max(kept))
+
+
 def newest(home: Home, region: str) -> Issue | None:
-    """The region's latest sea, as the coordinator last left it. A forecast or a wrong date is not that."""
-    sql = "SELECT id FROM advisories WHERE region = ? AND observed_at <= ? ORDER BY observed_at DESC, id DESC"
-    row = home.db.execute(sql, [region, stamp(home.now() + timedelta(1))]).fetchone()
-    return None if row is None else as_last_edited(home, row[0])
+    """The region's latest sea, as the coordinator last left it."""
+    return next((as_last_edited(home, each) for each in latest_analyses(home, region, limit=1)), None)
+
+
+def latest_analyses(home: Home, region: str, *, limit: int = 50) -> list[int]:
+    """The ids of a region's analyses, the latest sea first. A forecast, a wrong date or a discarded one is not that."""
+    rows = home.db.execute(
+        """SELECT id FROM advisories WHERE region = ? AND observed_at <= ? AND edited_from IS NULL AND NOT discarded
+           ORDER BY observed_at DESC, id DESC LIMIT ?""",
+        [region, stamp(home.now() + timedelta(1)), limit],
+    )
+    return [each for (each,) in rows]
+
+
+def with_edits(home: Home, advisory_id: int) -> list[int]:
+    """The ids of the analysis that an advisory is or was edited from, and then of all its edits."""
+    rows = home.db.execute(
+        """WITH RECURSIVE
+               earlier (id) AS (VALUES (:id) UNION SELECT edited_from FROM advisories JOIN earlier USING (id)),
+               later (id) AS (
+                   SELECT min(id) FROM earlier UNION SELECT advisories.id FROM advisories JOIN later
+                   ON edited_from = later.id AND region = :region AND observed_at = :observed_at)
+           SELECT id FROM later ORDER BY id""",
+        _row(home, advisory_id),
+    )
+    return [each for (each,) in rows]
+
+
+def is_discarded(home: Home, advisory_id: int) -> bool:
+    return bool(_row(home, advisory_id)["discarded"])
+
+
+def set_discarded(home: Home, advisory_id: int, *, discarded: bool) -> None:
+    """Take an analysis and its edits out of use, or back into it. The archive keeps them either way."""
+    ids = ", ".join(map(str, with_edits(home, advisory_id)))
+    home.db.execute(f"UPDATE advisories SET discarded = ? WHERE id IN ({ids})", [discarded])
+
+
+def is_of_discarded_data(home: Home, advisory_id: int) -> bool:
+    """Whether an advisory is discarded, or the chart that the last run made of the same file is."""
+    row = _row(home, advisory_id)
+    last = home.db.execute(
+        """SELECT discarded FROM advisories JOIN runs ON advisory_id = advisories.id
+           WHERE advisories.region = :region AND observed_at = :observed_at AND source_sha256 = :source_sha256
+           ORDER BY runs.id DESC""",
+        row,
+    ).fetchone()
+    return bool(row["discarded"] or (last and last[0]))
 
 
 def week_before(home: Home, advisory_id: int) -> list[tuple[int, datetime]]:
     """The id and time of the region's last advisory on each of the seven days before, oldest first."""
     rows = home.db.execute(
-        """SELECT id, observed_at FROM advisories WHERE region = :region
+        """SELECT id, observed_at FROM advisories WHERE region = :region AND NOT discarded
            AND observed_at >= date(:observed_at, '-7 days') AND observed_at < date(:observed_at)
            ORDER BY observed_at, id""",
         _row(home, advisory_id),
@@ -167,7 +224,7 @@ def _of_same_scene(home: Home, row: dict[str, Any]) -> list[dict[str, Any]]:
 def nearest(home: Home, position: Position, at: datetime) -> int | None:
     """The advisory that covers a position and lies nearest in time, within a day and a half."""
     rows = home.db.execute(
-        """SELECT id, bbox FROM advisories WHERE observed_at BETWEEN ? AND ?
+        """SELECT id, bbox FROM advisories WHERE observed_at BETWEEN ? AND ? AND NOT discarded
            ORDER BY abs(julianday(observed_at) - julianday(?)), id DESC""",
         [stamp(at + timedelta(days)) for days in (-1.5, 1.5, 0)],
     ).fetchall()
@@ -194,7 +251,10 @@ def strike_out(
     struck = f"advisory {issue.id}: zones {sorted(zones)}, fronts {sorted(fronts)}"
     settings = _row(home, issue.id)["settings"]
     with home.transaction():
-        home.audit(by, "strike out", struck)
+        counts = {"chart": issue.id, "zones": len(zones), "fronts": len(fronts)}
+        home.audit(
+            by, "strike out", Phrase("Chart %(chart)s. Zones: %(zones)s. Fronts: %(fronts)s.", **counts)
+        )
         fingerprint = sha256(struck.encode())
         return store(
             home, issue.region, edited, fingerprint=fingerprint, settings=settings, edited_from=issue.id

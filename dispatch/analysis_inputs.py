@@ -108,7 +108,7 @@ class AnalysisInputs:
         """These inputs with the scale and eddies of the region's last advisory, unless a season may lie between."""
         row = home.db.execute(
             """SELECT id FROM advisories WHERE region = ? AND observed_at >= ? AND observed_at < ?
-               ORDER BY observed_at DESC, id DESC""",
+               AND NOT discarded ORDER BY observed_at DESC, id DESC""",
             [region, stamp(before - _SCALE_HOLDS_FOR), stamp(before)],
         ).fetchone()
         with contextlib.suppress(FrontcastError):  # a damaged record must not cost today's advisory

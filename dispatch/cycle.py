@@ -33,16 +33,17 @@ from .forecast_scores import score_against
 from .home import Home
 from .monitoring import fields, sources
 from .monitoring.outcome import Tally, tally_of_run
-from .outgoing import outbox
+from .outgoing import outbox, reviews
 from .outgoing.orders import region_of
-from .outgoing.planning import queue_advisory, served_on
+from .outgoing.plan import WHY_NOT, Plan
+from .outgoing.planning import queue_advisory
 from .progress import Work
 from .store.records import append, read_mark, write_mark
 
 log = logging.getLogger(__name__)
 
 RunOutcome = Literal["done", "partial", "nothing-new", "stale", "failed"]
-"""`partial` is a run for chosen vessels, after which the schedule still serves the rest."""
+"""`partial` is a run for chosen vessels, after which the schedule still serves those that no review leaves out."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,27 +127,30 @@ def run_cycle(home: Home, request: Request | None = None, *, work: Work | None =
             raise InputError(
                 "%(name)s is not from the home's registry. Add it, or find it there.", name=vessel.name
             )
-    for vessel in home.registry.vessels():
+        if vessel.status != "at-sea":
+            log.warning("%s gets nothing. %s", vessel.name, WHY_NOT["not-at-sea"])
+    fleet = home.registry.vessels()
+    for vessel in fleet:
         if vessel.status == "at-sea" and region_of(home, vessel) is None:
             log.warning(
                 "%s gets nothing: it has no region of this home. Give it one, or a position.", vessel.name
             )
     day, regions = home.now().date(), request.regions or home.settings.regions
-    due = {name: _due(home, name, request, day) for name in regions}
     runs = tuple(run_region(home, name, request, work, day=day) for name in regions)
     mail = exchange(home, work)
     tallies = (
-        tally_of_run(home, run.region, run.issue.id, due[run.region])
+        tally_of_run(home, run.region, run.issue.id, _due(home, run.issue, request, day, fleet))
         for run in runs
         if run.issue is not None and run.outcome != "stale"
     )
     return Cycle(regions=runs, mail=mail, tallies=tuple(tallies))
 
 
-def _due(home: Home, region: str, request: Request, day: date) -> list[Vessel]:
-    if request.vessels is None:
-        return served_on(home, region, day)
-    return [vessel for vessel in request.vessels if region_of(home, vessel) == region]
+def _due(home: Home, issue: Issue, request: Request, day: date, fleet: Sequence[Vessel]) -> list[Vessel]:
+    if request.vessels is not None:
+        return [v for v in request.vessels if v.status == "at-sea" and region_of(home, v) == issue.region]
+    plan = Plan(home, issue)
+    return [vessel for vessel in fleet if not plan.why_not_due(vessel, day)]
 
 
 def run_region(
@@ -163,8 +167,9 @@ def run_region(
         issue = _analysed(home, region, request, work)
         warn_if_dated_ahead(issue.advisory, home.now())
         if request.files or request.options.day:
-            run = send_issue(home, issue, request, work, day=day)
+            run = send_issue(home, _taken_back(home, issue), request, work, day=day)
         else:
+            _refuse_if_discarded(home, issue)
             issue = _news_or_last_sent(home, issue)
             run = _refuse_if_stale(home, issue) or send_issue(home, issue, request, work, day=day)
     except sqlite3.OperationalError:
@@ -231,6 +236,22 @@ def _fetch_fields(home: Home, region: str, area: Area, at: datetime, work: Work,
         fields.remember(home, region, fetched)
 
 
+def _taken_back(home: Home, issue: Issue) -> Issue:
+    """The advisory of a file or a day that a person has chosen, who thus wants it even if it was discarded."""
+    if advisories.is_discarded(home, issue.id):
+        advisories.set_discarded(home, issue.id, discarded=False)
+    return issue
+
+
+def _refuse_if_discarded(home: Home, issue: Issue) -> None:
+    if advisories.is_of_discarded_data(home, issue.id):
+        advisories.set_discarded(home, issue.id, discarded=True)
+        raise InputError(
+            "The newest data is that of a chart that was discarded, so nothing was sent. Wait for newer data, "
+            "or take the chart back under Archive, Charts."
+        )
+
+
 def _news_or_last_sent(home: Home, fetched: Issue) -> Issue:
     """The advisory to send: this one, unless the last one sent is as new.
 
@@ -238,7 +259,7 @@ def _news_or_last_sent(home: Home, fetched: Issue) -> Issue:
     """
     last = home.db.execute(
         """SELECT advisories.id FROM advisories JOIN runs ON advisories.id = advisory_id
-           WHERE advisories.region = :region AND outcome = 'done' AND rehearsal = :rehearsal
+           WHERE advisories.region = :region AND outcome = 'done' AND rehearsal = :rehearsal AND NOT discarded
            AND observed_at BETWEEN date(:fetched) AND :tomorrow
            AND (observed_at > :fetched OR source_name != :source) ORDER BY observed_at DESC""",
         {
@@ -271,13 +292,17 @@ def send_issue(
 ) -> RegionRun:
     """Queue an advisory for the vessels of its region that are to be served and do not have it."""
     outcome: RunOutcome = "done" if request.vessels is None else "partial"
-    vessels = _due(home, issue.region, request, day or home.now().date())
+    vessels = _due(home, issue, request, day or home.now().date(), home.registry.vessels())
     if "done" in outbox.run_outcomes(home, issue.id):
         outcome = "nothing-new"
     hold = request.hold or home.settings.approval
     routine = not (request.files or request.options.day) and request.vessels is None
+    hold = hold or reviews.pending(home, issue.id) is not None
+    if request.note and request.vessels is None:  # a note for chosen vessels is for them alone
+        left_out = review.left_out if (review := reviews.of_scene(home, issue.id)) else ()
+        reviews.record(home, issue.id, note=request.note, chosen=(), left_out=left_out, approved=not hold)
     queued = queue_advisory(
-        home, issue, vessels, note=request.note, hold=hold, routine=routine, by=request.by, work=work
+        home, issue, vessels, note=request.note or None, hold=hold, routine=routine, by=request.by, work=work
     )
     return RegionRun(issue.region, outcome, queued=tuple(queued), issue=issue)
 

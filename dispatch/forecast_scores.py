@@ -77,11 +77,26 @@ def score_against(home: Home, issue: Issue) -> None:
             home.db.execute(sql, dataclasses.astuple(score))
 
 
+def score_afresh(home: Home, advisory_id: int) -> None:
+    """Score an advisory's day again from the charts in use, after it has been discarded or taken back."""
+    sql = "SELECT region, date(observed_at) FROM advisories WHERE id = ?"
+    region, day = home.db.execute(sql, [advisory_id]).fetchone()
+    home.db.execute(
+        """DELETE FROM forecast_scores WHERE region = ?
+           AND (day = ? OR (SELECT discarded FROM advisories WHERE id = advisory_id))""",
+        [region, day],
+    )
+    sql = "SELECT max(id) FROM advisories WHERE region = ? AND date(observed_at) = ? AND NOT discarded"
+    if last := home.db.execute(sql, [region, day]).fetchone()[0]:
+        with contextlib.suppress(FrontcastError):
+            score_against(home, advisories.load(home, last))
+
+
 def _days_before(home: Home, issue: Issue) -> Iterator[Issue]:
     """The last advisory of each day that may have forecast this one, oldest first."""
     at = issue.advisory.observed_at
     ids = home.db.execute(
-        """SELECT max(id) FROM advisories WHERE region = ? AND observed_at BETWEEN ? AND ?
+        """SELECT max(id) FROM advisories WHERE region = ? AND observed_at BETWEEN ? AND ? AND NOT discarded
            GROUP BY substr(observed_at, 1, 10) ORDER BY observed_at""",
         [issue.region, stamp(at - _LONGEST_LEAD - _ON_TIME_WITHIN), stamp(at - _ON_TIME_WITHIN)],
     ).fetchall()

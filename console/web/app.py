@@ -24,6 +24,7 @@ from . import (
     inbox,
     login,
     messages,
+    names,
     settings,
     today,
     users,
@@ -33,7 +34,21 @@ from . import (
 from .context import Site, here, site
 from .words import _
 
-_SUBJECTS = (login, today, dispatch, messages, charts, fleet, inbox, archive, settings, waters, users, api)
+_SUBJECTS = (
+    login,
+    today,
+    dispatch,
+    messages,
+    names,
+    charts,
+    fleet,
+    inbox,
+    archive,
+    settings,
+    waters,
+    users,
+    api,
+)
 
 # Windows takes these from its registry, where an editor may have made them text/plain. With our
 # `nosniff`, a browser would then refuse the file.

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
@@ -19,23 +20,25 @@ from ...dispatch.archive.catches import import_logbook
 from ...dispatch.archive.export import export
 from ...dispatch.archive.history import PlotSubject, history_plot
 from ...dispatch.archive.published import deliveries_csv, statement_csv
-from ...dispatch.archive.search import STATES, find_advisories
+from ...dispatch.archive.search import STATES, discarded_among, find_advisories, find_deliveries
 from ...dispatch.archive.verify import verify
 from ...dispatch.coordinator import timelines
+from ...dispatch.outgoing.deliveries import Delivery
 from ...encoder.plots import label
+from ...fleet.finding import Match, all_names, search
+from . import log_lines
 from .context import (
     PAGE_ROWS,
     Page,
     Reply,
     actor,
-    chosen_deliveries,
     chosen_period,
     chosen_region,
-    chosen_vessel_id,
     download,
     go,
     home,
     language,
+    number,
     uploaded,
 )
 from .words import _, said
@@ -45,22 +48,47 @@ pages = Blueprint("archive", __name__, url_prefix="/archive")
 _MAX_CSV_ROWS = 100_000
 
 
+@dataclass(frozen=True, slots=True)
+class Found:
+    """The vessels that the arguments `vessel` or `vessel_id` ask for."""
+
+    matches: list[Match]
+    ids: list[int] | None
+    """None where none is asked for. A whole name or identifier stands for its own vessels alone."""
+
+
+def _found_vessels() -> Found:
+    text = f"#{vessel_id}" if (vessel_id := number("vessel_id")) else request.args.get("vessel", "").strip()
+    if not text:
+        return Found([], None)
+    matches = search(home().db, text)
+    return Found(matches, [each.id for each in matches if each.whole] or [each.id for each in matches])
+
+
+def _found_deliveries(vessels: Found, limit: int) -> list[Delivery]:
+    state, before = request.args.get("state") or None, number("before")
+    return find_deliveries(
+        home(), chosen_period(), vessel_id=vessels.ids, state=state, before_id=before, limit=limit
+    )
+
+
 @pages.get("")
 def messages() -> Reply:
+    vessels = _found_vessels()
     try:
-        found, problem = chosen_deliveries(limit=PAGE_ROWS + 1), ""
+        found, problem = _found_deliveries(vessels, PAGE_ROWS + 1), ""
     except InputError as error:
         found, problem = [], said(error)
-    names = [vessel.name for vessel in home().registry.vessels(retired=True)]
+    names = all_names(home().db)
     page = render_template(
-        "archive.html", page=Page.starting(found), states=STATES, names=names, problem=problem
+        "archive.html", page=Page.starting(found), states=STATES, names=names, found=vessels, problem=problem
     )
     return page, 400 if problem else 200
 
 
 @pages.get("/messages.csv")
 def messages_csv() -> Response:
-    found = chosen_deliveries(limit=_MAX_CSV_ROWS + 1)
+    found = _found_deliveries(_found_vessels(), _MAX_CSV_ROWS + 1)
     if len(found) > _MAX_CSV_ROWS:
         raise InputError(_("That is too many messages for one table. Choose a shorter period."))
     return download(deliveries_csv(found), "deliveries.csv", "text/csv")
@@ -69,40 +97,54 @@ def messages_csv() -> Response:
 @pages.get("/charts")
 def charts() -> str:
     entries = find_advisories(home(), chosen_period(), limit=Page.offset() + PAGE_ROWS + 1)
-    return render_template("charts.html", page=Page.of(entries))
+    page = Page.of(entries)
+    return render_template(
+        "charts.html", page=page, discarded=discarded_among(home(), [e.id for e in page.rows])
+    )
 
 
 @pages.get("/charts/<int:advisory_id>")
 def chart(advisory_id: int) -> str:
     return render_template(
-        "chart.html", issue=advisories.load(home(), advisory_id), origin=timelines.origin(home(), advisory_id)
+        "chart.html",
+        issue=advisories.load(home(), advisory_id),
+        origin=timelines.origin(home(), advisory_id),
+        discarded=advisories.is_discarded(home(), advisory_id),
     )
 
 
-def _statement() -> statements.Statement:
+def _statement(vessels: Found) -> statements.Statement:
     month = request.args.get("month") or f"{home().now():%Y-%m}"
-    return statements.statement(home(), month, vessel_id=chosen_vessel_id())
+    return statements.statement(home(), month, vessel_id=vessels.ids)
 
 
 @pages.get("/statement")
-def statement() -> str:
-    found = _statement()
+def statement() -> Reply:
+    vessels = _found_vessels()
+    try:
+        found = _statement(vessels)
+    except InputError as error:
+        return render_template("statement.html", found=vessels, problem=error), 400
     page = Page.of(found.lines)
     header, *rows, total = statements.statement_rows(found, language=language(), lines=page.rows)
+    totals = [total]
+    if page.number > 1 or page.has_more:
+        totals = [(_("This page"), *total[1:]), statements.total_row(found, _("All pages"), language())]
     return render_template(
         "statement.html",
         note=statements.statement_note(language()),
         statement=found,
+        found=vessels,
         page=page,
         header=header,
         rows=rows,
-        total=total,
+        total_rows=totals,
     )
 
 
 @pages.get("/statement.<any(csv, pdf):ending>")
 def statement_file(ending: str) -> Response:
-    found = _statement()
+    found = _statement(_found_vessels())
     name = f"statement-{found.month}.{ending}"
     if ending == "csv":
         return download(statement_csv(found), name, "text/csv")
@@ -152,7 +194,7 @@ def logbook() -> Reply:
 @pages.get("/log")
 def log() -> str:
     lines = timelines.log_lines(home(), limit=PAGE_ROWS + 1, offset=Page.offset())
-    return render_template("log.html", page=Page.starting(lines))
+    return render_template("log.html", page=Page.starting(lines), worded=log_lines.worded)
 
 
 @pages.get("/backup")

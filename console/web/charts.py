@@ -12,6 +12,7 @@ from werkzeug.wrappers import Response
 from ...dispatch import advisories
 from ...dispatch.advisories import Issue
 from ...dispatch.archive.search import redraw
+from ...dispatch.coordinator import review
 from ...dispatch.store.records import ArchiveError
 from ...encoder.order import Order
 from ...encoder.wording import Words
@@ -31,6 +32,7 @@ from .words import _, share
 pages = Blueprint("charts", __name__)
 
 _COAST_STEPS = 1200  # across its longer side
+_NEARLY_THE_REGION = 0.85  # a grid ends half a pixel short of each edge, and a file may leave out some land
 
 
 def marker(name: str, position: Position, state: str = "", url: str = "") -> dict[str, Any]:
@@ -67,6 +69,13 @@ def cautions(advisory: Advisory) -> list[str]:
         )
         texts.insert(0, warning)
     return texts
+
+
+@pages.app_template_global()
+def part_covered(issue: Issue) -> float | None:
+    """The share of its region that a chart covers, if that is little enough to tell of."""
+    covered = review.coverage(home(), issue)
+    return covered if covered < _NEARLY_THE_REGION else None
 
 
 def newest_chart(region: str | None) -> tuple[Issue | None, ArchiveError | None]:

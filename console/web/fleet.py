@@ -9,14 +9,15 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError
 from ...config.layers import LAYERS, USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT
-from ...config.phrases import joined
+from ...config.phrases import Phrase, joined
 from ...config.steaming import USUAL_SPEED_KT
 from ...dispatch.archive.search import find_deliveries
 from ...dispatch.archive.statement import statement
-from ...dispatch.coordinator import timelines
+from ...dispatch.coordinator import review, timelines
+from ...dispatch.outgoing import deliveries
 from ...dispatch.outgoing.orders import region_of, region_order
 from ...encoder.onboard.viewer import viewer_html
-from ...fleet.cells import CellError, from_cells, to_cells
+from ...fleet.cells import CONTACT_COLUMNS, CellError, from_cells, to_cells
 from ...fleet.checks import doubts
 from ...fleet.lists import apply_import, export_list, plan_import
 from ...fleet.switching import ViewerFormat, plan_switch, with_picture
@@ -26,6 +27,8 @@ from ...geo import Area
 from ...intake.spelling import folded
 from .charts import marker, newest_chart
 from .context import Page, Reply, actor, download, go, go_back, home, numbers, uploaded
+from .forms import _as_first_shown
+from .log_lines import field_title
 from .words import _, link_title, said, species_title
 
 pages = Blueprint("fleet", __name__, url_prefix="/fleet")
@@ -150,30 +153,51 @@ def edit(vessel_id: int | None = None) -> Reply:
         usual_limits=(USUAL_WIND_LIMIT_KT, USUAL_WAVE_LIMIT_M),
         scales=[(FAHRENHEIT.write(False), "°C"), (FAHRENHEIT.write(True), "°F")],
     )
+    shown = to_cells(old) | {"species": ", ".join(map(_species_spelling, old.species))}
+    form = functools.partial(form, was=shown, contact_columns=CONTACT_COLUMNS)
     if request.method == "GET":
-        return form(
-            cells=to_cells(old) | {"species": ", ".join(map(_species_spelling, old.species))},
-            days=old.send_days,
-            faults={},
-        )
+        return form(cells=shown, days=old.send_days, faults={})
     cells = {column: cell for column, cell in request.form.items() if column in HEADERS}
+    was = _as_first_shown() if vessel_id else {}
     if "layers_by" in request.form:
-        # A new tick is a choice, even where the list above it was left alone.
-        own = request.form["layers_by"] == "own" or (old.layers is None and "ticked_layers" in request.form)
-        cells["layers"] = _ticked_layers(old) if own else ""
+        cells["layers"] = _ticked_layers(was.get("layers", shown["layers"]))
     days = tuple(day for day in range(7) if day in numbers("weekdays"))
+    edits = _edits(cells | {"send_days": write_days(days)}, was)
+    form = functools.partial(form, cells=shown | edits, days=days if "send_days" in edits else old.send_days)
     try:
-        saved = _save(vessel_id, cells | {"send_days": write_days(days)})
+        _refuse_clashes(edits, was, shown)
+        saved = _save(vessel_id, edits)
     except CellError as error:
         unmarked = (
-            f"{column}: {said(fault)}" for column, fault in error.faults.items() if column not in cells
+            f"{field_title(column)}: {said(fault)}"
+            for column, fault in error.faults.items()
+            if column not in cells
         )
         problem = "\n".join([_("Nothing was saved. Mend what is marked."), *unmarked])
-        return form(cells=cells, days=days, faults=error.faults, problem=problem), 400
+        return form(faults=error.faults, problem=problem), 400
     except InputError as error:
-        return form(cells=cells, days=days, faults={}, problem=error), 400
-    flash(_("Saved."))
+        return form(faults={}, problem=error), 400
     return go(".vessel", vessel_id=saved.id)
+
+
+def _edits(cells: dict[str, str], was: dict[str, str]) -> dict[str, str]:
+    """The cells that were changed in the form. Only these are saved, so a form left open undoes no newer edit."""
+    changed = {column for column, cell in cells.items() if cell != was.get(column)}
+    for pair in CONTACT_COLUMNS:  # an address is only right for its own link
+        changed |= set(pair) if changed & set(pair) else set()
+    return {column: cell for column, cell in cells.items() if column in changed}
+
+
+def _refuse_clashes(edits: dict[str, str], was: dict[str, str], now: dict[str, str]) -> None:
+    faults = {
+        column: Phrase(
+            "Meanwhile, somebody changed this to '%(value)s'. Save again to replace that.", value=now[column]
+        )
+        for column, cell in edits.items()
+        if column in was and column in now and now[column] not in (was[column], cell)
+    }
+    if faults:
+        raise CellError(faults)
 
 
 def _species_spelling(key: str) -> str:
@@ -194,24 +218,37 @@ def set_cells(vessel_id: int) -> Reply:
         _save(vessel_id, cells)
     except CellError as error:
         raise InputError(joined(" ", error.faults.values())) from error
-    flash(_("Saved."))
     return go_back(otherwise="fleet.show")
 
 
-def _ticked_layers(old: Vessel) -> str:
-    """The ticked layers, as a cell. Those that the vessel had keep their order, which the ticks cannot show."""
+def _ticked_layers(before: str) -> str:
+    """The form's layers, as a cell. Those of the cell `before` keep their order, which the ticks cannot show."""
     ticked = request.form.getlist("ticked_layers")
-    return write_layers(
-        tuple(name for name in dict.fromkeys((*(old.layers or ()), *LAYERS)) if name in ticked)
-    )
+    # A new tick is a choice, even where the list above it was left alone.
+    if request.form["layers_by"] != "own" and (before or not ticked):
+        return ""
+    in_order = sorted(LAYERS, key=lambda name: before.find(name) if name in before else len(before))
+    return write_layers(tuple(name for name in in_order if name in ticked))
 
 
 def _save(vessel_id: int | None, cells: dict[str, str]) -> Vessel:
+    """Save a vessel, and say what that has done to any message that waits for it."""
     registry = home().registry
     with home().transaction():
         if vessel_id is None:
-            return registry.add(with_picture(from_cells(cells, registry.choices), home().links), by=actor())
-        return registry.update(from_cells(cells, registry.choices, registry.get(vessel_id)), by=actor())
+            saved = registry.add(with_picture(from_cells(cells, registry.choices), home().links), by=actor())
+        else:
+            saved = registry.update(from_cells(cells, registry.choices, registry.get(vessel_id)), by=actor())
+    flash(_("Saved."))
+    if review.withdraw_unwanted(home(), saved, by=actor()):
+        flash(_("It is not at sea, so the chart that waited for it is withdrawn."), "warn")
+    elif made := review.refresh(home(), vessel_id=saved.id, by=actor()):
+        first = deliveries.get(home(), made[0])
+        flash(
+            said(first.detail) if first.state == "failed" else _("Its waiting message has been made afresh."),
+            "warn",
+        )
+    return saved
 
 
 @pages.post("/<int:vessel_id>/unflag")

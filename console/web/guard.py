@@ -1,4 +1,7 @@
-"""Who may do what. A route needs a login unless it is listed here, and any change needs a coordinator."""
+"""Who may do what. A route needs a login unless it is listed here.
+
+Any change needs a coordinator, but that of one's own password.
+"""
 
 import hmac
 import logging
@@ -29,6 +32,7 @@ _FOR_COORDINATORS = {
     "fleet.export",
     "fleet.edit",
     "fleet.import_list",
+    "fleet.switch",
 }
 
 _POLICY = (
@@ -96,7 +100,11 @@ def _admit() -> Response | None:
         if g.user is None:
             return go("login.log_in", next=None if changing or request.path == "/" else request.full_path)
         restricted = {request.blueprint, request.endpoint} & _FOR_COORDINATORS
-        if changing or restricted or request.path.startswith("/settings"):
+        if (
+            (changing and request.endpoint != "login.own_password")
+            or restricted
+            or request.path.startswith("/settings")
+        ):
             require_coordinator()
     if changing and not same_secret(request.form.get("csrf", ""), csrf_token()):
         abort(400, _("That page was out of date, so nothing was done. Load it again."))

@@ -7,6 +7,7 @@ from ...dispatch.coordinator import timelines
 from ...dispatch.transports.mail.receipts import read_mail
 from .context import PAGE_ROWS, Page, Reply, actor, download, go, home, numbers
 from .guard import require_coordinator
+from .names import may_read
 
 pages = Blueprint("inbox", __name__, url_prefix="/inbox")
 
@@ -49,8 +50,8 @@ def _text(record: timelines.Received, raw: bytes) -> str:
 
 
 def _permitted(mail_id: int) -> tuple[timelines.Received, bytes]:
-    """A mail, if this user may read it. Anyone may read a receipt. Other mail can hold a vessel's PIN."""
+    """A mail, if this user may read it."""
     record, raw = timelines.received_mail(home(), mail_id)
-    if record.kind != "receipt":
+    if not may_read(mail_id):
         require_coordinator()
     return record, raw

@@ -19,6 +19,8 @@ class Job:
     then: str
     """The page to go to when it is done."""
     stage: Stage = "analysing"
+    back: str = ""
+    """The page to go back to if it fails, with what was typed there."""
     done: int = 0
     total: int = 0
     problem: str = ""

@@ -1,8 +1,8 @@
-"""Logging in and out, and making the first coordinator."""
+"""Logging in and out, and changing one's own password, and making the first coordinator."""
 
-from flask import Blueprint, abort, g, render_template, request, session
+from flask import Blueprint, abort, flash, g, render_template, request, session
 
-from ...config import InputError
+from ...config import FrontcastError, InputError
 from ...dispatch.coordinator import accounts
 from .context import Reply, go, go_back, home, site
 from .guard import same_secret
@@ -16,7 +16,7 @@ def log_in() -> Reply:
     problem, status = "", 200
     if request.method == "POST":
         try:
-            if _start_session():
+            if _start_session(request.form["name"]):
                 return go_back()
             problem, status = _("That name or password is wrong."), 400
         except accounts.ThrottledError:
@@ -32,6 +32,31 @@ def log_out() -> Reply:
     return go("login.log_in")
 
 
+@pages.route("/password", methods=["GET", "POST"])
+def own_password() -> Reply:
+    """Any user may change their own password. That ends their other logins."""
+    if request.method == "GET":
+        return render_template("password.html")
+    name = g.user.name
+    try:
+        if not accounts.is_password(home(), name, request.form["old"], address=request.remote_addr or ""):
+            raise InputError("That is not your present password.")
+        accounts.set_password(home(), name, new_password(), by=name)
+    except FrontcastError as error:
+        return render_template("password.html", problem=error), 400
+    _start_session(name)
+    flash(_("Your password is changed."))
+    return go("today.show")
+
+
+def new_password() -> str:
+    """The password that a form gives, unless it was typed differently the second time."""
+    password = request.form["password"]
+    if request.form.get("again", password) != password:
+        raise InputError(_("The two passwords differ. Type them again."))
+    return password
+
+
 @pages.route("/setup/<secret>", methods=["GET", "POST"])
 def set_up(secret: str) -> Reply:
     if accounts.users(home()):
@@ -40,20 +65,19 @@ def set_up(secret: str) -> Reply:
         abort(403, _("Open the set-up link that Frontcast printed when it last started."))
     if request.method == "GET":
         return render_template("setup.html")
-    name, password = request.form["name"], request.form["password"]
     try:
-        if password != request.form["again"]:
-            raise InputError(_("The two passwords differ. Type them again."))
-        accounts.add_user(home(), name, password, "coordinator", by="set-up link", first=True)
+        accounts.add_user(
+            home(), request.form["name"], new_password(), "coordinator", by="set-up link", first=True
+        )
     except InputError as error:
         return render_template("setup.html", problem=error), 400
-    _start_session()
+    _start_session(request.form["name"])
     return go("today.show")
 
 
-def _start_session() -> bool:
+def _start_session(name: str) -> bool:
     address = request.remote_addr or ""
-    secret = accounts.log_in(home(), request.form["name"], request.form["password"], address=address)
+    secret = accounts.log_in(home(), name, request.form["password"], address=address)
     if secret is not None:
         session.pop("csrf", None)  # a token known before the login is worth nothing after it
         session["login"], session.permanent = secret, True

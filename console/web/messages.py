@@ -9,19 +9,19 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError, MessageError
 from ...config.formats import FORMATS, Format
-from ...config.links import Link, find_link, price
+from ...config.links import Link, find_link
 from ...dispatch import advisories
-from ...dispatch.coordinator import actions, timelines
+from ...dispatch.coordinator import actions, review, timelines
 from ...dispatch.outgoing import deliveries
-from ...dispatch.outgoing.encoding import Encoded
-from ...dispatch.outgoing.orders import Wishes, region_of, usable_contact
-from ...dispatch.outgoing.planning import encode_one
+from ...dispatch.outgoing.orders import region_of, usable_contact
+from ...dispatch.outgoing.plan import Entry, Plan
 from ...encoder.accuracy import error_c
 from ...encoder.formats import decode
 from ...fleet.vessel import Vessel
 from .charts import marker
 from .context import Reply, actor, download, go, go_back, home, number
 from .drawable import drawable
+from .names import vessel_label
 from .words import _
 
 pages = Blueprint("messages", __name__)
@@ -62,6 +62,9 @@ def show(delivery_id: int) -> str:
         "message.html",
         delivery=delivery,
         parts=parts,
+        entry=Entry.of(home(), home().registry.get(delivery.vessel_id), parts)
+        if delivery.vessel_id
+        else None,
         contents=_contents(payloads, delivery.format, is_advisory=delivery.advisory_id is not None),
         events=timelines.events(home(), delivery_id),
         receipts=timelines.receipts(home(), delivery_id),
@@ -94,6 +97,12 @@ def act(delivery_id: int, action: str) -> Reply:
         actions.dismiss(home(), delivery_id, by=actor())
     elif action == "cancel":
         flash(_("Messages withdrawn: %(n)s.", n=len(actions.cancel(home(), ids, by=actor()))))
+    elif action == "release" and review.has_changed(home(), ids):
+        flash(
+            _("Something has changed since that page was opened, so nothing was sent. Look at it again."),
+            "warn",
+        )
+        return go("dispatch.approval")
     elif action == "release":
         flash(_("Messages on their way: %(n)s.", n=len(actions.release(home(), ids, by=actor()))))
     else:
@@ -114,55 +123,92 @@ def act(delivery_id: int, action: str) -> Reply:
 
 @pages.get("/fleet/<int:vessel_id>/preview")
 def preview(vessel_id: int) -> str:
-    vessel = home().registry.get(vessel_id)
-    link, encoded = _trial(vessel)
-    if encoded is None:
-        return render_template("preview.html", vessel=vessel, encoded=None)
-    format = _asked_format(link) or (encoded.order.format if encoded.order.link else link.formats[0])
-    parts = encoded.message.parts if encoded.message else ()
-    carried = [link.carried(part, format) for part in parts]
+    """What a vessel gets, as it is or with the `size` and `format` asked for, of the newest chart or a `message`'s."""
+    saved = home().registry.get(vessel_id)
+    vessel, link = _as_tried(saved)
+    if (plan := _plan(vessel)) is None:
+        return render_template("preview.html", vessel=vessel, entry=None)
+    fresh = plan.entry(vessel)
+    entry, obstacle = _shown(plan, saved, vessel, fresh), plan.obstacles([vessel]).get(vessel.id)
+    is_fresh = entry.payloads(home()) == fresh.payloads(home())
+    why_not = obstacle.why_not if obstacle else plan.why_not_due(vessel, home().now().date())
+    format = entry.format or _formats_on(vessel, link)[0]
     least, most = FORMATS[format].preview_sizes
-    size = encoded.order.limit or link.usual_size
+    is_first_link = entry.contact == vessel.contacts[0]
+    size = min((is_first_link and vessel.message_bytes) or link.usual_size, link.limit)
     return render_template(
         "preview.html",
         vessel=vessel,
+        issue=plan.issue,
         link=link,
-        encoded=encoded,
+        entry=entry,
+        shortened=fresh.shortened,
+        passed_over=why_not or ("no-news" if plan.is_skipped(fresh) else None),
+        made=obstacle.recorded[0] if obstacle and obstacle.recorded else None,
         format=format,
+        is_first_link=is_first_link,
+        formats_cell=", ".join(dict.fromkeys((format, *vessel.formats))),
         size=size,
         least=min(least, size, link.limit // 2),
         most=min(max(most, size), link.limit),
-        carried=carried,
-        cost=price(*map(link.cost, carried)),
-        error_c=_error_c(encoded),
-        contents=_contents(parts, format),
-        markers=[marker(vessel.name, vessel.position)] if vessel.position else [],
+        error_c=_error_c(plan, fresh) if is_fresh else None,
+        contents=_contents(entry.payloads(home()), format),
+        markers=[marker(vessel_label(vessel.id, vessel.name), vessel.position)] if vessel.position else [],
     )
 
 
 @pages.get("/fleet/<int:vessel_id>/preview/file")
 def preview_file(vessel_id: int) -> Response:
-    encoded = _trial(home().registry.get(vessel_id))[1]
-    if encoded is None or encoded.message is None:
-        raise InputError(encoded.problem if encoded else _("There is no chart yet."))
-    return _as_file(encoded.message.parts[0], "preview", encoded.order.format)
+    saved = home().registry.get(vessel_id)
+    vessel = _as_tried(saved)[0]
+    if (plan := _plan(vessel)) is None:
+        raise InputError(_("There is no chart yet."))
+    entry = _shown(plan, saved, vessel, plan.entry(vessel))
+    if entry.format is None:
+        raise InputError(entry.detail)
+    return _as_file(entry.payloads(home())[0], "preview", entry.format)
 
 
-def _trial(vessel: Vessel) -> tuple[Link, Encoded | None]:
-    """The newest advisory as the vessel would get it, or at the size and format asked for. None with no advisory."""
-    contact, region = usable_contact(vessel, home().registry.flags()), region_of(home(), vessel)
-    link = find_link(home().links, contact.link)
+def _as_tried(vessel: Vessel) -> tuple[Vessel, Link]:
+    """A vessel as it would be if the size and format asked for were saved, and the link that it would be sent by."""
+    link = find_link(home().links, usable_contact(vessel, home().registry.flags()).link)
+    format, size = _asked_format(link), number("size")
+    if (
+        format and format != _formats_on(vessel, link)[0]
+    ):  # a size suits only the format that it was chosen for
+        formats = tuple(dict.fromkeys((format, *vessel.formats)))
+        vessel = dataclasses.replace(vessel, formats=formats, message_bytes=None)
+    return dataclasses.replace(vessel, message_bytes=size or vessel.message_bytes), link
+
+
+def _formats_on(vessel: Vessel, link: Link) -> Sequence[Format]:
+    return [format for format in vessel.formats if format in link.formats] or link.formats
+
+
+def _plan(vessel: Vessel) -> Plan | None:
+    """The plan of the newest chart, or of the chart and the note of the message that is named."""
+    if delivery_id := number("message"):
+        old = deliveries.get(home(), delivery_id)
+        if old.advisory_id is not None and old.vessel_id == vessel.id:
+            return Plan(home(), advisories.to_send_again(home(), old.advisory_id), note=old.note)
+    region = region_of(home(), vessel)
     issue = advisories.newest(home(), region) if region else None
     if issue is None:
-        return link, None
-    wishes = Wishes(_asked_format(link), number("size"))
-    return link, encode_one(home(), issue, vessel, contact, wishes=wishes, within_budget=not wishes.size)
-
-
-def _error_c(encoded: Encoded) -> float | None:
-    if encoded.message is None or encoded.advisory_id is None:
         return None
-    return error_c(advisories.load(home(), encoded.advisory_id).advisory, encoded.order, encoded.message)
+    plan = Plan(home(), issue, routine=True)
+    waiting = plan.waiting(vessel)
+    return Plan(home(), issue, note=waiting.note) if waiting else plan
+
+
+def _shown(plan: Plan, saved: Vessel, tried: Vessel, fresh: Entry) -> Entry:
+    """The message that waits for the vessel, unless there is none or another size or format is being tried."""
+    return (plan.waiting(saved) if tried == saved else None) or fresh
+
+
+def _error_c(plan: Plan, entry: Entry) -> float | None:
+    if entry.encoded is None or entry.encoded.message is None:
+        return None
+    return error_c(plan.issue.advisory, entry.encoded.order, entry.encoded.message)
 
 
 def _asked_format(link: Link) -> Format | None:

@@ -2,31 +2,38 @@
 
 from flask import Blueprint, flash, render_template, request
 
+from ...config import InputError
 from ...dispatch.coordinator import accounts
 from .context import Reply, actor, go, home
+from .login import new_password
 from .words import _
 
 pages = Blueprint("users", __name__, url_prefix="/settings")
 
 
 @pages.get("/users")
-def show(new_token: str = "") -> str:
+def show(new_token: str = "", problem: InputError | None = None) -> str:
     users, tokens = accounts.users(home()), accounts.tokens(home())
     return render_template(
-        "users.html", users=users, tokens=tokens, roles=accounts.ROLES, new_token=new_token
+        "users.html", users=users, tokens=tokens, roles=accounts.ROLES, new_token=new_token, problem=problem
     )
+
+
+@pages.errorhandler(InputError)
+def refused(error: InputError) -> Reply:
+    """The same page, with the name and role that were typed."""
+    return show(problem=error), 400
 
 
 @pages.post("/users/add")
 def add_user() -> Reply:
-    form = request.form
-    accounts.add_user(home(), form["name"], form["password"], form["role"], by=actor())
+    accounts.add_user(home(), request.form["name"], new_password(), request.form["role"], by=actor())
     return _saved()
 
 
 @pages.post("/users/password")
 def set_password() -> Reply:
-    accounts.set_password(home(), request.form["name"], request.form["password"], by=actor())
+    accounts.set_password(home(), request.form["name"], new_password(), by=actor())
     return _saved()
 
 

@@ -7,6 +7,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from ...config.links import price
 from ...intake.tables import csv_bytes
 from ..outgoing.deliveries import Delivery
 from .statement import Statement
@@ -70,10 +71,9 @@ def statement_json(statement: Statement) -> dict[str, Any]:
 
 
 def statement_csv(statement: Statement) -> bytes:
-    """A statement as CSV. It has no row for the total, so that its columns can be summed."""
-    rows = (
-        [statement.month, *_named(line, _LINE_KEYS).values(), statement.currency] for line in statement.lines
-    )
+    """A statement as CSV, to the cent like the page and the PDF. It has no total, so that its columns can be summed."""
+    lines = (_named(line, _LINE_KEYS) | {"cost": price(line.cost)} for line in statement.lines)
+    rows = ([statement.month, *line.values(), statement.currency] for line in lines)
     return csv_bytes(("month", *_LINE_KEYS, "currency"), rows)
 
 

@@ -1,6 +1,7 @@
 """Finding deliveries and advisories by vessel, date and state."""
 
 import typing
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
 
@@ -14,6 +15,8 @@ from ..outgoing import deliveries
 from ..outgoing.deliveries import Delivery
 
 STATES: tuple[str, ...] = typing.get_args(deliveries.State)
+
+_FEW_VESSELS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,21 +52,30 @@ def find_deliveries(
     home: Home,
     period: Period = ALL_TIME,
     *,
-    vessel_id: int | None = None,
+    vessel_id: int | Collection[int] | None = None,
     state: str | None = None,
     before_id: int | None = None,
     limit: int = -1,
 ) -> list[Delivery]:
-    """The deliveries of a period, newest first. `before_id` continues from the last of an earlier page."""
+    """The deliveries of a period, to one vessel, several or all, newest first.
+
+    `before_id` continues from the last of an earlier page.
+    """
     if state is not None and state not in STATES:
         raise InputError("There is no state '%(state)s'. %(hint)s", state=state, hint=suggest(state, STATES))
     # The plus signs keep SQLite on the index that gives rows in order, so that a page costs a page.
-    state_test = "+state = ?" if vessel_id else "state = ?"
-    tests = {"vessel_id = ?": vessel_id, state_test: state}
+    ids = [vessel_id] if isinstance(vessel_id, int) else vessel_id
+    is_few = ids is not None and len(ids) <= _FEW_VESSELS
+    whose = (
+        ""
+        if ids is None
+        else f"{'+' * (not is_few and bool(state))}vessel_id IN ({', '.join(map(str, ids))})"
+    )
+    tests: dict[str, object] = {"+state = ?" if is_few else "state = ?": state}
     if before_id is not None:
         tests["(created_at, id) < (SELECT created_at, id FROM deliveries WHERE id = ?)"] = before_id
     given = {test: value for test, value in tests.items() if value is not None}
-    where = " AND ".join([period.holds("created_at"), *given])
+    where = " AND ".join(filter(None, [period.holds("created_at"), whose, *given]))
     return deliveries.select(home, where, *given.values(), order="created_at DESC, id DESC", limit=limit)
 
 
@@ -97,18 +109,24 @@ def find_advisories(
     before_id: int | None = None,
     limit: int = -1,
 ) -> list[AdvisoryEntry]:
-    """The advisories observed in a period, newest first. `daily` keeps the last of each region's day.
+    """The advisories observed in a period, newest first. `daily` keeps the last in use of each region's day.
 
     `before_id` continues from the last of an earlier page.
     """
     where = f"{period.holds('observed_at')} AND region = ifnull(?, region)"
     if daily:
+        where += " AND NOT discarded"
         where = f"id IN (SELECT max(id) FROM advisories WHERE {where} GROUP BY region, substr(observed_at, 1, 10))"
     if before_id is not None:
         where += f" AND (observed_at, id) < (SELECT observed_at, id FROM advisories WHERE id = {before_id:d})"
     columns = ", ".join(ADVISORY_COLUMNS)
     sql = f"SELECT {columns} FROM advisories WHERE {where} ORDER BY observed_at DESC, id DESC LIMIT ?"
     return [AdvisoryEntry(*row) for row in home.db.execute(sql, [region, limit])]
+
+
+def discarded_among(home: Home, advisory_ids: Collection[int]) -> set[int]:
+    sql = f"SELECT id FROM advisories WHERE discarded AND id IN ({', '.join(map(str, advisory_ids))})"
+    return {each for (each,) in home.db.execute(sql)}
 
 
 def redraw(home: Home, issue: Issue, *, language: Language | None = None) -> bytes:

@@ -86,22 +86,29 @@ def remove_user(home: Home, name: str, *, by: str) -> None:
 
 def log_in(home: Home, name: str, password: str, *, address: str) -> str | None:
     """A new session's secret, or None for a wrong name or password. Raises ThrottledError."""
+    if not is_password(home, name, password, address=address):
+        return None
+    secret = secrets.token_urlsafe(32)
+    with home.transaction():
+        home.db.execute("DELETE FROM sessions WHERE until < ?", [stamp(home.now())])
+        until = stamp(home.now() + SESSION_LASTS)
+        home.db.execute("INSERT INTO sessions VALUES (?, ?, ?)", [_digest(secret), _key(name), until])
+        home.audit(find_user(home, name).name, "log in", address)
+    return secret
+
+
+def is_password(home: Home, name: str, password: str, *, address: str) -> bool:
+    """Whether a password is a user's. Wrong tries are counted, and too many raise ThrottledError."""
     from werkzeug.security import check_password_hash
 
     # The name is hashed because people type passwords into it.
     attempt = [_digest(_key(name)), _network(address)]
     _count_as_failed(home, attempt)
-    row = home.db.execute("SELECT password_hash, name FROM users WHERE key = ?", [_key(name)]).fetchone()
+    row = home.db.execute("SELECT password_hash FROM users WHERE key = ?", [_key(name)]).fetchone()
     if not check_password_hash(row[0] if row else _decoy(), _composed(password)) or row is None:
-        return None
-    secret = secrets.token_urlsafe(32)
-    with home.transaction():
-        home.db.execute("DELETE FROM login_failures WHERE user = ? AND address = ?", attempt)
-        home.db.execute("DELETE FROM sessions WHERE until < ?", [stamp(home.now())])
-        until = stamp(home.now() + SESSION_LASTS)
-        home.db.execute("INSERT INTO sessions VALUES (?, ?, ?)", [_digest(secret), _key(name), until])
-        home.audit(row[1], "log in", address)
-    return secret
+        return False
+    home.db.execute("DELETE FROM login_failures WHERE user = ? AND address = ?", attempt)
+    return True
 
 
 def _network(address: str) -> str:

@@ -8,10 +8,11 @@ from ...config.phrases import Phrase, joined
 from ...fleet.vessel import Vessel
 from ...intake.files import encodable
 from ..home import Home
-from ..outgoing import deliveries, outbox
+from ..outgoing import deliveries, outbox, outdated, reviews
 from ..outgoing.orders import usable_contact
 from ..outgoing.outbox import Occasion
-from ..outgoing.planning import encode_again, encode_text, queue_one
+from ..outgoing.plan import WHY_NOT
+from ..outgoing.planning import encode_again, encode_text, hold_afresh, queue_one
 from ..store.occasions import OccasionKey
 from ..store.records import sha256
 from . import timelines
@@ -20,12 +21,26 @@ _UNDER_WAY = {"held": Phrase("held"), "queued": Phrase("queued"), "sending": Phr
 
 
 def release(home: Home, delivery_ids: Iterable[int], *, by: str) -> list[int]:
-    """Let held messages go, whatever held them. Returns the ids now queued."""
-    with home.transaction():
-        held = [d for d in (deliveries.get(home, each) for each in delivery_ids) if d.state == "held"]
-        for delivery in held:
+    """Let held messages go, whatever held them. Returns the ids now queued.
+
+    The advisory of a vessel that has been edited since is first made afresh.
+    """
+    asked = [deliveries.get(home, each) for each in delivery_ids]
+    stale, ids = outdated.reasons(home, asked), [delivery.id for delivery in asked]
+    for delivery in asked:
+        if delivery.state == "held":
             _refuse_other_mode(home, delivery)
+    for delivery in asked:
+        if stale.get(delivery.id) == outdated.VESSEL_CHANGED:
+            ids += hold_afresh(home, delivery, stale[delivery.id], by=by)
+    with home.transaction():
+        held = [d for d in (deliveries.get(home, each) for each in dict.fromkeys(ids)) if d.state == "held"]
+        for delivery in held:
             deliveries.move(home, delivery.id, "queued", by=by)
+        for advisory_id, note in {
+            (d.advisory_id, d.note) for d in held if d.advisory_id and d.kind == "advisory"
+        }:
+            reviews.approve(home, advisory_id, note)
         if queued := [delivery.id for delivery in held]:
             home.audit(by, "release", _listed(queued))
     return queued
@@ -63,9 +78,11 @@ def resend(home: Home, delivery_id: int, *, by: str) -> list[int]:
         )
     vessel = home.registry.get(old.vessel_id)
     if vessel.status == "retired":
-        raise InputError("%(name)s is retired. Set its status to at-sea first.", name=vessel.name)
+        raise InputError("%(name)s is retired. Put it back in service first.", name=vessel.name)
     # A message that never left is made under its own occasion, which no run then repeats.
     never_left = old.state == "superseded" or old.occasion.cause == "unmet"
+    if never_left and old.kind == "advisory" and vessel.status != "at-sea" and old.occasion.cause != "resend":
+        raise InputError(joined(": ", [vessel.name, WHY_NOT["not-at-sea"]]))
     key = old.occasion.once_met if never_left else OccasionKey.of("resend", old.occasion)
     if outbox.is_live(home, key, vessel.id):
         return []
@@ -77,7 +94,7 @@ def resend(home: Home, delivery_id: int, *, by: str) -> list[int]:
     hold = old.state == "superseded" and old.reason != "no-news"
     ids = queue_one(home, occasion, vessel, contact, encoded, hold=hold, within_budget=False)
     if ids:
-        home.audit(by, "resend", f"{old.id} as {_listed(ids)}")
+        home.audit(by, "resend", f"{old.id} → {_listed(ids)}")
     return ids
 
 

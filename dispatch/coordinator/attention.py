@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Literal
 
-from ...fleet.vessel import Vessel
+from ...fleet.vessel import Contact, Vessel
 from ...intake.dates import stamp
 from ..home import Home
 from ..monitoring import fields, health, sources
@@ -50,12 +50,19 @@ def _unsent(home: Home, vessels: Sequence[Vessel]) -> Iterator[Concern]:
             continue
         key = OccasionKey.of("advisory", region, observed)
         made = "occasion IN (?, ?) AND +rehearsal = ?"
+        made += " AND NOT ifnull((SELECT discarded FROM advisories WHERE advisories.id = advisory_id), 0)"
         if not deliveries.select(home, made, key, OccasionKey.of("unmet", key), home.rehearsal, limit=1):
             yield Concern("unsent", region=region, since=observed)
 
 
 def held(home: Home) -> list[Delivery]:
     return deliveries.select(home, "state = 'held' AND rehearsal = ?", home.rehearsal)
+
+
+def count_awaiting_approval(home: Home) -> int:
+    """How many messages wait for approval, however many parts each has."""
+    sql = "SELECT count(*) FROM deliveries WHERE state = 'held' AND rehearsal = ? AND reason = 'approval' AND part = 1"
+    return int(home.db.execute(sql, [home.rehearsal]).fetchone()[0])
 
 
 def unsettled(home: Home, state: Literal["failed", "uncertain"]) -> list[Delivery]:
@@ -80,6 +87,19 @@ def unsettled(home: Home, state: Literal["failed", "uncertain"]) -> list[Deliver
         *(state, stamp(home.now() - _FAILURES_MATTER_FOR), home.rehearsal),
         order="created_at DESC, id DESC",
     )
+
+
+def needs_new_address(home: Home, failure: Delivery) -> bool:
+    """Whether a failed message is best mended by correcting its vessel's address.
+
+    That is so once every address has been found dead. A rehearsal marks none, so there the refusal itself tells.
+    """
+    if failure.vessel_id is None or failure.state != "failed":
+        return False
+    contacts, flags = home.registry.get(failure.vessel_id).contacts, home.registry.flags()
+    if failure.rehearsal:
+        return failure.reason in ("refused", "bounced") and Contact(failure.link, failure.address) in contacts
+    return all((failure.vessel_id, contact) in flags for contact in contacts)
 
 
 def _messages(home: Home) -> Iterator[Concern]:

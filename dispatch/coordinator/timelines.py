@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from typing import Any
+from typing import Any, Literal
 
 from ...config import InputError
 from ...config.phrases import from_json
@@ -11,6 +11,7 @@ from ...intake.dates import stamp
 from ..home import Home
 from ..outgoing import deliveries
 from ..outgoing.deliveries import Delivery
+from ..store.occasions import OccasionKey
 from ..store.records import load_blob
 
 RECENT = timedelta(days=14)
@@ -47,9 +48,15 @@ class Received:
 
 @dataclass(frozen=True, slots=True)
 class LogLine:
+    """Something that was done: an action of the audit log, a region's run, or a change to a vessel."""
+
     at: str
     actor: str
+    source: Literal["audit", "runs", "vessel_changes"]
+    subject: str
+    """The region's or the vessel's name."""
     action: str
+    """What was done, how the run ended, or which of the vessel's fields was changed."""
     detail: str
 
 
@@ -57,25 +64,37 @@ _RECEIVED = """SELECT detail_phrase, id, received_at, kind, sender, subject, det
                (SELECT name FROM vessels WHERE vessels.id = vessel_id), sha256 FROM mails"""
 
 
-def latest_messages(home: Home) -> dict[int | None, list[Delivery]]:
-    """The parts of the last message to each vessel in service, if it is recent, by the vessel's id.
+def latest_messages(home: Home) -> dict[int | None, list[list[Delivery]]]:
+    """The parts of each vessel's latest messages, by id: its last advisory, then the last day's notices and answers.
 
-    A day skipped for want of news counts as a message, unless the coordinator then sent one all the same.
+    A day skipped for want of news counts as an advisory, unless the coordinator then sent one all the same.
+    Of a message that was tried again, only the last try is given.
     """
-    shown = "+rehearsal = ? AND (+state != 'superseded' OR reason = 'no-news')"
-    live = f"{shown} AND created_at >= '{stamp(home.now() - RECENT)}'"
-    parts = deliveries.select(
+    shown = "+rehearsal = ?1 AND (+state != 'superseded' OR reason = 'no-news')"
+    advisories = deliveries.select(
         home,
         f"""{shown} AND (occasion, vessel_id) IN (
-                SELECT (SELECT occasion FROM deliveries WHERE vessel_id = vessels.id AND {live}
+                SELECT (SELECT occasion FROM deliveries
+                        WHERE vessel_id = vessels.id AND {shown} AND +kind = 'advisory' AND created_at >= ?2
                         ORDER BY created_at DESC, id DESC LIMIT 1), id
                 FROM vessels WHERE status != 'retired')""",
-        *(home.rehearsal, home.rehearsal),
+        *(home.rehearsal, stamp(home.now() - RECENT)),
     )
-    messages: dict[int | None, list[Delivery]] = {}
-    for part in parts:
-        messages.setdefault(part.vessel_id, []).append(part)
-    return {key: [p for p in found if p.reason != "no-news"] or found for key, found in messages.items()}
+    others = deliveries.select(
+        home,
+        f"""created_at >= ?2 AND {shown} AND +kind IN ('notice', 'answer') AND NOT (state = 'failed' AND EXISTS (
+                SELECT 1 FROM deliveries AS later
+                WHERE later.replaces = deliveries.id AND +later.state != 'superseded'))""",
+        *(home.rehearsal, stamp(home.now() - timedelta(days=1))),
+        order="created_at, id",
+    )
+    parts: dict[tuple[int | None, OccasionKey], list[Delivery]] = {}
+    for part in (*advisories, *others):
+        parts.setdefault((part.vessel_id, part.occasion), []).append(part)
+    messages: dict[int | None, list[list[Delivery]]] = {}
+    for (vessel_id, _), found in parts.items():
+        messages.setdefault(vessel_id, []).append([p for p in found if p.reason != "no-news"] or found)
+    return messages
 
 
 def whole_message(home: Home, delivery: Delivery) -> list[Delivery]:
@@ -125,6 +144,12 @@ def received(home: Home, *, unread: bool, limit: int = -1, offset: int = 0) -> l
     return [_received(*row) for row in home.db.execute(sql, [limit, offset])]
 
 
+def is_receipt(home: Home, mail_id: int) -> bool:
+    return bool(
+        home.db.execute("SELECT 1 FROM mails WHERE id = ? AND kind = 'receipt'", [mail_id]).fetchone()
+    )
+
+
 def count_unread(home: Home) -> int:
     return int(home.db.execute("SELECT count(*) FROM mails WHERE needs_reading").fetchone()[0])
 
@@ -149,9 +174,10 @@ def log_lines(home: Home, *, limit: int, offset: int = 0) -> list[LogLine]:
     """Who sent or changed what, newest first: the audit log, the runs and the registry's changes together."""
     latest = "SELECT * FROM ({} ORDER BY {}.id DESC LIMIT :limit + :offset)"
     sources = {
-        "audit": "SELECT at, actor, action, detail FROM audit",
-        "runs": "SELECT at, actor, 'run ' || region, trim(outcome || ' ' || detail) FROM runs",
-        "vessel_changes": """SELECT at, actor, name, field || ': ' || old || ' → ' || new
+        "audit": "SELECT at, actor, 'audit', '', action, detail FROM audit",
+        "runs": "SELECT at, actor, 'runs', region, outcome, detail FROM runs",
+        "vessel_changes": """SELECT at, actor, 'vessel_changes', name, field,
+                                    iif(field = 'vessel', '', old || ' → ' || new)
                              FROM vessel_changes JOIN vessels ON vessels.id = vessel_id""",
     }
     union = " UNION ALL ".join(latest.format(sql, table) for table, sql in sources.items())

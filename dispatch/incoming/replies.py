@@ -15,13 +15,13 @@ from ...intake.dates import stamp
 from ...intake.files import decode_text
 from ...products.model.advisory import Advisory
 from ...templates import catalogue
-from .. import advisories
 from ..home import CLOCK_SKEW, Home
 from ..outgoing import deliveries, outbox
 from ..outgoing.encoding import Encoded
-from ..outgoing.orders import Wishes, region_of, usable_contact
+from ..outgoing.orders import Wishes, usable_contact
 from ..outgoing.outbox import Occasion
-from ..outgoing.planning import encode_one, encode_text, queue_one
+from ..outgoing.plan import Plan
+from ..outgoing.planning import encode_text, queue_one
 from ..store.occasions import OccasionKey, caused_by
 from ..store.records import append, read_mark, write_mark
 from ..transports.heard import Incoming
@@ -205,9 +205,7 @@ class VesselMail:
         return None
 
     def _advisory(self, request: Send) -> tuple[Occasion, Encoded] | None:
-        region = region_of(self.home, self.vessel)
-        issue = None if region is None else advisories.newest(self.home, region)
-        if issue is None or outbox.is_withheld(self.home, issue.id):
+        if (plan := Plan.of_answer(self.home, self.vessel)) is None:
             self.notes.append(Phrase("It asks for the advisory, and there is no approved one to send."))
             return None
         link = self.home.links.get(self._contact.link)
@@ -215,11 +213,12 @@ class VesselMail:
         # A skipper who asks for 800 bytes means the message, not the headers that some links also count.
         headers = link.carried(b"", "text") if link and link.counts == "mail" else 0
         wishes = Wishes(format, request.size and request.size + headers, request.area, layers=request.layers)
-        encoded = encode_one(self.home, issue, self.vessel, self._contact, wishes=wishes)
+        issue, encoded = plan.issue, plan.entry(self.vessel, self._contact, wishes).encoded
+        assert encoded is not None
         key = OccasionKey.of("answer", self.mail_id, "advisory", *request.layers)
         if request.layers and encoded.message and not _has_layers(issue.advisory, encoded.order):
             return self._lacking(request, key)
-        return Occasion(key, "answer", issue.id, by="the vessel"), encoded
+        return Occasion(key, "answer", issue.id, plan.note, by="the vessel"), encoded
 
     def _lacking(self, request: Send, key: OccasionKey) -> tuple[Occasion, Encoded]:
         """A few words, in place of a whole advisory that lacks what was asked for."""

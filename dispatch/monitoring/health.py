@@ -116,7 +116,7 @@ def _of_data(home: Home, region: str) -> Iterator[Concern]:
 
 def newest_observation(home: Home, region: str) -> str | None:
     """When the region's latest sea was observed. A forecast or a wrong date is not that."""
-    sql = "SELECT max(observed_at) FROM advisories WHERE region = ? AND observed_at <= ?"
+    sql = "SELECT max(observed_at) FROM advisories WHERE region = ? AND observed_at <= ? AND NOT discarded"
     observed: str | None = home.db.execute(sql, [region, stamp(home.now() + timedelta(1))]).fetchone()[0]
     return observed
 

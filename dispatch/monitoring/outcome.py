@@ -14,7 +14,7 @@ from ...fleet.vessel import Vessel
 from ...intake.dates import stamp
 from .. import advisories
 from ..home import Home
-from ..outgoing import deliveries
+from ..outgoing import deliveries, reviews
 from ..outgoing.deliveries import ARRIVED, Delivery, Reason
 from ..outgoing.orders import region_of
 from ..store.occasions import caused_by
@@ -124,6 +124,8 @@ def _of_region(home: Home, region: str, at_sea: Sequence[Vessel], cutoff: dateti
     if since is None:
         return None
     due = [vessel for vessel in at_sea if since.weekday() in vessel.send_days]
+    if run and run.advisory_id and (review := reviews.of_scene(home, run.advisory_id)):
+        due = [vessel for vessel in due if not review.leaves_out(vessel, since.date())]
     messages = _messages(home, run.advisory_id if run else None, datetime.combine(since.date(), time(), UTC))
     released = functools.cache(lambda: _released_since(home, cutoff))
     missed = []

@@ -27,8 +27,8 @@ def _money_left(home: Home, vessel: Vessel, *, replacing_unsent: bool = False) -
     return vessel.monthly_budget - float(spent)
 
 
-def affords(home: Home, vessel: Vessel, cost: float) -> bool:
-    left = _money_left(home, vessel)
+def affords(home: Home, vessel: Vessel, cost: float, *, replacing_unsent: bool = False) -> bool:
+    left = _money_left(home, vessel, replacing_unsent=replacing_unsent)
     return left is None or cost == 0 or cost <= left + _ROUNDING
 
 

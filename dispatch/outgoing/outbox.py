@@ -211,7 +211,7 @@ def has_newer(home: Home, delivery: Delivery) -> bool:
 
 
 def _observed(advisory_id: str) -> str:
-    return f"(SELECT observed_at FROM advisories WHERE advisories.id = {advisory_id})"
+    return f"(SELECT observed_at FROM advisories WHERE advisories.id = {advisory_id} AND NOT discarded)"
 
 
 def run_outcomes(home: Home, advisory_id: int) -> set[str]:

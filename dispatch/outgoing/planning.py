@@ -1,9 +1,8 @@
-"""Turning an advisory or a notice into recorded messages, one for each vessel."""
+"""Carrying out a plan or a notice: recording a message for each vessel, and making one again."""
 
 import dataclasses
-from collections import defaultdict
-from collections.abc import Collection, Sequence
-from datetime import date, datetime
+from collections.abc import Sequence
+from datetime import datetime
 
 from ...config import BudgetError, FrontcastError
 from ...config.layers import LAYERS
@@ -19,19 +18,14 @@ from ..advisories import Issue
 from ..home import Home
 from ..progress import Work
 from ..store.occasions import OccasionKey
-from . import budget, deliveries, news, outbox
+from . import budget, deliveries, outbox, outdated
 from .deliveries import Delivery
-from .encoding import Encoded, OrdersToTry, encode_all, encode_first
-from .orders import OrderWriter, Wishes, region_of, usable_contact
+from .encoding import Encoded
+from .orders import Wishes, usable_contact
 from .outbox import Occasion, Parcel
+from .plan import Entry, Plan, gets_second_chance
 
 _DISMISS = "UPDATE deliveries SET dismissed = ? WHERE occasion = ? AND vessel_id = ?"
-
-
-def served_on(home: Home, region: str, day: date) -> list[Vessel]:
-    """The vessels at sea in a region whose schedule includes a day."""
-    at_sea = (v for v in home.registry.vessels() if v.status == "at-sea" and day.weekday() in v.send_days)
-    return [vessel for vessel in at_sea if region_of(home, vessel) == region]
 
 
 def queue_advisory(
@@ -39,60 +33,44 @@ def queue_advisory(
     issue: Issue,
     vessels: Sequence[Vessel],
     *,
-    note: str = "",
+    note: str | None = None,
     hold: bool = False,
     again: bool = False,
     routine: bool = False,
     by: str = "",
     work: Work | None = None,
 ) -> list[int]:
-    """Encode and record an advisory for each vessel that has not been given it. Returns the new ids.
-
-    With `hold`, the messages wait for approval. With `again`, a vessel's unsent or cancelled
-    message is made anew. One that has been sent never is. A `routine` run is one for which nobody
-    chose the scene or the vessels, and does not bill for a sea of which it has no news.
-    """
-    work = work or Work()
-    occasion = Occasion(issue.key, "advisory", issue.id, note, by=by, doubtful=_may_have_gone(home, issue))
-    occasions = advisories.occasions_of_scene(home, issue.id)
-    vessels = [v for v in vessels if _lacks(home, v, _of_scene(home, occasions, v), again=again)]
-    if not vessels:
-        return []
-    if home.templates:
+    """Record what a chart's `Plan` gives these vessels. Returns the new ids. With `hold`, they wait for approval."""
+    work, plan = work or Work(), Plan(home, issue, note=note, again=again, routine=routine)
+    occasion = Occasion(
+        issue.key, "advisory", issue.id, plan.note, by=by, doubtful=_may_have_gone(home, issue)
+    )
+    if home.templates and len(plan.obstacles(vessels)) < len(vessels):
         check_templates(home.templates)
-    writer, flags = OrderWriter(home, issue, note), home.registry.flags()
-    sharing: dict[OrdersToTry, list[tuple[Vessel, Contact]]] = defaultdict(list)
-    ids: list[int] = []
-    for vessel in vessels:
-        contact = usable_contact(vessel, flags)
-        try:
-            orders = writer.orders(vessel, contact)
-        except FrontcastError as error:
-            ids += queue_one(home, occasion, vessel, contact, Encoded(Order("text"), None, cause(error)))
-            continue
-        spared = routine and home.settings.no_news != "send"
-        spared = spared and all(each.reason == "no-news" for each in _of_scene(home, occasions, vessel))
-        if spared and (since := news.no_news_since(home, issue, vessel, orders[0])):
-            with home.transaction():
-                if not _of_scene(home, occasions, vessel):
-                    ids += _skip(home, occasion, vessel, contact, news.no_news(since), hold=hold)
-        else:
-            sharing[orders].append((vessel, contact))
-    done = len(vessels) - sum(map(len, sharing.values()))
-    results = encode_all(writer.advisory, list(sharing), processes=work.processes)
-    for group, encoded in zip(sharing.values(), results, strict=True):
+    ids, done = [], 0
+    for group in plan.entries(vessels, processes=work.processes):
         with home.transaction():
-            for vessel, contact in group:
-                recorded = _of_scene(home, occasions, vessel)
-                if _lacks(home, vessel, recorded, again=again):  # unless another process was quicker
-                    ids += queue_one(
-                        home, _make_way(home, occasion, recorded), vessel, contact, encoded, hold=hold
-                    )
+            for entry in group:
+                ids += _queue_entry(home, plan, occasion, entry, hold=hold or plan.awaits_approval)
         done += len(group)
-        work.report("encoding", done, len(vessels))
+        if group:
+            work.report("encoding", done, len(vessels))
         if work.stop.is_set():
             break
     return ids
+
+
+def _queue_entry(home: Home, plan: Plan, occasion: Occasion, entry: Entry, *, hold: bool) -> list[int]:
+    """Record one entry, unless another process was quicker. The caller holds a transaction."""
+    vessel, contact = entry.vessel, entry.contact
+    if contact is None:
+        return []
+    recorded = plan.recorded([vessel])[vessel.id]
+    if entry.encoded is None:
+        return [] if recorded else _skip(home, occasion, vessel, contact, entry.detail, hold=hold)
+    if not plan.is_owed(vessel, recorded):
+        return []
+    return queue_one(home, _make_way(home, occasion, recorded), vessel, contact, entry.encoded, hold=hold)
 
 
 def _skip(
@@ -109,38 +87,11 @@ def _skip(
     return ids
 
 
-def _of_scene(home: Home, occasions: Collection[OccasionKey], vessel: Vessel) -> list[Delivery]:
-    """A vessel's messages of one scene, oldest first, with any that followed an expired one."""
-    found = [delivery for key in occasions for delivery in outbox.recorded(home, key, vessel.id)]
-    for expired in list(filter(_gets_second_chance, found)):
-        found += outbox.recorded(home, OccasionKey.of("after", expired.id), vessel.id)
-    return sorted(found, key=lambda delivery: delivery.id)
-
-
-def _gets_second_chance(delivery: Delivery) -> bool:
-    """Whether a run makes this message again.
-
-    An expired message never left, so a run makes it once more, unless a person has dealt with it.
-    """
-    return delivery.reason == "expired" and not delivery.dismissed and delivery.occasion.cause != "after"
-
-
-def _lacks(home: Home, vessel: Vessel, recorded: Sequence[Delivery], *, again: bool) -> bool:
-    """Whether a vessel is owed a message of a scene, given those recorded for it so far."""
-    live = [d for d in recorded if d.state != "superseded" and not _gets_second_chance(d)]
-    if again or not recorded:
-        return all(delivery.state in deliveries.UNSENT for delivery in live)
-    if not live:  # expired, or withdrawn for a fresh one that could then not be made
-        return recorded[-1].reason != "cancelled" and not outbox.has_newer(home, recorded[-1])
-    held_for_budget = all(delivery.reason == "budget" for delivery in live)
-    return held_for_budget and budget.affords(home, vessel, sum(delivery.cost for delivery in live))
-
-
 def _make_way(home: Home, occasion: Occasion, recorded: Sequence[Delivery]) -> Occasion:
     """Withdraw what is unsent, and give the occasion for the new message. An expired one keeps its own."""
     for old in recorded:
         deliveries.move(home, old.id, "superseded", "newer", by=occasion.by)
-    if expired := next(filter(_gets_second_chance, recorded), None):
+    if expired := next(filter(gets_second_chance, recorded), None):
         return dataclasses.replace(occasion, key=OccasionKey.of("after", expired.id), replaces=expired.id)
     return occasion
 
@@ -156,25 +107,6 @@ def _may_have_gone(home: Home, issue: Issue) -> bool:
     return bool(found.fetchone())
 
 
-def encode_one(
-    home: Home,
-    issue: Issue,
-    vessel: Vessel,
-    contact: Contact,
-    *,
-    note: str = "",
-    wishes: Wishes | None = None,
-    within_budget: bool = True,
-) -> Encoded:
-    """What one vessel would get, recording nothing."""
-    try:
-        writer = OrderWriter(home, issue, note)
-        orders = writer.orders(vessel, contact, wishes, within_budget=within_budget)
-    except FrontcastError as error:
-        return Encoded(Order("text"), None, cause(error))
-    return dataclasses.replace(encode_first(writer.advisory, orders), advisory_id=issue.id)
-
-
 def encode_again(
     home: Home,
     old: Delivery,
@@ -188,13 +120,34 @@ def encode_again(
     if old.advisory_id is None:
         return encode_text(home, old.note, contact)
     try:
-        issue = advisories.as_last_edited(home, old.advisory_id)
+        issue = advisories.to_send_again(home, old.advisory_id)
     except FrontcastError as error:
         return Encoded(Order("text"), None, cause(error))
     if old.kind == "answer":  # the skipper may have asked for another sea than usual, or for layers
         layers = tuple(layer for layer in LAYERS if layer in old.occasion.about.split())
         wishes = dataclasses.replace(wishes or Wishes(), area=old.area, layers=layers)
-    return encode_one(home, issue, vessel, contact, note=old.note, wishes=wishes, within_budget=within_budget)
+    entry = Plan(home, issue, note=old.note).entry(vessel, contact, wishes, within_budget=within_budget)
+    assert entry.encoded is not None
+    return entry.encoded
+
+
+def hold_afresh(home: Home, old: Delivery, why: str, *, by: str) -> list[int]:
+    """Make a held message anew, with its note, for its vessel and its chart as they are now. It is still held."""
+    assert old.vessel_id is not None
+    vessel = home.registry.get(old.vessel_id)
+    contact = usable_contact(vessel, home.registry.flags())
+    encoded = encode_again(home, old, vessel, contact)
+    occasion = dataclasses.replace(Occasion.of(old), by=by)
+    with home.transaction():
+        parts = [
+            each for each in outbox.recorded(home, old.occasion, vessel.id) if each.state != "superseded"
+        ]
+        if old not in parts or any(part.state != "held" for part in parts):
+            return []
+        for part in parts:
+            deliveries.move(home, part.id, "superseded", "newer", why, by=by)
+        tell_again_of_unmet(home, occasion, vessel.id)
+        return queue_one(home, occasion, vessel, contact, encoded, hold=True)
 
 
 def encode_text(home: Home, text: str, contact: Contact) -> Encoded:
@@ -244,6 +197,8 @@ def queue_one(
         home.db.execute(_DISMISS, [True, _unmet(occasion), vessel.id])
         if occasion.advisory_id is not None:
             outbox.supersede_older(home, vessel.id, occasion.advisory_id)
+        if occasion.kind == "advisory":
+            outdated.remember_vessel(home, vessel.id)
         if within_budget and not budget.affords(home, vessel, parcel.cost):
             parcel = dataclasses.replace(parcel, state="held", reason="budget")
         elif hold:

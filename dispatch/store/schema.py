@@ -334,3 +334,26 @@ def effort_and_learning(db: sqlite_utils.Database) -> None:
             PRIMARY KEY (region, vessel_id)
         );
     """)
+
+
+@migrations()
+def reviews_and_discarded_charts(db: sqlite_utils.Database) -> None:
+    """Keep the coordinator's choices for each chart, and let a chart be taken out of use.
+
+    Both are working state with no seal. The audit log tells who decided what.
+    """
+    db.executescript("""
+        ALTER TABLE advisories ADD discarded INTEGER NOT NULL DEFAULT 0;
+        CREATE TABLE reviews (
+            id INTEGER PRIMARY KEY,
+            advisory_id INTEGER NOT NULL REFERENCES advisories,
+            rehearsal INTEGER NOT NULL,
+            at TEXT NOT NULL,
+            note TEXT NOT NULL,
+            chosen TEXT NOT NULL,
+            left_out TEXT NOT NULL,
+            approved INTEGER NOT NULL
+        );
+        CREATE INDEX reviews_by_advisory ON reviews (advisory_id);
+        CREATE INDEX reviews_by_time ON reviews (at);
+    """)

@@ -52,6 +52,14 @@
     const follow = () => {
       slider.value = (100 * Math.log(field.value / least)) / Math.log(most / least);
     };
+    // The old price and its button go at once, so that neither is taken for the new size's.
+    const working = () => {
+      const price = document.getElementById("price");
+      latest++;
+      served.delete(price);
+      const isSize = field.value && field.checkValidity();
+      price.replaceChildren(isSize ? document.getElementById("working").content.cloneNode(true) : "");
+    };
     let timer;
     form.onsubmit = (event) => event.preventDefault();
     form.oninput = ({ target }) => {
@@ -59,6 +67,7 @@
       else follow();
       slider.ariaValueText = field.value;
       clearTimeout(timer);
+      working();
       if (!field.value || !field.checkValidity()) return;
       timer = setTimeout(() => {
         history.replaceState(null, "", `?${new URLSearchParams(new FormData(form))}`);

@@ -16,7 +16,8 @@ from frontcast.config import FrontcastError
 from frontcast.dispatch import advisories
 from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.outgoing.planning import encode_one, queue_advisory
+from frontcast.dispatch.outgoing.plan import Plan
+from frontcast.dispatch.outgoing.planning import queue_advisory
 from frontcast.dispatch.progress import Work
 
 
@@ -40,7 +41,7 @@ def main(folder, kills, seed):
     chance = random.Random(seed)
     with Home.open(folder) as home:
         fleet = home.registry.vessels()
-        encode_one(home, advisories.newest(home, "main"), fleet[0], fleet[0].contacts[0])
+        Plan(home, advisories.newest(home, "main")).entry(fleet[0])
     killed = full = 0
     while killed < kills:
         room = chance.randrange(35_000, 200_000) if chance.random() < 0.25 else None

@@ -16,7 +16,8 @@ from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.incoming.inbox import work_through
 from frontcast.dispatch.outgoing import deliveries
-from frontcast.dispatch.outgoing.planning import queue_advisory, served_on
+from frontcast.dispatch.outgoing.plan import Plan
+from frontcast.dispatch.outgoing.planning import queue_advisory
 from frontcast.dispatch.progress import Work
 from frontcast.dispatch.transports.mail.mailboxes import store_mail
 from frontcast.fleet.vessel import Contact, Vessel
@@ -126,9 +127,9 @@ class Office:
         return [run.outcome for run in runs]
 
     def queue(self, **options):
-        return queue_advisory(
-            self.home, self.issue(), served_on(self.home, "main", self.clock.now.date()), **options
-        )
+        plan, fleet = Plan(self.home, self.issue()), self.home.registry.vessels()
+        due = [vessel for vessel in fleet if not plan.why_not_due(vessel, self.clock.now.date())]
+        return queue_advisory(self.home, plan.issue, due, **options)
 
     def send(self, **options):
         self.queue(**options)

@@ -38,7 +38,7 @@ def test_what_is_struck_out_noted_and_approved_is_what_is_sent(console, office):
     assert [round(zone.position.latitude) for zone in got.zones] == [43]
     assert [front.strength for front in got.fronts] == ["strong"]
     assert got.note == "Gale tonight"
-    assert re.search("Coordinator release", coordinator.read("/archive/log"))
+    assert re.search("Coordinator Approved messages", coordinator.read("/archive/log"))
 
 
 def test_the_total_is_the_sum_of_the_prices(console, office):
@@ -64,10 +64,14 @@ def test_striking_out_can_be_undone_and_a_stale_review_is_refused(console, offic
     prepare(coordinator, office, vessels=ana.id, zones=[0, 1])
     refusal = coordinator.post(f"/dispatch/prepare?advisory={original.id}", 400, vessels=ana.id, zones=0)
     assert "has changed" in words(refusal)
-    page = coordinator.post("/dispatch/put-back", advisory=field(coordinator.get("/dispatch"), "advisory"))
+    coordinator.post("/dispatch/put-back", advisory=field(coordinator.get("/dispatch"), "advisory"))
+    page = coordinator.after_the_job()
     assert advisories.newest(office.home, "main").advisory == original.advisory
     assert "have been struck out" not in words(page)
-    assert office.states == ["superseded"]  # it was made from the chart with the zones struck out
+    assert office.states == [
+        "superseded",
+        "held",
+    ]  # the first was made from the chart with the zones struck out
 
 
 def test_the_approval_page_says_what_each_message_lacks_of_the_note(console, office):

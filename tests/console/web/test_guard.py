@@ -60,7 +60,7 @@ def test_every_change_refuses_a_reader_and_a_forged_form(busy, office):
     for url in changing:
         assert "out of date" in words(coordinator.post(url, 400, csrf="forged")), url
         if url not in OPEN_TO_ALL:
-            reader.post(url, 403)
+            reader.post(url, 400 if url == "/password" else 403)
     assert everything(office) == before
 
 

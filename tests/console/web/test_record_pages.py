@@ -183,7 +183,7 @@ def test_the_statement_totals_the_whole_fleet_on_every_page(coordinator, office,
     monkeypatch.setattr(context, "PAGE_ROWS", 1)
     cost = sum(delivery.cost for delivery in office.deliveries)
     assert re.search(
-        rf"Total 3 [\d,]+ {cost:.2f} 0 0 1", coordinator.read("/archive/statement?month=2026-06&page=2")
+        rf"All pages 3 [\d,]+ {cost:.2f} 0 0 1", coordinator.read("/archive/statement?month=2026-06&page=2")
     )
     assert coordinator.get("/api/v1/statements/2026-06").json["total"]["cost"] == pytest.approx(cost)
     assert coordinator.get("/archive/statement.pdf").data.startswith(b"%PDF")

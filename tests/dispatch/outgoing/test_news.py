@@ -47,7 +47,7 @@ def test_only_a_billed_vessel_whose_own_sea_was_not_seen_is_skipped(office):
     made = run(office, cloud_in_the_south())
     assert outcomes(made) == [("Ana", "no-news"), ("Bea", "accepted"), ("Cat", "accepted")]
     assert (made[0].cost, made[0].detail) == (0, "No new view of your sea since 2026-06-02")
-    assert timelines.latest_messages(office.home)[1] == made[:1]
+    assert timelines.latest_messages(office.home)[1] == [made[:1]]
     assert not tally_of_run(office.home, "main", made[0].advisory_id, office.home.registry.vessels()).missed
 
 
@@ -104,4 +104,4 @@ def test_send_still_answers_and_the_coordinator_can_send_all_the_same(office):
         ("answer", "accepted"),
         ("advisory", "accepted"),
     ]
-    assert timelines.latest_messages(office.home)[1] == office.deliveries[-1:]
+    assert timelines.latest_messages(office.home)[1] == [office.deliveries[-1:], office.deliveries[-2:-1]]
