@@ -23,6 +23,7 @@ _TIME_TOLERANCE_S = 0.01
 _MOST_LINES_GUESSED = 5  # before the first good time code or after the last, where a gap cannot be seen
 _WITNESSES = 3  # records each way; one garbled code in ten keeps the beat by chance
 _SPIKE_COUNTS = 4
+_OVER_TEXTURE = 2
 
 
 @dataclass(slots=True)
@@ -161,7 +162,8 @@ def on_lines(records: Counts, lines: Indices, repairs: Repairs) -> Counts:
 def _mend_spikes(earth: dict[int, TenBitWords]) -> int:
     """Mend bit errors in place, and count them.
 
-    A small cloud shows in several channels at once. A bit error stands out in only one.
+    A small cloud shows in several channels at once. A bit error stands out in only one, and by far more than its
+    neighbours differ, which the grain of sunlit cloud does not.
     """
     heights = {channel: _standing_out(image) for channel, image in earth.items()}
     mended = 0
@@ -172,8 +174,9 @@ def _mend_spikes(earth: dict[int, TenBitWords]) -> int:
         around = [
             image[lines + down, columns + across] for down, across in ((-1, 0), (1, 0), (0, -1), (0, 1))
         ]
-        image[lines, columns] = np.rint(np.median(around, axis=0))
-        mended += len(lines)
+        stark = heights[channel][lines - 1, columns - 1] > _OVER_TEXTURE * np.ptp(around, axis=0)
+        image[lines[stark], columns[stark]] = np.rint(np.median(around, axis=0))[stark]
+        mended += int(stark.sum())
     return mended
 
 

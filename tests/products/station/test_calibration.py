@@ -183,3 +183,33 @@ def test_a_file_with_no_response_is_refused(tmp_path):
     (tmp_path / "r.txt").write_text("900 0.5\n920 l.0\n940 1\n960 0.5")
     with pytest.raises(InputError, match="line 2"):
         over_response(NOAA_11.thermal[4], tmp_path / "r.txt")
+
+
+def test_real_frames_of_noaa_18_are_framed_and_calibrated_as_pygac_does(data):
+    noaa = pytest.importorskip("pygac.calibration.noaa")
+    path = data / "infrared/noaa18_30_lines.hrpt"
+    recording = read_hrpt(path)
+    assert (recording.repairs.received, recording.repairs.masked) == (30, 0)
+    assert (recording.day_of_year, recording.start_s // 60) == (30, 13 * 60 + 46)
+    assert recording.address == satellites()["noaa18"].hrpt_address
+
+    # pygac has no reader of raw frames, so it gets the words that the KLM User's Guide numbers, cut out plainly.
+    words = np.fromfile(path, ">u2").reshape(30, 11090).astype(float)
+    with warnings.catch_warnings(action="ignore"):
+        coefficients = noaa.Calibrator("noaa18")
+    calibrated = calibrate(recording.counts, satellites()["noaa18"], StationSettings()).kelvin
+    assert set(calibrated) == {3, 4, 5}
+    for channel, ours in calibrated.items():
+        earth, thermometer = words[:, 750:10990][:, channel - 1 :: 5], words[:, 17:20].mean(axis=1)
+        black_body, space = words[:, 22:52][:, channel - 3 :: 3], words[:, 52:102][:, channel - 1 :: 5]
+        views = earth, thermometer, black_body.mean(axis=1), space.mean(axis=1)
+        with np.errstate(invalid="ignore"):  # the coldest cloud has no radiance at 3.7 um
+            theirs = noaa.calibrate_thermal(*views, np.arange(30), channel, coefficients)
+        untouched = earth == recording.counts.earth[channel]
+        assert (
+            untouched.mean() > 0.998
+        )  # the recording is clean, so next to nothing may be taken for a bit error
+        apart_k = (ours - theirs)[untouched & (theirs > 268) & (theirs < 308)]
+        assert apart_k.size > 40_000
+        assert abs(apart_k.mean()) < 0.002
+        assert np.abs(apart_k).max() < 0.1  # on so few lines, pygac follows each thermometer in turn
