@@ -151,9 +151,10 @@ FIELDS = {
                 names=(
                     "{east} (sea )?water velocity|sea water {east} velocity|{east} current",
                     "{u}o|water {u}|s{u}|{u} ?curr?(ent)?|{u}ogrd|{u} (velocity|component of current)|{u}vel",
+                    "{u} momentum",
                     r"^{u}(?=\s*$)|{east} velocity",
                 ),
-                unless=r"geostrophic|wind|ice|stokes|due to|tid(es?|al)|barotropic|bottom|sea floor",
+                unless=r"geostrophic|wind|ice|stokes|due to|tid(es?|al)|barotropic|bottom|sea floor|integrated|stress",
                 units=M_S,
                 possible=(-6, 6),
                 vector=True,

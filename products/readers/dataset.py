@@ -186,6 +186,13 @@ class Dataset:
         matches = (v for name in names for v in self.variables if v.name.lower() == name.lower())
         return next(matches, None)
 
+    def listed_by(self, variable: Variable, attribute: str) -> list[Variable]:
+        """The variables that one of a variable's attributes names, such as its `coordinates`."""
+        names = (
+            path.rpartition("/")[2] for path in variable.attributes.text(attribute).replace(",", " ").split()
+        )
+        return list(filter(None, map(self.named, names)))
+
     def fields(self) -> Iterator[Variable]:
         """The variables that could be maps."""
         for variable in self.variables:

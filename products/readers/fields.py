@@ -15,11 +15,14 @@ from ...config.fields import FIELDS, FieldProfile, QuantityProfile
 from ...config.phrases import Phrase
 from ...geo import Area
 from ..grids.regrid import OutsideError
+from ..model.scene import GridValues
 from ..model.series import Series
 from ..model.source import Source, SourceKind
+from . import flags
 from .dataset import Dataset, Variable
 from .formats import named_in_refusals, open_dataset
 from .levels import Levels, find_levels
+from .native_models import on_fixed_depths, towards_east_and_north
 from .provenance import processing_level, product_name, source_kind
 from .quantities import COMPONENTS, find_named, find_variables, physical_values, possible_values
 from .times import DAY, TimeStep, find_steps, noon
@@ -138,7 +141,7 @@ def held_maps(wanted: Wanted, path: Path) -> list[Held]:
         for name, (variable, *_) in _find(wanted, dataset).items():
             quantity = wanted.profile.quantities[name]
             try:
-                steps = _steps(wanted, dataset, variable, quantity)[0]
+                steps = _steps(wanted, *_on_depths(dataset, variable, quantity), quantity)[0]
                 _read(wanted, dataset, variable, quantity, steps[:1])
             except OutsideError:
                 continue
@@ -215,7 +218,11 @@ def _parts(name: str, quantity: QuantityProfile) -> list[str]:
 def _find(wanted: Wanted, dataset: Dataset) -> dict[str, tuple[Variable, ...]]:
     maps = list(dataset.fields())
     found = {name: find_variables(maps, quantity) for name, quantity in wanted.profile.quantities.items()}
-    return {name: variables for name, variables in found.items() if variables}
+    return {
+        name: towards_east_and_north(dataset, *variables) if variables[1:] else variables
+        for name, variables in found.items()
+        if variables
+    }
 
 
 def _not_held(wanted: Wanted, names: Iterable[str]) -> InputError:
@@ -224,6 +231,10 @@ def _not_held(wanted: Wanted, names: Iterable[str]) -> InputError:
         quantity=wanted.profile.title,
         held=", ".join(f"'{name}'" for name in [*names][:8]) or Phrase("no map at all"),
     )
+
+
+def _on_depths(dataset: Dataset, variable: Variable, quantity: QuantityProfile) -> tuple[Dataset, Variable]:
+    return on_fixed_depths(dataset, variable) if quantity.deepest_m else (dataset, variable)
 
 
 def _steps(
@@ -242,6 +253,7 @@ def _read(
     quantity: QuantityProfile,
     only: Sequence[TimeStep] = (),
 ) -> Series:
+    dataset, variable = _on_depths(dataset, variable, quantity)
     steps, levels = _steps(wanted, dataset, variable, quantity)
     if only:
         steps = list(only)
@@ -251,8 +263,15 @@ def _read(
         log.warning("'%s' has no date. It is used as if it were of %s.", variable.name, wanted.near.date())
     at_levels = levels.places if levels else [{}]
     window = _window(wanted, dataset, variable, len(at_levels))
-    stored = (window.stored(variable, {**step.at, **level}) for step in steps for level in at_levels)
-    grid, maps = window.on_grid([physical_values(variable, quantity, each) for each in stored])
+    own_flags = list(filter(window.covers, flags.ancillaries(dataset, variable)))
+
+    def map_at(at: dict[str, int]) -> GridValues:
+        values = physical_values(variable, quantity, window.stored(variable, at))
+        for each in own_flags:
+            values = np.where(flags.poor(each, window, at), np.float32(np.nan), values)
+        return values
+
+    grid, maps = window.on_grid([map_at({**step.at, **level}) for step in steps for level in at_levels])
     values = possible_values(variable, quantity, grid, np.stack(maps))
     least = "observed" if processing_level(dataset) in (2, 3) else wanted.profile.kind
     kind = max(least, source_kind(dataset, variable), key=_KINDS.index)

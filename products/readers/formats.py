@@ -18,6 +18,7 @@ from .dataset import Dataset
 from .geotiff import open_geotiff
 from .grib import read_grib
 from .gridded_csv import read_gridded_csv
+from .native_models import with_versions_merged
 from .netcdf import open_netcdf
 
 LARGEST_UNPACKED_BYTES = 1000 * MEGABYTE
@@ -25,6 +26,7 @@ NETCDF_MARKS = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GRIB = re.compile(rb"^GRIB|GRIB...[\1\2]", re.DOTALL)  # a bulletin's heading may come first
+_ZARR_MARKS = (".zgroup", ".zarray", ".zattrs", ".zmetadata", "zarr.json")
 _GZIP, _BZIP2 = b"\x1f\x8b", b"BZh"
 _REFUSALS = {
     (b"PK\3\4",): Phrase("This is a zip archive or a workbook. Unpack it, or save the sheet as CSV."),
@@ -71,8 +73,14 @@ def open_dataset(path: Path) -> Iterator[Dataset]:
         yield dataset
 
 
-def open_plain(path: Path) -> contextlib.AbstractContextManager[Dataset]:
+@contextlib.contextmanager
+def open_plain(path: Path) -> Iterator[Dataset]:
     """As `open_dataset`, for a file that is not compressed."""
+    with _opened(path) as dataset:
+        yield with_versions_merged(dataset)
+
+
+def _opened(path: Path) -> contextlib.AbstractContextManager[Dataset]:
     head = _head(path)
     if not head:
         raise InputError("The file is empty. Download it again.")
@@ -101,6 +109,11 @@ def _sha256(path: Path, state: tuple[int, ...]) -> str:
 
 
 def _head(path: Path) -> bytes:
+    if path.name in _ZARR_MARKS or any((path / mark).is_file() for mark in _ZARR_MARKS):
+        raise InputError(
+            "%(path)s is a Zarr store, which Frontcast does not read. Download the data as netCDF, or convert it.",
+            path=path,
+        )
     try:
         with path.open("rb") as file:
             return file.read(64)

@@ -15,6 +15,7 @@ LONGEST_AXIS = 1_000_000
 
 _LATITUDE = r"(nav_|x)?lat(itude)?s?(_rho)?|degrees?[ _]?n(orth)?"
 _LONGITUDE = r"(nav_|x)?lon(g|gitude)?s?(_rho)?|degrees?[ _]?e(ast)?"
+_HOLES = (-1, 0)
 
 
 def check_axis_length(length: int) -> None:
@@ -33,7 +34,7 @@ def find_positions(dataset: Dataset, variable: Variable) -> tuple[Variable, Vari
         for longitude in _candidates(dataset, variable, _LONGITUDE):
             rows, columns = latitude.wide_dimensions, longitude.wide_dimensions
             if len(rows) == len(columns) and (rows == columns) == (len(rows) == 2):
-                return latitude, longitude
+                return _without_holes(latitude, longitude) if len(rows) == 2 else (latitude, longitude)
     if projected := _projected(dataset, variable):
         return projected
     raise InputError(
@@ -44,19 +45,39 @@ def find_positions(dataset: Dataset, variable: Variable) -> tuple[Variable, Vari
 
 
 def _candidates(dataset: Dataset, variable: Variable, pattern: str) -> list[Variable]:
+    """The variables that may be a coordinate: first those that the variable names, then those on its dimensions."""
     sizes = set(zip(variable.dimensions, variable.shape, strict=True))
-    found = []
+    listed, found = dataset.listed_by(variable, "coordinates"), []
     for other in dataset.variables:
         labels = (other.name, other.standard_name, other.units, other.attributes.text("long_name"))
         if len(other.wide_dimensions) not in (1, 2) or other.units.lower().startswith("rad"):
             continue
+        if other.standard_name.startswith("grid_"):  # about a rotated pole
+            continue
         if any(re.fullmatch(pattern, label.lower()) for label in labels):
             if sizes >= set(zip(other.dimensions, other.shape, strict=True)):
-                found.append(other)
+                found.append(((other not in listed, False, len(other.shape)), other))
             elif len(other.shape) == 2 and other.shape == variable.shape[-2:]:
                 # NASA's level 2 gives its navigation dimensions of their own.
-                found.append(replace(other, dimensions=variable.dimensions[-2:]))
-    return sorted(found, key=lambda other: len(other.shape))
+                found.append(
+                    ((other not in listed, True, 2), replace(other, dimensions=variable.dimensions[-2:]))
+                )
+    return [other for _, other in sorted(found, key=lambda pair: pair[0])]
+
+
+def _without_holes(latitude: Variable, longitude: Variable) -> tuple[Variable, Variable]:
+    """Positions that are missing where a model has put one number in both, over land that it left out."""
+
+    def coordinate(which: int, variable: Variable) -> Variable:
+        def read(key: Key) -> NDArray[Any]:
+            both = [each.coordinates(each.read(key)) for each in (latitude, longitude)]
+            return np.where((both[0] == both[1]) & np.isin(both[0], _HOLES), np.nan, both[which])
+
+        return Variable(variable.name, variable.dimensions, variable.shape, read)
+
+    if latitude.dimensions != longitude.dimensions:
+        return latitude, longitude
+    return coordinate(0, latitude), coordinate(1, longitude)
 
 
 def _projected(dataset: Dataset, variable: Variable) -> tuple[Variable, Variable] | None:

@@ -52,12 +52,14 @@ def surface_levels(dataset: Dataset, variable: Variable, dimensions: Sequence[st
     for name in dimensions:
         if axis := _vertical_axis(dataset, name):
             at[name] = _surface(axis)
+        elif name == "s_rho":  # ROMS counts its levels from the sea bed up
+            at[name] = variable.shape[variable.dimensions.index(name)] - 1
         elif name in variable.wide_dimensions and not name.lower().startswith("depth"):
             raise InputError(
                 "The dimension '%(name)s' is neither time nor depth. Use a file cut to one of it.", name=name
             )
-    for name in variable.attributes.text("coordinates").split():
-        if (scalar := dataset.named(name)) and not scalar.shape and _is_vertical(scalar):
+    for scalar in dataset.listed_by(variable, "coordinates"):
+        if not scalar.shape and _is_vertical(scalar):
             _surface(scalar)
     return at
 

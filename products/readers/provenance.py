@@ -10,7 +10,10 @@ from .dataset import Dataset, Variable
 _LONGEST_NAME = 80
 
 _ANALYSIS = r"\banaly[sz]ed\b|gap (free|filled)|optim(um|al|ally) interpolat|\b(oisst|mur|ostia|dineof|l4)\b"
-_MODEL = r"\b(model|reanalysis|forecasts?|hindcast|simulation|hycom|nemo|roms|ecmwf|era5|gfs)\b"
+_MODEL = r"\b(model|reanalysis|forecasts?|hindcast|simulation|hycom|nemo|roms|croco|ecmwf|era5|gfs)\b"
+_NATIVE = (
+    r"time_counter|time_centered|deptht|nav_lat\w*|ocean_time|(s|eta)_rho"  # as NEMO and ROMS name their axes
+)
 _FLOW = r"(x|y|eastward|northward)_(wind|sea_water_velocity)|sea_water_salinity"
 
 
@@ -36,8 +39,15 @@ def source_kind(dataset: Dataset, variable: Variable) -> SourceKind:
     if stated in get_args(SourceKind):
         return cast(SourceKind, stated)
     level = processing_level(dataset)
-    title, source = (re.sub(r"[_\W]+", " ", dataset.attributes.text(n).lower()) for n in ("title", "source"))
+    title, *origins = (
+        re.sub(r"[_\W]+", " ", dataset.attributes.text(name).lower())
+        for name in ("title", "source", "type", "production")
+    )
     if re.search("potential temperature|thetao", variable.description):  # which no satellite measures
+        return "modelled"
+    if any(
+        re.fullmatch(_NATIVE, name) for each in dataset.variables for name in (each.name, *each.dimensions)
+    ):
         return "modelled"
     if level and level != 4 and not re.search("gap filled", variable.description):
         return "observed"
@@ -45,6 +55,6 @@ def source_kind(dataset: Dataset, variable: Variable) -> SourceKind:
         return "gap-filled"
     has_flow = any(re.fullmatch(_FLOW, other.standard_name) for other in dataset.variables)
     from_grib = "grib_centre" in dataset.attributes or "grib_to_netcdf" in dataset.attributes.text("history")
-    if has_flow or from_grib or re.search(_MODEL, f"{title} {source}"):
+    if has_flow or from_grib or re.search(_MODEL, " ".join([title, *origins])):
         return "modelled"
     return "gap-filled" if "analysis" in title.split() else "observed"

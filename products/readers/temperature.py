@@ -11,6 +11,7 @@ from ...geo import Area, land_mask
 from ..model.scene import GridValues, Mask, Scene
 from ..model.source import Source
 from .dataset import Dataset, Variable
+from .flags import has_legend
 from .options import ReadOptions
 from .plausibility import sea_celsius
 from .provenance import product_name, source_kind
@@ -19,12 +20,22 @@ from .times import TimeStep
 from .units import Unit, temperature_unit
 from .window import Window, find_window
 
-_USUAL_NAMES = ("analysed_sst", "adjusted_sea_surface_temperature", "sea_surface_temperature", "sst")
-_SEA_TEMPERATURE = r"\b(sst4?|thetao|tos|water temp|sea (surface|water) (\w+ )?temperature)\b"
+_USUAL_NAMES = (
+    "analysed_sst",
+    "adjusted_sea_surface_temperature",
+    "sea_surface_temperature",
+    "sst",
+    "tos",
+    "sosstsst",
+)
+_SEA_TEMPERATURE = (
+    r"\b(sst4?|thetao|tos|sosstsst|votemper|toce|water temp|sea (surface|water) (\w+ )?temperature)\b"
+)
 _DERIVED = (
     r"\b(anom\w*|error|err|bias|uncertainty|deviation|std|gradient|front|qual\w*|flags?|mask|count|dtime|"
     r"difference|climatology|trend|floor|bottom\w*)\b"
 )
+_OF_ROMS = r"temp( sur)? +(time )?(averaged )?(surface )?potential temperature\b"
 _UNLABELLED = r"(band ?1|l3m data|temp(erature)?|\s)+"
 # The variables that give a Scene's other fields: in our station's grids, and in GHRSST swaths.
 _COMPANIONS = {"estimated": ("estimated",), "tracer_k": ("tracer_k", "brightness_temperature_11um")}
@@ -32,11 +43,13 @@ _COMPANIONS = {"estimated": ("estimated",), "tracer_k": ("tracer_k", "brightness
 
 def sst_candidates(dataset: Dataset) -> list[Variable]:
     """The variables that say they are the sea's temperature. One of a usual name stands alone."""
-    found = [
-        variable
-        for variable in dataset.fields()
-        if re.search(_SEA_TEMPERATURE, variable.description) and not re.search(_DERIVED, variable.description)
+    plain = [
+        each
+        for each in dataset.fields()
+        if not re.search(_DERIVED, each.description) and not has_legend(each)
     ]
+    found = [each for each in plain if re.search(_SEA_TEMPERATURE, each.description)]
+    found = found or [each for each in plain if re.match(_OF_ROMS, each.description)]
     usual = [variable for name in _USUAL_NAMES for variable in found if variable.name.lower() == name]
     return usual[:1] or found
 

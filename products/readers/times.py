@@ -64,7 +64,7 @@ def find_steps(dataset: Dataset, variable: Variable, vertical: str | None = None
         raise InputError("'%(name)s' holds no data. Download the file again.", name=variable.name)
     horizontal = {name for axis in find_positions(dataset, variable) for name in axis.wide_dimensions}
     others = [name for name in variable.dimensions if name not in horizontal]
-    clock = _time_variable(dataset, others)
+    clock = _time_variable(dataset, others, dataset.listed_by(variable, "coordinates"))
     timed = clock.wide_dimensions if clock else ()
     at = surface_levels(dataset, variable, [name for name in others if name not in (*timed, vertical)])
 
@@ -108,10 +108,11 @@ def parse_time(text: str) -> datetime | None:
     return None
 
 
-def _time_variable(dataset: Dataset, dimensions: list[str]) -> Variable | None:
+def _time_variable(dataset: Dataset, dimensions: list[str], listed: list[Variable]) -> Variable | None:
     def is_clock(variable: Variable) -> bool:
         named = variable.name.lower() == "time" or variable.standard_name == "time"
-        along = " since " in variable.units.lower() and len(set(variable.dimensions) & set(dimensions)) == 1
+        belongs = variable in listed or len(set(variable.dimensions) & set(dimensions)) == 1
+        along = belongs and " since " in variable.units.lower()
         wide = variable.wide_dimensions
         return (named or along) and len(wide) <= 1 and set(wide) <= set(dimensions)
 
@@ -121,6 +122,7 @@ def _time_variable(dataset: Dataset, dimensions: list[str]) -> Variable | None:
             reference,
             not variable.wide_dimensions,
             len(variable.shape) > 1,
+            variable not in listed,
             variable.name not in dimensions,
         )
 

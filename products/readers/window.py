@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 from ...config import InputError
 from ...config.phrases import Phrase
 from ...geo import Area
-from ..grids.regrid import CHECK_AREA, OutsideError, check_size, extent, regrid_swath, resample_axes
+from ..grids.regrid import (
+    CHECK_AREA,
+    MOST_PIXELS,
+    OutsideError,
+    check_size,
+    extent,
+    regrid_swath,
+    resample_axes,
+)
 from ..model.scene import Axis, Grid, GridValues
 from .dataset import Dataset, Variable
 from .georeference import find_positions
@@ -96,9 +104,14 @@ def _as_axes(
 
     def axis(variable: Variable, along: str, across: str) -> Axis | None:
         sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
-        lines = np.array([0, sizes[across] // 2, sizes[across] - 1])
-        values = variable.coordinates(_cut(variable, (across, along), lines, np.arange(sizes[along]), {}))
-        return values[0] if (np.abs(values - values[0]) < _EDGE_DEG).all() else None
+        for lines in (np.array([0, sizes[across] // 2, sizes[across] - 1]), np.arange(sizes[across])):
+            values = variable.coordinates(_cut(variable, (across, along), lines, np.arange(sizes[along]), {}))
+            most, least = np.fmax.reduce(values), np.fmin.reduce(values)
+            if (most - least >= _EDGE_DEG).any():
+                return None
+            if np.isfinite(values).all() or sizes[across] * sizes[along] > MOST_PIXELS:
+                break  # else some positions are missing, and only all the lines can tell
+        return np.asarray(most) if np.count_nonzero(np.isfinite(values)) > 2 * sizes[along] else None
 
     north = axis(latitude, *dimensions)
     east = None if north is None else axis(longitude, *reversed(dimensions))

@@ -149,8 +149,8 @@ def test_temperature_by_depth_in_any_order_and_direction(tmp_path, order, depths
 
 def test_levels_that_follow_the_sea_floor_are_refused(tmp_path):
     variables = {
-        "s_rho": (("s_rho",), [-0.9, -0.1], {"positive": "up"}),
-        "temp": (("s_rho", "lat", "lon"), [truth(), truth()], {}),
+        "sigma": (("sigma",), [-0.9, -0.1], {"positive": "up"}),
+        "temp": (("sigma", "lat", "lon"), [truth(), truth()], {}),
     }
     with pytest.raises(InputError, match="not depths"):
         read("model", write_netcdf(tmp_path / "a.nc", PLACES | variables))
