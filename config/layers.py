@@ -4,7 +4,7 @@ from typing import Literal
 
 from .phrases import Phrase
 
-LayerName = Literal["weather", "chlorophyll", "eddies", "currents", "thermocline"]
+LayerName = Literal["weather", "chlorophyll", "eddies", "currents", "thermocline", "suitability"]
 
 LAYERS: dict[LayerName, str] = {
     "weather": Phrase("Wind and waves"),
@@ -12,8 +12,12 @@ LAYERS: dict[LayerName, str] = {
     "eddies": Phrase("Eddies"),
     "currents": Phrase("Currents"),
     "thermocline": Phrase("Thermocline"),
+    "suitability": Phrase("Suitability"),
 }
 """With their titles, in the order in which they get room unless a vessel gives its own."""
+
+USUAL_LAYERS = tuple(layer for layer in LAYERS if layer != "suitability")
+"""For a vessel that names no species. Every advisory has a suitability, whose map is paid for only on request."""
 
 USUAL_WIND_LIMIT_KT = 27.0
 """The top of Beaufort force 6. With the next it is our choice, for a vessel that names no limit."""

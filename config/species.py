@@ -10,7 +10,7 @@ import pydantic
 from ..intake.spelling import folded
 from ..templates import LANGUAGES, lexicon, spellings
 from .errors import InputError, SettingsError, suggest
-from .layers import LAYERS, LayerName
+from .layers import LAYERS, USUAL_LAYERS, LayerName
 from .phrases import Phrase
 from .toml_tables import Table, read_toml, shipped_toml
 
@@ -63,9 +63,9 @@ SpeciesCatalogue = Mapping[str, Species]
 
 
 def usual_layers(catalogue: SpeciesCatalogue, species: Iterable[str]) -> tuple[LayerName, ...]:
-    """The layers that suit any of some species. Whoever names no known species gets all, as with the zones."""
+    """The layers that suit any of some species. Whoever names no known species gets the usual ones."""
     suited = [catalogue[name].layers for name in species if name in catalogue]
-    return tuple(layer for layer in LAYERS if not suited or any(layer in each for each in suited))
+    return tuple(layer for layer in LAYERS if any(layer in each for each in suited or [USUAL_LAYERS]))
 
 
 def load_species(path: Path | None = None) -> SpeciesCatalogue:

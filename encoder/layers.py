@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..config.layers import LAYERS, LayerName
-from ..geo import Position
+from ..geo import Position, land_mask
 from ..products.grids.regrid import resample
 from ..products.model import quantities
 from ..products.model.advisory import Advisory
@@ -18,6 +18,9 @@ from ..products.model.scene import Grid, GridValues
 
 DEPTHS = (quantities.THERMOCLINE, quantities.DEPTH_OF_20_C, quantities.MIXED_LAYER)
 """With the one that a map shows first."""
+MOST_SUITABILITIES = 3
+"""A message maps no more species than this. Our choice."""
+_SUITABILITY = "suitability:"
 _WAVES = (quantities.WAVE_HEIGHT, quantities.WAVE_PERIOD, quantities.WAVE_FROM)
 
 
@@ -34,6 +37,7 @@ CONTENTS: dict[LayerName, Contents] = {
     "eddies": Contents((quantities.SEA_LEVEL,), ("eddy", "convergence")),
     "currents": Contents((*quantities.CURRENT, *quantities.GEOSTROPHIC)),
     "thermocline": Contents((*DEPTHS, quantities.TEMPERATURE_AT_DEPTH)),
+    "suitability": Contents(()),
 }
 LAYER_KINDS = frozenset(kind for contents in CONTENTS.values() for kind in contents.kinds)
 
@@ -43,6 +47,8 @@ def layer_fields(advisory: Advisory, layer: LayerName) -> tuple[AnalysedField, .
 
     The currents are one pair, east and north, and never a mere anomaly.
     """
+    if layer == "suitability":
+        return _suitability_fields(advisory)
     if layer == "currents":
         return next((pair for pair in advisory.currents()[:1] if pair[0].known.any()), ())
     fields = map(advisory.field, CONTENTS[layer].quantities)
@@ -51,6 +57,31 @@ def layer_fields(advisory: Advisory, layer: LayerName) -> tuple[AnalysedField, .
         most = max(field.known.mean() for field in found)
         found.sort(key=lambda field: bool(field.known.mean() < most / 2))
     return tuple(found)
+
+
+def _suitability_fields(advisory: Advisory) -> tuple[AnalysedField, ...]:
+    """A field for each species that finds any water, in the order of their first zones. A message has them as such."""
+    first = {zone.species: place for place, zone in reversed(list(enumerate(advisory.zones)))}
+    suited = [each for each in advisory.suitability if (each.values > 0).any()]
+    if not suited:
+        return tuple(field for field in advisory.fields if species_of(field))
+    land = land_mask(suited[0].grid.latitude, suited[0].grid.longitude) & np.isnan(suited[0].values)
+    return tuple(
+        AnalysedField(
+            each.grid,
+            each.values,
+            land,
+            advisory.observed_at,
+            quantity=_SUITABILITY + each.species,
+            source=advisory.source,
+        )
+        for each in sorted(suited, key=lambda each: first.get(each.species, len(advisory.zones)))
+    )
+
+
+def species_of(field: AnalysedField) -> str:
+    """Whose suitability a field is. It is empty for any other quantity."""
+    return field.quantity.removeprefix(_SUITABILITY) if field.quantity.startswith(_SUITABILITY) else ""
 
 
 def mapped_layers(advisory: Advisory) -> list[LayerName]:
@@ -79,6 +110,9 @@ def with_only(advisory: Advisory, layers: Collection[LayerName]) -> Advisory:
     unwanted = {quantity for contents in others for quantity in contents.quantities}
     collections = (FEATURE_KINDS[kind].collection for contents in others for kind in contents.kinds)
     changes: dict[str, Any] = {name: () for name in collections if getattr(advisory, name)}
+    if "suitability" not in layers:
+        unwanted |= {field.quantity for field in advisory.fields if species_of(field)}
+        changes |= {"suitability": ()} if advisory.suitability else {}
     fields = tuple(field for field in advisory.fields if not (field.source and field.quantity in unwanted))
     changes |= {"fields": fields} if len(fields) < len(advisory.fields) else {}
     return replace(advisory, **changes) if changes else advisory

@@ -12,6 +12,7 @@ from ..config.errors import suggest
 from ..config.formats import FORMATS, Format
 from ..config.layers import LAYERS, USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT, LayerName
 from ..config.links import MAX_PARTS, Link
+from ..config.steaming import FUELS_L_H, SPEEDS_KT
 from ..geo import Area, Place, Position
 from ..products.model.advisory import Advisory, WholeRegion
 from ..products.model.features import FEATURE_KINDS
@@ -55,9 +56,16 @@ class Order:
     tolerance_km: float | None = None
     """Send the fewest bytes that keep the mean position error within this (binary only)."""
     area: Area | None = None
-    """The sea to send. Unset, it is all of the advisory's."""
+    """The sea to send. Unset, it is all of the advisory's. No zone lies beyond the range of an `Area.around` the
+    vessel's position."""
     position: Position | None = None
     """The vessel's own. What lies near it comes first, and bearings are given from it."""
+    speed_kt: float | None = None
+    """At which it steams to a zone. Unset, it is a usual speed."""
+    fuel_l_h: float | None = None
+    """The litres that it burns in an hour at that speed. With it, the message gives the fuel to each zone."""
+    last_zones: tuple[SentZone, ...] = ()
+    """The `zones` of its last message. Those that are still good are kept, and the others are marked as new."""
     port: Place | None = None
     """Where bearings are given from when the position is not known."""
     whole_region: WholeRegion | None = None
@@ -112,6 +120,20 @@ class Order:
                 raise InputError(
                     "A limit of wind or waves cannot be %(limit)s. Give one above 0.", limit=f"{limit:g}"
                 )
+        if self.speed_kt is not None and not SPEEDS_KT[0] <= self.speed_kt <= SPEEDS_KT[1]:
+            raise InputError(
+                "'%(text)s' is out of range. Give %(least)s to %(most)s knots.",
+                text=f"{self.speed_kt:g}",
+                least=SPEEDS_KT[0],
+                most=SPEEDS_KT[1],
+            )
+        if self.fuel_l_h is not None and not FUELS_L_H[0] <= self.fuel_l_h <= FUELS_L_H[1]:
+            raise InputError(
+                "'%(text)s' is out of range. Give %(least)s to %(most)s litres an hour.",
+                text=f"{self.fuel_l_h:g}",
+                least=FUELS_L_H[0],
+                most=FUELS_L_H[1],
+            )
         if not 1 <= self.parts <= MAX_PARTS:
             raise InputError(
                 "An advisory cannot go in %(parts)s parts. Give 1 to %(max_parts)s.",

@@ -18,6 +18,7 @@ from ..products.model.scene import Grid, Mask
 from ..products.outlook import outlook
 from .layers import layer_fields, with_only
 from .order import Order
+from .reach import with_own_zones
 from .waters import in_own_waters
 from .wording import VALIDITY, data_age, sees_through_cloud
 from .wording.spots import spots
@@ -33,21 +34,31 @@ _SAMPLES = 12  # each way across an unseen polygon
 
 
 def tailored(advisory: Advisory, order: Order) -> Advisory:
-    """The advisory with the order's area, species, layers and forecast.
+    """The advisory with the order's area, species, zones, layers and forecast.
 
     It is dated and named by what is known of that sea.
     """
-    advisory = in_own_waters(
-        advisory if order.area is None else advisory.cut(order.area), advisory.area, order
-    )
-    if order.species:
-        advisory = replace(advisory, zones=tuple(z for z in advisory.zones if z.species in order.species))
+    region = advisory
+    advisory = in_own_waters(region if order.area is None else region.cut(order.area), region.area, order)
+    advisory = with_own_zones(_of_own_species(advisory, order), order, region)
     if advisory.unseen and advisory.unseen_share is None:  # a short message has room only for the share
         advisory = replace(advisory, unseen_share=hidden_share(advisory.area, advisory.unseen))
     # A step that changes nothing returns the same object, and so keeps what has been cached on it.
     for step in (_without_coastal_mask, _dated_by_its_last_look, _with_ages_of_cold_water, _named_by_cause):
         advisory = step(advisory)
     return with_only(_with_outlook(_with_forecast_wanted(advisory, order), order), order.layers)
+
+
+def _of_own_species(advisory: Advisory, order: Order) -> Advisory:
+    """The advisory with nothing of other species. That one has no stock here is told only to whoever asks for it."""
+    if not order.species:
+        return replace(advisory, no_stock=()) if advisory.no_stock else advisory
+    return replace(
+        advisory,
+        zones=tuple(zone for zone in advisory.zones if zone.species in order.species),
+        suitability=tuple(each for each in advisory.suitability if each.species in order.species),
+        no_stock=tuple(species for species in order.species if species in advisory.no_stock),
+    )
 
 
 def weather_ahead(advisory: Advisory, area: Area, order: Order) -> tuple[Conditions, ...]:

@@ -49,7 +49,7 @@ def analyse(
     The field is estimated from them all, with any `reports` of temperature from vessels and any gap-filled
     `background`, and the features are drawn from it. Drift, growth and persistence are measured between
     observations only. The `previous` advisory of the region lends its isotherm step and colour scale,
-    and its eddies are followed. Each field of the `surroundings` adds its own features.
+    and its eddies and zones are followed. Each field of the `surroundings` adds its own features.
     """
     settings, surroundings = settings or AnalysisSettings(), surroundings or Surroundings()
     if not 0 <= forecast_days <= MOST_FORECAST_DAYS:
@@ -107,7 +107,7 @@ def analyse(
     )
     margin_km = settings.zones.closed_margin_km
     advisory = summed_up(with_waters(advisory, surroundings.closed, surroundings.permitted, margin_km))
-    advisory = replace(advisory, zones=tuple(ranked_zones(advisory, settings.zones)))
+    advisory = replace(advisory, zones=tuple(ranked_zones(advisory, settings.zones, previous)))
     warnings = cautions(
         advisory,
         surroundings,

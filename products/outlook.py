@@ -9,13 +9,17 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ..geo import Area, Position
+from .grids.sampling import Values, nearest_pixels
 from .model.advisory import Advisory
 from .model.conditions import Conditions
 from .model.field import AnalysedField
 from .model.quantities import WAVE_FROM, WAVE_HEIGHT, WAVE_PERIOD, WIND, WIND_GUST
+from .model.scene import Grid
 
+_HOUR = timedelta(hours=1)
 _PERIOD = timedelta(hours=12)  # as in shipping forecasts
 _STEP_HOLDS = timedelta(hours=3)  # to each side of its time: half of the step between an advisory's fields
 
@@ -39,6 +43,38 @@ def outlook(
         if known:
             found.append(Conditions(start=start, end=end, **known))
     return tuple(found)
+
+
+def share_of_limits(
+    advisory: Advisory,
+    grid: Grid,
+    since: datetime,
+    hours: tuple[Values, Values],
+    wind_m_s: float,
+    wave_m: float,
+) -> Values:
+    """The worst wind or waves at each cell of a grid, as a share of a limit. It is 0 where neither is known.
+
+    Each cell has its own period, between two numbers of `hours` after a time. Where a period begins after the
+    forecast has ended, the last step stands in, and a cell that the model takes for land has its nearest sea's.
+    """
+    east, north, waves = (advisory.steps(quantity) for quantity in (*WIND, WAVE_HEIGHT))
+    winds = [np.hypot(u.values, v.values) for u, v in zip(east, north, strict=False)]
+    worst, hold = np.zeros(grid.shape), _STEP_HOLDS / _HOUR
+    for steps, shares in (
+        (east, np.divide(winds, wind_m_s)),
+        (waves, np.divide([w.values for w in waves], wave_m)),
+    ):
+        at = np.array([(step.valid_at - since) / _HOUR for step in steps[: len(shares)]])[:, None, None]
+        if not at.size or at.max() < -hold or np.isnan(shares).all():
+            continue
+        sea = ndimage.distance_transform_edt(
+            np.isnan(shares).all(0), return_distances=False, return_indices=True
+        )
+        rows, columns = sea[:, *np.ix_(*nearest_pixels(grid, steps[0].grid))]
+        during = (at > np.minimum(hours[0], at.max()) - hold) & (at < hours[1] + hold)
+        worst = np.fmax(worst, np.fmax.reduce(shares[:, rows, columns] * during))
+    return worst
 
 
 def _wind(advisory: Advisory, where: Area | Position, start: datetime, end: datetime) -> dict[str, float]:

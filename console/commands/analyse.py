@@ -65,7 +65,8 @@ def analyse(
         _file("--reports", "A table of temperatures from vessels or buoys, with time and position."),
     ] = None,
     previous: Annotated[
-        Path | None, _file("--previous", "An earlier advisory, whose isotherm step and colours are kept.")
+        Path | None,
+        _file("--previous", "An earlier advisory, whose isotherm step, colours and good zones are kept."),
     ] = None,
     forecast: Annotated[
         int, typer.Option(metavar="DAYS", min=0, max=3, help="Also forecast each day up to so many ahead.")

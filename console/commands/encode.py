@@ -11,12 +11,13 @@ import typer
 from ...config import InputError
 from ...config.formats import FORMATS, Format
 from ...config.layers import LAYERS, USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT
+from ...config.steaming import USUAL_SPEED_KT
 from ..message_options import FahrenheitOption, LanguageOption, PaperOption, StyleOption
 from ..optional_home import optional_home
 from ..options import BboxOption, HomeOption, JsonOption, OutputOption, refuse_to_overwrite, text_option
 
 if TYPE_CHECKING:
-    from ...encoder.order import Message, Order
+    from ...encoder.order import Message, Order, SentZone
     from ...geo import Area, Position
 
 app = typer.Typer()
@@ -66,6 +67,19 @@ def encode(
     ] = None,
     view: Annotated[
         str | None, text_option("--view", "NM", "The width around it: full (500), medium (140), close (32).")
+    ] = None,
+    range_nm: Annotated[
+        float | None, text_option("--range", "NM", "How far it can steam: the sea sent, and its zones.")
+    ] = None,
+    speed: Annotated[
+        float | None, text_option("--speed", "KNOTS", f"For the time to each zone, not {USUAL_SPEED_KT:g}.")
+    ] = None,
+    fuel: Annotated[
+        float | None, text_option("--fuel", "LITRES", "What it burns in an hour, for the fuel to each zone.")
+    ] = None,
+    last: Annotated[
+        Path | None,
+        text_option("--last", "MESSAGE", "Its last binary message or bulletin, whose zones stay while good."),
     ] = None,
     species: Annotated[
         list[str] | None, text_option("--species", "NAME", "Only its zones. Repeatable.")
@@ -120,7 +134,7 @@ def encode(
     from ...products.model.waters import names_among
     from ...products.remarks import warn_if_dated_ahead
 
-    refuse_to_overwrite(output, [file, places])
+    refuse_to_overwrite(output, [file, places, last])
     with optional_home(home) as opened:
         profile = find_link(opened.links if opened else load_links(), link) if link else None
         catalogue = opened.species if opened else load_species()
@@ -130,6 +144,8 @@ def encode(
     if (tolerance is not None and "tolerance_km" not in chosen.reads) or (parts > 1 and not chosen.in_parts):
         raise InputError("--tolerance and --parts are for the binary format. Use --budget instead.")
     advisory, vessel_at = read_advisory(file), parse_position(position) if position else None
+    if vessel_at is None and any(each is not None for each in (range_nm, speed, fuel)):
+        raise InputError("--range, --speed and --fuel are of a vessel. Give its --position too.")
     warn_if_dated_ahead(advisory, datetime.now(UTC))
     if forecast and not advisory.forecasts:
         log.warning("%s holds no forecast. Make one with `frontcast analyse --forecast 1`.", file)
@@ -144,8 +160,11 @@ def encode(
         budget=None if budget is None else parse_size(budget),
         parts=parts,
         tolerance_km=tolerance,
-        area=_area(bbox, view, vessel_at or advisory.area.centre),
+        area=_area(bbox, view, range_nm, vessel_at or advisory.area.centre),
         position=vessel_at,
+        speed_kt=speed,
+        fuel_l_h=fuel,
+        last_zones=_zones_in(last) if last else (),
         species=keys,
         species_names=tuple((key, each.title(language)) for key, each in catalogue.items()),
         known_as=names_among((*advisory.closed, *advisory.permitted), vessel or ()),
@@ -170,12 +189,16 @@ def encode(
     print(json.dumps(report, indent=2) if as_json else _in_words(report, in_km=tolerance is not None))
 
 
-def _area(bbox: str | None, view: str | None, centre: "Position") -> "Area | None":
+def _area(bbox: str | None, view: str | None, range_nm: float | None, centre: "Position") -> "Area | None":
     from ...geo import Area
     from ...intake.spelling import parse_number
 
     if bbox and view:
         raise InputError("--bbox and --view both choose the area. Give one of them.")
+    if range_nm is not None:
+        if bbox or view or not 1 <= range_nm <= 5000:
+            raise InputError("--range chooses the area. Give 1 to 5000 miles, without --bbox or --view.")
+        return Area.around(centre, range_nm)
     if view is None:
         return Area.parse(bbox) if bbox else None
     width_nm = _VIEWS_NM.get(view.lower()) or (parse_number(view) if view[:1].isdigit() else 0)
@@ -186,6 +209,17 @@ def _area(bbox: str | None, view: str | None, centre: "Position") -> "Area | Non
             views_nm=", ".join(_VIEWS_NM),
         )
     return Area.around(centre, width_nm / 2)
+
+
+def _zones_in(message: Path) -> "tuple[SentZone, ...]":
+    from ...encoder import formats
+    from ...encoder.order import Order
+    from ...encoder.wording.spots import as_sent, spots
+    from ...intake.files import read_bytes
+
+    return as_sent(
+        spots(formats.decode(read_bytes(message, limit_bytes=formats.MAX_MESSAGE_BYTES)), Order("text"))
+    )
 
 
 def _write(message: "Message", output: Path) -> list[Path]:

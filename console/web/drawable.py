@@ -15,7 +15,7 @@ from ...intake.dates import stamp
 from ...products.model.advisory import Advisory
 from ...products.model.field import FRESH_DAYS, AnalysedField
 from ...products.model.geojson import to_geojson
-from ...products.model.quantities import NEWEST_PASS, QUANTITIES, SST, WAVE_FROM, WAVE_PERIOD, WIND_GUST
+from ...products.model.quantities import NEWEST_PASS, SST, WAVE_FROM, WAVE_PERIOD, WIND_GUST, quantity_of
 
 _MOST_CELLS_ACROSS = 700
 _UNKNOWN = -32768
@@ -69,7 +69,7 @@ def drawable_field(field: AnalysedField) -> dict[str, Any]:
 def _drawable_layer(field: AnalysedField) -> dict[str, Any]:
     """A layer's field in the steps of the advisory file, with its own time and source."""
     assert field.source is not None
-    per_unit, values = 1 / QUANTITIES[field.quantity].step, up_to_the_coast(field, field.grid)
+    per_unit, values = 1 / quantity_of(field.quantity).step, up_to_the_coast(field, field.grid)
     return {
         "quantity": field.quantity,
         "valid_at": stamp(field.valid_at),

@@ -68,7 +68,9 @@ class Entries:
             points = np.array([(area.unwrap(spot.longitude), spot.latitude) for spot in spots])
             words = re.split(POSITION, text, maxsplit=1, flags=re.IGNORECASE)[0]
             if tag["zone"] and spots:
-                found["zones"] += _zones(tag["zone"], text, spots[0], self._language)
+                zones = _zones(tag["zone"], text, spots[0], self._language)
+                weak, new = find("weak-zones", self.heading) or _says("weak-zone", text), _says("new", text)
+                found["zones"] += (replace(z, weak=bool(weak) or None, new=new or None) for z in zones)
             elif tag["drift"] and spots and (velocity := _drift(text)):
                 found["vectors"].append(Vector(spots[0], *velocity))
             elif len(set(spots)) < 2:
@@ -117,8 +119,7 @@ def _zones(names: str, text: str, position: Position, language: Language) -> lis
     """
     label, names = names.split(" ", 1)
     celsius, age_days = next(iter(temperatures(text)), None), _age_days(text)
-    # A reason follows a comma, which tells it from a place's name.
-    reasons = tuple(r for r in get_args(ZoneReason) if re.search(f", {pattern(r)}", text, re.IGNORECASE))
+    reasons = tuple(reason for reason in get_args(ZoneReason) if _says(reason, text))
     zones = []
     for group, bracket in re.findall(r"([^()]+)(?:\(([\d ]{1,7})\))?", names):
         rank = int((bracket or label[1:]).replace(" ", ""))
@@ -126,6 +127,11 @@ def _zones(names: str, text: str, position: Position, language: Language) -> lis
             key = _species_keys(language).get(name.upper().replace(" ", ""), name.lower())
             zones.append(Zone(position, key, rank, temperature_c=celsius, reasons=reasons, age_days=age_days))
     return zones
+
+
+def _says(phrase: str, text: str) -> bool:
+    """Whether a zone's entry has a phrase after a comma, which tells it from a place's name."""
+    return re.search(f", {pattern(phrase)}", text, re.IGNORECASE) is not None
 
 
 def _front(line: LineString, words: str, *, strong: bool) -> Front:

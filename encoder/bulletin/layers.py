@@ -17,7 +17,7 @@ from ...products.model import quantities
 from ...products.model.advisory import Advisory
 from ...products.model.features import ColourFront, Convergence, Eddy
 from ...products.model.field import AnalysedField
-from ..layers import layer_fields, value_at
+from ..layers import MOST_SUITABILITIES, layer_fields, species_of, value_at
 from ..order import Order
 from ..wording import Words, milligrams, month_and_day, motion
 from ..wording.spots import own_position, spots
@@ -53,6 +53,7 @@ def layer_entries(advisory: Advisory, order: Order) -> dict[LayerName, list[Laye
         "eddies": writer.eddies,
         "currents": writer.currents,
         "thermocline": writer.thermocline,
+        "suitability": writer.suitability,
     }
     return {layer: [entry for entry in entries[layer]() if entry.versions] for layer in order.layers}
 
@@ -60,10 +61,9 @@ def layer_entries(advisory: Advisory, order: Order) -> dict[LayerName, list[Laye
 class _Writer:
     def __init__(self, advisory: Advisory, order: Order) -> None:
         self._advisory, self._plane, self._words = advisory, Plane.of(advisory.area), Words.of(order)
-        zones, vessel = [spot.position for spot in spots(advisory, order)], own_position(order)
-        aboard = [vessel] if vessel and advisory.area.contains(vessel) else []
-        self._places = [*zones[:1], *aboard, *zones[1:]][:_MOST_PLACES]
-        focus = vessel or next(iter(zones), advisory.area.centre)
+        self._spots, vessel = spots(advisory, order), own_position(order)
+        self._aboard = [vessel] if vessel and advisory.area.contains(vessel) else []
+        focus = vessel or next((spot.position for spot in self._spots), advisory.area.centre)
         self._focus = self._plane.project(
             shapely.Point(advisory.area.unwrap(focus.longitude), focus.latitude)
         )
@@ -140,23 +140,36 @@ class _Writer:
             "thermocline", "thermocline", [f"{opening}: {each}" for each in _growing(said, " / ")]
         )
 
+    def suitability(self) -> Iterator[LayerEntry]:
+        opening = self._words.translate("SUITABILITY of 100, %(species)s")
+        for field in layer_fields(self._advisory, "suitability")[:MOST_SUITABILITIES]:
+            species = species_of(field)
+            name = opening % {"species": self._words.species(species)}
+            yield self._at_places("suitability", name, [field], lambda share: f"{100 * share:.0f}", species)
+
     def _at_places(
-        self, layer: LayerName, name: str, fields: Sequence[AnalysedField], worded: Callable[..., str]
+        self,
+        layer: LayerName,
+        name: str,
+        fields: Sequence[AnalysedField],
+        worded: Callable[..., str],
+        species: str = "",
     ) -> LayerEntry:
         said = [
             f"{_joined(place)} {worded(*(value_at(field, place) for field in fields))}"
-            for place in self._known_places(fields)
+            for place in self._known_places(fields, species)
         ]
         opening = self._opening(name, fields[0])
         return LayerEntry(layer, layer, [f"{opening}: {each}" for each in _growing(said, " / ")])
 
-    def _known_places(self, fields: Sequence[AnalysedField]) -> list[Position]:
-        """The best zone, the vessel and further zones. Where none is known, the nearest sea that is."""
+    def _known_places(self, fields: Sequence[AnalysedField], species: str = "") -> list[Position]:
+        """The best zone, the vessel and further zones, of one species or any. Failing those, the nearest known sea."""
+        zones = [s.position for s in self._spots if any(species in ("", zone.species) for zone in s.zones)]
 
         def known(places: Sequence[Position]) -> list[Position]:
             return [place for place in places if all(value_at(field, place) is not None for field in fields)]
 
-        if places := known(self._places):
+        if places := known([*zones[:1], *self._aboard, *zones[1:]][:_MOST_PLACES]):
             return places
         grid, (rows, columns) = fields[0].grid, fields[0].known.nonzero()
         longitudes = self._advisory.area.unwrap(grid.longitude[columns])

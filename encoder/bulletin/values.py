@@ -29,6 +29,7 @@ from ..wording import (
     motion,
     percent,
     seen_share,
+    steaming_hours,
     upwelling_verdict,
     valid_until,
 )
@@ -77,12 +78,10 @@ class Describer:
     def values(self, chosen: Iterable[Step]) -> Values:
         """The template's values for a bulletin that holds these steps, one for each item."""
         lists: dict[str, list[Values]] = {name: [] for name in (*_LISTS.values(), "cold_edges")}
-        numbered = []
-        for step in sorted(chosen, key=self._place_in_list):
+        for step in (chosen := sorted(chosen, key=self._place_in_list)):
             cold = step.item.added and step.item.kind == "upwelling"
             lists["cold_edges" if cold else _LISTS[step.item.kind]].append(self._entry(step))
-            numbered += [_as_sent(step.item.spot, step)] if step.item.spot else []
-        return self._heading | lists | {"ranks_differ": ranks_differ(numbered)}
+        return self._heading | lists | {"ranks_differ": ranks_differ(spots_in(chosen))}
 
     def _place_in_list(self, step: Step) -> float:
         """A key to sort entries by.
@@ -115,9 +114,11 @@ class Describer:
             "corners": [_position(corner) for corner in _corners(advisory.area)],
             "own_position": _position(order.position) if order.position else "",
             "port": _name(order.port.name) if order.port and not order.position else "",
+            "speed_kt": "" if advisory.speed_kt is None else f"{advisory.speed_kt:g}",
             "upwelling_verdict": upwelling_verdict(advisory),
             "cold_water": not all(patch.upwelled for patch in advisory.upwellings),
             "no_zones": complete and not advisory.zones,
+            "no_stock": [self._species(key) for key in advisory.no_stock],
             "no_strong_fronts": complete and all(front.strength != "strong" for front in advisory.fronts),
             "abridged": advisory.abridged,
         }
@@ -151,7 +152,10 @@ class Describer:
         way = course(spot.position, self._advisory, self._order)
         return {
             "number": spot.number,
-            "species": [{"rank": zone.rank, "name": self._species(zone.species)} for zone in spot.zones],
+            "species": [
+                {"rank": zone.rank, "name": self._species(zone.species), "weak": bool(zone.weak)}
+                for zone in spot.zones
+            ],
             "position": _position(spot.position),
             "temperature": ""
             if best.temperature_c is None
@@ -162,6 +166,11 @@ class Describer:
             "reasons": [words.reason(reason) for reason in reasons],
             "short_reason": words.translate(SHORT_REASONS[reasons[0]]) if reasons else "",
             "days_older": days_older(best.age_days),
+            "weak": spot.weak,
+            "new": bool(best.new),
+            "last_number": None if best.last_number == spot.number else best.last_number,
+            "hours": "" if best.steaming_h is None else steaming_hours(best.steaming_h),
+            "fuel_l": best.fuel_l,
         }
 
     def _species(self, key: str) -> str:
@@ -182,6 +191,11 @@ class Describer:
         if not any(piece.age_days for piece in self._pieces):
             return None
         return shapely.STRtree(shapely.transform([piece.line for piece in self._pieces], self._plane.to_km))
+
+
+def spots_in(chosen: Iterable[Step]) -> list[Spot]:
+    """The spots of a bulletin that holds these steps."""
+    return [_as_sent(step.item.spot, step) for step in chosen if step.item.spot]
 
 
 def _as_sent(spot: Spot, step: Step) -> Spot:

@@ -18,11 +18,12 @@ from .. import templating
 from ..order import Message, Order, left_out
 from ..plaintext import JOINED_POSITION, POSITION, carriable, line_length
 from ..wording.samples import sample_orders
+from ..wording.spots import as_sent
 from ..wording.words import Caution, Words
 from .choice import Item, Step, steps
 from .closed import with_plain_names
 from .cloud import CloudCover
-from .values import Describer
+from .values import Describer, spots_in
 
 _FORMS = {"full": 600, "brief": 200, "line": 0}
 """Each template, with the least room in characters for which it is used."""
@@ -59,7 +60,8 @@ def encode_bulletin(advisory: Advisory, order: Order) -> Message:
     lines = [step.sketch for step in chosen.values() if step.sketch]
     errors, lengths = [line.mean_error_km for line in lines], [line.length_km for line in lines]
     error_km = fmean(errors, lengths) if lines else None
-    return Message((draft.text(chosen),), dropped=draft.left_out(chosen), error_km=error_km)
+    zones = as_sent(spots_in(chosen.values()))
+    return Message((draft.text(chosen),), dropped=draft.left_out(chosen), error_km=error_km, zones=zones)
 
 
 def _warning_alone(warning: Caution, advisory: Advisory, order: Order) -> Message:

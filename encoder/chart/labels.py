@@ -80,7 +80,14 @@ class Labeller:
                 self._pen.disc(point, 1.6, self._style.zone)
         for spot, at in zip(spots, filter(None, discs), strict=True):
             self._discs.append(at)
-            symbols.zone(self._pen, at, str(spot.number), self._style, aged=bool(spot.zones[0].age_days))
+            symbols.zone(
+                self._pen,
+                at,
+                str(spot.number),
+                self._style,
+                aged=bool(spot.zones[0].age_days),
+                weak=spot.weak,
+            )
 
     def places(self, places: Iterable[Place]) -> None:
         """Draw and name the places. A place under a zone or the vessel gets its name, but no sign of its own."""

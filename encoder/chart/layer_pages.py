@@ -18,7 +18,7 @@ from .detail import Detail
 from .features import land_on_page
 from .frame import Frame, aspect
 from .layer_map import LayerMap
-from .layer_views import view_of
+from .layer_views import views_of
 from .layout import MARGIN, PAPERS, PHONE_MARGIN, PHONE_WIDTH
 from .lettering import Face
 from .pen import BLACK, WHITE, Box, Pen, Point
@@ -53,7 +53,7 @@ class LayerPages:
     ) -> None:
         """The weather's map comes last unless it was asked for, since the first page has its outlook."""
         layers = sorted(order.layers, key=lambda layer: layer == "weather" and not order.layers_first)
-        self._views = [view for layer in layers if (view := view_of(layer, advisory, voice, spots))]
+        self._views = [view for layer in layers for view in views_of(layer, advisory, voice, spots)]
         self._advisory, self._order, self._voice, self._places = advisory, order, voice, places
         self._style, self._phone = STYLES[order.style], phone
         self._per_page = 1 if phone or len(self._views) == 1 else 2
@@ -167,6 +167,8 @@ class LayerPages:
             for summit in advisory.seamounts[: detail.places]:
                 symbols.seamount(pen, frame.point(summit.position), style)
         frame.draw_border(pen)
+        if species := each.view.species:
+            zones = [spot for spot in zones if any(zone.species == species for zone in spot.zones)]
         self._draw_positions(pen, space, zones)
         each.draw_marks(pen, detail, space, contours)
         return Counter(sent)
@@ -179,7 +181,7 @@ class LayerPages:
             symbols.vessel(pen, frame.point(position))
         for spot in zones:
             if at := space.claim(np.array([frame.point(spot.position)]), (2 * symbols.ZONE_RADIUS - 4,) * 2):
-                symbols.zone(pen, at, str(spot.number), self._style)
+                symbols.zone(pen, at, str(spot.number), self._style, weak=spot.weak)
             else:
                 pen.disc(frame.point(spot.position), 1.6, self._style.zone)
         named: list[Point] = []

@@ -13,7 +13,7 @@ from ...products.model.advisory import Advisory
 from ...products.model.conditions import Conditions
 from ...products.model.features import ColourFront, Convergence, Eddy
 from ...products.model.field import AnalysedField
-from ..layers import layer_fields, value_at
+from ..layers import MOST_SUITABILITIES, layer_fields, species_of, value_at
 from ..wording import compass, milligrams, motion
 from ..wording.spots import Spot
 from ..wording.weather import KNOTS_PER_M_S, knots
@@ -44,12 +44,18 @@ class View:
     remarks: Sequence[str] = ()
     at_zones: Sequence[tuple[int, str]] = ()
     """Some zones' numbers, each with what the layer says there."""
+    species: str = ""
+    """Where it is set, only its zones are drawn."""
 
 
-def view_of(layer: LayerName, advisory: Advisory, voice: Voice, spots: Sequence[Spot]) -> View | None:
-    """None where there is nothing to draw."""
+def views_of(layer: LayerName, advisory: Advisory, voice: Voice, spots: Sequence[Spot]) -> list[View]:
+    """A layer's maps: one, or one for each species, or none where there is nothing to draw."""
+    if layer == "suitability":
+        return [
+            _suitability(each, voice, spots) for each in layer_fields(advisory, layer)[:MOST_SUITABILITIES]
+        ]
     view = _VIEWS[layer](advisory, voice, spots[:_ZONES_LISTED])
-    return view if view and (view.ground or view.eddies or view.colour_fronts or view.convergences) else None
+    return [view] if view and (view.ground or view.eddies or view.colour_fronts or view.convergences) else []
 
 
 def outlook_line(period: Conditions, voice: Voice, *, full: bool = False) -> str:
@@ -148,6 +154,22 @@ def _thermocline(advisory: Advisory, voice: Voice, spots: Sequence[Spot]) -> Vie
         caption=captions[ground.quantity],
         scale="depth" if ground.depth_m is None else "sea_level",
         at_zones=[(number, text) for number, text in said if text],
+    )
+
+
+def _suitability(field: AnalysedField, voice: Voice, spots: Sequence[Spot]) -> View:
+    _, species = voice.gettext, species_of(field)
+    own = [spot for spot in spots if any(zone.species == species for zone in spot.zones)]
+    return View(
+        layer="suitability",
+        title=f"{_(LAYERS['suitability'])}: {voice.name(voice.words.species(species))}",
+        dated=_dated(field, voice),
+        ground=replace(field, values=100 * field.values),
+        caption=_("How well the water suits it, of 100"),
+        scale="suitability",
+        remarks=[_("It compares places, and is no chance of a catch.")],
+        at_zones=_at_zones(own[:_ZONES_LISTED], [field], lambda share: f"{100 * share:.0f}"),
+        species=species,
     )
 
 

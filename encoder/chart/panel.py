@@ -9,7 +9,7 @@ from ...config.layers import LAYERS
 from ...geo import Place
 from ...products.model.advisory import Advisory
 from ..order import Order
-from ..wording import data_age, days_older, percent, seen_share, valid_until
+from ..wording import data_age, days_older, percent, seen_share, steaming_hours, valid_until
 from ..wording.spots import Spot, course, ranks_differ
 from . import symbols
 from .layer_views import outlook_line
@@ -97,8 +97,18 @@ class Panel:
             remarks.append(_("True bearings from your last known position."))
         elif spots and order.port is not None:
             remarks.append(_("True bearings from {place}.").format(place=self._voice.name(order.port.name)))
+        if (speed_kt := self._advisory.speed_kt) and not self._advisory.zones:
+            remarks.append(_("No suitable water was seen within your reach."))
+        elif speed_kt and spots:
+            remarks.append(_("Times are by sea, one way, at {knots} kt.").format(knots=f"{speed_kt:g}"))
+        if absent := "/".join(
+            self._voice.name(self._voice.words.species(key)) for key in self._advisory.no_stock
+        ):
+            remarks.append(_("Not fished in this region: %(species)s.") % {"species": absent})
         if self._with_ranks:
-            remarks.append(_("In brackets, the rank for that species in the region."))
+            remarks.append(_("In brackets, the rank for that species."))
+        if any(spot.weak for spot in spots):
+            remarks.append(_("A weak zone hardly stands out, and has no rank."))
         if more := len(self._advisory.zones) - sum(len(spot.zones) for spot in spots):
             remarks.append(_("Lesser zones left out: {count}.").format(count=more))
         rows = [self._spot(spot, width) for spot in spots]
@@ -112,7 +122,8 @@ class Panel:
         _ = voice.gettext
         position, way = voice.position(spot.position), self._course(spot)
         species = ", ".join(
-            voice.name(words.species(zone.species)) + (f" ({zone.rank})" if self._with_ranks else "")
+            voice.name(words.species(zone.species))
+            + (f" ({zone.rank})" if self._with_ranks and not zone.weak else "")
             for zone in spot.zones
         )
         facts = [] if best.temperature_c is None else [voice.temperature(best.temperature_c)]
@@ -121,6 +132,7 @@ class Panel:
             facts.append(_("{days} d older").format(days=days_older(best.age_days)))
         if best.depth_m is not None:
             facts.append(_("sea bed {metres} m").format(metres=f"{float(f'{best.depth_m:.2g}'):.0f}"))
+        facts += words.standing(best, spot.number)
         about = ": ".join(filter(None, [species[:1].upper() + species[1:], ", ".join(facts)]))
         room = width - _ZONE_INDENT
         beside = BOLD.width(position) + 5 + SMALL.width(way) <= room
@@ -133,6 +145,7 @@ class Panel:
                 str(spot.number),
                 self._style,
                 aged=bool(best.age_days),
+                weak=spot.weak,
             )
             pen.text(position, (x + _ZONE_INDENT, top - 7), BOLD)
             if way and beside:
@@ -146,6 +159,10 @@ class Panel:
         if way is None:
             return ""
         text = f"{way.bearing}° " + _("{miles} nm").format(miles=way.distance_nm)
+        if (zone := spot.zones[0]).steaming_h is not None:
+            text += f", {steaming_hours(zone.steaming_h)} h" + (
+                "" if zone.fuel_l is None else f", {zone.fuel_l} L"
+            )
         if way.landmark is None:
             return text
         return _("{course} from {place}").format(course=text, place=self._voice.name(way.landmark.name))

@@ -12,7 +12,7 @@ from ...products.model.advisory import Advisory
 from ...products.model.features import SHELF_EDGE_M, Zone
 from ..order import Message, Order, left_out
 from ..wording import Words
-from ..wording.spots import Spot, spots
+from ..wording.spots import Spot, as_sent, spots
 from . import symbols
 from .bands import IsothermLevel
 from .banner import banner
@@ -128,7 +128,7 @@ class Sheet:
         }
         title = f"{self._voice.name(order.title) or 'Frontcast'} {advisory.observed_at:%Y-%m-%d}"
         pdf = pen.finish(title, (order.issued_at or advisory.observed_at).astimezone(UTC))
-        return Message((pdf,), dropped=left_out(advisory, sent))
+        return Message((pdf,), dropped=left_out(advisory, sent), zones=as_sent(zones))
 
     def _draw_sea(
         self, pen: Pen, drawn: Drawn, detail: Detail, shading: Shading | None, *, graticule: bool

@@ -113,10 +113,11 @@ def seamount(pen: Pen, at: Point, style: Theme) -> None:
     pen.stamp(_SEAMOUNT, at, WHITE, Ink(style.shelf_edge.colour, 0.9))
 
 
-def zone(pen: Pen, at: Point, number: str, style: Theme, *, aged: bool = False) -> None:
-    """Draw a numbered disc, which is hollow in water that was not seen today."""
+def zone(pen: Pen, at: Point, number: str, style: Theme, *, aged: bool = False, weak: bool = False) -> None:
+    """Draw a numbered disc, which is hollow in water that was not seen today, and grey for a weak zone."""
     at = (round(at[0]), round(at[1]))  # or the disc and its number may be rounded apart
-    ground, figure = (WHITE, style.zone) if aged else (style.zone, WHITE)
+    colour = style.weak_zone if weak else style.zone
+    ground, figure = (WHITE, colour) if aged else (colour, WHITE)
     pen.disc(at, ZONE_RADIUS - 0.5 * aged, ground, Ink(figure, 1))
     pen.centred(number, at, _ZONE_NUMBER, figure)
 

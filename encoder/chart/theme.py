@@ -57,6 +57,7 @@ class Theme:
     """By their names in look.toml."""
     graticule: Ink
     zone: Colour
+    weak_zone: Colour
     accent: Colour
     """Of titles and headings."""
     quiet: Colour
@@ -147,6 +148,7 @@ STYLES = {
         layer_lines={name: _ink(LOOK["lines"][name]) for name in _LAYER_LINES},
         graticule=_ink(LOOK["lines"]["graticule"]),
         zone=_COLOURS["zone"],
+        weak_zone=_COLOURS["weak"],
         accent=_COLOURS["navy"],
         quiet=_COLOURS["faint"],
         alarm=_COLOURS["alert"],
@@ -175,6 +177,7 @@ STYLES = {
         },
         graticule=Ink(BLACK, 0.5, (0.3, 4)),
         zone=BLACK,
+        weak_zone=BLACK,
         accent=BLACK,
         quiet=BLACK,
         alarm=BLACK,

@@ -101,8 +101,11 @@ def to_gpx(
     root = Element("gpx", {"version": "1.1", "creator": "Frontcast", **_NAMESPACES})
     root.append(_metadata(advisory, words, abridged))
     for label, zone in zones:
-        name = _name(advisory, label, f"{words.species(zone.species)} ({zone.rank})", zone.age_days)
-        root.append(_waypoint(zone, name, words))
+        title = words.species(zone.species) + ("" if zone.weak else f" ({zone.rank})")
+        remarks = words.standing(zone, int(label.rstrip(ascii_lowercase))) + words.passage(
+            zone, advisory.speed_kt
+        )
+        root.append(_waypoint(zone, _name(advisory, label, title, zone.age_days), remarks, words))
     # Isotherms come last. The viewer traces a picture's by itself, and no other number may depend on how.
     in_order = sorted([*kept, *ahead], key=lambda track: track.kind is _ISOTHERM)
     for number, track in enumerate(in_order, 1):
@@ -226,11 +229,11 @@ def _metadata(advisory: Advisory, words: Words, abridged: bool) -> Element:
     return metadata
 
 
-def _waypoint(zone: Zone, name: str, words: Words) -> Element:
+def _waypoint(zone: Zone, name: str, remarks: list[str], words: Words) -> Element:
     waypoint = Element("wpt", _coordinates(zone.position.longitude, zone.position.latitude))
     temperature = [] if zone.temperature_c is None else [words.temperature(zone.temperature_c) + words.unit]
     _text(waypoint, "name", name)
-    _text(waypoint, "desc", ", ".join([*temperature, *map(words.reason, zone.reasons)]))
+    _text(waypoint, "desc", ", ".join([*temperature, *map(words.reason, zone.reasons), *remarks]))
     _text(waypoint, "sym", "fish")  # OpenCPN's name for it
     return waypoint
 

@@ -17,6 +17,7 @@ from .words import (
     percent,
     seen_share,
     sees_through_cloud,
+    steaming_hours,
     upwelling_verdict,
     valid_until,
 )
@@ -38,6 +39,7 @@ __all__ = [
     "percent",
     "seen_share",
     "sees_through_cloud",
+    "steaming_hours",
     "upwelling_verdict",
     "valid_until",
 ]

@@ -54,9 +54,15 @@ def sample_orders() -> list[tuple[Advisory, Order]]:
     hidden = replace(
         full, upwellings=(cooled,), analysed_at=tomorrow.valid_at, filled_share=0.2, forecasts=(tomorrow,)
     )
+    own = (
+        replace(zone, new=False, last_number=2, steaming_h=2.5, fuel_l=120),
+        replace(zone, position=Position(42, -10), rank=2, weak=True, new=True, steaming_h=12),
+    )
     plain, late = Order("text", issued_at=seen), seen + timedelta(days=5)
     return [
         (full, replace(plain, position=spot, title="Galicia", note="Note.", issued_at=late)),
+        (replace(full, zones=own, speed_kt=9, zones_numbered=True), replace(plain, position=area.centre)),
+        (replace(full, zones=own[1:], no_stock=("bigeye",)), plain),
         (retreating, plain),
         (hidden, plain),
         (replace(full, upwellings=(replace(upwelling, advance_km=0),)), plain),

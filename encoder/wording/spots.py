@@ -35,6 +35,11 @@ class Spot:
     """The best first."""
 
     @property
+    def weak(self) -> bool:
+        """Whether it stands out for none of its species."""
+        return bool(self.zones[0].weak)
+
+    @property
     def reasons(self) -> list[ZoneReason]:
         """The best zone's reasons. Every zone has the right temperature, so that reason comes last."""
         return sorted(self.zones[0].reasons, key=lambda reason: reason == "temperature")
@@ -61,7 +66,7 @@ def _numbered(in_order: Iterable[Zone]) -> list[Spot]:
     for zone in in_order:
         shared.setdefault(zone.position, []).append(zone)
     return [
-        Spot(number, position, tuple(sorted(zones, key=lambda zone: zone.rank)))
+        Spot(number, position, tuple(sorted(zones, key=_standing)))
         for number, (position, zones) in enumerate(shared.items(), start=1)
     ]
 
@@ -69,25 +74,27 @@ def _numbered(in_order: Iterable[Zone]) -> list[Spot]:
 def zones_in_order(advisory: Advisory, order: Order) -> list[Zone]:
     """The zones in a vessel's order: the good and near first, with one for every species before a second for any.
 
-    One that lies beside a better one adds little, and goes to the back. A message keeps its own order.
+    One that lies beside a better one adds little, and goes to the back. Behind it come the weak ones, whose
+    ranks are noise, the nearest first. A message keeps its own order, and so do zones chosen for the vessel.
     """
     origin = own_position(order)
-    if advisory.zones_numbered and origin is None:
+    if advisory.zones_numbered and (origin is None or advisory.speed_kt is not None):
         return list(advisory.zones)
-    by_rank = sorted(advisory.zones, key=lambda zone: zone.rank)
+    by_rank = sorted(advisory.zones, key=_standing)
     demerits = {
-        zone: turn + (origin.distance_nm(zone.position) / _NM_A_RANK if origin else 0)
+        zone: turn * (not zone.weak) + (origin.distance_nm(zone.position) / _NM_A_RANK if origin else 0)
         for zone, turn in zip(by_rank, _turns(zone.species for zone in by_rank), strict=True)
     }
-    zones = in_turn(sorted(by_rank, key=demerits.__getitem__), lambda zone: zone.species)
+    worthiest = sorted(by_rank, key=lambda zone: (bool(zone.weak), demerits[zone]))
+    zones = in_turn(worthiest, lambda zone: zone.species)
     beside = _beside_better(dict.fromkeys(zone.position for zone in zones))
-    return sorted(zones, key=lambda zone: zone.position in beside)
+    return sorted(zones, key=lambda zone: (bool(zone.weak), zone.position in beside))
 
 
 def as_sent(numbered: Iterable[Spot]) -> tuple[SentZone, ...]:
     """A message's `zones`, from the spots that it holds."""
     return tuple(
-        SentZone(spot.number, zone.species, spot.position)
+        SentZone(spot.number, zone.species, spot.position, bool(zone.weak), zone.last_number)
         for spot in numbered
         for zone in spot.zones
         if spot.number <= MOST_FOLLOWED
@@ -101,7 +108,7 @@ def first_spots(advisory: Advisory, order: Order, left_out: int) -> list[Spot]:
 
 def ranks_differ(numbered: Iterable[Spot]) -> bool:
     """Whether ranks need printing, since the spots' numbers do not tell them."""
-    return any(zone.rank != spot.number for spot in numbered for zone in spot.zones)
+    return any(zone.rank != spot.number for spot in numbered for zone in spot.zones if not zone.weak)
 
 
 def own_position(order: Order) -> Position | None:
@@ -128,6 +135,10 @@ def in_turn(best_first: Sequence[_Item], group: Callable[[_Item], Hashable]) -> 
     """The best of every group, then the second of every group, and so on."""
     turns = _turns(map(group, best_first))
     return [best_first[index] for index in sorted(range(len(turns)), key=turns.__getitem__)]
+
+
+def _standing(zone: Zone) -> tuple[bool, int]:
+    return bool(zone.weak), zone.rank
 
 
 def _beside_better(best_first: Iterable[Position]) -> set[Position]:

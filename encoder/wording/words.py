@@ -13,7 +13,7 @@ from ...geo import KM_PER_NM, Position
 from ...products.model import quantities
 from ...products.model.advisory import Advisory
 from ...products.model.conditions import Conditions
-from ...products.model.features import Eddy, Front, Upwelling, ZoneReason
+from ...products.model.features import Eddy, Front, Upwelling, Zone, ZoneReason
 from ...products.model.field import AnalysedField
 from ...products.model.source import Source
 from ...templates import Language, catalogue, later
@@ -35,7 +35,7 @@ COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 CautionKind = Literal[
     "simulated", "modelled", "stale", "nothing-new", "cloudy", "no-data", "mean", "filled", "gap-filled",
-    "no-position", "old-position", "outside-region", "weather", "closed",
+    "no-position", "old-position", "outside-region", "weather", "closed", "weak-zones",
 ]  # fmt: skip
 
 CAUTIONS: dict[CautionKind, tuple[str, str]] = {
@@ -57,6 +57,10 @@ CAUTIONS: dict[CautionKind, tuple[str, str]] = {
     "no-position": (later("Whole region: your position is not known."), later("NO POS")),
     "old-position": (later("Whole region: your last position is old."), later("OLD POS")),
     "outside-region": (later("Whole region: you are outside it."), later("OUTSIDE REGION")),
+    "weak-zones": (
+        later("NOTHING STANDS OUT: these zones are hardly better than the water around them."),
+        later("NOTHING STANDS OUT"),
+    ),
 }
 """Each caution as a sentence, and as a word or two for the smallest messages."""
 
@@ -141,6 +145,11 @@ def milligrams(mg_m3: float) -> str:
     return f"{mg_m3:.{min(max(1 - math.floor(math.log10(mg_m3)), 0), 3)}f}"
 
 
+def steaming_hours(hours: float) -> str:
+    """A steaming time, in tenths while it is short, and then rounded up."""
+    return f"{hours:.1f}" if hours < 10 else str(math.ceil(hours))
+
+
 def compass(bearing_deg: float) -> str:
     """The nearest of eight points."""
     return COMPASS[round(bearing_deg / 45) % 8]
@@ -214,6 +223,26 @@ class Words:
         """A species' name, or its key where none is known."""
         shipped = _shipped_species().get(key)
         return dict(self.species_names).get(key) or (shipped.title(self.language) if shipped else key)
+
+    def standing(self, zone: Zone, number: int) -> list[str]:
+        """Whether the zone under a number is weak, and whether it is new or had another number before."""
+        _, renumbered = self.translate, zone.last_number not in (None, number)
+        said = (
+            zone.weak and _("weak zone"),
+            zone.new and _("NEW"),
+            renumbered and _("was zone %(n)s") % {"n": zone.last_number},
+        )
+        return [each for each in said if each]
+
+    def passage(self, zone: Zone, speed_kt: float | None) -> list[str]:
+        """The time and the fuel to a zone, as far as they are known."""
+        _, said = self.translate, []
+        if zone.steaming_h is not None and speed_kt is not None:
+            hours = steaming_hours(zone.steaming_h)
+            said.append(_("{hours} h at {knots} kt").format(hours=hours, knots=f"{speed_kt:g}"))
+        if zone.fuel_l is not None:
+            said.append(_("fuel {litres} L").format(litres=zone.fuel_l))
+        return said
 
     def front(self, front: Front, unit: str) -> dict[str, object]:
         """A front for a template, with `unit` after each temperature."""
@@ -317,6 +346,8 @@ class Words:
             found["filled"] = {"n": percent(advisory.filled_share), "days": days}
         if whole_region := order.whole_region or advisory.whole_region:
             found[whole_region] = {}
+        if advisory.zones and all(zone.weak for zone in advisory.zones):
+            found["weak-zones"] = {}
         return [
             *filter(None, [self.weather_warning(advisory, order), self.closure_warning(advisory, order)]),
             *(

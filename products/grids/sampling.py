@@ -20,6 +20,23 @@ Indices = NDArray[np.intp]
 EARTH_RADIUS_KM = math.degrees(KM_PER_DEGREE)
 
 
+def points_of(grid: Grid) -> Points:
+    """The centre of every pixel, row after row."""
+    return np.column_stack([axis.ravel() for axis in np.meshgrid(grid.longitude, grid.latitude)])
+
+
+def nearest_pixels(cells: Grid, pixels: Grid) -> tuple[Indices, Indices]:
+    """The nearest row of pixels to each row of cells, and the same for columns."""
+    north = cells.latitude - pixels.latitude[0]
+    turns = round((cells.longitude.mean() - pixels.longitude.mean()) / 360)
+    east = cells.longitude - 360 * turns - pixels.longitude[0]
+    rows, columns = (
+        np.rint(degrees / step).clip(0, size - 1).astype(np.intp)
+        for degrees, step, size in zip((north, east), pixels.step_deg, pixels.shape, strict=True)
+    )
+    return rows, columns
+
+
 def to_points(grid: Grid, pixels: Points) -> Points:
     return np.asarray(pixels * grid.step_deg[::-1] + (grid.longitude[0], grid.latitude[0]))
 

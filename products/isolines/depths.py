@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from ...geo import Area, Position
 from ..grids.blurring import coarsened
 from ..grids.contours import trace
 from ..grids.regrid import resample
-from ..grids.sampling import sample_layer
+from ..grids.sampling import points_of, sample_layer
 from ..grids.summits import find_summits
 from ..model.features import DepthContour, Seamount, Zone
-from ..model.scene import Layer
+from ..model.field import AnalysedField
+from ..model.quantities import SEA_BED
+from ..model.scene import Grid, Layer
 
 _SHORTEST_PIXELS = 8
 _NUDGE_M = 0.01  # off the whole metres in which depths are stored
@@ -53,3 +56,9 @@ def with_depths(zones: Sequence[Zone], depth: Layer) -> tuple[Zone, ...]:
         replace(zone, depth_m=float(round(depth_m))) if depth_m > 0 else zone
         for zone, depth_m in zip(zones, sample_layer(depth, points), strict=True)
     )
+
+
+def sea_bed(depth: Layer, grid: Grid, at: datetime) -> AnalysedField:
+    """The depth at each cell of a grid in whole metres, for zones that are chosen later."""
+    depth_m = sample_layer(depth, points_of(grid)).reshape(grid.shape).round().astype(np.float32)
+    return AnalysedField(grid, np.where(depth_m > 0, depth_m, np.nan), depth_m <= 0, at, quantity=SEA_BED)

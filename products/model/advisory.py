@@ -110,10 +110,12 @@ class Advisory:
     """The coordinator's words, in an advisory decoded from a message."""
     whole_region: WholeRegion | None = None
     """Set in an advisory decoded from a message that says so."""
+    speed_kt: float | None = None
+    """In a message, the speed at which its zones' steaming times hold."""
     abridged: bool = False
     """Features were left out to fit a message, so an empty stretch of sea may not be empty."""
     zones_numbered: bool = dataclasses.field(default=False, compare=False)
-    """Set by `decode`: the zones are in the order in which the message numbered them. No file holds it."""
+    """The zones are one vessel's, in the order in which its message numbers them. No file holds it."""
     zones: tuple[Zone, ...] = ()
     upwellings: tuple[Upwelling, ...] = ()
     fronts: tuple[Front, ...] = ()

@@ -120,6 +120,15 @@ class Zone:
     """Of the sea bed, from a depth grid. It is not for navigation."""
     weak: bool | None = None
     """Whether the place hardly stands out from the sea that it was chosen from."""
+    days_persisted: int | None = None
+    """In the region's list, the days over which it has been followed: 1 when it is new today."""
+    new: bool | None = None
+    """In a message, whether the vessel's last one lacked it."""
+    last_number: int | None = None
+    """In a message, its number in the vessel's last one."""
+    steaming_h: float | None = None
+    fuel_l: float | None = None
+    """In a message, with the last, what it takes the vessel to get there by sea."""
 
 
 @dataclass(frozen=True, slots=True)

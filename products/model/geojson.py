@@ -45,6 +45,7 @@ _RANGES = {
     "_days": (0, 100_000),
     "days_persisted": (0, 100_000),
     "rank": (0, 100_000),
+    **dict.fromkeys(("last_number", "steaming_h", "fuel_l", "speed_kt"), (0, 10_000_000)),
     "correlation": (-1, 1),
     "resolution_km": (0, 5000),
     "width_km": (0, 40_000),

@@ -17,12 +17,11 @@ from ...geo import Area, Position
 from ...intake.dates import stamp
 from .features import ZoneReason
 from .field import AnalysedField, cut_fields
-from .quantities import QUANTITIES, SST, Quantity
+from .quantities import SST, quantity_of
 from .scene import Grid, GridValues, Mask
 from .source import Source
 from .suitability import STEP, Suitability, cut_suitability
 
-_OTHER = Quantity("", 1 / 32, np.inf)
 _AGE_STEP_DAYS = 1 / 32
 _MOST_PIXELS = 200_000_000  # in all the fields of one file, so that a small file cannot fill the memory
 
@@ -68,7 +67,7 @@ class _PackedSuitability(pydantic.BaseModel, defer_build=True):
 
 def pack(field: AnalysedField) -> dict[str, Any]:
     """A field as JSON data. Errors and ages are rounded up, so that packing flatters neither."""
-    step = QUANTITIES.get(field.quantity, _OTHER).step
+    step = quantity_of(field.quantity).step
     companions = {"error": (field.error, step), "age_days": (field.age_days, _AGE_STEP_DAYS)}
     source = field.source and {key: value for key, value in asdict(field.source).items() if value is not None}
     about = {"source": source, "depth_m": field.depth_m, "anomaly": field.anomaly or None}
@@ -209,7 +208,7 @@ def _unpacked(packed: _Packed) -> AnalysedField:
     error, age_days = (
         None if each is None else _values(each, grid) for each in (packed.error, packed.age_days)
     )
-    if (abs(values) > QUANTITIES.get(packed.quantity, _OTHER).most).any():
+    if (abs(values) > quantity_of(packed.quantity).most).any():
         raise ValueError("no sea has that value")
     if any(each is not None and ((each < 0) | (each > 100_000)).any() for each in (error, age_days)):
         raise ValueError("an error or an age is out of range")

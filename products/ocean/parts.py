@@ -22,7 +22,7 @@ from ..currents.geostrophy import geostrophic_current, off_the_equator
 from ..currents.lyapunov import Flow
 from ..eddies import find_eddies, followed
 from ..eddies.tracking import LONGEST_GAP
-from ..isolines.depths import find_seamounts, with_depths
+from ..isolines.depths import find_seamounts, sea_bed, with_depths
 from ..model import quantities
 from ..model.advisory import Advisory
 from ..model.features import Eddy
@@ -210,8 +210,12 @@ def _waves(advisory: Advisory, inputs: _Inputs) -> Advisory:
 def _depth(advisory: Advisory, inputs: _Inputs) -> Advisory:
     if (depth := inputs.surroundings.depth) is None:
         return advisory
-    return replace(
-        advisory, seamounts=find_seamounts(depth, advisory.area), zones=with_depths(advisory.zones, depth)
+    beds = [sea_bed(depth, each.grid, advisory.observed_at) for each in advisory.suitability[:1]]
+    return _with(
+        advisory,
+        beds,
+        seamounts=find_seamounts(depth, advisory.area),
+        zones=with_depths(advisory.zones, depth),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...geo import Position
-from ..grids.sampling import Indices, Values, centres, in_space
+from ..grids.sampling import Values, centres, in_space, nearest_pixels
 from ..model.features import Zone
 from ..model.field import FRESH_DAYS, AnalysedField
 from ..model.scene import Grid, GridValues, Mask
@@ -72,7 +72,7 @@ def peaks(
 
 def certainty(grid: Grid, temperature: AnalysedField) -> GridValues:
     """A `preference` for water that was seen today and in the clear: 1 there, and less in old water or among clouds."""
-    cells = np.ix_(*_pixels(grid, temperature.grid))
+    cells = np.ix_(*nearest_pixels(grid, temperature.grid))
     cloud = (np.isnan(temperature.values[cells]) & ~temperature.land[cells]).astype(np.float32)
     sure = 1 - _LOSS_IN_CLOUD * ndimage.uniform_filter(cloud, 3)
     if temperature.age_days is not None:
@@ -83,7 +83,7 @@ def certainty(grid: Grid, temperature: AnalysedField) -> GridValues:
 def zone_at(peak: Peak, rank: int, suitability: Suitability, temperature: AnalysedField) -> Zone:
     """The zone at a cell, with its reasons and the temperature and age of its water."""
     grid = suitability.grid
-    rows, columns = _pixels(grid, temperature.grid)
+    rows, columns = nearest_pixels(grid, temperature.grid)
     pixel = rows[peak.row], columns[peak.column]
     celsius = float(temperature.values[pixel])
     age_days = 0.0 if temperature.age_days is None else float(_whole_days(temperature.age_days[pixel]))
@@ -96,18 +96,6 @@ def zone_at(peak: Peak, rank: int, suitability: Suitability, temperature: Analys
         age_days=age_days or None,
         weak=peak.weak,
     )
-
-
-def _pixels(cells: Grid, pixels: Grid) -> tuple[Indices, Indices]:
-    """The nearest row of pixels to each row of cells, and the same for columns."""
-    north = cells.latitude - pixels.latitude[0]
-    turns = round((cells.longitude.mean() - pixels.longitude.mean()) / 360)
-    east = cells.longitude - 360 * turns - pixels.longitude[0]
-    rows, columns = (
-        np.rint(degrees / step).clip(0, size - 1).astype(np.intp)
-        for degrees, step, size in zip((north, east), pixels.step_deg, pixels.shape, strict=True)
-    )
-    return rows, columns
 
 
 def _whole_days(age_days: GridValues) -> GridValues:

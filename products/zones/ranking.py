@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -10,16 +12,26 @@ from ...geo import Area
 from ..grids.sampling import centres
 from ..model.advisory import Advisory
 from ..model.features import Zone
+from ..model.scene import Grid
 from ..model.waters import closures, off_limits
-from .peaks import certainty, peaks, zone_at
+from .peaks import certainty, peaks, weak_below, zone_at
+from .steadiness import forerunners, loyalty
 
 # All are our choices.
 _SPACINGS_ACROSS = 25  # in a large region, zones lie at least this share of it apart
 _USUAL_SEA_KM2, _MOST_MULTIPLES = 100_000, 8
+_FOLLOWED_FOR = timedelta(days=8)
 
 
-def ranked_zones(advisory: Advisory, settings: ZoneSettings) -> Iterator[Zone]:
-    """For each species, the best legal positions that lie well apart. With no water that suits it, it has none."""
+def ranked_zones(
+    advisory: Advisory, settings: ZoneSettings, previous: Advisory | None = None
+) -> Iterator[Zone]:
+    """For each species, the best legal positions that lie well apart. With no water that suits it, it has none.
+
+    The zones of the `previous` advisory are kept while they stay good.
+    """
+    if previous and not timedelta() <= advisory.observed_at - previous.observed_at <= _FOLLOWED_FOR:
+        previous = None
     temperature = advisory.field()
     if temperature is None or not advisory.suitability:
         return
@@ -34,9 +46,27 @@ def ranked_zones(advisory: Advisory, settings: ZoneSettings) -> Iterator[Zone]:
             closed, field.species, centres(grid, *np.nonzero(legal)), settings.closed_margin_km
         )
         apart_km = spacing_km(advisory.area, settings)
-        best = peaks(grid, field.values, count=count, spacing_km=apart_km, within=legal, preference=sure)
-        for rank, peak in enumerate(best, 1):
-            yield zone_at(peak, rank, field, temperature)
+        earlier = [zone for zone in (previous.zones if previous else ()) if zone.species == field.species]
+        earlier.sort(key=lambda zone: zone.rank)
+        good = field.values >= weak_below(field.values[legal])
+        preference = sure * loyalty(grid, [zone.position for zone in earlier], good)
+        best = peaks(
+            grid, field.values, count=count, spacing_km=apart_km, within=legal, preference=preference
+        )
+        zones = [zone_at(peak, rank, field, temperature) for rank, peak in enumerate(best, 1)]
+        if previous:
+            days = (advisory.observed_at.date() - previous.observed_at.date()).days
+            zones = _followed(zones, earlier, days, grid)
+        yield from zones
+
+
+def _followed(zones: list[Zone], earlier: list[Zone], days: int, grid: Grid) -> list[Zone]:
+    """One species' zones with the days that each has lasted, given those of so many days before."""
+    before = forerunners([zone.position for zone in zones], [zone.position for zone in earlier], grid)
+    return [
+        replace(zone, days_persisted=1 if index is None else (earlier[index].days_persisted or 1) + days)
+        for zone, index in zip(zones, before, strict=True)
+    ]
 
 
 def spacing_km(area: Area, settings: ZoneSettings) -> float:

@@ -162,7 +162,7 @@
 
   function describe({ properties: p }) {
     if (p.kind === "forecast") return t("FORECAST, not observed");
-    if (p.kind === "zone") return `${species(p.species)} ${p.rank}`;
+    if (p.kind === "zone") return p.weak ? `${species(p.species)} (${t("weak zone")})` : `${species(p.species)} ${p.rank}`;
     if (p.kind === "isotherm") return "";
     if (p.kind !== "front") return t(NAMES[p.rotation || p.kind] || p.name || "");
     const step = p.cold_c === undefined || p.warm_c === undefined ? "" : ` ${p.cold_c.toFixed(1)}–${p.warm_c.toFixed(1)} °C`;

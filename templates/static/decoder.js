@@ -282,6 +282,18 @@
     };
   }
 
+  // A vessel's own zones
+
+  const STANDING = { weak: maybe(choice(true)), new: maybe(choice(true)), last_number: maybe(amount(1, 0)) };
+  const PASSAGE = { steaming_h: maybe(amount(10, 5)), fuel_l: maybe(amount(1, 7)) };
+
+  /** Fields of which none may be negative, or above ten million. */
+  function readSound(reader, owner, fields) {
+    const values = readFields(reader, owner, fields);
+    refuseIf(Object.values(values).some((value) => value < 0 || value > 1e7), "damaged");
+    return values;
+  }
+
   /** By tag. Each reads one addition into the part. */
   const ADDITIONS = {
     0: function readColdWater(reader, { layers, area }) {
@@ -334,6 +346,13 @@
     },
     9: function readSeamounts(reader, { layers, area }) {
       layers.seamount = readLayer(reader, "seamount", area, SEAMOUNT);
+    },
+    10: function readStandings(reader, { layers }) {
+      for (const { properties } of layers.zone) Object.assign(properties, readSound(reader, "zone", STANDING));
+    },
+    11: function readPassages(reader, { layers, advisory }) {
+      Object.assign(advisory, readSound(reader, "passages", { speed_kt: amount(10, 4, 90) }));
+      for (const { properties } of layers.zone) Object.assign(properties, readSound(reader, "zone", PASSAGE));
     },
   };
 

@@ -23,7 +23,8 @@
 
   // A layer, its meaning, its sign, and which of its features the row speaks of. An aside has no switch.
   const KEY = [
-    ["zone", "Zones", (svg) => Look.zone(middle(svg), 1)],
+    ["zone", "Zones", (svg) => Look.zone(middle(svg), 1), (p) => !p.weak],
+    ["zone", "Weak zone: it hardly stands out", (svg) => Look.zone(middle(svg), 1, { weak: true }), (p) => p.weak],
     ["strong-front", "Strong front, bumps on the warm side", front("strong")],
     ["weak-front", "Weak front", front("weak")],
     ["upwelling", "Upwelling", patch("upwelling"), (p) => !FrontcastMap.isMerelyCold(p)],

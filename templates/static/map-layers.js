@@ -30,6 +30,7 @@
     thermocline: { title: _("Thermocline"), grounds: ["thermocline_depth", "depth_of_20_c", "mixed_layer_depth"] },
     weather: { title: _("Wind and waves"), grounds: ["wave_height", "wind"], flows: ["wind"], pixelsPerKnot: 1.2 },
   };
+  const SUITABILITY = { scale: "suitability", caption: _("How well the water suits it, of 100"), unit: "/ 100", factor: 100, figure: Math.round };
   const LAYER_KINDS = Object.values(LAYERS).flatMap(({ kinds = [] }) => kinds);
 
   /** What an advisory has of a layer, or null: its row of LAYERS, its `ground` and `flow`, and what is `dated`. */
@@ -43,6 +44,19 @@
     const ground = quantity && { ...GROUNDS[quantity], field: named(quantity) };
     return { ...rest, name, kinds, ground, flow, dated: ground ? ground.field || flow[0] : first.properties };
   }
+
+  /** A layer for each species whose suitability an advisory has. */
+  const suitabilities = ({ fields = [] }) =>
+    fields.filter(({ quantity }) => quantity.startsWith("suitability:")).map((field) => ({
+      name: field.quantity,
+      title: _("Suitability"),
+      species: field.quantity.slice("suitability:".length),
+      kinds: [],
+      ground: { ...SUITABILITY, field },
+      dated: field,
+    }));
+
+  const titleOf = ({ title, species }, options) => options.text(title) + (species ? `: ${options.species(species)}` : "");
 
   /** A layer made ready to draw. `pictureOf(field)` gives a Picture of this chart's sea. */
   class Shown {
@@ -61,11 +75,12 @@
     }
 
     /** Its name and its own time, and whether that is a model's. */
-    heading(t) {
+    heading(options) {
+      const t = options.text;
       const { valid_at = "", modelled, source = {} } = this.dated;
       const time = this.name === "weather" ? `${valid_at.slice(5, 13).replace("T", " ")} UTC` : valid_at.slice(5, 10);
       const kind = { modelled: t("MODEL"), simulated: t("SIMULATED") }[modelled ? "modelled" : source.kind];
-      return [t(this.title), time, kind].filter(Boolean).join(" · ");
+      return [titleOf(this, options), time, kind].filter(Boolean).join(" · ");
     }
 
     /** East and north in knots, or null. */
@@ -98,14 +113,15 @@
   function layerChooser(parent, choose) {
     const list = parent.appendChild(Object.assign(element("select", "fc-layers"), { hidden: true }));
     list.onchange = () => choose(list.value);
-    return function show(layers, chosen, t) {
-      const options = [{ name: "", title: _("Temperature") }, ...layers];
-      list.replaceChildren(...options.map(({ name, title }) => new Option(t(title), name, false, name === chosen)));
+    return function show(layers, chosen, options) {
+      const offered = [{ name: "", title: _("Temperature") }, ...layers];
+      list.replaceChildren(...offered.map((each) => new Option(titleOf(each, options), each.name, false, each.name === chosen)));
       list.hidden = !layers.length;
-      list.setAttribute("aria-label", t("Layer shown"));
+      list.setAttribute("aria-label", options.text("Layer shown"));
     };
   }
 
-  const layersIn = (advisory) => Object.keys(LAYERS).map((name) => layerIn(advisory, name)).filter(Boolean);
+  const layersIn = (advisory) =>
+    [...Object.keys(LAYERS).map((name) => layerIn(advisory, name)).filter(Boolean), ...suitabilities(advisory)];
   Object.assign(FrontcastMap.parts, { LAYER_KINDS, layersIn, Shown, layerChooser });
 })();

@@ -85,9 +85,10 @@
     if (length >= 2) painted(draw(parent, "path", { d: outline(look.signs.arrowhead, length) }), ink.colour, null);
   }
 
-  /** A numbered disc at the origin, which is hollow in older water. */
-  function zone(parent, number, older) {
-    draw(parent, "circle", { r: look.signs.zone_radius * PIXELS, class: older ? "fc-zone fc-aged" : "fc-zone" });
+  /** A numbered disc at the origin, which is hollow in older water, and grey for a weak zone. */
+  function zone(parent, number, { age_days, weak } = {}) {
+    if (weak) parent.classList.add("fc-weak");
+    draw(parent, "circle", { r: look.signs.zone_radius * PIXELS, class: age_days ? "fc-zone fc-aged" : "fc-zone" });
     draw(parent, "text", { y: 4, class: "fc-number" }, String(number));
   }
 

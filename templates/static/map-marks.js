@@ -211,7 +211,7 @@
           Look.line(leaders, `M${at}L${disc}`, { colour: "zone", width: 1, casing: 0.5 });
           draw(leaders, "circle", { cx: at[0], cy: at[1], r: 2.5, class: "fc-spot" });
         }
-        Look.zone(this.symbol(zone.feature, disc, radius, names.join(", ")), numberOf(zone), zone.feature.properties.age_days);
+        Look.zone(this.symbol(zone.feature, disc, radius, names.join(", ")), numberOf(zone), zone.feature.properties);
       }
       for (const marker of markers) {
         const group = this.symbol(marker, this.view.locate(marker), 8, marker.name);

@@ -194,7 +194,7 @@
     }
 
     reword() {
-      this.showLayers(this.layers, this.shown ? this.shown.name : "", this.options.text);
+      this.showLayers(this.layers, this.shown ? this.shown.name : "", this.options);
       if (this.options.legend) key(this.options.legend, this);
       if (this.colourBar) this.colourBar.show();
       this.refresh();
@@ -297,6 +297,7 @@
       if (this.ground) this.picture = this.ground.picture;
       const kinds = layer && [...layer.kinds, ...ON_EVERY_LAYER, ...(this.ground ? [] : ["unseen"])];
       this.features = this.features.filter(({ properties: { kind } }) => (kinds ? kinds.includes(kind) : !LAYER_KINDS.includes(kind)));
+      if (layer && layer.species) this.features = this.features.filter(({ properties: { species = layer.species } }) => species === layer.species);
     }
 
     /** The shapes that only need a transform as the view moves. */
@@ -380,7 +381,7 @@
         const meaning = this.forecastField ? options.text("not observed") : options.text("the dotted lines only");
         marks.banner(`${this.forecastTitle(forecast.valid_at)}: ${meaning}`, "fc-ahead");
       } else if (this.title || shown) {
-        marks.banner([this.title, shown && shown.heading(options.text)].filter(Boolean).join(" · "), this.title ? "" : "fc-of-layer");
+        marks.banner([this.title, shown && shown.heading(options)].filter(Boolean).join(" · "), this.title ? "" : "fc-of-layer");
       }
       marks.graticule();
       marks.scale(options.text("nm"));

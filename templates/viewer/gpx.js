@@ -94,7 +94,7 @@ function toGpx(advisory, features, wording) {
   function waypoint({ properties, geometry }, index, zones) {
     const place = index - zones.findIndex((other) => other.properties.number === properties.number);
     const name = nameOf(properties.number + (place ? String.fromCharCode(97 + (place % 26)) : ""), properties);
-    return `<wpt ${at(geometry.coordinates)}>${tag("name", name)}${tag("desc", wording.plotterFacts(properties))}<sym>fish</sym></wpt>`;
+    return `<wpt ${at(geometry.coordinates)}>${tag("name", name)}${tag("desc", wording.plotterFacts(properties, header))}<sym>fish</sym></wpt>`;
   }
 
   // Plotters join the segments of one track, so each has one.
@@ -105,14 +105,14 @@ function toGpx(advisory, features, wording) {
 
   const zones = features
     .filter(({ properties }) => properties.kind === "zone")
-    .sort(({ properties: a }, { properties: b }) => a.number - b.number || a.rank - b.rank)
+    .sort(({ properties: a }, { properties: b }) => a.number - b.number || !b.weak - !a.weak || a.rank - b.rank)
     .slice(0, MOST_POINTS / 2);
   const all = features.filter(({ properties }) => KINDS[FrontcastMap.layerOf(properties)]).flatMap(tracksOf);
   const only = (tracks, kind, wanted) => tracks.filter(({ properties }) => (properties.kind === kind) === wanted);
   const today = only(all, "forecast", false);
   const kept = fitted(today, MOST_POINTS - zones.length);
   const ahead = fitted(only(all, "forecast", true), MOST_POINTS - zones.length - pointsIn(kept));
-  const cautions = wording.plotterCautions(header, header.abridged || kept.length < today.length);
+  const cautions = wording.plotterCautions(advisory, header.abridged || kept.length < today.length);
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
     '<gpx version="1.1" creator="Frontcast" xmlns="http://www.topografix.com/GPX/1/1"' +

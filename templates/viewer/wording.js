@@ -24,6 +24,12 @@ function createWording(data, kept) {
   const letter = () => (kept.fahrenheit ? "F" : "C");
   const temperature = (celsius) => (known(celsius) ? `${degrees(celsius).toFixed(1)} °${letter()}` : "");
   const reasons = (zone) => (zone.reasons || []).map((reason) => words().reasons[reason]);
+  const standing = ({ weak, new: isNew, number, last_number }) =>
+    [weak && t("weak zone"), isNew && t("NEW"), last_number && last_number !== number && t("was zone %(n)s").replace("%(n)s", last_number)];
+  const passage = ({ steaming_h, fuel_l }, { speed_kt }) => [
+    known(steaming_h) && t("{hours} h at {knots} kt", { hours: steaming_h < 10 ? steaming_h.toFixed(1) : Math.ceil(steaming_h), knots: speed_kt }),
+    known(fuel_l) && t("fuel {litres} L", { litres: fuel_l }),
+  ];
   const bearing = (value) => `${String(Math.round(value + 360) % 360).padStart(3, "0")}°`;
 
   function drift(east, north) {
@@ -46,9 +52,11 @@ function createWording(data, kept) {
     }
     const phrases = {
       zone: () => [
-        `${species(p.species)} (${p.rank})`,
+        p.weak ? species(p.species) : `${species(p.species)} (${p.rank})`,
         temperature(p.temperature_c),
         ...reasons(p),
+        ...standing(p),
+        ...passage(p, header),
       ],
       front: () => [
         p.strength === "strong" ? t("Strong front") : t("Weak front"),
@@ -97,15 +105,16 @@ function createWording(data, kept) {
     return describe({ properties: p }, header)[0] + (more ? ` ${more}` : "");
   }
 
-  const plotterFacts = (zone) =>
-    [temperature(zone.temperature_c).replace(" °", ""), ...reasons(zone)].filter(Boolean).join(", ");
+  const plotterFacts = (zone, header) =>
+    [temperature(zone.temperature_c).replace(" °", ""), ...reasons(zone), ...standing(zone), ...passage(zone, header)].filter(Boolean).join(", ");
 
-  const plotterCautions = (header, abridged) =>
-    [...dataCautions(header, 0), abridged && leftOut(), header.note].filter(Boolean).join(" ");
+  const plotterCautions = ({ advisory: header, features }, abridged) =>
+    [...dataCautions(header, features, 0), abridged && leftOut(), header.note].filter(Boolean).join(" ");
 
   /** As encoder/wording/words.py chooses them, for data that is some hours old. */
-  function dataCautions(header, hours) {
+  function dataCautions(header, features, hours) {
     const source = header.source;
+    const zones = features.filter(({ properties }) => properties.kind === "zone");
     const found = {
       [source.kind]: {},
       stale: hours > data.validHours && { n: Math.round(hours / 24) },
@@ -118,6 +127,7 @@ function createWording(data, kept) {
         days: wholeDays(header.oldest_fill_days),
       },
       [header.whole_region]: {},
+      "weak-zones": zones.length && zones.every(({ properties }) => properties.weak) && {},
     };
     return words()
       .cautions.filter(([kind]) => found[kind])
@@ -125,11 +135,11 @@ function createWording(data, kept) {
   }
 
   /** What must stand at the top of the page, by this device's clock. */
-  function cautions({ advisory: header, bbox }) {
+  function cautions({ advisory: header, features, bbox }) {
     const hours = ageHours(header);
     const missing = header.warnings.map((text) => /^Part (\d+) of (\d+)/.exec(text)).filter(Boolean);
     const numbers = { n: missing.map(([, n]) => n).join(", "), total: missing.length && missing[0][2] };
-    const texts = dataCautions(header, hours);
+    const texts = dataCautions(header, features, hours);
     if (missing.length === 1) texts.push(t("Part {n} of {total} is missing. Open it to add more.", numbers));
     if (missing.length > 1) texts.push(t("Parts {n} of {total} are missing. Open them to add more.", numbers));
     if (hours < -24) texts.unshift(t("This device's clock is wrong, so the data's age is not known."));
@@ -175,6 +185,7 @@ function createWording(data, kept) {
 
   function remarks(header) {
     return [
+      known(header.speed_kt) && t("Steaming times are by sea, from the last position that you reported."),
       header.upwelling_verdict === "too-cloudy" && t("Upwelling: unknown, too cloudy."),
       header.abridged && leftOut(),
     ].filter(Boolean);

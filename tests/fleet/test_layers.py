@@ -3,7 +3,7 @@
 import pytest
 from sqlite_utils import Database
 
-from frontcast.config.layers import LAYERS
+from frontcast.config.layers import LAYERS, USUAL_LAYERS
 from frontcast.config.links import load_links
 from frontcast.config.species import load_species, usual_layers
 from frontcast.fleet.cells import CellError, Choices, from_cells, to_cells
@@ -52,7 +52,7 @@ def test_a_wrong_cell_is_refused_with_its_remedy(column, cell, remedy):
 def test_the_species_give_the_usual_layers():
     assert usual_layers(CHOICES.species, ["sardine"]) == ("weather", "chlorophyll")
     assert usual_layers(CHOICES.species, ["sardine", "albacore"]) == ("weather", "chlorophyll", "eddies")
-    assert usual_layers(CHOICES.species, []) == usual_layers(CHOICES.species, ["skipjack"]) == tuple(LAYERS)
+    assert usual_layers(CHOICES.species, []) == usual_layers(CHOICES.species, ["skipjack"]) == USUAL_LAYERS
 
 
 def test_a_registry_from_before_the_layers_leaves_them_to_the_species_and_can_then_store_them():

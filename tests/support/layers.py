@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 import shapely
 
-from frontcast.config.layers import LAYERS
+from frontcast.config.layers import USUAL_LAYERS
 from frontcast.geo import Position
 from frontcast.geo.area import cell_centres
 from frontcast.intake.dates import stamp
@@ -18,7 +18,7 @@ from frontcast.products.model.scene import Grid
 from frontcast.products.model.source import Source
 from support.codec import as_json
 
-ALL = tuple(LAYERS)
+ALL = USUAL_LAYERS
 SATELLITE, MODEL = Source("Ocean colour"), Source("A model", "modelled")
 GALE_HOURS = 30
 """From then on the wind is from the north-west at 35 knots, with waves of 5 m. Before, it is 10 knots and 1 m."""

@@ -19,7 +19,7 @@ from ....products.model.advisory import Advisory
 from ....products.model.conditions import Conditions
 from ....products.model.field import AnalysedField
 from ....products.model.scene import Grid
-from ...layers import layer_fields, up_to_the_coast
+from ...layers import MOST_SUITABILITIES, layer_fields, up_to_the_coast
 from ...order import Order
 from ..wire.additions import DATED_FEATURES, LAYER_PICTURES, OUTLOOK, SEAMOUNTS, Additions
 from ..wire.lattice import Lattice
@@ -130,7 +130,8 @@ def _add_outlook(extras: Extras, bits: float) -> None:
 def _add_layer(extras: Extras, layer: LayerName, bits: float, vessel: Position | None) -> None:
     """Eddies are outlines before they are a picture, and colour is a picture before it is fronts."""
     fields, until = layer_fields(extras.header, layer), extras.bits + bits
-    fields = fields if layer == "currents" else fields[:1]
+    affordable = min(max(int(bits // (2 * _LEAST_PICTURE_BITS)), 1), MOST_SUITABILITIES)
+    fields = fields[: {"currents": 2, "suitability": affordable}.get(layer, 1)]
     roomy = bits * (1 - _FEATURES_SHARE) >= 2 * _LEAST_PICTURE_BITS
 
     def add_features(kind: LayerCoding, bits: float) -> None:
@@ -233,7 +234,7 @@ def _picture(
     values = np.where(land, np.float32(np.nan), up_to_the_coast(whole, grid))
     if np.isnan(values).all():
         return None
-    span = max(float(np.nanmax(values) - np.nanmin(values)), 16 * quantities.QUANTITIES[whole.quantity].step)
+    span = max(float(np.nanmax(values) - np.nanmin(values)), 16 * quantities.quantity_of(whole.quantity).step)
     shift = math.ceil(math.log2(span / _SPAN))
     scaled = AnalysedField(
         grid, (values / 2.0**shift).astype(np.float32), land, header.observed_at, quantity=whole.quantity

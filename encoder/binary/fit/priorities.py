@@ -36,6 +36,7 @@ from ..wire.layers import (
 )
 from ..wire.pictures import MOST_HOURS
 from ..wire.properties import Values
+from ..wire.zones import PASSAGE
 
 Floats = NDArray[np.float64]
 
@@ -60,7 +61,7 @@ _EXACT_CELL_KM = 2.0  # a position to steer for and a legal limit need this, how
 
 _DETAILS = frozenset({
     "setting", "days_persisted", "drift_east_m_s", "drift_north_m_s", "correlation", "reasons",
-    "width_km", "growth_km2", "ekman_m2_s",
+    "width_km", "growth_km2", "ekman_m2_s", "last_number",
 })  # fmt: skip
 """Properties that are sent only while there is room to spare."""
 
@@ -118,7 +119,8 @@ class DrawingScales:
     def values(self, candidate: Candidate, pressure: float) -> Values:
         if pressure <= max(self.finest_km, self.coarse_km / 3):
             return candidate.values
-        return {name: value for name, value in candidate.values.items() if name not in _DETAILS}
+        spared = _DETAILS if pressure <= self.coarse_km else _DETAILS.union(PASSAGE)
+        return {name: value for name, value in candidate.values.items() if name not in spared}
 
     def rough_bits(self, candidates: Sequence[Candidate], pressure: float) -> float:
         per_km = {kind: _BITS_PER_CELL / self.cell_km(kind, pressure) for kind in KINDS}

@@ -26,6 +26,7 @@ from .layers import (
 from .ocean import read_dated_features, read_layer_pictures, read_outlook, read_seamounts
 from .pictures import MOST_HOURS, Picture, merged_fields, read_pictures, write_pictures
 from .rangecoder import Reader, Sink
+from .zones import PASSAGE, STANDING, read_passages, read_standings, write_passages, write_standings
 
 COLD_REASON = "cold-water"
 """A zone's reason for which the zones' own layer has no word."""
@@ -91,7 +92,8 @@ def additions_for(
     additions: dict[Addition, Callable[[Sink], None]] = {}
     if COLD_WATER in present:
         additions[_COLD_WATER] = functools.partial(write_layer, layer=present[COLD_WATER])
-    reasons = [item.values.get("reasons", ()) for item in present[ZONE].items] if ZONE in present else []
+    zones = [item.values for item in present[ZONE].items] if ZONE in present else []
+    reasons = [zone.get("reasons", ()) for zone in zones]
     if any(COLD_REASON in each for each in reasons):
         additions[_COLD_REASONS] = functools.partial(_write_cold_reasons, reasons=reasons)
     if header.analysed_at is not None:
@@ -104,6 +106,10 @@ def additions_for(
     patches = [item for kind in (UPWELLING, COLD_WATER) if kind in present for item in present[kind].items]
     if any(ages := [patch.values.get("age_days") for patch in patches]):
         additions[_COLD_AGES] = functools.partial(_write_cold_ages, ages=ages)
+    if any(zone.get(name) for zone in zones for name in STANDING):
+        additions[_STANDINGS] = functools.partial(write_standings, zones=zones)
+    if header.speed_kt and any(zone.get(name) is not None for zone in zones for name in PASSAGE):
+        additions[_PASSAGES] = functools.partial(write_passages, speed_kt=header.speed_kt, zones=zones)
     return additions
 
 
@@ -185,11 +191,13 @@ OUTLOOK = Addition(6, Ending.MAJOR_ADDITIONS, read_outlook)
 DATED_FEATURES = Addition(7, Ending.MAJOR_ADDITIONS, read_dated_features)
 LAYER_PICTURES = Addition(8, Ending.MAJOR_ADDITIONS, read_layer_pictures)
 SEAMOUNTS = Addition(9, Ending.MINOR_ADDITIONS, read_seamounts)
+_STANDINGS = Addition(10, Ending.MINOR_ADDITIONS, read_standings)
+_PASSAGES = Addition(11, Ending.MINOR_ADDITIONS, read_passages)
 
 _ADDITIONS = {
     addition.tag: addition
     for addition in (
         *(_COLD_WATER, _COLD_REASONS, _NOTHING_NEW, _FORECAST, _PICTURES, _COLD_AGES),
-        *(OUTLOOK, DATED_FEATURES, LAYER_PICTURES, SEAMOUNTS),
+        *(OUTLOOK, DATED_FEATURES, LAYER_PICTURES, SEAMOUNTS, _STANDINGS, _PASSAGES),
     )
 }
