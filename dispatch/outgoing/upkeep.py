@@ -18,12 +18,12 @@ from ...config.phrases import Phrase
 from ...config.transports import TRANSPORTS
 from ...fleet.vessel import Contact
 from ...intake.dates import stamp
-from .. import advisories
+from .. import advisories, waters
 from ..home import CLOCK_SKEW, Home
 from ..store.occasions import OccasionKey, caused_by
 from ..store.records import ArchiveError, transport_column
 from ..transports.protocol import transport
-from . import deliveries, outbox
+from . import deliveries, outbox, sent_zones
 from .deliveries import UNSENT, Delivery, Reason, one_of
 from .orders import Wishes, usable_contact
 from .outbox import Occasion
@@ -116,9 +116,19 @@ def _untruth(home: Home, old: Delivery) -> str:
         waited = home.now() - datetime.fromisoformat(old.encoded_at or old.created_at)
         if FORMATS[old.format].states_age and not -CLOCK_SKEW <= waited <= _STATED_AGE_HOLDS_FOR:
             return Phrase("The age that it states is no longer true.")
+        if _has_a_closed_zone(home, old):
+            return Phrase("One of its zones lies in water that has been closed since.")
     if (link := home.links.get(old.link)) and not _suits(home, old, link):
         return Phrase("Its link no longer carries that size or format.")
     return ""
+
+
+def _has_a_closed_zone(home: Home, old: Delivery) -> bool:
+    (region,) = home.db.execute("SELECT region FROM advisories WHERE id = ?", [old.advisory_id]).fetchone()
+    if old.vessel_id is None or not waters.listed(home, region):
+        return False
+    zones = [(zone.species, zone.position) for zone in sent_zones.of(home, old.id)]
+    return waters.has_closed(home, region, home.registry.get(old.vessel_id), zones)
 
 
 def _suits(home: Home, old: Delivery, link: Link) -> bool:

@@ -30,13 +30,14 @@ def test_a_closure_binds_its_vessel_at_once_even_renamed_and_even_in_a_waiting_m
     office, coordinator, tmp_path
 ):
     ana, bea = (office.vessel(name, formats=("binary",)) for name in ("Ana", "Bea"))
+    office.queue()
     shp(tmp_path / "Veda.shp", (WHOLE_SEA, {"name": "<b>Bank</b>"}), crs="EPSG:25829")
     parts = [upload(path.read_bytes(), path.name) for path in tmp_path.glob("Veda.*")]
     page = coordinator.post(NEW, file=parts, vessels="ana")
     assert f"<b>Bank</b> In force All year All species Ana #{ana.id}" in words(page)
     office.home.registry.update(dataclasses.replace(ana, name="Anabel"), by="test")
     office.home = office.open()
-    office.send()
+    office.exchange()
     zones = zones_by_vessel(office)
     assert not zones[ana.id]
     assert zones[bea.id]
