@@ -55,7 +55,8 @@ class Link(Table):
     transport: TransportName = MAIL
     """What takes its messages from us. The keys about mail mean nothing to the others."""
     address: AddressKind = "mail"
-    """What a vessel's address is. An `inmarsat-number` link also takes a whole mail address."""
+    """What a vessel's address is. An `inmarsat-number` link also takes a whole mail address. With
+    `none` it stays empty, as for a private page."""
     to: str = "{address}"
     """The mail address made of an Inmarsat number or an IMEI."""
     subject: str = "Frontcast {date} {token}"
@@ -117,6 +118,15 @@ class Link(Table):
     @property
     def text_only(self) -> bool:
         return self.alphabet != "bytes"
+
+    @property
+    def takes_any_text(self) -> bool:
+        """Whether words reach the vessel as UTF-8."""
+        return not self.text_only and (self.counts == "mail" or self.address == "none")
+
+    @property
+    def in_full(self) -> bool:
+        return TRANSPORTS[self.transport].in_full
 
     @property
     def usual_size(self) -> int:

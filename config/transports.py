@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Literal
 
 from .accounts import Account
+from .broadband import PageAccount, TelegramAccount
 from .mail import MailSettings
 from .phrases import Phrase
 
@@ -48,12 +49,16 @@ class TransportProfile:
     """Its usual pace, unless the service is on this machine."""
     poll_seconds: float | None = None
     """How often it is asked for receipts and replies. None where they come by themselves."""
+    in_full: bool = False
+    """Whether it takes each advisory in one piece, with every layer, whatever size the vessel usually has."""
 
     def field(self, key: str) -> FormField:
         return next(field for field in self.fields if field.key == key)
 
 
 MAIL = "mail"
+PAGE = "page"
+TELEGRAM = "telegram"
 
 TRANSPORTS = {
     MAIL: TransportProfile(
@@ -65,6 +70,46 @@ TRANSPORTS = {
         addresses=("mail", "inmarsat-number", "imei"),
         per_minute=30,  # what Microsoft 365 allows, the strictest of the usual providers
         poll_seconds=60,
+    ),
+    PAGE: TransportProfile(
+        title=Phrase("Private page"),
+        implementation="page.transport:PrivatePages",
+        account=PageAccount,
+        needs="url",
+        fields=(
+            FormField(
+                "url",
+                Phrase("Public address"),
+                Phrase("Where phones reach the listener, such as https://boats.example.org."),
+                variable="FRONTCAST_PAGE_URL",
+            ),
+        ),
+        addresses=("none",),
+        in_full=True,
+    ),
+    TELEGRAM: TransportProfile(
+        title="Telegram",
+        implementation="telegram.transport:Telegram",
+        account=TelegramAccount,
+        needs="token",
+        fields=(
+            FormField(
+                "token",
+                Phrase("The bot's token"),
+                Phrase("In Telegram, write /newbot to @BotFather. It answers with the token."),
+                secret=True,
+                variable="FRONTCAST_TELEGRAM_TOKEN",
+            ),
+            FormField(
+                "url",
+                Phrase("Server"),
+                Phrase("Change it only if you run a Bot API server of your own."),
+                variable="FRONTCAST_TELEGRAM_URL",
+            ),
+        ),
+        addresses=("none",),
+        per_minute=600,  # Telegram allows about 30 calls a second, and a message may take two
+        poll_seconds=10,
     ),
 }
 

@@ -19,6 +19,7 @@ from .commands import (
     links,
     mail,
     outbox,
+    phone,
     receipts,
     reprocess,
     sea_truth,
@@ -36,7 +37,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-_DAILY = (demo, daily, fleet, outbox, mail, receipts, archive, users)
+_DAILY = (demo, daily, fleet, outbox, mail, phone, receipts, archive, users)
 _TOOLS = (analyse, encode, decode, links, viewer, card, reprocess, sea_truth, station)
 for module in (*_DAILY, *_TOOLS):
     app.add_typer(module.app)

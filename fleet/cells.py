@@ -162,18 +162,26 @@ def _contacts(row: _Row, base: Vessel, choices: Choices) -> tuple[Contact, ...]:
         if row.text.keys().isdisjoint(columns) and (kept or rank):
             contacts += kept
             continue
+        inherited = columns[1] not in row.text
         if kept:
             row.text = dict(zip(columns, (kept[0].link, kept[0].address), strict=True)) | row.text
         if rank == 0 or any(map(row.text.get, columns)):
-            contacts += _contact(row, *columns, choices)
+            contacts += _contact(row, *columns, choices, inherited=inherited)
     return tuple(dict.fromkeys(contacts))
 
 
-def _contact(row: _Row, link_column: str, address_column: str, choices: Choices) -> list[Contact]:
+def _contact(
+    row: _Row, link_column: str, address_column: str, choices: Choices, *, inherited: bool
+) -> list[Contact]:
+    """The contact in two cells. An `inherited` address is the vessel's old one, and was not typed."""
     spelling = "" if link_column in row.faults else row.text.get(link_column)
     link = row.read(link_column, choices.link)
     if spelling and not link and identifiers.looks_like_imei(row.text.get(address_column, "")):
         row.faults[link_column] = no_such_link(spelling, suggest(_IMEI_LINK, choices.links))
+    if link and link.address == "none":
+        if row.text.get(address_column) and not inherited:
+            row.faults[address_column] = Phrase("This link takes no address. Leave it empty.")
+        return [Contact(link.name, "")]
     address = link and row.read(address_column, lambda text: identifiers.checked_address(text, link))
     return [Contact(link.name, address)] if address else []
 

@@ -16,7 +16,9 @@ _NOT_TEXT = (
 def summary(vessel: Vessel, flags: Mapping[tuple[int, Contact], str]) -> dict[str, object]:
     """The fleet list's columns, with numbers and lists as such and null for empty. The PIN is left out."""
     cells = to_cells(vessel)
-    reasons = {contact.address: flags.get((vessel.id or 0, contact)) for contact in vessel.contacts}
+    reasons = {
+        contact.address or contact.link: flags.get((vessel.id or 0, contact)) for contact in vessel.contacts
+    }
     return {
         "id": vessel.id,
         **{column: cell or None for column, cell in cells.items() if column != "pin"},

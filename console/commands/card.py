@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
+from ...config import InputError
 from ...intake.files import write_whole
 from ...templates import Language
 from ..message_options import PaperOption, StyleOption
 from ..optional_home import optional_home
-from ..options import HomeOption, OutputOption
+from ..options import HomeOption, OutputOption, text_option
 
 app = typer.Typer()
 
@@ -18,22 +19,28 @@ app = typer.Typer()
 def card(
     output: OutputOption = Path("card.pdf"),
     language: Annotated[
-        Language | None, typer.Option(help="By default the home's, or else en.", case_sensitive=False)
+        Language | None,
+        typer.Option(help="By default the vessel's or the home's, or else en.", case_sensitive=False),
     ] = None,
     style: StyleOption = "colour",
     paper: PaperOption = "a4",
+    vessel: Annotated[
+        str | None,
+        text_option("--vessel", "VESSEL", "Make it for one vessel, with its private page's QR code."),
+    ] = None,
     home: HomeOption = None,
 ) -> None:
     """Write the one-page skipper's card. With a home, it shows the address to reply to."""
+    from ...dispatch.coordinator import cards
     from ...encoder.onboard.card import skipper_card
 
-    name = reply_to = ""
     with optional_home(home) as opened:
         if opened:
-            name, language = opened.settings.name, language or opened.settings.language
-            if opened.settings.mail.sender or not opened.rehearsal:
-                reply_to = opened.sender
-    write_whole(
-        output, skipper_card(language or "en", name=name, reply_to=reply_to, style=style, paper=paper)
-    )
+            found = opened.registry.find(vessel) if vessel else None
+            pdf = cards.card(opened, found, language=language, style=style, paper=paper)
+        elif vessel:
+            raise InputError("--vessel needs a home. Name yours with --home.")
+        else:
+            pdf = skipper_card(language or "en", style=style, paper=paper)
+    write_whole(output, pdf, private=bool(vessel))
     typer.echo(f"Wrote {output}.")

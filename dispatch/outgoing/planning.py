@@ -155,8 +155,7 @@ def encode_text(home: Home, text: str, contact: Contact) -> Encoded:
     try:
         link = find_link(home.links, contact.link)
         order = Order("text", link=link, budget=link.limit)
-        takes_any_text = not link.text_only and link.counts == "mail"
-        payload = (text.strip() + "\n" if takes_any_text else carriable(text.strip(), link)).encode(
+        payload = (text.strip() + "\n" if link.takes_any_text else carriable(text.strip(), link)).encode(
             errors="replace"
         )
         if not order.fits(payload):

@@ -252,4 +252,4 @@ def _gist(delivery: Delivery) -> Gist:
 
 def _address(delivery: Delivery) -> tuple[str, str]:
     """Whom a delivery is for. Vessels that share an owner's address are one recipient."""
-    return delivery.link, delivery.address.lower()
+    return delivery.link, delivery.address.lower() or f"#{delivery.vessel_id}"

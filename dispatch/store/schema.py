@@ -357,3 +357,28 @@ def reviews_and_discarded_charts(db: sqlite_utils.Database) -> None:
         CREATE INDEX reviews_by_advisory ON reviews (advisory_id);
         CREATE INDEX reviews_by_time ON reviews (at);
     """)
+
+
+@migrations()
+def private_pages_and_telegram(db: sqlite_utils.Database) -> None:
+    """Record each vessel's page and chat. No key or code can be had from these: see `transports/keys.py`."""
+    db.executescript("""
+        CREATE TABLE pages (
+            vessel_id INTEGER PRIMARY KEY REFERENCES vessels,
+            name TEXT NOT NULL UNIQUE,
+            key_sha256 TEXT NOT NULL,
+            issued_at TEXT NOT NULL
+        );
+        CREATE TABLE telegram_chats (
+            vessel_id INTEGER PRIMARY KEY REFERENCES vessels,
+            chat_id INTEGER NOT NULL UNIQUE,
+            title TEXT NOT NULL,
+            joined_at TEXT NOT NULL
+        );
+        CREATE TABLE telegram_codes (
+            vessel_id INTEGER PRIMARY KEY REFERENCES vessels,
+            name TEXT NOT NULL,
+            until TEXT NOT NULL
+        );
+        CREATE TABLE telegram_tries (chat_id INTEGER NOT NULL, at TEXT NOT NULL);
+    """)

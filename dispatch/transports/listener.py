@@ -10,7 +10,7 @@ import math
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from typing import cast
+from typing import Any, cast
 
 from flask import Blueprint, Flask, Response, current_app, g, request
 from werkzeug.exceptions import HTTPException, TooManyRequests
@@ -30,7 +30,7 @@ MAX_BODY_BYTES = 16_000
 """The longest Iridium message is 1,960 bytes, and a webhook doubles it as hexadecimal."""
 
 _REFUSAL_COUNTS_AS = 10
-_SERVER_LIMITS = {
+_SERVER_LIMITS: dict[str, Any] = {
     "threads": 4,
     "connection_limit": 200,
     "channel_timeout": 30,

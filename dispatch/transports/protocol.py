@@ -34,6 +34,7 @@ Verdict = Literal[
     "blocked",  # as deferred, but nothing else will pass either: it is out of reach, or will not have us
     "absent",  # the terminal cannot be reached for now
     "refused",
+    "dead",  # beyond doubt, this vessel alone cannot be reached this way until somebody acts
     "damaged",  # its bytes in the archive are not what they were
 ]
 

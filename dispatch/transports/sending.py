@@ -18,6 +18,7 @@ from ...config.home_folder import SETTINGS_FILE
 from ...config.links import Link
 from ...config.phrases import Phrase, cause, joined
 from ...config.transports import MAIL, TRANSPORTS
+from ...fleet.vessel import Contact
 from ...intake.dates import stamp
 from ..home import Home
 from ..outgoing import deliveries, leases, refusals
@@ -203,6 +204,12 @@ class _Round:
                 move("uncertain", "no-answer")
             case "damaged":
                 move("failed", "refused")
+            case "dead":
+                move("failed", "refused", due_at=self._after(0))
+                if delivery.vessel_id is not None and not delivery.rehearsal:
+                    home.registry.flag(
+                        delivery.vessel_id, Contact(delivery.link, delivery.address), result.detail
+                    )
             case "absent":
                 move("failed", "absent", mtmsn=None)
             case "deferred" | "blocked" | "refused":

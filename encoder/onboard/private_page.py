@@ -1,9 +1,9 @@
-"""What a vessel's private page is made of: the viewer with its buttons, what installs it, and its files."""
+"""What a vessel's private page is made of: the viewer with its buttons, and what installs it on a phone."""
 
 import functools
 import io
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from PIL import Image
@@ -13,9 +13,6 @@ from ...config.species import Species
 from ...geo import Area, Place
 from ...templates import SHIPPED, Language
 from ...templates.look import LOOK
-from ..formats import decode, encode
-from ..layers import layers_in
-from ..order import Order
 from .viewer import Extension, viewer_html
 
 FILE_FORMATS = tuple(name for name, profile in FORMATS.items() if profile.payload != "coded")
@@ -31,16 +28,39 @@ _SCRIPTS = ("page/shore.js", "page/reports.js", "page/page.js")
 _MOST_BYTES = 400_000
 
 
+@dataclass(frozen=True)
+class _Edition:
+    """All that tells one page from another, so that vessels can share the work of making it."""
+
+    area: Area
+    language: Language
+    places: tuple[Place, ...]
+    species_names: str
+    species: Mapping[str, Species] = field(compare=False)
+
+
 def page_html(
-    area: Area, *, store: str, language: Language, places: Iterable[Place], species: Mapping[str, Species]
+    area: Area, number: int, *, language: Language, places: Iterable[Place], species: Mapping[str, Species]
 ) -> bytes:
-    """The page, which holds nothing of the vessel. What it keeps in the browser goes under the name `store`."""
+    """The page. Of its vessel it holds only a `number`, which keeps two vessels' data apart on one phone."""
+    names = repr([(key, each.names) for key, each in species.items()])
+    page = _html(_Edition(area, language, tuple(places), names, species))
+    return page.replace(b'"store":"page"', b'"store":"page %d"' % number, 1)
+
+
+@functools.lru_cache(maxsize=32)
+def _html(edition: _Edition) -> bytes:
     formats = [
         {"name": name, "title": FORMATS[name].title, "suffix": FORMATS[name].suffix} for name in FILE_FORMATS
     ]
-    data = {"store": store, "formats": formats, "gears": [], "mostKg": MOST_KG, "mostHours": MOST_HOURS}
-    extension = Extension("page/page.html", _SCRIPTS, ("page/page.css",), data, _MOST_BYTES)
-    return viewer_html(area, language=language, places=places, species=species, extension=extension)
+    data = {"store": "page", "formats": formats, "gears": [], "mostKg": MOST_KG, "mostHours": MOST_HOURS}
+    return viewer_html(
+        edition.area,
+        language=edition.language,
+        places=edition.places,
+        species=edition.species,
+        extension=Extension("page/page.html", _SCRIPTS, ("page/page.css",), data, _MOST_BYTES),
+    )
 
 
 def service_worker() -> bytes:
@@ -72,10 +92,3 @@ def icon(size: int) -> bytes:
     png = io.BytesIO()
     Image.fromarray((water + line * (255 - water)).astype(np.uint8)).save(png, "PNG")
     return png.getvalue()
-
-
-def as_file(parts: Iterable[bytes], order: Order) -> bytes:
-    """A binary message in the order's format. It is made from the message alone, so it can tell nothing more."""
-    advisory, most = decode(*parts), FORMATS[order.format].preview_sizes[1]
-    whole = replace(order, budget=most, forecast=True, layers=tuple(layers_in(advisory)))
-    return encode(advisory, whole).parts[0]

@@ -62,7 +62,7 @@
   }
 
   function unacknowledged({ chart, notices }) {
-    const tapped = [...(shore.recall("acknowledged") || [])];
+    const tapped = shore.recall("acknowledged") || [];
     return [chart, ...notices].filter((each) => each && !each.acknowledged && !tapped.includes(each.token));
   }
 
@@ -92,8 +92,8 @@
     const held = before && Viewer.holds(before.id) ? before : null;
     const state = await shore.ask(`latest?have=${held ? held.token : ""}`, "json");
     if (state.chart) {
-      const { parts, ...chart } = state.chart;
-      const id = parts ? Viewer.draw(parts.map((part) => Uint8Array.from(atob(part), (c) => c.charCodeAt(0)))) : held.id;
+      const { message, ...chart } = state.chart;
+      const id = message ? Viewer.draw([Uint8Array.from(atob(message), (c) => c.charCodeAt(0))]) : held.id;
       state.chart = id ? { ...chart, id } : held;
     }
     shore.keep("latest", { ...state, heardAt: Date.now() });

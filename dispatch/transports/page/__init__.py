@@ -1,0 +1,1 @@
+"""A private page for each vessel: the viewer on its phone, fed by the listener."""

@@ -1,0 +1,1 @@
+"""Telegram: charts and files to a vessel's chat, and its replies by polling."""
