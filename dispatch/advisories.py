@@ -15,6 +15,7 @@ from ..geo import Area, Position
 from ..intake.dates import stamp
 from ..products.model import geojson
 from ..products.model.advisory import Advisory
+from ..products.zones.striking import without_zones
 from .home import Home
 from .store.footprint import footprint
 from .store.occasions import OccasionKey
@@ -237,15 +238,8 @@ def strike_out(
     """Archive a copy without the zones and fronts at these indexes. The original is kept."""
     if not zones and not fronts:
         return issue
-    kept = [zone for index, zone in enumerate(issue.advisory.zones) if index not in zones]
     edited = dataclasses.replace(
-        issue.advisory,
-        zones=tuple(
-            dataclasses.replace(
-                zone, rank=1 + sum(z.species == zone.species and z.rank < zone.rank for z in kept)
-            )
-            for zone in kept
-        ),
+        without_zones(issue.advisory, zones),
         fronts=tuple(front for index, front in enumerate(issue.advisory.fronts) if index not in fronts),
     )
     struck = f"advisory {issue.id}: zones {sorted(zones)}, fronts {sorted(fronts)}"

@@ -14,7 +14,7 @@ from ...fleet.vessel import Contact, Status, Vessel
 from ...intake.dates import stamp
 from ...intake.files import decode_text
 from ...products.model.advisory import Advisory
-from ...templates import catalogue
+from ...templates import catalogue, lexicon
 from ..home import CLOCK_SKEW, Home
 from ..outgoing import deliveries, outbox
 from ..outgoing.encoding import Encoded
@@ -231,10 +231,16 @@ class VesselMail:
         )
 
     def _help(self) -> tuple[Occasion, Encoded]:
-        text = catalogue(self.vessel.language).gettext(_HELP)
+        """The commands, and the layers' names too where the link has room for them."""
+        _, words = catalogue(self.vessel.language).gettext, lexicon(self.vessel.language)["layers"]
+        layers = _("LAYERS AFTER SEND: %(names)s") % {
+            "names": " ".join(words[each][0] for each in LAYERS).upper()
+        }
+        for text in (f"{_(_HELP)}. {layers}", _(_HELP)):
+            if (encoded := encode_text(self.home, text, self._contact)).message:
+                break
         key = OccasionKey.of("answer", self.mail_id, "help")
-        occasion = Occasion(key, "answer", note=text, by="the vessel")
-        return occasion, encode_text(self.home, text, self._contact)
+        return Occasion(key, "answer", note=text, by="the vessel"), encoded
 
     def _acknowledge(self) -> None:
         """The message that the mail names, or else the last one that left before it was written."""

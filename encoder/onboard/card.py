@@ -271,7 +271,7 @@ def _replies(_: _Translate, address: str, width: float) -> list[Row]:
         (_("SEND"), _("Send the newest advisory now.")),
         (_("SEND TEXT 800"), _("The same, as text of up to 800 characters.")),
         (_("SEND WIND"), _("The same, with the wind and waves of the next two days.")),
-        (_("SEND CHL"), _("With chlorophyll. Or ask for EDDIES, CURRENTS or THERMOCLINE.")),
+        (_("SEND CHL"), _("With chlorophyll. Or ask for EDDIES, CURRENTS, THERMOCLINE or SUITABILITY.")),
         (_("STOP"), _("Pause the daily advisory.")),
         (_("START"), _("Resume it.")),
         (_("CATCH SARDINE 500"), _("A catch in kilograms. You may add position and temperature.")),

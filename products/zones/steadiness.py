@@ -13,7 +13,7 @@ SAME_ZONE_NM = 10.0
 """A zone that moves less is still the same one: about an hour's steaming, and a day or two of a front's drift."""
 
 # How much better another place must be to take the place of the first zone, and of a later one.
-_FIRST_LEAD, _LATER_LEAD = 0.3, 0.15
+_FIRST_LEAD, _LATER_LEAD = 0.3, 0.1
 _FOR_THE_SPOT = 0.05  # and this much more to move a zone at all, since the waypoint is in a plotter
 _SPHEROID = 1.01  # what a distance on it may have over one on the sphere
 

@@ -3,6 +3,7 @@ from email.utils import format_datetime
 
 import pytest
 
+from frontcast.config.layers import LAYERS
 from frontcast.dispatch.coordinator import actions
 from frontcast.dispatch.incoming.reply_commands import parse_reply
 from frontcast.dispatch.outgoing import deliveries
@@ -162,6 +163,14 @@ def test_help_fits_a_messenger_and_each_word_in_it_is_a_command(office, language
     assert office.states == ["accepted"] and not parse_reply(text).commands
     examples = text.partition(": ")[2].split(", ")
     assert len({type(parse_reply(example).commands[0]) for example in examples}) == 7
+
+
+def test_help_names_the_layers_where_the_link_has_room(office):
+    office.vessel("Ana", language="es")
+    office.reply(ANA, "help")
+    text = deliveries.payload(office.home, 1).decode()
+    (asked,) = parse_reply(f"SEND {text.rpartition(': ')[2]}").commands
+    assert asked.layers == tuple(LAYERS) and not parse_reply(text).commands
 
 
 def test_a_catch_is_recorded_at_a_recent_position_only(office, ana):

@@ -23,7 +23,11 @@ from support.codec import golden_parts
 from support.layers import ALL, digest, digested, with_layers
 from support.pictures import sea
 
-GOLDEN = json.loads((Path(__file__).parents[1] / "golden_layers.json").read_text("utf-8"))
+GOLDEN = [
+    message
+    for name in ("golden_zones.json", "golden_layers.json")
+    for message in json.loads((Path(__file__).parents[1] / name).read_text("utf-8"))
+]
 SEA = with_layers(sea())
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import timedelta
 from email import policy
 from email.message import EmailMessage
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -26,7 +27,7 @@ from frontcast.templates.look import LOOK, colour_range
 from support import mishaps
 from support.browser import browser, page  # noqa: F401
 from support.bulletin import OFF_VIGO, SEEN, VESSEL, cooled, galicia, moved, order, with_forecast
-from support.codec import NOON, golden
+from support.codec import NOON, golden, golden_parts
 from support.layers import ALL, with_layers
 from support.pictures import sea
 
@@ -34,6 +35,7 @@ from support.pictures import sea
 
 GALICIA = galicia()
 LINKS = load_links()
+OWN_ZONES = json.loads((Path(__file__).parents[1] / "golden_zones.json").read_text("utf-8"))
 
 
 def binary(advisory=GALICIA, **changes):
@@ -426,6 +428,7 @@ def test_the_gpx_says_what_the_command_s_says(viewer, picture):
         (golden("every step, species and reason, and ages"), "en", False),
         (encode(with_forecast(cooled("cooling")), order("binary", forecast=True)).parts, "fr", False),
         ([picture], "en", False),
+        *((golden_parts(each), "en", False) for each in OWN_ZONES[:2]),
         (encode(with_layers(GALICIA), order("binary", budget=1890, layers=ALL)).parts, "es", False),
     ):
         give(viewer, *parts)
@@ -458,6 +461,22 @@ def test_layers_are_shown_one_at_a_time_each_with_its_date_and_its_own_scale(vie
     assert viewer.locator(".fc-flow > g").count() > 20 and not drawn(viewer, "vector")
     shown("eddies")
     assert drawn(viewer, "eddy") == 1 and "Anticyclonic" in viewer.inner_text("#legend")
+
+
+def test_a_vessel_s_own_zones_are_marked_and_timed_and_their_suitability_is_a_layer(viewer):
+    flat, followed, layered = map(golden_parts, OWN_ZONES)
+    give(viewer, *flat)
+    assert "NOTHING STANDS OUT" in viewer.inner_text("#cautions") and "(1)" not in viewer.inner_text("#zones")
+    give(viewer, *followed)
+    kept, new, weak = viewer.locator("#zones li").all_inner_texts()
+    assert (
+        re.search(r"was zone 2, 5\.\d h at 8.5 kt, fuel 2\d\d L", kept)
+        and "NEW" in new
+        and "weak zone" in weak
+    )
+    give(viewer, *layered)
+    viewer.select_option(".fc-layers", "suitability:sardine")
+    viewer.wait_for_selector(".fc-banner:has-text('Suitability: Sardine')")
 
 
 def test_bad_messages_are_refused_in_plain_words_and_never_drawn(viewer, whole):
