@@ -37,6 +37,7 @@ _LAYERS = frozenset({"layers", "layers_first", "wind_limit_kt", "wave_limit_m"})
 _ZONES = frozenset({"species", "known_as", "speed_kt", "fuel_l_h", "last_zones"})
 _CHOICE = frozenset({"position", "port", "whole_region", "note", "forecast"}) | _ZONES | _LAYERS
 _WORDING = frozenset({"language", "fahrenheit", "title", "places", "species_names", "templates"})
+_PLOTTED = _CHOICE | {"language", "fahrenheit", "species_names"}
 _PAGE = frozenset({"vessel", "style", "paper"})
 
 FORMATS = {
@@ -98,6 +99,33 @@ FORMATS = {
         preview_sizes=(12_000, 400_000),
         states_age=True,
         reads=_CHOICE | _WORDING | (_PAGE - {"paper"}),
+    ),
+    "gpx": FormatProfile(
+        title="GPX",
+        encoder="plotters.gpx:encode_gpx",
+        suffix=".gpx",
+        media_type="application/gpx+xml",
+        useful_size=8000,
+        preview_sizes=(2000, 200_000),
+        reads=_PLOTTED,
+    ),
+    "olex": FormatProfile(
+        title="Olex",
+        encoder="plotters.olex:encode_olex",
+        suffix=".olex.gz",
+        media_type="application/gzip",
+        useful_size=3000,
+        preview_sizes=(1000, 50_000),
+        reads=_PLOTTED,
+    ),
+    "kmz": FormatProfile(
+        title="KMZ",
+        encoder="plotters.kmz:encode_kmz",
+        suffix=".kmz",
+        media_type="application/vnd.google-earth.kmz",
+        useful_size=10_000,
+        preview_sizes=(4000, 400_000),
+        reads=_PLOTTED,
     ),
 }
 

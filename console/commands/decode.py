@@ -16,15 +16,16 @@ if TYPE_CHECKING:
 app = typer.Typer()
 log = logging.getLogger(__name__)
 
+_ENCODED = {".pdf": "pdf", ".png": "png", ".kmz": "kmz", ".olex": "olex", ".gz": "olex"}
+_ENDINGS = ".geojson, .gpx, .olex, .kmz, .pdf, .png or .nc"
+
 
 @app.command()
 def decode(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE", help="Messages or their parts, or saved mails.")
     ],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUT", help="Ends in .geojson, .gpx, .pdf, .png or .nc.")
-    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=f"Ends in {_ENDINGS}.")],
     max_points: Annotated[
         int, typer.Option(min=10, metavar="N", help="GPX: the most points that your plotter takes.")
     ] = 3000,
@@ -38,6 +39,7 @@ def decode(
 ) -> None:
     """Open a binary message, its armour or a bulletin."""
     from ...encoder import formats
+    from ...encoder.layers import layers_in
     from ...encoder.order import Order
     from ...encoder.plotters.gpx import to_gpx
     from ...intake.files import read_bytes, write_whole
@@ -45,10 +47,11 @@ def decode(
     from ..advisory_summary import summarise
 
     ending = output.suffix.lower()
-    if ending not in (".geojson", ".json", ".gpx", ".pdf", ".png", ".nc"):
+    if ending not in (".geojson", ".json", ".gpx", ".nc", *_ENCODED):
         raise InputError(
-            "%(output)s does not say what to write. End its name in .geojson, .gpx, .pdf, .png or .nc.",
+            "%(output)s does not say what to write. End its name in %(endings)s.",
             output=output,
+            endings=_ENDINGS,
         )
     refuse_to_overwrite(output, [*files])
     received = [read_bytes(file, limit_bytes=formats.MAX_MESSAGE_BYTES) for file in files]
@@ -56,9 +59,16 @@ def decode(
         advisory = formats.decode(*received)
     except MessageError as error:
         raise MessageError("%(str)s: %(error)s", str=", ".join(map(str, files)), error=error) from error
-    if ending in (".pdf", ".png"):
+    if format := _ENCODED.get(ending):
+        layers = () if format in ("pdf", "png") else tuple(layers_in(advisory))
         order = Order(
-            ending[1:], forecast=True, language=language, fahrenheit=fahrenheit, style=style, paper=paper
+            format,
+            layers=layers,
+            forecast=True,
+            language=language,
+            fahrenheit=fahrenheit,
+            style=style,
+            paper=paper,
         )
         (data,) = formats.encode(advisory, order).parts
     elif ending == ".gpx":

@@ -1,4 +1,4 @@
-/* A chart as GPX, with the names, numbers, colours and cautions that encoder/plotters/gpx.py gives it. */
+/* A chart as GPX, with the names, numbers, colours and cautions that encoder/plotters/marks.py gives it. */
 function toGpx(advisory, features, wording) {
   "use strict";
 

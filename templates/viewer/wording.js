@@ -94,7 +94,7 @@ function createWording(data, kept) {
   /** A tie goes to the even figure, as in Python. Only an odd number of eighths is an exact tie. */
   const hundredths = (value) => (Math.abs(8 * value) % 2 === 1 ? Math.round(50 * value) / 50 : +value.toFixed(2));
 
-  /** A feature's name in a plotter, as encoder/plotters/gpx.py gives it. */
+  /** A feature's name in a plotter, as encoder/plotters/marks.py gives it. */
   function plotterTitle(p, header) {
     if (p.kind === "isotherm") return `${hundredths(degrees(p.temperature_c))}${letter()}`;
     if (p.kind === "forecast") {
