@@ -19,7 +19,8 @@ def in_own_waters(advisory: Advisory, region: Area, order: Order) -> Advisory:
 
     The sea outside its permitted waters becomes one more closed area, so no format needs to know of permits.
     """
-    if not (advisory.closed or advisory.permitted):
+    # A decoded message was made for its vessel, and its outlines have lost their terms and been drawn too large.
+    if not (advisory.closed or advisory.permitted) or advisory.zones_numbered:
         return advisory
     binding = closures(advisory.closed, advisory.permitted, region, _day(advisory, order), order.known_as)
     closed = tuple(piece for each in binding for piece in _as_sent(each, advisory.area, order))

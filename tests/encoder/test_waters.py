@@ -42,6 +42,13 @@ def test_a_closure_binds_only_its_own_vessels_and_species():
     assert not tailored(advisory, Order("pdf", species=("albacore",), **order)).closed
 
 
+def test_a_received_message_keeps_a_zone_in_water_that_is_closed_for_another_species():
+    received = decode(
+        *encode(saved(closed=(ClosedArea(NORTH, species=("sardine",)),)), Order("binary")).parts
+    )
+    assert ("albacore", 1) in zones(received)
+
+
 def test_a_closure_binds_from_the_day_before_its_season():
     advisory = saved(closed=(ClosedArea(NORTH, seasons=("07-18/07-19",)),))
     assert [zones(advisory, days) == SOUTHERN for days in range(6)] == [False, False, True, True, True, False]
