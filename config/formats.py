@@ -34,7 +34,7 @@ class FormatProfile:
 
 
 _LAYERS = frozenset({"layers", "layers_first", "wind_limit_kt", "wave_limit_m"})
-_ZONES = frozenset({"species", "known_as", "speed_kt", "fuel_l_h", "last_zones"})
+_ZONES = frozenset({"species", "known_as", "speed_kt", "fuel_l_h", "last_zones", "grounds"})
 _CHOICE = frozenset({"position", "port", "whole_region", "note", "forecast"}) | _ZONES | _LAYERS
 _WORDING = frozenset({"language", "fahrenheit", "title", "places", "species_names", "templates"})
 _PLOTTED = _CHOICE | {"language", "fahrenheit", "species_names"}

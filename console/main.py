@@ -16,6 +16,7 @@ from .commands import (
     demo,
     encode,
     fleet,
+    learn,
     links,
     mail,
     outbox,
@@ -38,7 +39,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _DAILY = (demo, daily, fleet, outbox, mail, phone, receipts, archive, users)
-_TOOLS = (analyse, encode, decode, links, viewer, card, reprocess, sea_truth, station)
+_TOOLS = (analyse, learn, encode, decode, links, viewer, card, reprocess, sea_truth, station)
 for module in (*_DAILY, *_TOOLS):
     app.add_typer(module.app)
 

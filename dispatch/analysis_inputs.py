@@ -19,7 +19,9 @@ from ..config.sources import FieldSource, SourceSettings
 from ..geo import Area, Position
 from ..intake.dates import stamp
 from ..products.analysis import analyse
+from ..products.learning.pooling import in_company
 from ..products.model.advisory import Advisory
+from ..products.model.learnt import grounds_of
 from ..products.model.observation import Observation
 from ..products.model.scene import Scene
 from ..products.model.surroundings import Surroundings
@@ -31,7 +33,7 @@ from ..products.sources.fields import Gathered, gather
 from ..products.sources.folder import data_files
 from ..products.sources.preference import choose
 from ..products.sources.scenes import read_background
-from . import advisories
+from . import advisories, learnt
 from .home import Home
 from .store.records import sha256
 
@@ -57,6 +59,10 @@ class AnalysisInputs:
     backgrounds: tuple[SourceSettings, ...]
     """The sources of a gap-filled product. A newer one is no news, and so is in no fingerprint."""
     downloads: Path
+    sharing: tuple[int, ...] = ()
+    """The vessels that share their catches."""
+    pooled: learnt.Kept | None = None
+    """What their catches have taught, once `with_learning` has been called. Reprocessing does without it."""
     reports: tuple[Observation, ...] = ()
     """The temperatures that vessels measured, once `with_reports` has named a day."""
     previous: Advisory | None = None
@@ -78,9 +84,23 @@ class AnalysisInputs:
         backgrounds = tuple(each.within(home.folder) for each in own.background if online or each.folder)
         downloads = home.folder / "scenes" / region
         listed, area = home.settings.field_sources(region, home.folder.absolute()), home.area(region)
+        sharing = tuple(sorted(learnt.sharing_vessels(home)))
         return cls(
-            settings, own.analysis, layers, listed, area, own.forecast_days, digest, backgrounds, downloads
+            settings,
+            own.analysis,
+            layers,
+            listed,
+            area,
+            own.forecast_days,
+            digest,
+            backgrounds,
+            downloads,
+            sharing,
         )
+
+    def with_learning(self, home: Home, region: str) -> "AnalysisInputs":
+        kept = learnt.kept(home, region)
+        return dataclasses.replace(self, pooled=kept if kept and grounds_of(kept.learnt) else None)
 
     def with_fields(self, scene: Scene) -> "AnalysisInputs":
         """These inputs with what files, folders and earlier downloads hold for a scene. No server is asked."""
@@ -100,7 +120,7 @@ class AnalysisInputs:
 
     def with_reports(self, home: Home, day: date, area: Area | None) -> "AnalysisInputs":
         """These inputs with what vessels measured in an area on a day, and on the days whose scenes go with it."""
-        measured = vessel_reports(home, day - timedelta(HISTORY_DAYS), day)
+        measured = in_company(vessel_reports(home, day - timedelta(HISTORY_DAYS), day, shared=True))
         reports = tuple(each for each in measured if area is None or area.contains(each.position))
         return dataclasses.replace(self, reports=reports)
 
@@ -132,12 +152,13 @@ class AnalysisInputs:
         series = [
             (name, str(each.times), sha256(each.values.tobytes())) for name, each in self._series.items()
         ]
-        return sha256(json.dumps([self.digest, maps, self.reported, series]).encode())
+        taught = [self.pooled.fingerprint] if self.pooled else []
+        return sha256(json.dumps([self.digest, maps, self.reported, series, *taught]).encode())
 
     def digest_with(self, files: Sequence[Path], options: ReadOptions) -> str:
         """A digest that changes with anything that decides the advisory of these files. It opens none of them."""
         states = [_state(path) for path in (*files, *(options.station.files if options.station else ()))]
-        return sha256(repr((self.digest, options, states)).encode())
+        return sha256(repr((self.digest, options, states, *self.sharing)).encode())
 
     def analyse(self, scenes: Sequence[Scene]) -> Advisory:
         surroundings, warnings = self._surroundings(scenes[-1])
@@ -183,6 +204,8 @@ class AnalysisInputs:
         surroundings = read_surroundings(
             scene.grid.area, scene.observed_at, closed=closed, species=species, coasts=coasts
         )
+        if self.pooled:
+            surroundings = dataclasses.replace(surroundings, grounds=grounds_of(self.pooled.learnt))
         warnings = [
             Phrase("The %(name)s file was not used. %(error)s", name=FIELDS[name].title, error=fault)
             if name in self.layers
@@ -194,12 +217,19 @@ class AnalysisInputs:
         return surroundings, list(warnings)
 
 
-def vessel_reports(home: Home, first: date | None = None, last: date | None = None) -> list[Observation]:
-    """The temperatures that vessels measured themselves between two days, from catch reports and logbooks."""
+def vessel_reports(
+    home: Home, first: date | None = None, last: date | None = None, *, shared: bool = False
+) -> list[Observation]:
+    """The temperatures that vessels measured themselves between two days, from catch reports and logbooks.
+
+    `shared` leaves out those of vessels that have not agreed to share their catches.
+    """
     rows = home.db.execute(
-        """SELECT latitude, longitude, at, temperature_c, ifnull((SELECT name FROM vessels WHERE id = vessel_id), '')
-           FROM catches WHERE at BETWEEN ? AND ? AND latitude NOT NULL AND temperature_c NOT NULL ORDER BY id""",
-        [str(first or date.min), f"{last or date.max}T23:59:59Z"],
+        """SELECT catches.latitude, catches.longitude, at, temperature_c, ifnull(name, '')
+           FROM catches LEFT JOIN vessels ON vessels.id = vessel_id
+           WHERE at BETWEEN ? AND ? AND catches.latitude NOT NULL AND temperature_c NOT NULL
+           AND ifnull(shares_catches, 1) >= ? ORDER BY catches.id""",
+        [str(first or date.min), f"{last or date.max}T23:59:59Z", shared],
     )
     return [
         Observation(Position(latitude, longitude), datetime.fromisoformat(at), celsius, name)

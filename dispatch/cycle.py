@@ -344,6 +344,7 @@ def issue_for(
     inputs = (
         replace(inputs, fields={"given": Gathered(dict(given))}) if given else inputs.with_fields(scenes[-1])
     )
+    inputs = inputs.with_learning(home, region)
     fingerprint = inputs.fingerprint(scenes)
     advisory_id = advisories.find(home, region, fingerprint)
     if advisory_id is None:

@@ -14,6 +14,7 @@ from ..config import FrontcastError
 from ..config.errors import described
 from ..config.phrases import Phrase, joined
 from ..config.transports import MAIL, TRANSPORTS
+from .archive.learning import learn_anew
 from .archive.nightly import back_up_today
 from .home import Clock, Home, utc_now
 from .incoming.inbox import collect, with_news
@@ -73,6 +74,7 @@ class Service:
                 *(worker for name in TRANSPORTS for worker in self._workers_of(name)),
                 _Worker("listen", lambda home, work: self._listeners.follow(home), every_seconds=5),
                 _Worker("backup", self._back_up, every_seconds=3600, stuck_seconds=6 * 3600),
+                _Worker("learn", self._learn, every_seconds=3600, stuck_seconds=6 * 3600),
                 _Worker("watch", self._watch, every_seconds=60),
             )
         }
@@ -184,6 +186,10 @@ class Service:
 
     def _back_up(self, home: Home, work: Work) -> str:
         back_up_today(home)
+        return ""
+
+    def _learn(self, home: Home, work: Work) -> str:
+        learn_anew(home, work)
         return ""
 
     def _watch(self, home: Home, work: Work) -> str:

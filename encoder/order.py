@@ -16,6 +16,7 @@ from ..config.steaming import FUELS_L_H, SPEEDS_KT
 from ..geo import Area, Place, Position
 from ..products.model.advisory import Advisory, WholeRegion
 from ..products.model.features import FEATURE_KINDS
+from ..products.model.learnt import Grounds
 from ..templates import Language
 from .layers import mapped_layers
 
@@ -66,6 +67,8 @@ class Order:
     """The litres that it burns in an hour at that speed. With it, the message gives the fuel to each zone."""
     last_zones: tuple[SentZone, ...] = ()
     """The `zones` of its last message. Those that are still good are kept, and the others are marked as new."""
+    grounds: tuple[tuple[str, Grounds], ...] = ()
+    """By species, what the vessel's own catches have taught. A home fills it in, and its contents are internal."""
     port: Place | None = None
     """Where bearings are given from when the position is not known."""
     whole_region: WholeRegion | None = None

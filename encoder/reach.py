@@ -7,7 +7,7 @@ import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -17,15 +17,17 @@ from ..config.layers import USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT
 from ..config.steaming import USUAL_SPEED_KT
 from ..geo import KM_PER_DEGREE, KM_PER_NM, Area, Position
 from ..geo.passages import by_sea_nm, straight_nm
-from ..products.grids.sampling import Points, Values, points_of
+from ..products.grids.sampling import Points, Values, points_of, sample_layer
 from ..products.model.advisory import Advisory
 from ..products.model.features import Zone
 from ..products.model.field import AnalysedField
+from ..products.model.learnt import Grounds
 from ..products.model.quantities import SEA_BED
-from ..products.model.scene import GridValues, Mask
+from ..products.model.scene import GridValues, Layer, Mask
 from ..products.model.suitability import Suitability
 from ..products.model.waters import ROUNDING_KM, off_limits
 from ..products.outlook import share_of_limits
+from ..products.zones.grounds import with_grounds
 from ..products.zones.peaks import Peak, certainty, peaks, weak_below, zone_at
 from ..products.zones.steadiness import forerunners, loyalty
 from .layers import value_at
@@ -54,10 +56,15 @@ def with_own_zones(advisory: Advisory, order: Order, region: Advisory) -> Adviso
     """
     if advisory.zones_numbered:  # those of a message were chosen already
         return advisory
+    advisory = _with_own_grounds(advisory, dict(order.grounds))
     temperature, listed = advisory.field(), {zone.species for zone in region.zones}
     fields = [each for each in advisory.suitability if each.species in listed]
     zones, speed_kt = advisory.zones, order.speed_kt
-    if fields and temperature and (order.position or order.known_as or advisory.area != region.area):
+    if (
+        fields
+        and temperature
+        and (order.position or order.known_as or order.grounds or advisory.area != region.area)
+    ):
         others = [zone for zone in zones if all(zone.species != each.species for each in fields)]
         others = list(itertools.compress(others, np.isfinite(_miles_to(others, advisory, order))))
         speed_kt = speed_kt or USUAL_SPEED_KT
@@ -70,6 +77,28 @@ def with_own_zones(advisory: Advisory, order: Order, region: Advisory) -> Adviso
         timed = tuple(_timed(zone, miles, speed_kt, order.fuel_l_h) for zone, miles in ways)
         advisory = replace(advisory, zones=timed, speed_kt=speed_kt)
     return _followed(advisory, order)
+
+
+def _with_own_grounds(advisory: Advisory, own: Mapping[str, Grounds]) -> Advisory:
+    """The advisory with each day's suitability corrected by a vessel's own catches, within the water that suits."""
+    if not own or (temperature := advisory.field()) is None:
+        return advisory
+
+    def corrected(field: Suitability) -> Suitability:
+        if field.species not in own:
+            return field
+        suits = field.values > 0
+        sst_c = sample_layer(
+            Layer(temperature.grid, temperature.values), points_of(field.grid)[suits.ravel()]
+        )
+        return with_grounds(field, own[field.species], advisory.observed_at.date(), sst_c, suits)
+
+    forecasts = (
+        replace(day, suitability=tuple(map(corrected, day.suitability))) for day in advisory.forecasts
+    )
+    return replace(
+        advisory, suitability=tuple(map(corrected, advisory.suitability)), forecasts=tuple(forecasts)
+    )
 
 
 def range_nm(order: Order) -> float | None:

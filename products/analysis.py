@@ -21,12 +21,14 @@ from .model.features import Unseen
 from .model.field import AnalysedField
 from .model.observation import Observation
 from .model.scene import Scene
+from .model.suitability import Suitability
 from .model.surroundings import Surroundings
 from .model.waters import with_waters
 from .motion import choose_earlier, find_drift
 from .ocean import with_ocean
 from .remarks import cautions
 from .upwelling import find_upwelling
+from .zones.grounds import with_grounds
 from .zones.habitat import suitability
 from .zones.ranking import ranked_zones
 from .zones.sites import Lattice, Sites
@@ -99,7 +101,7 @@ def analyse(
         unseen=find_unseen(scene),
         depths=depth_contours(surroundings.depth, settings.depths_m, area) if surroundings.depth else (),
         fields=(temperature.field, *newest_pass(scenes)),
-        suitability=tuple(suitability(species, sites) for species in surroundings.species.values()),
+        suitability=_suitability(sites, surroundings),
         forecasts=tuple(
             _forecast(temperature, days, lattice, settings, surroundings)
             for days in range(1, forecast_days + 1)
@@ -131,9 +133,20 @@ def _forecast(
     upwelled = [patch for patch in upwellings if patch.upwelled]
     fronts = with_setting(find_fronts(scene, settings.fronts), scene, upwelled, settings.fronts)
     sites = Sites.of(lattice, scene, field.valid_at, fronts, upwellings, settings.fronts)
-    suited = tuple(replace(suitability(each, sites), reasons={}) for each in surroundings.species.values())
+    suited = tuple(replace(each, reasons={}) for each in _suitability(sites, surroundings))
     return Forecast(
         field.valid_at, days, fields=(field,), upwellings=upwellings, fronts=fronts, suitability=suited
+    )
+
+
+def _suitability(sites: Sites, surroundings: Surroundings) -> tuple[Suitability, ...]:
+    """Each species' field, corrected by whatever has been learnt of it."""
+    fields = (suitability(species, sites) for species in surroundings.species.values())
+    return tuple(
+        with_grounds(field, grounds, sites.at.date(), sites.sst_c, sites.lattice.open)
+        if (grounds := surroundings.grounds.get(field.species))
+        else field
+        for field in fields
     )
 
 

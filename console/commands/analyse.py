@@ -57,6 +57,7 @@ def analyse(
     ] = None,
     species: Annotated[Path | None, _file("--species-file", "Your own species, as TOML.")] = None,
     coasts: Annotated[Path | None, _file("--upwelling-file", "When your coasts upwell, as TOML.")] = None,
+    learnt: Annotated[Path | None, _file("--learnt", "What `frontcast learn` made of a logbook.")] = None,
     background: Annotated[
         Path | None, _file("--background", "A gap-filled product, to stand in where cloud has lain for days.")
     ] = None,
@@ -95,7 +96,16 @@ def analyse(
 
     waters = [WatersSettings(file=path) for path in closed or ()]
     waters += [WatersSettings(file=path, kind="permitted") for path in permitted or ()]
-    inputs = [*files, settings_file, *(each.file for each in waters), species, coasts, background, reports]
+    inputs = [
+        *files,
+        settings_file,
+        *(each.file for each in waters),
+        species,
+        coasts,
+        learnt,
+        background,
+        reports,
+    ]
     inputs += [path for paths in fields.values() for path in paths]
     refuse_to_overwrite(output, inputs)
     if grid:
@@ -107,7 +117,9 @@ def analyse(
     if bbox:
         analysis.require_sea(scenes[-1])
     area, near = scenes[-1].grid.area, scenes[-1].observed_at
-    surroundings = read_surroundings(area, near, waters=waters, species=species, coasts=coasts, fields=fields)
+    surroundings = read_surroundings(
+        area, near, waters=waters, species=species, coasts=coasts, learnt=learnt, fields=fields
+    )
     advisory = analysis.analyse(
         scenes,
         settings=settings,

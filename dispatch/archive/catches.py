@@ -5,7 +5,7 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ...products.readers.logbook import LOGBOOK, Haul, haul, with_catches
 from .. import advisories
 from ..home import Home
 from ..store.records import ArchiveError, append
-from .search import Period
+from .search import ALL_TIME, Period
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ of one that was not, or the lines of an advisory that has no field."""
 
 
 class Catch(NamedTuple):
-    """The columns of `catches` that a logbook fills."""
+    """The columns of `catches` by which a logbook's row is known again."""
 
     vessel_id: int | None
     at: str
@@ -37,6 +37,50 @@ class Catch(NamedTuple):
     latitude: float | None
     longitude: float | None
     temperature_c: float | None
+
+
+class Listed(NamedTuple):
+    """A catch as the console lists it."""
+
+    vessel_id: int | None
+    vessel: str | None
+    mail_id: int | None
+    haul: Haul
+
+
+HAUL_COLUMNS = """catches.at, catches.species, kg, catches.latitude, catches.longitude,
+    ifnull(temperature_c, satellite_c), catches.vessel_id, effort, effort_unit, gear"""
+
+
+def haul_of(row: Sequence[Any]) -> Haul:
+    """The haul in a row's `HAUL_COLUMNS`. Its vessel is the id, since two may share a name."""
+    at, species, kg, latitude, longitude, celsius, vessel_id, effort, unit, gear = row
+    position = None if latitude is None else Position(latitude, longitude)
+    how = effort, unit or "", gear or ""
+    return Haul(datetime.fromisoformat(at), species, kg, position, celsius, str(vessel_id or ""), *how)
+
+
+def find_catches(
+    home: Home, period: Period = ALL_TIME, *, vessel_id: int | None = None, limit: int, offset: int = 0
+) -> list[Listed]:
+    """The catches of a period, newest first, whatever they lack."""
+    whose = "1" if vessel_id is None else f"vessel_id = {vessel_id:d}"
+    sql = f"""SELECT vessel_id, (SELECT name FROM vessels WHERE id = vessel_id), mail_id, {HAUL_COLUMNS} FROM catches
+              WHERE {whose} AND {period.holds("at")} ORDER BY at DESC, id DESC LIMIT ? OFFSET ?"""
+    return [
+        Listed(id, name, mail_id, haul_of(row))
+        for id, name, mail_id, *row in home.db.execute(sql, [limit, offset])
+    ]
+
+
+def placed_hauls(home: Home) -> dict[int, list[Haul]]:
+    """Each vessel's hauls that have a position. One whose species was unknown at the time is named as it is now."""
+    hauls, species_key = defaultdict(list), functools.cache(home.species_key)
+    sql = f"SELECT vessel_id, {HAUL_COLUMNS} FROM catches WHERE vessel_id NOT NULL AND latitude NOT NULL ORDER BY id"
+    for vessel_id, *row in home.db.execute(sql).fetchall():
+        found = haul_of(row)
+        hauls[vessel_id].append(found._replace(species=species_key(found.species)))
+    return dict(hauls)
 
 
 def import_logbook(
@@ -49,18 +93,26 @@ def import_logbook(
     table = with_catches(parse_table(data, LOGBOOK, origin))
     # Each search reads the whole fleet, or every species.
     find_vessel, species_key = functools.cache(home.registry.find), functools.cache(home.species_key)
-    rows = table.records(lambda cells: _catch(haul(cells), find_vessel, species_key))
+    rows = table.records(lambda cells: (read := haul(cells), _catch(read, find_vessel, species_key)))
     for note in table.notes:
         tell(note)
     with home.transaction():
         # Two equal rows are two hauls, so it is the count of each that a repeated import must not raise.
         sql = f"SELECT {', '.join(Catch._fields)} FROM catches WHERE mail_id IS NULL"
         known = Counter(map(Catch._make, home.db.execute(sql)))
-        new = list((Counter(rows) - known).elements())
-        for catch in new:
-            append(home.db, "catches", catch._asdict())
-        home.audit(by, "import logbook", f"{origin}: {len(new)} catches")
-    return len(new), len(rows) - len(new)
+        new = 0
+        for read, catch in rows:
+            known[catch] -= 1
+            if known[catch] < 0:
+                how = {
+                    "effort": read.effort,
+                    "effort_unit": read.effort_unit or None,
+                    "gear": read.gear or None,
+                }
+                append(home.db, "catches", catch._asdict() | how)
+                new += 1
+        home.audit(by, "import logbook", f"{origin}: {new} catches")
+    return new, len(rows) - new
 
 
 def _catch(haul: Haul, find_vessel: Callable[[str], Vessel], species_key: Callable[[str], str]) -> Catch:
@@ -80,7 +132,8 @@ def with_temperatures(home: Home, period: Period) -> list[tuple[Catch, Basis]]:
     """The catches that have a temperature, the vessel's own reading or else the satellite's, and which it is."""
     look_up_satellite(home)
     sql = f"""SELECT vessel_id, at, species, kg, latitude, longitude, ifnull(temperature_c, satellite_c) AS celsius,
-              ifnull(satellite_basis, 'vessel') FROM catches WHERE {period.holds("at")} AND celsius IS NOT NULL"""
+              ifnull(satellite_basis, 'vessel') FROM catches WHERE {period.holds("at")} AND celsius IS NOT NULL
+              AND species != ''"""
     return [(Catch._make(row), basis) for *row, basis in home.db.execute(sql)]
 
 

@@ -236,7 +236,8 @@ class VesselMail:
         layers = _("LAYERS AFTER SEND: %(names)s") % {
             "names": " ".join(words[each][0] for each in LAYERS).upper()
         }
-        for text in (f"{_(_HELP)}. {layers}", _(_HELP)):
+        blank = _("NO FISH IN 3 HOURS: CATCH NIL 3H")
+        for text in (f"{_(_HELP)}. {blank}. {layers}", f"{_(_HELP)}. {layers}", _(_HELP)):
             if (encoded := encode_text(self.home, text, self._contact)).message:
                 break
         key = OccasionKey.of("answer", self.mail_id, "help")
@@ -264,8 +265,9 @@ class VesselMail:
         species = self.home.species_key(catch.species)
         row = {"vessel_id": self._id, "at": stamp(self._at), "species": species, "kg": catch.kg}
         place = {"latitude": position and position.latitude, "longitude": position and position.longitude}
+        how = {"effort": catch.effort, "effort_unit": catch.effort_unit, "gear": catch.gear}
         append(
             self.home.db,
             "catches",
-            row | place | {"temperature_c": catch.temperature_c, "mail_id": self.mail_id},
+            row | place | how | {"temperature_c": catch.temperature_c, "mail_id": self.mail_id},
         )

@@ -9,8 +9,9 @@ Each language's words.toml gives their other spellings.
         send sst:41N,44N,12W,8W|0.5,0.5
     STOP
     START
-    CATCH species kg [position] [temperature]
+    CATCH species kg [effort] [gear] [position] [temperature]
         CATCH SARDINE 1200,  CATCH ALBACORE TUNA 1,5T 44 10N 009 30W 17,5,  CATCH TUNA 80 64F
+        CATCH SARDINE 500 3H SEINE,  CATCH SARDINE 0,  CATCH NIL 2 SETS 42 30N 010 15W
     HELP
     PIN 1234                            anywhere in the reply
 
@@ -23,7 +24,7 @@ START is taken for an echo of the help text, and holds nothing.
 
 import contextlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ...config import InputError
@@ -77,10 +78,14 @@ class CatchReport:
     """The vessel caught this."""
 
     species: str
-    """As written, in lower case."""
+    """As written, in lower case. Empty for a blank haul that names none."""
     kg: float
     position: Position | None = None
     temperature_c: float | None = None
+    effort: float | None = None
+    effort_unit: str | None = None
+    gear: str | None = None
+    """The last two are keys of `efforts` and `gears` in words.toml."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +138,17 @@ _CATCHES = [
         rf"{weight} (?:{any_of('small-words', 'of')} )?{_SPECIES}(?:[,;]? (?P<rest>[-\d].*))?",
     )
 ]
+_NIL = re.compile(rf"\b{any_of('small-words', 'nil')}\b")
+_BLANK = re.compile(rf"(?P<species>)(?P<weight>0){_UNIT}(?:[,;]? (?P<rest>.*))?")
+_EFFORTS = {
+    unit: re.compile(rf"[,;]? (?:{any_of('small-words', 'with')} )?(\d[\d.,]*) ?{any_of('efforts', unit)}\b")
+    for unit in spellings("efforts")
+}
+_HOURS_AND_MINUTES = re.compile(r"(?<= )(\d{1,2})h([0-5]\d)\b")
+_GEARS = {
+    gear: re.compile(rf"[,;]? (?:{any_of('small-words', 'with', 'of')} )?({any_of('gears', gear)})\b")
+    for gear in spellings("gears")
+}
 _NO_SPECIES = re.compile(
     rf"\b({any_of('small-words', 'not-a-species')}|{any_of('units', 'kg', 'tonne', 'pound', 'no-weight')})\b"
 )
@@ -264,15 +280,34 @@ def _is_latitude(edge: str) -> bool:
 
 def _catch(rest: str) -> CatchReport:
     """Read a catch. The figures after a space may be thousands or begin a position, and one reading must work."""
+    patterns = [_BLANK] if _NIL.match(rest.lower()) else [*_CATCHES, _BLANK]  # "nothing good" names no fish
+    rest = _NIL.sub("0", rest.lower(), count=1)
+    rest = _HOURS_AND_MINUTES.sub(lambda time: f"{int(time[1]) + int(time[2]) / 60:.2f}h", rest)
+    rest, effort_unit, amount = _taken_out(rest, _EFFORTS)
+    rest, gear, _ = _taken_out(rest, _GEARS)
+    effort = parse_number(amount, whole=effort_unit != "hours") if amount else None
     readings = set()
-    for match in filter(None, (pattern.fullmatch(rest.lower()) for pattern in _CATCHES)):
+    for match in filter(None, (pattern.fullmatch(rest) for pattern in patterns)):
         if not _NO_SPECIES.search(match["species"]):
             with contextlib.suppress(InputError):
                 kg = _kilograms(match["weight"], match["unit"] or "")
-                readings.add(CatchReport(match["species"], kg, *_place_and_temperature(match["rest"] or "")))
-    if len(readings) != 1:
+                place = _place_and_temperature(match["rest"] or "")
+                readings.add(CatchReport(match["species"], kg, *place, effort, effort_unit, gear))
+    if len(readings) != 1 or effort == 0:
         raise InputError("CATCH takes a species and a weight.")
     return readings.pop()
+
+
+def _taken_out(text: str, patterns: Mapping[str, re.Pattern[str]]) -> tuple[str, str | None, str]:
+    """A catch without the first pattern found after its weight, with that pattern's key and what it captured.
+
+    Before the weight, such words are part of a name, as in "merluza de palangre".
+    """
+    if weight := re.search(r"\d", text):
+        for key, pattern in patterns.items():
+            if found := pattern.search(text, weight.end()):
+                return text[: found.start()] + text[found.end() :], key, found[1]
+    return text, None, ""
 
 
 def _kilograms(number: str, unit: str) -> float:

@@ -49,6 +49,7 @@ SHORT_REASONS: dict[ZoneReason, str] = {
     "clear-water": later("clear"),
     "rich-water": later("rich"),
     "depth": later("depth"),
+    "catches": later("catches"),
 }
 
 _LISTS: dict[Topic, str] = {

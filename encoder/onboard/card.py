@@ -275,6 +275,7 @@ def _replies(_: _Translate, address: str, width: float) -> list[Row]:
         (_("STOP"), _("Pause the daily advisory.")),
         (_("START"), _("Resume it.")),
         (_("CATCH SARDINE 500"), _("A catch in kilograms. You may add position and temperature.")),
+        (_("CATCH NIL 3H SEINE"), _("A blank haul. Hours and gear may follow any catch.")),
         (_("HELP"), _("Send the list of commands.")),
     ]
     notes = _("Write one command on each line. If you were given a PIN, add it, as PIN 1234.")

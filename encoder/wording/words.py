@@ -73,6 +73,7 @@ REASONS: dict[ZoneReason, str] = {
     "clear-water": later("clear water"),
     "rich-water": later("rich water"),
     "depth": later("right depth"),
+    "catches": later("past catches"),
 }
 
 

@@ -20,10 +20,18 @@ ColdWaterCause = Literal["upwelling", "cooling", "unknown"]
 Rotation = Literal["cyclonic", "anticyclonic"]
 """A cyclone is a hollow in the sea level. It turns anticlockwise in the north, and clockwise in the south."""
 ZoneReason = Literal[
-    "temperature", "warm-side", "cold-side", "upwelled", "cold-water", "clear-water", "rich-water", "depth"
+    "temperature",
+    "warm-side",
+    "cold-side",
+    "upwelled",
+    "cold-water",
+    "clear-water",
+    "rich-water",
+    "depth",
+    "catches",
 ]
 """Why a zone was chosen. The sides are those of a front; `temperature` is the species' band.
-`cold-water` is cold coastal water that is not known to be upwelling."""
+`cold-water` is cold coastal water that is not known to be upwelling. `catches` is a ground that has paid before."""
 
 SHELF_EDGE_M = 200.0
 """The depth contour that charts and fishery statistics take for the edge of the shelf."""

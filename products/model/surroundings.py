@@ -9,6 +9,7 @@ import numpy as np
 from ...config.species import SpeciesCatalogue, load_species
 from ...config.upwelling import Coast, load_coasts
 from .features import ClosedArea, PermittedArea
+from .learnt import Grounds
 from .scene import Layer
 from .series import Series
 
@@ -34,6 +35,8 @@ class Surroundings:
     species: SpeciesCatalogue = field(default_factory=load_species)
     coasts: tuple[Coast, ...] = field(default_factory=load_coasts)
     """Where and when coasts upwell."""
+    grounds: Mapping[str, Grounds] = field(default_factory=dict)
+    """What has been learnt from catches, by species."""
     series: Mapping[str, Series] = field(default_factory=dict)
     """Every field through time, by the names of the quantities in `config.fields`. See docs/fields.md."""
 

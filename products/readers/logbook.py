@@ -1,5 +1,7 @@
 """A logbook: a table of hauls, each with its day, species and weight. It needs no home."""
 
+import functools
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
@@ -9,25 +11,56 @@ from ...config import InputError
 from ...geo import Position
 from ...geo.notation import position_in
 from ...intake.angles import POSITION_COLUMNS
-from ...intake.columns import NAME, is_nothing
+from ...intake.columns import NAME, Column, Kind, is_no_value, is_nothing, plain
 from ...intake.dates import parse_moment
 from ...intake.moments import MOMENT_COLUMNS
 from ...intake.quantities import SEA_TEMPERATURE, WEIGHT
+from ...intake.spelling import parse_number
 from ...intake.tables import Layout, Table, known_headers, read_table
-from ...templates import spellings
+from ...templates import any_of, spellings
 
 _COLDEST_SEA_C, _WARMEST_SEA_C = -2, 36
+_EFFORT_COLUMNS = ("effort", "hours", "hooks", "sets")
 _HEADERS = known_headers("logbook-columns")
+
+
+class _Effort(Kind):
+    """An amount in any unit, since efforts are compared only with others of their unit."""
+
+    roles = ("unit",)
+
+    def understands(self, qualifier: str) -> bool:
+        return not plain(qualifier) or _meaning("efforts", plain(qualifier)) is not None
+
+    def preference(self, header: str, qualifier: str) -> float:
+        return -_EFFORT_COLUMNS.index(_meaning("efforts", plain(qualifier)) or "effort")
+
+    def spelt_out(self, column: Column) -> list[str]:
+        return [
+            f"{cell} {unit or plain(column.qualifier)}".strip() if re.fullmatch(r"[\d.,]+", cell) else cell
+            for cell, unit in zip(column.cells, column.cells_beside("unit"), strict=True)
+        ]
+
 
 LOGBOOK = Layout(
     _HEADERS | {"temperature": _HEADERS["temperature"] + spellings("thermometer-columns")["sst"]},
-    {**MOMENT_COLUMNS, **POSITION_COLUMNS, "vessel": NAME, "kg": WEIGHT, "temperature": SEA_TEMPERATURE},
+    {
+        **MOMENT_COLUMNS,
+        **POSITION_COLUMNS,
+        "vessel": NAME,
+        "kg": WEIGHT,
+        "temperature": SEA_TEMPERATURE,
+        "effort": _Effort(),
+    },
     required=("date", "species", "kg"),
 )
 
 
 class Haul(NamedTuple):
-    """A row of a logbook. The species and the vessel are as it writes them."""
+    """A row of a logbook. The species and the vessel are as it writes them.
+
+    A blank haul has 0 kg, and need name no species.
+    """
 
     at: datetime
     species: str
@@ -35,6 +68,11 @@ class Haul(NamedTuple):
     position: Position | None
     temperature_c: float | None
     vessel: str
+    effort: float | None = None
+    effort_unit: str = ""
+    """One of `efforts` in words.toml, or the logbook's own, which may be empty."""
+    gear: str = ""
+    """One of `gears` there, or else as written, in lower case."""
 
 
 def read_logbook(path: Path) -> list[Haul]:
@@ -52,13 +90,46 @@ def with_catches(table: Table) -> Table:
 
 
 def haul(cells: Mapping[str, str]) -> Haul:
-    if is_nothing(cells["species"]) or not cells["kg"]:
+    species = "" if is_nothing(cells["species"]) else cells["species"]
+    kg = round(WEIGHT.read(cells["kg"]), 3) if cells["kg"] else None
+    if kg is None or (kg and not species):
         raise InputError("The species or the weight is missing. Fill it in.")
-    kg = round(WEIGHT.read(cells["kg"]), 3)
     if kg < 0:
         raise InputError("A catch of %(kg)s kg is less than nothing. Correct it.", kg=f"{kg:g}")
     temperature = SEA_TEMPERATURE.read(text) if (text := cells.get("temperature")) else None
     if temperature is not None and not _COLDEST_SEA_C <= temperature <= _WARMEST_SEA_C:
         raise InputError("%(text)s is not a sea temperature. Correct it, or state its unit.", text=text)
     vessel = "" if is_nothing(name := cells.get("vessel", "")) else name
-    return Haul(parse_moment(cells["date"]), cells["species"], kg, position_in(cells), temperature, vessel)
+    how = *_effort(cells), _gear(cells.get("gear", ""))
+    return Haul(parse_moment(cells["date"]), species, kg, position_in(cells), temperature, vessel, *how)
+
+
+def _effort(cells: Mapping[str, str]) -> tuple[float | None, str]:
+    """The first effort that a row gives, and its unit. An effort of 0 is taken for one that was not filled in."""
+    for column in _EFFORT_COLUMNS:
+        if text := cells.get(column):
+            amount, unit = _amount(text, column)
+            if amount:
+                return amount, unit
+    return None, ""
+
+
+@functools.lru_cache(maxsize=4096)
+def _amount(text: str, column: str) -> tuple[float, str]:
+    if is_no_value(text) or not re.search(r"\d", text):  # a word, such as "high", measures nothing
+        return 0, ""
+    if clock := re.fullmatch(r"(\d+) ?[:h]([0-5]\d)(?::\d\d)?", text):
+        return round(int(clock[1]) + int(clock[2]) / 60, 3), "hours"
+    if parts := re.fullmatch(r"(\d[\d.,]*) ?(\D*)", text.lower()):
+        unit = _meaning("efforts", parts[2]) or parts[2] or ("" if column == "effort" else column)
+        return parse_number(parts[1], whole=unit == "hooks"), unit
+    raise InputError("'%(text)s' is not an effort. Write it in figures, or leave it empty.", text=text)
+
+
+@functools.lru_cache(maxsize=256)
+def _gear(text: str) -> str:
+    return "" if is_nothing(text) else _meaning("gears", text.lower()) or text.lower()
+
+
+def _meaning(table: str, text: str) -> str | None:
+    return next((key for key in spellings(table) if re.fullmatch(any_of(table, key), text)), None)

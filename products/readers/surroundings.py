@@ -9,6 +9,8 @@ from ...config.species import load_species
 from ...config.upwelling import load_coasts
 from ...config.waters import WatersSettings
 from ...geo import Area
+from ..model.learnt import grounds_of
+from ..model.learnt_file import read_learnt
 from ..model.surroundings import Surroundings
 from .fields import Field, Wanted, read_field
 from .legal_waters import read_legal_waters
@@ -31,11 +33,13 @@ def read_surroundings(
     waves: Files = None,
     fields: Mapping[str, Files] | None = None,
     waters: Sequence[WatersSettings] = (),
+    learnt: Path | None = None,
 ) -> Surroundings:
     """Whichever of the files are given, within an area and nearest to a time.
 
     Each field is one file or several. `fields` gives any of them by its name in `config.fields`.
-    `waters` are more files of closed areas, or of permitted ones, with their terms.
+    `waters` are more files of closed areas, or of permitted ones, with their terms. `learnt` is what
+    `frontcast learn` wrote.
     """
     named = {
         "chlorophyll": chlorophyll,
@@ -58,4 +62,5 @@ def read_surroundings(
         remarks=tuple(legal.remarks),
         species=catalogue,
         coasts=load_coasts(coasts),
+        grounds=grounds_of(read_learnt(learnt)) if learnt else {},
     ).with_series(series, near)

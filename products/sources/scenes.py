@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -98,6 +98,14 @@ def read_background(paths: Iterable[Path | str] | Path | str, area: Area, near: 
             wanted=near.date(),
         )
     return _read_file([nearest], area, options, margin=1)[0]
+
+
+def each_scene(
+    paths: Iterable[Path], area: Area, options: ReadOptions, wanted: Callable[[datetime, float], bool]
+) -> Iterator[Scene]:
+    """The maps that are `wanted`, by their time and their span in days. Each is read in turn, on its own grid."""
+    entries = (e for e in _catalogue(dict.fromkeys(paths), area, options) if wanted(e.time, e.step.span_days))
+    return _read_inside(list(entries), area, options)
 
 
 def steps_within(path: Path, area: Area | None, options: ReadOptions) -> list[TimeStep]:
@@ -240,18 +248,25 @@ def _read_first_inside(
 def _read_inside(entries: list[_Entry], area: Area, options: ReadOptions) -> Iterator[Scene]:
     for path, group in itertools.groupby(entries, key=lambda entry: entry.path):
         try:
-            yield from _read_file(list(group), area, options, margin=1)
+            yield from _scenes_in(list(group), area, options, margin=1)
         except OutsideError:
             log.warning("Left out %s, which shows another sea.", path)
 
 
 def _read_file(entries: list[_Entry], area: Area | None, options: ReadOptions, margin: int) -> list[Scene]:
+    return list(_scenes_in(entries, area, options, margin))
+
+
+def _scenes_in(
+    entries: list[_Entry], area: Area | None, options: ReadOptions, margin: int
+) -> Iterator[Scene]:
     first = entries[0]
     if first.scene is not None:
-        return [first.scene]
+        yield first.scene
+        return
     with open_dataset(first.path) as dataset:
         digest = sha256(first.path)
-        return [read_scene(dataset, e.step, area, options, sha256=digest, margin=margin) for e in entries]
+        yield from (read_scene(dataset, e.step, area, options, sha256=digest, margin=margin) for e in entries)
 
 
 def _on_grid_of(last: Scene, scene: Scene) -> Scene:

@@ -354,6 +354,11 @@
       Object.assign(advisory, readSound(reader, "passages", { speed_kt: amount(10, 4, 90) }));
       for (const { properties } of layers.zone) Object.assign(properties, readSound(reader, "zone", PASSAGE));
     },
+    12: function readCatchReasons(reader, { layers }) {
+      for (const { properties } of layers.zone) {
+        if (reader.flag("catch reason")) properties.reasons = ["catches", ...properties.reasons];
+      }
+    },
   };
 
   /** Reads the additions that this decoder knows, and returns the ending that stands before the rest. */

@@ -28,8 +28,8 @@ from .pictures import MOST_HOURS, Picture, merged_fields, read_pictures, write_p
 from .rangecoder import Reader, Sink
 from .zones import PASSAGE, STANDING, read_passages, read_standings, write_passages, write_standings
 
-COLD_REASON = "cold-water"
-"""A zone's reason for which the zones' own layer has no word."""
+COLD_REASON, CATCH_REASON = "cold-water", "catches"
+"""A zone's reasons for which the zones' own layer has no word."""
 
 _TAGS = 32
 _FIRST_ENDING_WEIGHTS = (126, 1, 1)
@@ -95,7 +95,10 @@ def additions_for(
     zones = [item.values for item in present[ZONE].items] if ZONE in present else []
     reasons = [zone.get("reasons", ()) for zone in zones]
     if any(COLD_REASON in each for each in reasons):
-        additions[_COLD_REASONS] = functools.partial(_write_cold_reasons, reasons=reasons)
+        others = [[reason for reason in each if reason != CATCH_REASON] for each in reasons]
+        additions[_COLD_REASONS] = functools.partial(_write_cold_reasons, reasons=others)
+    if any(learnt := [CATCH_REASON in each for each in reasons]):
+        additions[_CATCH_REASONS] = functools.partial(_write_catch_reasons, learnt=learnt)
     if header.analysed_at is not None:
         hours = min(max(round((header.analysed_at - header.observed_at) / _HOUR), 0), MOST_HOURS)
         additions[_NOTHING_NEW] = lambda sink: sink.number("hours unseen", hours, 5)
@@ -152,6 +155,19 @@ def _read_cold_reasons(reader: Reader, part: Advisory) -> Advisory:
     return replace(part, zones=tuple(zones))
 
 
+def _write_catch_reasons(sink: Sink, learnt: Sequence[bool]) -> None:
+    for each in learnt:
+        sink.flag("catch reason", each)
+
+
+def _read_catch_reasons(reader: Reader, part: Advisory) -> Advisory:
+    zones = (
+        replace(zone, reasons=("catches", *zone.reasons)) if reader.flag("catch reason") else zone
+        for zone in part.zones
+    )
+    return replace(part, zones=tuple(zones))
+
+
 def _read_nothing_new(reader: Reader, part: Advisory) -> Advisory:
     hours = reader.number("hours unseen", 5)
     if hours > MOST_HOURS:
@@ -193,11 +209,12 @@ LAYER_PICTURES = Addition(8, Ending.MAJOR_ADDITIONS, read_layer_pictures)
 SEAMOUNTS = Addition(9, Ending.MINOR_ADDITIONS, read_seamounts)
 _STANDINGS = Addition(10, Ending.MINOR_ADDITIONS, read_standings)
 _PASSAGES = Addition(11, Ending.MINOR_ADDITIONS, read_passages)
+_CATCH_REASONS = Addition(12, Ending.MINOR_ADDITIONS, _read_catch_reasons)
 
 _ADDITIONS = {
     addition.tag: addition
     for addition in (
         *(_COLD_WATER, _COLD_REASONS, _NOTHING_NEW, _FORECAST, _PICTURES, _COLD_AGES),
-        *(OUTLOOK, DATED_FEATURES, LAYER_PICTURES, SEAMOUNTS, _STANDINGS, _PASSAGES),
+        *(OUTLOOK, DATED_FEATURES, LAYER_PICTURES, SEAMOUNTS, _STANDINGS, _PASSAGES, _CATCH_REASONS),
     )
 }

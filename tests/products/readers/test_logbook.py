@@ -200,3 +200,27 @@ def test_a_gap_among_spaces_shifts_no_value():
 def test_a_spreadsheets_own_number_leaves_no_doubt_of_its_decimals():
     data = xlsx([["date", "species", "Peso (t)"], [46157, "hake", 2.125]])
     assert parse_table(data, LOGBOOK, "log").records(haul)[0].kg == 2125
+
+
+@pytest.mark.parametrize(
+    ("columns", "how"),
+    [
+        ("kg;effort;gear // 9;3;Purse seine", (3, "", "seine")),
+        ("kg;Effort (h);Arte // 9;2,5;nasas", (2.5, "hours", "nasas")),
+        ("kg;effort;unit // 9;4;days", (4, "days", "")),
+        ("kg;effort_sets;effort_hours // 9;2;6", (6, "hours", "")),
+        ("kg;heures de pêche;engin // 9;3:30;chalut", (3.5, "hours", "trawl")),
+        ("kg;anzuelos;lances // 9;1.200;1", (1200, "hooks", "")),
+        ("kg;hours;sets // 9;0;2", (2, "sets", "")),
+        ("kg;effort;gear // 9;high;-", (None, "", "")),
+    ],
+)
+def test_effort_and_gear(columns, how):
+    (read,) = weighed(columns)
+    assert (read.effort, read.effort_unit, read.gear) == how
+
+
+def test_only_a_blank_haul_may_name_no_species():
+    assert hauls("species;kg // -;0", ("date", "2026-05-15"))[0].species == ""
+    with pytest.raises(InputError, match="species or the weight is missing"):
+        hauls("species;kg // -;5", ("date", "2026-05-15"))
