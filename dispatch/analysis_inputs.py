@@ -16,6 +16,7 @@ from ..config.errors import described
 from ..config.fields import FIELDS
 from ..config.phrases import Phrase, joined
 from ..config.sources import FieldSource, SourceSettings
+from ..config.waters import WatersSettings
 from ..geo import Area, Position
 from ..intake.dates import stamp
 from ..products.analysis import analyse
@@ -27,13 +28,14 @@ from ..products.model.scene import Scene
 from ..products.model.surroundings import Surroundings
 from ..products.readers import ReadOptions
 from ..products.readers.fields import Field, Wanted
+from ..products.readers.formats import file_state
 from ..products.readers.surroundings import read_surroundings
 from ..products.readers.times import HISTORY_DAYS
 from ..products.sources.fields import Gathered, gather
 from ..products.sources.folder import data_files
 from ..products.sources.preference import choose
 from ..products.sources.scenes import read_background
-from . import advisories, learnt
+from . import advisories, learnt, waters
 from .home import Home
 from .store.records import sha256
 
@@ -61,6 +63,9 @@ class AnalysisInputs:
     downloads: Path
     sharing: tuple[int, ...] = ()
     """The vessels that share their catches."""
+    legal_waters: tuple[WatersSettings, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """What is amiss in those that only the fleet's list can tell."""
     pooled: learnt.Kept | None = None
     """What their catches have taught, once `with_learning` has been called. Reprocessing does without it."""
     reports: tuple[Observation, ...] = ()
@@ -74,13 +79,14 @@ class AnalysisInputs:
     def of(cls, home: Home, region: str, *, online: bool = False) -> "AnalysisInputs":
         """The inputs of one of a home's regions. Unless `online`, a background is taken only from folders."""
         own = home.settings.region(region)
-        paths = {name: home.path(getattr(own, name)) for name in (*FIELDS, "closed")}
+        paths = {name: home.path(getattr(own, name)) for name in FIELDS}
         paths["species"] = home.own_file("species.toml")
         paths["coasts"] = home.own_file("upwelling.toml")
         layers = {name: path.absolute() for name, path in paths.items() if path}
         settings = own.model_dump_json(exclude={"title", "at", "sources", "background", "fields", "places"})
         changed = {name: path.stat().st_mtime for name, path in layers.items() if path.exists()}
-        digest = sha256(json.dumps([version("frontcast"), settings, changed]).encode())
+        legal = waters.located(home, waters.listed(home, region))
+        digest = sha256(json.dumps([version("frontcast"), settings, changed, waters.states(legal)]).encode())
         backgrounds = tuple(each.within(home.folder) for each in own.background if online or each.folder)
         downloads = home.folder / "scenes" / region
         listed, area = home.settings.field_sources(region, home.folder.absolute()), home.area(region)
@@ -96,6 +102,8 @@ class AnalysisInputs:
             backgrounds,
             downloads,
             sharing,
+            legal_waters=legal,
+            remarks=tuple(waters.strangers_in(home, region)),
         )
 
     def with_learning(self, home: Home, region: str) -> "AnalysisInputs":
@@ -116,7 +124,9 @@ class AnalysisInputs:
         sources = [source for listed in self.field_sources.values() for source in listed]
         files = [path for source in sources if source.folder for path in data_files(source.folder)]
         files += [source.file for source in sources if source.file]
-        return sha256(repr((sources, [*map(_state, files + sorted(self.downloads.glob("*.npz")))])).encode())
+        return sha256(
+            repr((sources, [*map(file_state, files + sorted(self.downloads.glob("*.npz")))])).encode()
+        )
 
     def with_reports(self, home: Home, day: date, area: Area | None) -> "AnalysisInputs":
         """These inputs with what vessels measured in an area on a day, and on the days whose scenes go with it."""
@@ -157,7 +167,7 @@ class AnalysisInputs:
 
     def digest_with(self, files: Sequence[Path], options: ReadOptions) -> str:
         """A digest that changes with anything that decides the advisory of these files. It opens none of them."""
-        states = [_state(path) for path in (*files, *(options.station.files if options.station else ()))]
+        states = [file_state(path) for path in (*files, *(options.station.files if options.station else ()))]
         return sha256(repr((self.digest, options, states, *self.sharing)).encode())
 
     def analyse(self, scenes: Sequence[Scene]) -> Advisory:
@@ -200,9 +210,9 @@ class AnalysisInputs:
 
     def _surroundings(self, scene: Scene) -> tuple[Surroundings, list[str]]:
         """All but the fields, and a warning for each of those that is out of date or broken."""
-        closed, species, coasts = map(self.layers.get, ("closed", "species", "coasts"))
+        species, coasts = map(self.layers.get, ("species", "coasts"))
         surroundings = read_surroundings(
-            scene.grid.area, scene.observed_at, closed=closed, species=species, coasts=coasts
+            scene.grid.area, scene.observed_at, waters=self.legal_waters, species=species, coasts=coasts
         )
         if self.pooled:
             surroundings = dataclasses.replace(surroundings, grounds=grounds_of(self.pooled.learnt))
@@ -214,7 +224,7 @@ class AnalysisInputs:
             if not field.series
             for fault in list(field.faults.values())[:1]
         ]
-        return surroundings, list(warnings)
+        return surroundings, [*self.remarks, *warnings]
 
 
 def vessel_reports(
@@ -235,15 +245,3 @@ def vessel_reports(
         Observation(Position(latitude, longitude), datetime.fromisoformat(at), celsius, name)
         for latitude, longitude, at, celsius, name in rows
     ]
-
-
-def _state(path: Path) -> tuple[object, ...]:
-    """What shows that a file has changed.
-
-    It has the change time, since a copy can keep another's size and modification time.
-    """
-    try:
-        stat = path.stat()
-    except OSError:
-        return ()  # whoever reads it says what is wrong
-    return str(path.absolute()), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns

@@ -15,6 +15,7 @@ from ..geo import Area, Position
 from ..products.model.advisory import Advisory
 from ..products.model.features import ClosedArea, PermittedArea
 from ..products.model.waters import closures, name_key, names_among, off_limits, with_waters
+from ..products.readers.formats import file_state
 from ..products.readers.legal_waters import LegalWaters, read_legal_waters
 from ..products.readers.map_files import files_of
 from .home import Home
@@ -42,23 +43,21 @@ def located(home: Home, files: Iterable[WatersSettings]) -> tuple[WatersSettings
 def read(home: Home, files: Iterable[WatersSettings], area: Area | None) -> LegalWaters:
     """What some of a home's files close and permit within an area. They are read again only when they change."""
     files, species = located(home, files), home.own_file("species.toml")
-    paths = [*(path for each in files for path in files_of(each.file)), *filter(None, [species])]
-    return _read(files, area or _WORLD, home.now().date(), species, tuple(map(file_state, paths)))
+    return _read(
+        files, area or _WORLD, home.now().date(), species, (states(files), species and file_state(species))
+    )
+
+
+def states(files: Iterable[WatersSettings]) -> tuple[object, ...]:
+    """What changes whenever one of some files does."""
+    return tuple(file_state(path) for each in files for path in files_of(each.file))
 
 
 @functools.lru_cache(maxsize=64)
 def _read(
-    files: tuple[WatersSettings, ...], area: Area, day: date, species: Path | None, states: object
+    files: tuple[WatersSettings, ...], area: Area, day: date, species: Path | None, changed: object
 ) -> LegalWaters:
     return read_legal_waters(files, area, day, load_species(species))
-
-
-def file_state(path: Path) -> tuple[object, ...]:
-    try:
-        stat = path.stat()
-    except OSError:
-        return ()
-    return str(path.absolute()), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
 
 
 def with_present_waters(home: Home, region: str, advisory: Advisory) -> Advisory:
@@ -106,6 +105,15 @@ def strangers(home: Home, waters: Waters) -> list[str]:
             names=", ".join(unknown),
         )
     ]
+
+
+def strangers_in(home: Home, region: str) -> list[str]:
+    """`strangers`, of all a region's waters. Whoever reads them for use refuses those that are broken."""
+    try:
+        found = read(home, listed(home, region), home.area(region))
+    except FrontcastError:
+        return []
+    return strangers(home, [*found.closed, *found.permitted])
 
 
 def _names(vessel: Vessel) -> list[str]:

@@ -96,13 +96,24 @@ def _opened(path: Path) -> contextlib.AbstractContextManager[Dataset]:
     return contextlib.nullcontext(read_gridded_csv(path))
 
 
+def file_state(path: Path) -> tuple[object, ...]:
+    """What shows that a file has changed.
+
+    It has the change time, since a copy can keep another's size and modification time.
+    """
+    try:
+        stat = path.stat()
+    except OSError:
+        return ()  # whoever reads it says what is wrong
+    return str(path.absolute()), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+
 def sha256(path: Path) -> str:
-    state = path.stat()
-    return _sha256(path.absolute(), (state.st_size, state.st_mtime_ns, state.st_ctime_ns))
+    return _sha256(path.absolute(), file_state(path))
 
 
 @functools.lru_cache(maxsize=64)
-def _sha256(path: Path, state: tuple[int, ...]) -> str:
+def _sha256(path: Path, state: object) -> str:
     """A file's checksum, kept while it is unchanged: one that holds years of maps is opened again for each day."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

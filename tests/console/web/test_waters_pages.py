@@ -5,7 +5,9 @@ import zipfile
 import pytest
 import shapely
 
+from frontcast.dispatch import advisories
 from frontcast.dispatch.archive.backup import back_up
+from frontcast.dispatch.cycle import Request, run_cycle
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.encoder import decode
 from support.console import upload, words
@@ -79,6 +81,16 @@ def test_what_is_refused_keeps_the_form_and_leaves_nothing_behind(office, coordi
     assert said in words(page)
     assert 'value="Kept"' in page.text
     assert not list(office.folder.glob("waters/*"))
+
+
+def test_a_run_keeps_to_the_waters_and_its_chart_names_a_stranger(office):
+    geojson(office.folder / "licence.json", (shapely.box(-12, 43, -8, 44.5), {}))
+    permit = {"file": "licence.json", "kind": "permitted"}
+    office.configure(regions={"main": {"sources": [], "waters": [permit, permit | {"vessels": ["cerco"]}]}})
+    run_cycle(office.home, Request([office.new_scene()]))
+    advisory = advisories.newest(office.home, "main").advisory
+    assert min(zone.position.latitude for zone in advisory.zones) > 43
+    assert any("cerco" in warning for warning in advisory.warnings)
 
 
 def test_the_page_shows_a_swapped_area_a_stranger_and_a_lost_file(office, coordinator):
