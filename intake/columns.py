@@ -11,7 +11,7 @@ from ..config.errors import InputError
 from ..templates import any_of, spellings
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Column:
     """A column as a file has it."""
 
@@ -45,6 +45,10 @@ class Kind:
     def disowns(self, qualifier: str) -> bool:
         """Whether a qualifier makes the column another thing, as "air" does a temperature."""
         return False
+
+    def holds(self, column: Column) -> bool:
+        """Whether a column's cells leave it possible that it is of this kind."""
+        return True
 
     def preference(self, header: str, qualifier: str) -> float:
         """Of two columns with one meaning, the higher is read."""

@@ -11,7 +11,7 @@ from ..templates import any_of, spellings
 from .angles import Angle
 from .columns import NAME, TEXT, Column, Kind, is_no_value, mentions, plain, qualifier_words
 from .quantities import Quantity
-from .spelling import folded
+from .spelling import folded, meanings
 
 LONGEST_HEADER = 120
 _MOST_WORDS = 10
@@ -92,11 +92,11 @@ def choose(layout: Layout, columns: Sequence[Column]) -> dict[str, Column]:
     """The file's column for each of ours. Where two have an equal claim, any choice would be a guess."""
     claims: dict[str, list[tuple[tuple[float, ...], Column, Match]]] = {}
     for column in columns:
-        if match := layout.match(column.header):
-            kind = layout.kind(match.name)
+        if (match := layout.match(column.header)) and (kind := layout.kind(match.name)).holds(column):
             rank = (
                 kind in (TEXT, NAME) or kind.understands(match.qualifier),
                 not _role(match.qualifier, kind.roles),
+                not all(map(is_no_value, column.cells)),
                 not match.vague,
                 kind.preference(column.header, match.qualifier),
                 folded(column.header) == folded(match.name),
@@ -120,18 +120,20 @@ def choose(layout: Layout, columns: Sequence[Column]) -> dict[str, Column]:
     return chosen
 
 
-def attach(layout: Layout, columns: Sequence[Column], chosen: Mapping[str, Column]) -> list[Column]:
-    """Give each chosen column those that belong to it. Returns the columns of quality flags that concern them."""
-    names = {id(column): name for name, column in chosen.items()}
-    flags = []
+def attach(
+    layout: Layout, columns: Sequence[Column], chosen: Mapping[str, Column]
+) -> dict[str, list[Column]]:
+    """Give each chosen column those that belong to it. Returns the quality flags, by the column that they judge."""
+    names = {column: name for name, column in chosen.items()}
+    flags: dict[str, list[Column]] = {}
     left: str | None = None  # the nearest column that holds values, if it is ours
     for index, column in enumerate(columns):
-        if id(column) in names:
-            left = names[id(column)] if layout.kind(names[id(column)]).roles or not left else left
+        if column in names:
+            left = names[column] if layout.kind(names[column]).roles or not left else left
             continue
         adjacent = index > 0 and left is not None and _belongs(columns[index - 1], chosen[left])
-        if layout.flagged and _is_flag(layout, column, columns, left if adjacent else None):
-            flags.append(column)
+        if judged := _flagged(layout, column, columns, chosen, left if adjacent else None):
+            flags.setdefault(judged, []).append(column)
             continue
         owners = _owners(layout, column, chosen, left, adjacent=adjacent)
         for name, role in owners:
@@ -148,7 +150,7 @@ def attach(layout: Layout, columns: Sequence[Column], chosen: Mapping[str, Colum
 
 
 def _belongs(column: Column, owner: Column) -> bool:
-    return column is owner or any(column is each for each in owner.beside.values())
+    return column is owner or column in owner.beside.values()
 
 
 def _holds_numbers(column: Column) -> bool:
@@ -226,22 +228,31 @@ def _placed(
     return fitting[:1] or required
 
 
-def _is_flag(layout: Layout, column: Column, columns: Sequence[Column], left: str | None) -> bool:
-    """Whether a column holds quality flags, of the whole row or of a column that matters."""
-    if not _role(column.header, ["flag"]):
-        return False
-    if rest := _without(column.header, "flag"):
-        named = layout.match(rest)
-        return bool(named and named.name in layout.flagged and _is_of_chosen(named, rest, layout, columns))
-    if plain(column.header) == "flag" and all(re.fullmatch(r"\D{2,}|", cell) for cell in column.cells):
-        return any(folded(cell) in map(folded, spellings("quality")["bad"]) for cell in set(column.cells))
+def _flagged(
+    layout: Layout, column: Column, columns: Sequence[Column], chosen: Mapping[str, Column], left: str | None
+) -> str | None:
+    """The column of ours that another holds the quality flags of, if it does."""
+    if not (layout.flagged and _role(column.header, ["flag"])):
+        return None
+    rest = _without(column.header, "flag")
+    named = layout.match(rest)
+    # TEMP_QC does not judge TEMP_ADJUSTED, nor does PSAL_QC.
+    owners = [
+        each for each in columns if rest and _without(re.split(r"[(\[]", each.header)[0], "flag") == rest
+    ]
+    owners = [each for each in owners if not _role(each.header, ["flag"])]
+    if named or owners:
+        ours = named and named.name in layout.flagged and (not owners or chosen.get(named.name) in owners)
+        return named.name if named and ours else None
+    if rest:
+        about = layout.kind(layout.flagged[0])
+        return layout.flagged[0] if left == layout.flagged[0] or about.understands(rest) else None
+    countries = (
+        re.fullmatch(r"\D{2,}|", cell) and folded(cell) not in meanings("quality") for cell in column.cells
+    )
+    if plain(column.header) == "flag" and all(countries):
+        return None
     # Where each value has its own "QC", it follows that value.
-    repeated = sum(plain(each.header) == plain(column.header) for each in columns) > 1
-    return not repeated or left in layout.flagged
-
-
-def _is_of_chosen(named: Match, rest: str, layout: Layout, columns: Sequence[Column]) -> bool:
-    """Whether a flag is not that of a rival column, as TEMP_QC is where TEMP_ADJUSTED is read."""
-    chosen = choose(layout, [Column(each.header, []) for each in columns]).get(named.name)
-    rivals = [each.header for each in columns if folded(re.split(r"[(\[]", each.header)[0]) == folded(rest)]
-    return not rivals or chosen is None or chosen.header in rivals
+    if sum(plain(each.header) == plain(column.header) for each in columns) > 1:
+        return left if left in layout.flagged else None
+    return layout.flagged[0]

@@ -125,7 +125,9 @@ class Quantity(Kind):
         mixed = "unit" in column.beside and _other_units(
             self, tuple(dict.fromkeys(column.beside["unit"].cells))
         )
-        if self._sizes and (column.vague or mixed or _other_units(self, _long_words(column.title))):
+        if self._sizes and (
+            (column.vague and not self._small) or mixed or _other_units(self, _long_words(column.title))
+        ):
             raise InputError(
                 "the unit of '%(header)s' is in doubt. State it in the header, as '%(header)s (%(unit)s)', or in "
                 "every row.",
@@ -220,6 +222,19 @@ class SeaTemperature(Quantity):
         return (float(depth[1].replace(",", ".")), words.replace(depth[0], "")) if depth else (0, words)
 
 
+class _Depth(Quantity):
+    """How deep a reading was taken. The sea's pressure serves, but not the air's."""
+
+    def disowns(self, qualifier: str) -> bool:
+        return bool(mentions(qualifier, qualifier_words("not-sea", "not-depth")))
+
+    def holds(self, column: Column) -> bool:
+        if self._stated(column.header) or not mentions(column.header, "pres|pressure"):
+            return True
+        hectopascals = r"(?:9[0-9]{2}|10[0-9]{2})(?:\d\d)?(?:[.,]\d+)?|9999(?:[.,]\d+)?"
+        return not all(is_no_value(cell) or re.fullmatch(hectopascals, cell) for cell in set(column.cells))
+
+
 WEIGHT = Quantity(
     Phrase("a weight"),
     Phrase("Write it in figures, as kg, t or lb."),
@@ -227,7 +242,7 @@ WEIGHT = Quantity(
     neutral="of-weight",
 )
 SEA_TEMPERATURE = SeaTemperature()
-DEPTH = Quantity(
+DEPTH = _Depth(
     Phrase("a depth"),
     Phrase("Write it in figures, as m, ft or dbar."),
     {"metre": 1, "decibar": 1, "centimetre": 0.01, "foot": 0.3048, "fathom": 1.8288},

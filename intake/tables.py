@@ -154,24 +154,24 @@ def _table(
     cells = zip(*(row for _, row in body), strict=True) if body else [()] * len(header)
     columns = [Column(name, list(each), title=title) for name, each in zip(header, cells, strict=True)]
     chosen = choose(layout, columns)
-    flag_columns = attach(layout, columns, chosen)
+    flagging = attach(layout, columns, chosen)
     headers = {name: column.header for name, column in chosen.items()}
     for name in [name for name in chosen if layout.kind(name).part_of]:
         part = chosen.pop(name)
         if (whole := chosen.setdefault(layout.kind(name).part_of or "", part)) is not part:
             whole.beside["part"] = part
     values = {name: layout.kind(name).spelt_out(column) for name, column in chosen.items()}
-    rejected, flag_columns = _rejected(flag_columns)
+    rejected, flag_columns = flags.rejected(flagging, next(iter(layout.flagged), ""))
     rows = [
         Row(line, dict(zip(values, each, strict=True)))
         for index, ((line, _), *each) in enumerate(zip(body, *values.values(), strict=True))
         if any(each) and index not in rejected
     ]
-    read = {id(each) for column in (*chosen.values(), *flag_columns) for each in _with_its_own(column)}
+    read = {each for column in (*chosen.values(), *flag_columns) for each in _with_its_own(column)}
     unread = [
         column.header or f"#{place}"
         for place, column in enumerate(columns, start=1)
-        if id(column) not in read and (column.header or any(column.cells))
+        if column not in read and (column.header or any(column.cells))
     ]
     left_out: list[str] = [
         Phrase("Row %(line)s is a total, and was left out.", line=line)
@@ -261,17 +261,6 @@ def _totals(layout: Layout, header: list[str], body: list[Line]) -> set[int]:
             ):
                 found.add(line)
     return found
-
-
-def _rejected(columns: Sequence[Column]) -> tuple[set[int], list[Column]]:
-    """The rows that flags reject, and the columns that could be read. Beside a known scheme, another may go unread."""
-    known = [(column, passes) for column in columns if (passes := flags.verdicts(column)) is not None]
-    if columns and not any(any(column.cells) for column, _ in known) and len(known) < len(columns):
-        raise flags.unknown_scheme(next(column for column in columns if flags.verdicts(column) is None))
-    rejected = {
-        index for column, passes in known for index, cell in enumerate(column.cells) if not passes[cell]
-    }
-    return rejected, [column for column, _ in known]
 
 
 def _quoted(texts: Sequence[str]) -> str:

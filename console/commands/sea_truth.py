@@ -49,6 +49,10 @@ def sea_truth(
             "--remove-bias", metavar="FILE", help="Write the newest scene, less the bias, as netCDF."
         ),
     ] = None,
+    position: Annotated[
+        str | None,
+        typer.Option(metavar="LAT,LON", help="Where the buoy lies, if its table does not say: 42.5,-11.1."),
+    ] = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
     *,
@@ -57,18 +61,21 @@ def sea_truth(
     """Compare scenes with buoy or ship temperatures: bias (satellite minus sea), spread and correlation."""
     from ...encoder.plots import save_plot
     from ...geo import Area
+    from ...geo.notation import parse_position
     from ...intake.dates import stamp
     from ...intake.files import write_whole
     from ...products.cloud.screening import screen_cloud
+    from ...products.readers.thermometers import read_observations
     from ...products.sources.scenes import read_scenes
     from ...products.station.grid_file import grid_bytes
-    from ...products.station.sea_truth import agreement, match_scene, read_observations, remove_bias
+    from ...products.station.sea_truth import agreement, match_scene, remove_bias
     from .station.plots import sea_truth_plot
 
     for output in filter(None, (plot, corrected)):
         refuse_to_overwrite(output, [table, *files])
     box = _box(pixels)
-    observations = _catches(home) if str(table) == "catches" else read_observations(table)
+    place = parse_position(position) if position else None
+    observations = _catches(home) if str(table) == "catches" else read_observations(table, place)
     area = Area.parse(bbox) if bbox else None
     read = read_scenes(files, area, options=reading, history_days=0 if reading.day else math.inf)
     scenes = [screen_cloud(scene) for scene in read]

@@ -15,12 +15,13 @@ from ...intake.columns import NAME
 from ...intake.dates import parse_moment
 from ...intake.moments import MOMENT_COLUMNS
 from ...intake.quantities import DEPTH, SEA_TEMPERATURE, SURFACE_M
-from ...intake.tables import Layout, known_headers, read_table
+from ...intake.tables import Layout, Table, known_headers, read_table
 from ..model.observation import Observation
 
 log = logging.getLogger(__name__)
 
 _SEA_C = (-3.0, 40.0)  # our choice
+_SAME_WATER_C = 1.5  # by which two thermometers side by side may differ; our choice
 _TOP_M = 0.5  # by which a float at the surface may seem to be above it; our choice
 _HEADERS = known_headers("thermometer-columns")
 _HEADERS["temperature"] += ("sst", *_HEADERS.pop("sst"))
@@ -48,19 +49,54 @@ def read_observations(path: Path, position: Position | None = None) -> list[Obse
         )
     if placed and position is not None:
         raise InputError("%(path)s has positions of its own. Leave out --position.", path=path)
-    readings = [each for each in table.records(lambda cells: _reading(cells, position)) if each]
+    readings = [
+        each for each in _of_temperature(table).records(lambda cells: _reading(cells, position)) if each
+    ]
+    if "depth" not in table.headers:
+        _refuse_hidden_depths(table, [each for each, _ in readings])
     found = _at_surface(readings)
     if len(found) < len(readings):
         note = Phrase("Rows left out as not of the surface: %(count)s.", count=len(readings) - len(found))
         log.warning("%s: %s", path, note)
     if not found:
         raise InputError(
-            "%(path)s holds no sea temperature that is good and from less than %(depth)s m deep. Check that it "
-            "is the right file.",
+            "%(path)s holds no sea temperature that is good and from less than %(depth)s m deep. A column of the "
+            "seabed's depth must be named 'bottom depth'.",
             path=path,
             depth=f"{SURFACE_M:g}",
         )
     return found
+
+
+def _of_temperature(table: Table) -> Table:
+    """The rows of temperature, where one column holds the values of several variables."""
+    named = _READINGS.match(table.headers["temperature"])
+    if not (named and named.vague):
+        return table
+    variables = {row.cells.get("variable", "") for row in table.rows}
+    ours = {each for each in variables if (match := _READINGS.match(each)) and match.name == "temperature"}
+    if len(ours) > 1:
+        raise InputError(
+            "%(path)s holds several temperatures: %(names)s. Keep the rows of the water's alone.",
+            path=table.origin,
+            names=", ".join(sorted(ours)),
+        )
+    return replace(table, rows=[row for row in table.rows if row.cells.get("variable") in ours])
+
+
+def _refuse_hidden_depths(table: Table, readings: list[Observation]) -> None:
+    """Refuse a table whose readings seem to come from several depths, by a column that was not read."""
+    first: dict[Observation, float] = {}
+    for each in readings if table.unread else ():
+        other = first.setdefault(replace(each, temperature_c=0), each.temperature_c)
+        if abs(other - each.temperature_c) > _SAME_WATER_C:
+            raise InputError(
+                "%(path)s gives %(one)s C and %(other)s C for one place and time. If a column tells their depths, "
+                "name it 'depth (m)'. If it tells platforms apart, name it 'station'.",
+                path=table.origin,
+                one=f"{other:g}",
+                other=f"{each.temperature_c:g}",
+            )
 
 
 def _reading(cells: Mapping[str, str], position: Position | None) -> tuple[Observation, float | None] | None:

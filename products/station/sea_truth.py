@@ -13,7 +13,6 @@ from ...config import InputError
 from ..grids.sampling import to_pixels
 from ..model.observation import Observation
 from ..model.scene import Scene
-from ..readers.thermometers import read_observations as read_observations
 
 _FEWEST_FOR_BIAS = 3  # our choice
 

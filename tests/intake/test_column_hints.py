@@ -12,7 +12,7 @@ from frontcast.geo import Position
 from frontcast.geo.places import read_places
 from frontcast.intake.dates import parse_day, parse_moment
 from frontcast.intake.moments import year_first
-from frontcast.products.station.sea_truth import read_observations
+from frontcast.products.readers.thermometers import read_observations
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from frontcast.dispatch.home import Home
 from frontcast.geo import Position
 from frontcast.products.model.scene import Grid, Scene
 from frontcast.products.model.source import Source
+from frontcast.products.readers.thermometers import read_observations
 from frontcast.products.sources.scenes import read_scenes
 from frontcast.products.station.grid_file import grid_bytes
 from frontcast.products.station.sea_truth import (
@@ -19,7 +20,6 @@ from frontcast.products.station.sea_truth import (
     Observation,
     agreement,
     match_scene,
-    read_observations,
     remove_bias,
 )
 
