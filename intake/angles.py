@@ -72,6 +72,10 @@ class Angle(Kind):
             for cell, side in zip(cells, column.cells_beside("hemisphere"), strict=True)
         ]
 
+    def sign(self, column: Column) -> int:
+        """-1 where a header says that its numbers count south or west, and otherwise 1."""
+        return -1 if self._stated(column, self.sides) else 1
+
     def _side(self, cell: str) -> str:
         """This angle's letter in a cell of hemispheres. What is not one stays, to be refused."""
         if is_no_value(cell):

@@ -23,7 +23,7 @@ from .headers import LONGEST_HEADER, Layout, attach, choose, known_headers
 from .sheets import UNSPLIT, Line, csv_bytes, sheets
 from .workbooks import is_workbook
 
-__all__ = ["Layout", "Row", "Table", "csv_bytes", "known_headers", "parse_table", "read_table"]
+__all__ = ["Layout", "Row", "Table", "csv_bytes", "known_headers", "parse_table", "read_table", "unread_note"]
 
 log = logging.getLogger(__name__)
 
@@ -69,8 +69,7 @@ class Table:
     @property
     def notes(self) -> list[str]:
         """What whoever brought the table is to be told."""
-        unread = Phrase("These columns were not read: %(headers)s.", headers=_quoted(self.unread))
-        return [unread, *self.left_out] if self.unread else self.left_out
+        return [unread_note(self.unread), *self.left_out] if self.unread else self.left_out
 
     def records(self, make: Callable[[Mapping[str, str]], _Record]) -> list[_Record]:
         """A record from each row's cells, or one refusal that lists the rows to mend."""
@@ -92,6 +91,10 @@ class Table:
                 listed=joined("\n  ", ["", *itertools.islice(listed, _MOST_SHOWN)]),
             )
         return records
+
+
+def unread_note(headers: Sequence[str]) -> Phrase:
+    return Phrase("These columns were not read: %(headers)s.", headers=_quoted(headers))
 
 
 def read_table(path: Path, layout: Layout) -> Table:

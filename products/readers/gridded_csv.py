@@ -1,9 +1,13 @@
-"""ERDDAP's CSV of a grid, one row a pixel, also after a spreadsheet has saved it again."""
+"""ERDDAP's CSV of a grid, one row a pixel, also after a spreadsheet has saved it again.
+
+Its millions of rows are streamed into arrays, so it shares with `intake.tables` only what headers and cells mean.
+"""
 
 import csv
 import functools
 import io
 import itertools
+import logging
 import math
 import re
 from array import array
@@ -17,20 +21,23 @@ from ...config import InputError
 from ...config.phrases import counted
 from ...intake.dates import parse_moment
 from ...intake.files import MEGABYTE, decode_text, read_text
-from ...templates import any_of
+from ...intake.angles import LATITUDE, LONGITUDE
+from ...intake.columns import Column, is_no_value
+from ...intake.moments import MOMENT
+from ...intake.sheets import SEPARATORS
+from ...intake.tables import Layout, unread_note
+from ...templates import any_of, spellings
 from ..grids.regrid import MOST_PIXELS
 from .dataset import Dataset, Variable
 from .times import parse_time
 
+log = logging.getLogger(__name__)
+
 LARGEST_CSV_BYTES = 200 * MEGABYTE
 
-_AXES = {
-    "time": any_of("keys", "time"),
-    "depth": r"depth|altitude|zlev",
-    "latitude": r"lat|latitude?",
-    "longitude": r"long?|longitude?",
-}
-_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
+_AXES = ("time", "depth", "latitude", "longitude")
+_KINDS = {"latitude": LATITUDE, "longitude": LONGITUDE}
+_HEADERS = Layout({name: spellings("position-columns")[name] for name in _AXES[2:]}, _KINDS, required=())
 _HEAD_BYTES = 16_384
 
 
@@ -47,14 +54,23 @@ def read_gridded_csv(path: Path) -> Dataset:
     first = list(itertools.islice(rows, 1))
     if first and not any(re.match(r"\s*[-+]?[\d.]", cell) for cell in first[0][1]):
         units = tuple(unit.strip() for unit in first.pop()[1])
-    columns = _columns(itertools.chain(first, rows), names)
-    return _as_grid(columns, dict(zip(names, units, strict=False)))
+    stated = dict(zip(names, units, strict=False))
+    columns = _columns(itertools.chain(first, rows), names, stated.get("time", ""))
+    if unread := [name for name in names if name and name not in columns]:
+        log.warning("%s: %s", path, unread_note(unread))
+    for name, kind, usual in (("latitude", LATITUDE, "degrees_north"), ("longitude", LONGITUDE, "degrees_east")):
+        if name in columns and (unit := stated.get(name)):
+            least = [f"{np.nanmin(columns[name], initial=0):g}"]
+            if kind.sign(Column(f"{name} ({unit})", least, f"({unit})")) < 0:
+                columns[name] = -np.abs(columns[name])
+            stated[name] = usual
+    return _as_grid(columns, stated)
 
 
 def _find_header(head: str) -> tuple[int, str]:
     """How many lines come before the column names, and what separates those."""
     for number, line in enumerate(head.split("\n")):
-        for delimiter in ",;\t|":
+        for delimiter in SEPARATORS:
             names = {_name_and_unit(cell)[0] for cell in line.split(delimiter)}
             if {"latitude", "longitude"} <= names:
                 return number, delimiter
@@ -65,10 +81,13 @@ def _find_header(head: str) -> tuple[int, str]:
 
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
-    name, _, unit = cell.strip().strip("\"'").replace("[", "(").partition("(")
-    name = name.strip()
-    axis = next((axis for axis, pattern in _AXES.items() if re.fullmatch(pattern, name.lower())), None)
-    return axis or name, unit.strip(" )]")
+    cell = cell.strip().strip("\"'")
+    name, _, unit = (part.strip(" )]") for part in cell.replace("[", "(").partition("("))
+    if axis := _HEADERS.match(cell):
+        return axis.name, axis.qualifier.strip(" ()[]")
+    if re.fullmatch(any_of("keys", "time"), name.lower()):
+        return "time", unit
+    return "depth" if name.lower() in ("depth", "altitude", "zlev") else name, unit
 
 
 def _rows(text: str, skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -84,7 +103,7 @@ def _rows(text: str, skipped: int, delimiter: str) -> Iterator[tuple[int, list[s
         ) from error
 
 
-def _columns(rows: Iterator[tuple[int, list[str]]], names: tuple[str, ...]) -> dict[str, NDArray[np.float64]]:
+def _columns(rows: Iterator[tuple[int, list[str]]], names: tuple[str, ...], zone: str) -> dict[str, NDArray[np.float64]]:
     wanted = [(place, name, array("d")) for place, name in enumerate(names) if name]
     width = wanted[-1][0] + 1
     for line, row in rows:
@@ -98,7 +117,7 @@ def _columns(rows: Iterator[tuple[int, list[str]]], names: tuple[str, ...]) -> d
             )
         for place, name, values in wanted:
             try:
-                values.append(_seconds(row[place]) if name == "time" else _number(row[place]))
+                values.append(_seconds(row[place], zone) if name == "time" else _number(row[place]))
             except ValueError:
                 if name in _AXES or np.isfinite(values).any():
                     raise InputError(
@@ -119,11 +138,14 @@ def _number(cell: str) -> float:
         return float(cell)
     except ValueError:
         cell = cell.strip()
-        return math.nan if cell.lower() in _BLANKS else float(cell.replace(",", ".").replace("−", "-"))
+        return math.nan if is_no_value(cell) else float(cell.replace(",", ".").replace("−", "-"))
 
 
 @functools.lru_cache(maxsize=64)
-def _seconds(cell: str) -> float:
+def _seconds(cell: str, zone: str) -> float:
+    if zone not in ("", "UTC"):
+        (cell,) = MOMENT.spelt_out(Column(f"time ({zone})", [cell.strip()], zone))
+        return parse_moment(cell).timestamp()
     return (parse_time(cell) or parse_moment(cell.strip())).timestamp()
 
 
