@@ -199,7 +199,13 @@ class Home:
     def registry(self) -> Registry:
         """The fleet."""
         return Registry(
-            self.db, self.links, regions=self.settings.regions, species=self.species, clock=self.now
+            self.db,
+            self.links,
+            regions=self.settings.regions,
+            species=self.species,
+            clock=self.now,
+            language=self.settings.language,
+            currency=self.settings.currency,
         )
 
     @property

@@ -11,18 +11,21 @@ from typing import Any
 from ..config import InputError
 from ..config.errors import suggest
 from ..config.layers import WAVE_LIMITS_M, WIND_LIMITS_KT
-from ..config.links import MAX_PARTS, Links, find_link, no_such_link
+from ..config.links import MAX_PARTS, Link, Links, find_link, no_such_link
 from ..config.phrases import Phrase, cause, joined
 from ..config.settings import Region
 from ..config.species import Species, find_species
 from ..config.steaming import FUELS_L_H, SPEEDS_KT
-from ..geo import KM_PER_NM, Area, Position
+from ..geo import Area, Position
 from ..geo.notation import parse_latitude, parse_longitude, parse_position
+from ..intake.columns import is_nothing
 from ..intake.dates import parse_moment, stamp
+from ..intake.quantities import DISTANCE, FUEL, HEIGHT, SPEED, Quantity
 from ..intake.spelling import folded, parse_number, parse_size
-from ..templates import any_of, spellings
-from . import identifiers, words
+from ..templates import Language, any_of
+from . import identifiers, labels, words
 from .vessel import Contact, Vessel
+from .weekdays import read_days, write_days
 
 MAX_CELL_LENGTH = 300
 MAX_NAME_LENGTH = 80
@@ -33,22 +36,41 @@ CONTACT_COLUMNS = [
 ]
 POSITION_COLUMNS = ("latitude", "longitude", "position", "position_at")
 
-_NOTHING = {"", "-", "--", "–", "—", *spellings("small-words")["nothing"]}
+_IDENTIFYING = ("cfr", "hull_marking", "mmsi", "imo", "call_sign")
 _SAME_PLACE_KM = 0.02  # a spreadsheet may round a position to four decimals
 _IMEI_LINK = "iridium-sbd"
-_BLANK = Vessel("", ())
 
 
 class Choices:
     """What this home's vessels can choose from."""
 
-    def __init__(self, links: Links, regions: Mapping[str, Region], species: Mapping[str, Species]) -> None:
+    def __init__(
+        self,
+        links: Links,
+        regions: Mapping[str, Region],
+        species: Mapping[str, Species],
+        *,
+        language: Language = "en",
+        currency: str = "",
+    ) -> None:
         self.links = links
         self.regions = regions
         self.species = species
+        self.currency = currency
+        self.blank = Vessel("", (), language=language)
+        """A vessel of which nothing has been said."""
         # A long list repeats a few spellings, and looking each up anew is most of the work of an import.
-        self.link = functools.lru_cache(functools.partial(find_link, links))
+        self.link = functools.lru_cache(self._link)
         self.species_name = functools.lru_cache(self._species_name)
+
+    def _link(self, spelling: str) -> Link:
+        try:
+            return find_link(self.links, spelling)
+        except InputError:
+            for link in self.links.values():
+                if link.title and folded(spelling) in map(folded, labels.in_every_language(link.title)):
+                    return link
+            raise
 
     def _species_name(self, spelling: str) -> str | None:
         try:
@@ -84,20 +106,22 @@ def to_cells(vessel: Vessel) -> dict[str, str]:
     return cells
 
 
-def from_cells(cells: Mapping[str, str], choices: Choices, base: Vessel = _BLANK) -> Vessel:
+def from_cells(cells: Mapping[str, str], choices: Choices, base: Vessel | None = None) -> Vessel:
     """`base` with the cells' values, or a CellError.
 
     A column that is absent leaves its value alone, and an empty cell restores the default. The
     exceptions are status and position, which an empty cell leaves alone too. A new position is
     undated unless `position_at` gives it a new time.
     """
-    row = _Row(cells)
+    row, base = _Row(cells), base or choices.blank
     values: dict[str, Any] = {}
     for column, field in _FIELDS.items():
-        if row.text.get(column):
+        if column == "send_days" and row.text.get(column):
+            values[column] = row.read(column, lambda text: read_days(text, choices.blank.language))
+        elif row.text.get(column):
             values[column] = row.read(column, field.read)
         elif column in row.text and column != "status":
-            values[column] = getattr(_BLANK, column)
+            values[column] = getattr(choices.blank, column)
     if "name" in row.text or not base.name:
         values["name"] = row.read("name", _name)
     if values.get("species"):
@@ -132,7 +156,7 @@ class _Row:
         self.faults: dict[str, str] = {}
         for column, cell in cells.items():
             text = " ".join(cell.split())
-            self.text[column] = "" if text.lower() in _NOTHING else text
+            self.text[column] = "" if _is_empty(column, text) else text
             if column not in words.HEADERS:
                 self.faults[column] = Phrase(
                     "There is no such column. %(hint)s", hint=suggest(column, words.HEADERS)
@@ -153,6 +177,14 @@ class _Row:
         except InputError as error:
             self.faults[column] = cause(error)
             return None
+
+
+def _is_empty(column: str, text: str) -> bool:
+    if column in _IDENTIFYING:
+        return is_nothing(text) or identifiers.is_placeholder(text)
+    if column in labels.DEFAULTS and text.count(" ") > 1:
+        return folded(text) in map(folded, labels.in_every_language(labels.DEFAULTS[column]))
+    return is_nothing(text)
 
 
 def _contacts(row: _Row, base: Vessel, choices: Choices) -> tuple[Contact, ...]:
@@ -258,14 +290,14 @@ def _items(text: str, separators: str = ",;|") -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, map(str.strip, re.split(f"[{separators}]", text)))))
 
 
-def _formats(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(words.FORMATS.read, _items(text, ",;|/+ "))))
+def _measured(quantity: Quantity, text: str) -> float:
+    """A value as it was typed, or to a tenth if it comes from another unit."""
+    value = quantity.read(text)
+    return value if value == quantity.split(text)[0] else round(value, 1)
 
 
 def _range(text: str) -> float:
-    miles = parse_number(re.sub(rf"(?i) ?({any_of('units', 'mile')}|km)$", "", text))
-    if text.lower().endswith("km"):
-        miles = round(miles / KM_PER_NM, 1)
+    miles = _measured(DISTANCE, text)
     if not 1 <= miles <= 5000:
         raise InputError(
             "'%(text)s' is not a range. Give 1 to 5000 nautical miles, or leave it empty.", text=text
@@ -274,7 +306,7 @@ def _range(text: str) -> float:
 
 
 def _knots(text: str, limits: tuple[float, float]) -> float:
-    knots, (least, most) = parse_number(re.sub(rf"(?i) ?{any_of('units', 'knot')}$", "", text)), limits
+    knots, (least, most) = _measured(SPEED, text), limits
     if not least <= knots <= most:
         raise InputError(
             "'%(text)s' is out of range. Give %(least)s to %(most)s knots.", text=text, least=least, most=most
@@ -284,7 +316,7 @@ def _knots(text: str, limits: tuple[float, float]) -> float:
 
 def _fuel(text: str) -> float:
     least, most = FUELS_L_H
-    litres = parse_number(re.sub(r"(?i) ?(l|lts?|litr[eo]s) ?/ ?h(r|our|ora|eure)?$", "", text))
+    litres = _measured(FUEL, text)
     if not least <= litres <= most:
         raise InputError(
             "'%(text)s' is out of range. Give %(least)s to %(most)s litres an hour.",
@@ -296,10 +328,7 @@ def _fuel(text: str) -> float:
 
 
 def _wave_limit(text: str) -> float:
-    metres, (least, most) = (
-        parse_number(re.sub(rf"(?i) ?{any_of('units', 'metre')}$", "", text)),
-        WAVE_LIMITS_M,
-    )
+    metres, (least, most) = _measured(HEIGHT, text), WAVE_LIMITS_M
     if not least <= metres <= most:
         raise InputError(
             "'%(text)s' is out of range. Give %(least)s to %(most)s metres.",
@@ -360,6 +389,8 @@ _FIELDS = {
     "mmsi": _Field(identifiers.checked_mmsi),
     "imo": _Field(identifiers.checked_imo),
     "call_sign": _Field(identifiers.checked_call_sign),
+    "cfr": _Field(identifiers.checked_cfr),
+    "hull_marking": _Field(str),
     "home_port": _Field(_name),
     "groups": _Field(_items, ", ".join),
     "language": _Field(words.LANGUAGES.read),
@@ -368,11 +399,11 @@ _FIELDS = {
     "range_nm": _Field(_range, _decimal),
     "area": _Field(_area, lambda area: ",".join(_fixed(edge, 9) for edge in area.bbox)),
     "region": _Field(str),
-    "formats": _Field(_formats, ", ".join),
+    "formats": _Field(words.read_formats, ", ".join),
     "message_bytes": _Field(_size),
     "message_parts": _Field(_parts),
     "chart_style": _Field(words.STYLES.read),
-    "send_days": _Field(words.read_days, words.write_days),
+    "send_days": _Field(read_days, write_days),
     "monthly_budget": _Field(_budget, _decimal),
     "reply_address": _Field(identifiers.checked_mail_address),
     "pin": _Field(identifiers.checked_pin),

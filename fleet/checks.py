@@ -9,9 +9,18 @@ from ..geo import Area, Position
 from ..geo.notation import format_position
 from ..intake.spelling import folded
 from .cells import Choices
+from .identifiers import is_placeholder
 from .vessel import Vessel
 
-_IMO, _MMSI, _CALL_SIGN = Phrase("the IMO number"), Phrase("the MMSI"), Phrase("the call sign")
+LASTING = frozenset({"cfr", "imo"})
+"""The identifiers that stay with a hull for life."""
+
+_IDENTIFIERS = {
+    "cfr": Phrase("the register number"),
+    "imo": Phrase("the IMO number"),
+    "mmsi": Phrase("the MMSI"),
+    "call_sign": Phrase("the call sign"),
+}
 _TERMINAL = Phrase("the terminal")
 
 
@@ -21,15 +30,20 @@ def name_key(name: str) -> str:
 
 
 def identity(vessel: Vessel) -> dict[str, str]:
-    """The identifiers that it has, most lasting first."""
-    labelled = {_IMO: vessel.imo, _MMSI: vessel.mmsi, _CALL_SIGN: vessel.call_sign}
-    return {label: value for label, value in labelled.items() if value}
+    """The identifiers that it has, by column, most lasting first. An older release may have stored a placeholder."""
+    own = {column: getattr(vessel, column) for column in _IDENTIFIERS}
+    return {column: value for column, value in own.items() if value and not is_placeholder(value)}
 
 
-def told_apart(one: Vessel, other: Vessel) -> bool:
-    """Whether an identifier shows two vessels of one name to be different."""
-    theirs = identity(other)
-    return any(theirs.get(label, value) != value for label, value in identity(one).items())
+def marks(vessel: Vessel) -> dict[str, str]:
+    """What can tell it from a namesake: its identifiers and its hull marking."""
+    return identity(vessel) | ({"hull_marking": folded(vessel.hull_marking)} if vessel.hull_marking else {})
+
+
+def differing(one: Vessel, other: Vessel) -> list[str]:
+    """The marks that both have, and that differ."""
+    theirs = marks(other)
+    return [column for column, value in marks(one).items() if theirs.get(column, value) != value]
 
 
 def clashes(vessels: Sequence[Vessel]) -> Iterator[tuple[int, int, str]]:
@@ -42,14 +56,20 @@ def clashes(vessels: Sequence[Vessel]) -> Iterator[tuple[int, int, str]]:
     for index, vessel in enumerate(vessels):
         if vessel.status == "retired":
             continue
-        own = list(identity(vessel).items())
+        own = [(_IDENTIFIERS[column], value) for column, value in identity(vessel).items()]
         own += [(_TERMINAL, contact.address) for contact in vessel.contacts if contact.address.isdigit()]
         for thing in own:
             if (holder := holders.setdefault(thing, index)) != index:
                 yield index, holder, joined(" ", thing)
         earlier = namesakes[name_key(vessel.name)]
-        if (twin := next((i for i in earlier if not told_apart(vessel, vessels[i])), None)) is not None:
-            yield index, twin, Phrase("that name, and no MMSI or call sign to tell them apart")
+        if (twin := next((i for i in earlier if not differing(vessel, vessels[i])), None)) is not None:
+            yield (
+                index,
+                twin,
+                Phrase(
+                    "that name, and no register number, hull marking, MMSI or call sign to tell them apart"
+                ),
+            )
         earlier.append(index)
 
 

@@ -5,11 +5,23 @@ import re
 from ..config import InputError
 from ..config.links import Link
 from ..config.phrases import Phrase
+from ..intake.spelling import folded, meanings
 
 _ATOM = r"[A-Za-z0-9#$&'*+/=?^_`{}~-]+"  # without % ! and |, which some mail servers take as routes or pipes
 _LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?"
 _MAIL = re.compile(rf"{_ATOM}(?:\.{_ATOM})*@(?:(?:{_LABEL}\.)+{_LABEL}|localhost)")
 _LONGEST_MAIL = 254
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether a text only fills the place of an identifier, as UNKNOWN and 0000000 do."""
+    key = re.sub(r"^(imo|omi)(?=\d)", "", folded(text))
+    return key in meanings("placeholders") or bool(re.fullmatch(r"0*|9{3,}|x+|[a-z]{3}0{9}", key))
+
+
+def checked_cfr(text: str) -> str:
+    """Registers outside the EU have forms of their own, so any letters and digits will do."""
+    return folded(text).upper()
 
 
 def checked_mmsi(text: str) -> str:

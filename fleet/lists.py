@@ -1,8 +1,9 @@
 """Importing and exporting the fleet list."""
 
+import contextlib
 import dataclasses
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 
@@ -10,33 +11,36 @@ from ..config import InputError
 from ..config.phrases import Phrase, joined
 from ..geo import Position
 from ..intake.angles import POSITION_COLUMNS
-from ..intake.columns import NAME
+from ..intake.columns import NAME, mentions
+from ..intake.headers import columns_by_header
 from ..intake.moments import MOMENT
-from ..intake.quantities import DISTANCE, HEIGHT, MONEY, SIZE, SPEED
+from ..intake.quantities import DISTANCE, FUEL, HEIGHT, MONEY, SIZE, SPEED
+from ..intake.spelling import folded
 from ..intake.tables import Layout, Row, Table, csv_bytes, parse_table
+from ..templates import Language, any_of
+from . import labels
 from .cells import CONTACT_COLUMNS, CellError, differences, from_cells, same_place, to_cells
-from .checks import clashes, doubts, identity, name_key, told_apart
+from .checks import clashes, doubts
 from .database import transaction
+from .matching import cautions, matches
 from .registry import Registry
 from .vessel import Status, Vessel
+from .weekdays import has_spanish_letters, read_days
 from .words import HEADERS, STATUSES
 
-_LIST = Layout(
-    HEADERS,
-    {
-        **POSITION_COLUMNS,
-        "name": NAME,
-        "position_at": MOMENT,
-        "range_nm": DISTANCE,
-        "message_bytes": SIZE,
-        "wind_limit_kt": SPEED,
-        "wave_limit_m": HEIGHT,
-        "monthly_budget": MONEY,
-    },
-    required=("name", "link", "address"),
-)
-# The signs by which a row is matched to a vessel, surest first.
-_NAME_AND_IDENTIFIER, _IDENTIFIER, _NAME_AND_ADDRESS, _NAME = range(4)
+_KINDS = {
+    **POSITION_COLUMNS,
+    "name": NAME,
+    "position_at": MOMENT,
+    "range_nm": DISTANCE,
+    "speed_kt": SPEED,
+    "fuel_l_h": FUEL,
+    "message_bytes": SIZE,
+    "wind_limit_kt": SPEED,
+    "wave_limit_m": HEIGHT,
+    "monthly_budget": MONEY,
+}
+_CURRENCY_SIGNS = {"eur": "EUR", "euro": "EUR", "euros": "EUR", "r $": "BRL"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +54,12 @@ class Remark:
     """Where the text is about wrong cells, the fault of each by its column."""
 
     def __str__(self) -> str:
-        return f"Row {self.line}{f' ({self.vessel})' if self.vessel else ''}: {self.text}"
+        return self.worded
+
+    @property
+    def worded(self) -> Phrase:
+        row = f"{self.line} ({self.vessel})" if self.vessel else self.line
+        return Phrase("Row %(row)s: %(text)s", row=row, text=self.text)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,12 +113,27 @@ class ImportPlan:
                 "Nothing was imported from %(origin)s. Mend these rows, and import it again.",
                 origin=self.origin,
             )
-            raise InputError(joined("\n  ", [advice, *map(str, self.faults)]))
+            raise InputError(joined("\n  ", [advice, *(fault.worded for fault in self.faults)]))
+
+
+@functools.cache
+def layout() -> Layout:
+    """The columns of a fleet list. The console's labels name them too, where no other header does."""
+    labelled = {
+        column: tuple(f"{label}?" for label in labels.in_every_language(*labels.COLUMNS.get(column, ())))
+        for column in HEADERS
+    }
+    spelt = columns_by_header(HEADERS)
+    headers = {
+        column: (*own, *(label for label in labelled[column] if folded(label) not in spelt))
+        for column, own in HEADERS.items()
+    }
+    return Layout(headers, _KINDS, required=("name", "link", "address"))
 
 
 def plan_import(registry: Registry, data: bytes, origin: str) -> ImportPlan:
     """Read a CSV or spreadsheet file's bytes, and change nothing. `origin` is its name, for messages."""
-    sheet = parse_table(data, _LIST, origin)
+    sheet = parse_table(data, layout(), origin)
     if not (sheet.rows or sheet.faults):
         raise InputError("%(origin)s has headers but no vessels. Add a row for each vessel.", origin=origin)
     return _plan(registry, sheet, origin)
@@ -162,15 +186,24 @@ def _plan(registry: Registry, sheet: Table, origin: str) -> ImportPlan:
             plan.faults.append(Remark(row.line, name, str(error), error.faults))
             continue
         if vessel.position_at and vessel.position_at > registry.clock():
-            text = Phrase("Its position_at lies in the future, and is not used. Give it in UTC.")
+            text = Phrase("The time of its position lies in the future, and is not used. Give it in UTC.")
             plan.warnings.append(Remark(row.line, vessel.name, text))
             row = Row(row.line, {**row.cells, "position_at": ""})
             vessel = dataclasses.replace(vessel, position_at=None)
         rows.append(row)
         listed.append(vessel)
     known, last_listings = registry.vessels(retired=True), _last_listings(registry)
-    for row, vessel, old in zip(rows, listed, _matches(listed, known), strict=True):
-        listing = Listing(STATUSES.get(row.cells.get("status", "")), vessel.position)
+    matched, guessed = matches(listed, known)
+    guess = Phrase(
+        "More than one vessel has that name, and nothing shows which this is. Give the one in the registry its "
+        "hull marking or register number first, and put that in the list too."
+    )
+    plan.faults.extend(Remark(rows[index].line, listed[index].name, guess) for index in guessed)
+    plan.warnings.extend(_doubtful_letters(rows, registry.choices.blank.language))
+    plan.warnings.extend(_other_currency(sheet, registry.choices.currency))
+    for row, vessel, old in zip(rows, listed, matched, strict=True):
+        status = row.cells.get("status", "")
+        listing = Listing(STATUSES.find(status) if status else None, vessel.position)
         new, notes = _merged(registry, row, old, listing, last_listings) if old else (vessel, [])
         plan.entries.append(Entry(row.line, old, new, listing))
         plan.warnings.extend(
@@ -182,6 +215,39 @@ def _plan(registry: Registry, sheet: Table, origin: str) -> ImportPlan:
     return plan
 
 
+def _doubtful_letters(rows: Sequence[Row], language: Language) -> Iterator[Remark]:
+    """Where a list names some days by Spanish letters, the rows whose letters were read otherwise."""
+    if not any(has_spanish_letters(row.cells.get("send_days", ""), language) for row in rows):
+        return
+    for row in rows:
+        with contextlib.suppress(InputError):
+            if read_days(text := row.cells["send_days"], language) != read_days(text, "es"):
+                doubt = Phrase(
+                    "Other rows use Spanish letters for the days, but '%(text)s' was read in the cooperative's "
+                    "language. Write the days' names.",
+                    text=text,
+                )
+                yield Remark(row.line, row.cells["name"], doubt)
+
+
+def _other_currency(sheet: Table, currency: str) -> Iterator[Remark]:
+    """The first budget that is said to be in a currency other than the home's. Nothing is converted."""
+    for row in sheet.rows if currency and "monthly_budget" in sheet.headers else ():
+        cell = row.cells["monthly_budget"]
+        named = mentions(f"{cell} {sheet.headers['monthly_budget']}", any_of("units", "currency"))
+        fits = (
+            currency not in ("EUR", "GBP")
+            if named == "$"
+            else _CURRENCY_SIGNS.get(named, named.upper()) == currency
+        )
+        if cell and named and not fits:
+            doubt = Phrase(
+                "The budgets seem to be in another currency, but count as %(currency)s.", currency=currency
+            )
+            yield Remark(row.line, row.cells["name"], doubt)
+            return
+
+
 def _last_listings(registry: Registry) -> dict[int | None, Listing]:
     rows = registry.db.execute("SELECT vessel_id, status, latitude, longitude FROM listings")
     return {
@@ -190,46 +256,12 @@ def _last_listings(registry: Registry) -> dict[int | None, Listing]:
     }
 
 
-def _matches(listed: Sequence[Vessel], known: Sequence[Vessel]) -> list[Vessel | None]:
-    """The registry's vessel for each listed one. Surer signs go first, and no vessel is matched twice."""
-    by_sign: dict[tuple[object, ...], list[Vessel]] = defaultdict(list)
-    for vessel in sorted(known, key=lambda vessel: vessel.status == "retired"):
-        for sign in _signs(vessel):
-            by_sign[sign].append(vessel)
-    matches: list[Vessel | None] = [None] * len(listed)
-    taken = set()
-    for _, index, sign in sorted(
-        (sign[0], index, sign) for index, vessel in enumerate(listed) for sign in _signs(vessel)
-    ):
-        for candidate in by_sign.get(sign, ()):
-            if matches[index] is None and candidate.id not in taken and _fits(listed[index], candidate, sign):
-                matches[index] = candidate
-                taken.add(candidate.id)
-    return matches
-
-
-def _signs(vessel: Vessel) -> list[tuple[int, *tuple[str, ...]]]:
-    name, identifiers = name_key(vessel.name), identity(vessel).items()
-    return [
-        *((_NAME_AND_IDENTIFIER, name, *identifier) for identifier in identifiers),
-        *((_IDENTIFIER, *identifier) for identifier in identifiers),
-        *((_NAME_AND_ADDRESS, name, contact.address.lower()) for contact in vessel.contacts),
-        (_NAME, name),
-    ]
-
-
-def _fits(listed: Vessel, candidate: Vessel, sign: tuple[object, ...]) -> bool:
-    if sign[0] == _IDENTIFIER:  # a new name: but a retired vessel's MMSI may have gone to another boat
-        return candidate.status != "retired"
-    return sign[0] != _NAME or not told_apart(listed, candidate)
-
-
 def _merged(
     registry: Registry, row: Row, old: Vessel, listing: Listing, last_listings: Mapping[int | None, Listing]
 ) -> tuple[Vessel, list[str]]:
     """The vessel after its row, with warnings. What the list merely repeats does not undo news from sea."""
     new = from_cells(row.cells, registry.choices, old)
-    notes: list[str] = []
+    notes = list(cautions(old, new))
     last = last_listings.get(old.id, Listing())
     if listing.status == last.status and new.status != old.status:
         new = dataclasses.replace(new, status=old.status)

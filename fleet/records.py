@@ -17,7 +17,7 @@ from .vessel import Contact, Vessel
 _PLAIN = (
     *("name", "status", "mmsi", "imo", "call_sign", "home_port", "language", "range_nm", "region"),
     *("message_bytes", "message_parts", "chart_style", "monthly_budget", "reply_address", "pin"),
-    *("wind_limit_kt", "wave_limit_m", "speed_kt", "fuel_l_h"),
+    *("wind_limit_kt", "wave_limit_m", "speed_kt", "fuel_l_h", "cfr", "hull_marking"),
 )
 _LISTS = ("groups", "species", "formats", "send_days")
 

@@ -14,14 +14,17 @@ from ..config.settings import Region
 from ..config.species import Species
 from ..geo import Position
 from ..intake.dates import stamp
+from ..templates import Language
 from .cells import POSITION_COLUMNS, Choices, differences, from_cells, to_cells
 from .checks import clashes, name_key
 from .database import transaction
+from .finding import namesake_marks
 from .records import read_vessels, write_vessel
 from .vessel import Contact, Status, Vessel
 from .words import MAX_CONTACTS
 
 _SERVING = "status != 'retired'"
+_BARE_MARKING = "upper(replace(replace(replace(replace(hull_marking, '-', ''), ' ', ''), '/', ''), '.', ''))"
 _HAS_ADDRESS = "id IN (SELECT vessel_id FROM contacts WHERE address IN ({}))"
 
 
@@ -67,9 +70,11 @@ class Registry:
         regions: Mapping[str, Region],
         species: Mapping[str, Species],
         clock: Callable[[], datetime],
+        language: Language = "en",
+        currency: str = "",
     ) -> None:
         self.db = db
-        self.choices = Choices(links, regions, species)
+        self.choices = Choices(links, regions, species, language=language, currency=currency)
         self.clock = clock
 
     def vessels(self, *, retired: bool = False) -> list[Vessel]:
@@ -83,7 +88,7 @@ class Registry:
         raise InputError("There is no vessel #%(id)s. See `frontcast fleet list`.", id=id)
 
     def find(self, name_or_identifier: str, /) -> Vessel:
-        """The one vessel with a name, MMSI, IMO number, call sign, address or id (as #12).
+        """The one vessel with a name, identifier, hull marking, address or id (as #12).
 
         A retired vessel is found only when no other fits.
         """
@@ -93,14 +98,17 @@ class Registry:
         key = name_key(text)
         found = read_vessels(
             self.db,
-            f"name_key = ? OR (? IN (mmsi, imo, call_sign)) OR {_HAS_ADDRESS.format('?')}",
+            f"name_key = ? OR (? IN (mmsi, imo, call_sign, cfr, {_BARE_MARKING})) OR {_HAS_ADDRESS.format('?')}",
             [key, key.upper().removeprefix("IMO") or None, text],
         )
         found = [vessel for vessel in found if vessel.status != "retired"] or found
         if not found:
             raise InputError("There is no vessel '%(text)s'. See `frontcast fleet list`.", text=text)
         if len(found) > 1:
-            listed = ", ".join(f"#{vessel.id} {vessel.name}" for vessel in found[:10])
+            marks = namesake_marks(self.db)
+            listed = ", ".join(
+                f"#{v.id} {v.name} ({marks.get(v.id or 0, '#')})".partition(" (#")[0] for v in found[:10]
+            )
             raise InputError(
                 "'%(text)s' fits more than one vessel: %(listed)s. Give its MMSI or its #number.",
                 text=text,
@@ -177,10 +185,10 @@ class Registry:
     def _refuse_clash(self, vessel: Vessel) -> None:
         terminals = [contact.address for contact in vessel.contacts if contact.address.isdigit()]
         has_terminal = _HAS_ADDRESS.format(", ".join("?" * len(terminals)))
-        identifiers = [value or None for value in (vessel.mmsi, vessel.imo, vessel.call_sign)]
+        identifiers = [value or None for value in (vessel.mmsi, vessel.imo, vessel.call_sign, vessel.cfr)]
         for other in read_vessels(
             self.db,
-            f"id != ? AND (name_key = ? OR mmsi = ? OR imo = ? OR call_sign = ? OR {has_terminal})",
+            f"id != ? AND (name_key = ? OR mmsi = ? OR imo = ? OR call_sign = ? OR cfr = ? OR {has_terminal})",
             [vessel.id, name_key(vessel.name), *identifiers, *terminals],
         ):
             for _, _, shared in clashes([other, vessel]):

@@ -104,3 +104,13 @@ def speed_and_fuel(db: Database) -> None:
         ALTER TABLE vessels ADD speed_kt REAL;
         ALTER TABLE vessels ADD fuel_l_h REAL;
     """)
+
+
+@migrations()
+def register_number_and_hull_marking(db: Database) -> None:
+    """Add what tells namesakes apart where they have no radio."""
+    db.executescript("""
+        ALTER TABLE vessels ADD cfr TEXT NOT NULL DEFAULT '';
+        ALTER TABLE vessels ADD hull_marking TEXT NOT NULL DEFAULT '';
+        CREATE INDEX vessels_by_cfr ON vessels (cfr);
+    """)

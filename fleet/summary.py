@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from .cells import to_cells
 from .vessel import Contact, Vessel
-from .words import WEEKDAYS
+from .weekdays import WEEKDAYS
 
 _NOT_TEXT = (
     *("groups", "species", "formats", "fahrenheit"),

@@ -38,6 +38,10 @@ class Vessel:
     mmsi: str = ""
     imo: str = ""
     call_sign: str = ""
+    cfr: str = ""
+    """Its number in the EU's fleet register, or in its own country's."""
+    hull_marking: str = ""
+    """The letters and numbers on its bow. Others may have the same, but hardly a namesake."""
     home_port: str = ""
     groups: tuple[str, ...] = ()
     language: Language = "en"

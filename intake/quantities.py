@@ -261,6 +261,9 @@ SPEED = Quantity(
     {"knot": 1, "km-per-hour": 1 / 1.852, "metre-per-second": 3.6 / 1.852, "mile-per-hour": 1.609344 / 1.852},
     small=True,
 )
+FUEL = Quantity(
+    Phrase("a rate of fuel"), Phrase("Write it in figures, as litres an hour."), {"litre-per-hour": 1}
+)
 SIZE = Quantity(
     Phrase("a size"),
     Phrase("Write it in bytes, such as 800, or as 2 kB."),

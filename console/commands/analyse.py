@@ -90,8 +90,8 @@ def analyse(
     from ...products.cf_grids import fields_bytes
     from ...products.model import geojson
     from ...products.readers.surroundings import read_surroundings
+    from ...products.readers.thermometers import read_observations
     from ...products.sources.scenes import read_background, read_scenes
-    from ...products.station.sea_truth import read_observations
     from ..advisory_summary import summarise
 
     waters = [WatersSettings(file=path) for path in closed or ()]

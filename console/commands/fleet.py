@@ -21,7 +21,7 @@ fleet = typer.Typer(help="Keep the list of vessels.", no_args_is_help=True)
 app.add_typer(fleet, name="fleet")
 log = logging.getLogger(__name__)
 
-_VESSEL_HELP = "Its name, MMSI, IMO number, call sign or #number."
+_VESSEL_HELP = "Its name, register number, hull marking, MMSI, IMO number, call sign or #number."
 VesselArgument = Annotated[str, typer.Argument(metavar="VESSEL", help=_VESSEL_HELP)]
 CellsArgument = Annotated[
     list[str] | None,
@@ -36,6 +36,7 @@ def import_list(
     home: HomeOption = None,
 ) -> None:
     """Add and update vessels from a list: every row, or none."""
+    from ...fleet.cells import to_cells
     from ...fleet.lists import apply_import, plan_import
     from ...intake.files import read_bytes
     from ...intake.tables import MAX_TABLE_BYTES
@@ -52,6 +53,9 @@ def import_list(
         log.warning("%s", warning)
     for entry in plan.added:
         print(f"+ {entry.new.name}")
+        if dry_run:
+            values = to_cells(entry.new) | {"name": "", "pin": "****" if entry.new.pin else ""}
+            print("    " + "; ".join(f"{column} '{cell}'" for column, cell in values.items() if cell))
     for entry in plan.changed:
         print(f"~ {entry.new.name}: {_described(entry.differences)}")
     counts = f"{len(plan.added)} added, {len(plan.changed)} changed, {len(plan.unchanged)} unchanged."
@@ -80,12 +84,14 @@ def list_vessels(
     home: HomeOption = None,
 ) -> None:
     """Show the vessels."""
+    from ...fleet.finding import namesake_marks
     from ...fleet.summary import summary
     from ...geo.notation import format_position
     from ..terminal import table
 
     with _registry(home) as registry:
         vessels, flags = registry.vessels(retired=retired), registry.flags()
+        marks = namesake_marks(registry.db)
     if as_json:
         print(json.dumps([summary(vessel, flags) for vessel in vessels], indent=2))
     elif not vessels:
@@ -94,7 +100,8 @@ def list_vessels(
         rows = [["#", "Vessel", "Status", "Position", "Link", "Address", "Flag"]]
         for vessel in vessels:
             position = format_position(vessel.position) if vessel.position else ""
-            lead = [str(vessel.id), vessel.name, vessel.status, position]
+            name = f"{vessel.name} ({marks[vessel.id]})" if vessel.id in marks else vessel.name
+            lead = [str(vessel.id), name, vessel.status, position]
             for contact in vessel.contacts:
                 rows.append([*lead, contact.link, contact.address, flags.get((vessel.id or 0, contact), "")])
                 lead = [""] * len(lead)

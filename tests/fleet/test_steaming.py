@@ -17,7 +17,7 @@ def test_speed_and_fuel_may_have_their_units_and_are_written_back():
 
 @pytest.mark.parametrize(
     ("column", "cell"),
-    [("speed_kt", "0"), ("speed_kt", "15 km/h"), ("fuel_l_h", "-3"), ("fuel_l_h", "900 l/day")],
+    [("speed_kt", "0"), ("speed_kt", "15 leagues"), ("fuel_l_h", "-3"), ("fuel_l_h", "900 l/day")],
 )
 def test_another_unit_or_an_impossible_figure_is_refused(column, cell):
     with pytest.raises(CellError, match=column):

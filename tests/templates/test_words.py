@@ -10,6 +10,7 @@ from frontcast.config import InputError, load_links, load_species
 from frontcast.config.links import find_link
 from frontcast.config.species import find_species
 from frontcast.fleet import words
+from frontcast.fleet.weekdays import WEEKDAYS, read_days
 from frontcast.intake.dates import parse_day
 from frontcast.intake.headers import columns_by_header, known_headers
 from frontcast.intake.spelling import folded, meanings
@@ -33,7 +34,7 @@ READERS = {
     },
     **{table: column(known_headers(table)) for table in TABLES if table.endswith("-columns")},
     "fleet-columns": column(words.HEADERS),
-    "days": lambda word: " ".join(map(str, words.read_days(word))),
+    "days": lambda word: " ".join(map(str, read_days(word))),
     "months": lambda word: parse_day(f"13 {word} 2026").month,
     "hemispheres": lambda word: meanings("hemispheres")[folded(word)],
     "commands": lambda word: meanings("commands")[folded(word)],
@@ -50,7 +51,7 @@ def test_every_word_means_what_it_did_in_the_first_release(table):
             assert {str(READERS[table](each)) for each in (word, *shortened)} == {meaning}, word
 
 
-@pytest.mark.parametrize("table", [table for table in TABLES if table not in PATTERNS])
+@pytest.mark.parametrize("table", [table for table in TABLES if table not in (*PATTERNS, "weekday-letters")])
 def test_no_word_has_two_meanings_whatever_its_languages(table):
     def sharing(spelt):
         pairs = [(folded(word), meaning) for meaning, each in spelt.items() for word in each]
@@ -106,7 +107,7 @@ def test_a_language_has_the_tables_of_english_and_fills_those_that_it_must(langu
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_a_list_may_use_the_words_that_its_faults_offer(language):
     _ = catalogue(language).gettext
-    for choices in (words.STATUSES, words.FORMATS, words.STYLES, words.FAHRENHEIT, words.WEEKDAYS):
+    for choices in (words.STATUSES, words.FORMATS, words.STYLES, words.FAHRENHEIT, WEEKDAYS):
         for name in choices.names():
             assert choices.read(_(name)) == choices.read(name)
     for name in ("name", "link", "address"):
