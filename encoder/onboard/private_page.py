@@ -11,7 +11,7 @@ from PIL import Image
 from ...config.formats import FORMATS
 from ...config.species import Species
 from ...geo import Area, Place
-from ...templates import SHIPPED, Language
+from ...templates import SHIPPED, Language, later
 from ...templates.look import LOOK
 from .viewer import Extension, viewer_html
 
@@ -23,6 +23,18 @@ ICON_SIZES = (192, 512)
 
 MOST_KG, MOST_HOURS = 5_000_000, 999
 """Of one catch report. They keep out slips of the thumb, and no real haul."""
+
+GEARS = {
+    "seine": later("Purse seine"),
+    "trawl": later("Trawl"),
+    "longline": later("Longline"),
+    "troll": later("Trolling"),
+    "pole": later("Pole and line"),
+    "handline": later("Handline"),
+    "gillnet": later("Gillnet"),
+    "jig": later("Jigging"),
+}
+"""What the page calls each of the `gears` of words.toml."""
 
 _SCRIPTS = ("page/shore.js", "page/reports.js", "page/page.js")
 _MOST_BYTES = 400_000
@@ -53,7 +65,13 @@ def _html(edition: _Edition) -> bytes:
     formats = [
         {"name": name, "title": FORMATS[name].title, "suffix": FORMATS[name].suffix} for name in FILE_FORMATS
     ]
-    data = {"store": "page", "formats": formats, "gears": [], "mostKg": MOST_KG, "mostHours": MOST_HOURS}
+    data = {
+        "store": "page",
+        "formats": formats,
+        "gears": list(GEARS.items()),
+        "mostKg": MOST_KG,
+        "mostHours": MOST_HOURS,
+    }
     return viewer_html(
         edition.area,
         language=edition.language,

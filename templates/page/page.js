@@ -122,7 +122,7 @@
 
   async function report(...reports) {
     const ids = reports.map(shore.add);
-    say(t("Kept. Sending…"), Infinity);
+    say(t("Kept. Sending…"));
     show();
     await sync();
     const states = shore.taps().filter((tap) => ids.includes(tap.report.id)).map((tap) => tap.state);

@@ -8,7 +8,7 @@ import pydantic
 
 from ....config import InputError
 from ....config.transports import PAGE
-from ....encoder.onboard.private_page import MOST_HOURS, MOST_KG
+from ....encoder.onboard.private_page import GEARS, MOST_HOURS, MOST_KG
 from ....fleet.vessel import Vessel
 from ....intake.dates import stamp
 from ...home import Home
@@ -39,7 +39,7 @@ class Tap(pydantic.BaseModel):
     longitude: float | None = pydantic.Field(default=None, ge=-180, le=180)
     species: str = ""
     kg: float | None = pydantic.Field(default=None, ge=0, le=MOST_KG)
-    hours: float | None = pydantic.Field(default=None, gt=0, le=MOST_HOURS)
+    hours: float | None = pydantic.Field(default=None, ge=0.01, le=MOST_HOURS)
     gear: str | None = None
 
     def made_at(self, now: datetime) -> datetime:
@@ -78,9 +78,11 @@ def _words(home: Home, tap: Tap) -> str:
         return "ACK"
     if tap.kind == "position":
         return tap.place and f"POS {tap.place}"
-    if tap.species not in home.species or tap.kg is None:
+    if tap.species not in home.species or tap.kg is None or tap.gear not in (None, *GEARS):
         return ""
-    return f"CATCH {tap.species.replace('_', ' ')} {round(tap.kg, 2):.15g} KG {tap.place}".strip()
+    weight, effort = f"{round(tap.kg, 2):.15g} KG", tap.hours and f"{tap.hours:.2f}H"
+    words = ("CATCH", tap.species.replace("_", " "), weight, effort, tap.gear, tap.place)
+    return " ".join(word for word in words if word)
 
 
 def has_had_its_day(home: Home, vessel: Vessel) -> bool:

@@ -191,7 +191,7 @@ def read(raw: bytes) -> Incoming:
         place = {} if forwarded or "venue" in message else message.get("location", {})
         return Incoming(
             vessel_id=record["vessel_id"],
-            subject=" ".join(text.split())[:80],
+            subject="Telegram",  # not its words, which may hold a PIN
             message_id=f"telegram {message['chat']['id']} {message['message_id']} {edited or ''}".strip(),
             date=datetime.fromtimestamp(edited or message["date"], UTC),
             text=text,

@@ -70,7 +70,7 @@ class Boat:
     @property
     def catches(self):
         return self.office.home.db.execute(
-            "SELECT at, species, kg, latitude, longitude FROM catches"
+            "SELECT at, species, kg, effort, gear, latitude, longitude FROM catches"
         ).fetchall()
 
 
@@ -145,6 +145,8 @@ def test_offline_it_opens_tells_its_age_and_keeps_each_tap_with_its_time(boat):
     page.tap("#tap-position")
     page.tap("#tap-catch")
     page.fill("#kg", "1.500")
+    page.fill("#hours", "2,5")
+    page.select_option("#gear", label="Purse seine")
     boat.sees("#catch-form small", "42°30.0")
     page.tap("#catch-form .main")
     page.reload()
@@ -169,7 +171,7 @@ def test_offline_it_opens_tells_its_age_and_keeps_each_tap_with_its_time(boat):
     page.tap("#signal")
     boat.sees("#signal", "Checked at")
     boat.exchange()
-    assert boat.catches == [("2026-06-05T07:00:00Z", "sardine", 1500, 42.5, -10.25)]
+    assert boat.catches == [("2026-06-05T07:00:00Z", "sardine", 1500, 2.5, "seine", 42.5, -10.25)]
     assert office.home.registry.get(boat.vessel.id).position_at == tapped_at
     assert office.states == ["acknowledged", "delivered"]
     assert "age 4 h" in page.inner_text("#observed") and page.is_enabled("#tap-ack")

@@ -3,6 +3,7 @@ import gzip
 import logging
 import socket
 from datetime import timedelta
+from itertools import cycle
 
 import pytest
 
@@ -15,10 +16,11 @@ from frontcast.dispatch.transports import keys, rehearsal
 from frontcast.dispatch.transports.http_server import http_server
 from frontcast.dispatch.transports.page import links, taps
 from frontcast.encoder import decode
-from frontcast.encoder.onboard.private_page import FILE_FORMATS
+from frontcast.encoder.onboard.private_page import FILE_FORMATS, GEARS
 from frontcast.fleet.cells import CellError, from_cells
 from frontcast.fleet.vessel import Contact
 from frontcast.geo import Position
+from frontcast.templates import spellings
 from support.phones import Phone, all_that_is_kept, with_pages
 
 PAGE = ("page", "")
@@ -121,12 +123,12 @@ def test_a_tap_keeps_its_time_whatever_the_phones_clock_and_counts_once(office, 
     assert office.unread == []
 
 
-def test_every_species_and_a_blank_haul_can_be_reported(office, phone):
-    for species in office.home.species:
-        assert phone.tap("catch", species=species, kg=0.125)
-    assert phone.tap("catch", species="sardine", kg=0)
-    expected = [*((species, 0.12) for species in office.home.species), ("sardine", 0)]
-    assert [row[1:3] for row in catches(office)] == expected
+def test_every_species_and_gear_can_be_reported_with_its_effort_and_so_can_a_blank_haul(office, phone):
+    assert GEARS.keys() == spellings("gears").keys()
+    hauls = list(zip(office.home.species, cycle([0, 0.12, 12500]), cycle([None, 2.5]), cycle([*GEARS, None])))
+    for species, kg, hours, gear in hauls:
+        assert phone.tap("catch", species=species, kg=kg, hours=hours, gear=gear, latitude=42, longitude=-9)
+    assert office.home.db.execute("SELECT species, kg, effort, gear FROM catches").fetchall() == hauls
 
 
 def test_what_is_no_tap_is_refused_and_a_flood_waits(office, phone, monkeypatch):
