@@ -112,7 +112,10 @@ def list_vessels(
 def add(
     name: Annotated[str, typer.Argument(help="The vessel's name.")],
     link: Annotated[str, typer.Argument(help="Such as inmarsat-c, iridium-sbd or email.")],
-    address: Annotated[str, typer.Argument(help="A mail address, an Inmarsat number or an IMEI.")],
+    address: Annotated[
+        str,
+        typer.Argument(help="A mail address, an Inmarsat number or an IMEI. Give - for page or telegram."),
+    ],
     cells: CellsArgument = None,
     home: HomeOption = None,
 ) -> None:
