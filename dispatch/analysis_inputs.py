@@ -40,7 +40,7 @@ from .home import Home
 from .store.records import sha256
 
 _SCALE_HOLDS_FOR = timedelta(days=30)  # our choice
-_LENT = ("isotherm_step_c", "scale_low_c", "scale_high_c", "eddies")
+_LENT = ("isotherm_step_c", "scale_low_c", "scale_high_c", "eddies", "zones")
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +71,7 @@ class AnalysisInputs:
     reports: tuple[Observation, ...] = ()
     """The temperatures that vessels measured, once `with_reports` has named a day."""
     previous: Advisory | None = None
-    """What lends its isotherm step, its colour scale and its eddies' past. None is news, so it is in no fingerprint."""
+    """What lends its isotherm step, colour scale, eddies and zones. None is news, so it is in no fingerprint."""
     fields: Mapping[str, Gathered] = dataclasses.field(default_factory=dict)
     """What is at hand of each field, once `with_fields` has named a scene."""
 
@@ -135,7 +135,7 @@ class AnalysisInputs:
         return dataclasses.replace(self, reports=reports)
 
     def following(self, home: Home, region: str, before: datetime) -> "AnalysisInputs":
-        """These inputs with the scale and eddies of the region's last advisory, unless a season may lie between."""
+        """These inputs with what the region's last advisory lends, unless a season may lie between."""
         row = home.db.execute(
             """SELECT id FROM advisories WHERE region = ? AND observed_at >= ? AND observed_at < ?
                AND NOT discarded ORDER BY observed_at DESC, id DESC""",
