@@ -8,6 +8,7 @@ user's own words are never touched, and a refusal that was stored years ago is t
 
 import functools
 import re
+from collections.abc import Callable, Mapping
 
 from ..templates import Language
 from .causes import plain_cause
@@ -36,7 +37,7 @@ REMEDIES = {
     "max_age_days": Phrase("Check Settings, Sources, or allow older data under Settings, General."),
     "max_lag_days": Phrase("Its newest data are too old."),
     "pause_seconds|fields_wait_seconds|fetch_fields": Phrase("See Settings, Sources."),
-    "backup_folder|backups_kept": Phrase("Check the folder under Settings, Backups."),
+    "backup_folder|backups_kept": Phrase("Check Settings, Backups."),
     "`coordinator`|ping_url": Phrase("See Settings, Alerts."),
     r"\[rehearsal\]|`hold\b|go-live": Phrase("See Settings, Going live."),
     "ca_file": Phrase("Check the server's name, or add its certificate under Settings, Mail server."),
@@ -61,17 +62,22 @@ _ERRORS = ("error", "strerror", "cause", "said")
 _LONGEST_BARE_ERROR = 80
 
 
-def for_page(text: str, language: Language) -> str:
+Titles = Mapping[str, Callable[[str], str]]
+"""By the name of a phrase's value, such as `region`, what turns its key into what people call it."""
+
+
+def for_page(text: str, language: Language, titles: Titles | None = None) -> str:
     """A refusal, a remark or a stored reason, for a reader of the console."""
-    worded = translated(text, language, functools.partial(_filled, language))
+    worded = translated(text, language, functools.partial(_filled, language, titles or {}))
     is_bare = not isinstance(text, Phrase) and worded == text and len(text) <= _LONGEST_BARE_ERROR
     if is_bare and "." not in text[-1:] and (known := plain_cause(text)):
         return translated(known.clause, language)
     return worded
 
 
-def _filled(language: Language, phrase: Phrase, template: str, values: dict[str, str]) -> str:
+def _filled(language: Language, titles: Titles, phrase: Phrase, template: str, values: dict[str, str]) -> str:
     remedies = []
+    values |= {name: titles[name](phrase.values[name]) for name in titles.keys() & values.keys()}
     for name in filter(values.__contains__, _ERRORS):
         words = phrase.values[name]
         if isinstance(words, Phrase) or values[name] != words:

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..config.home_folder import SETTINGS_FILE, home_folder
 from ..config.mail import is_loopback
-from ..dispatch.coordinator import accounts
-from ..dispatch.home import Clock, Home, utc_now
+from ..dispatch.coordinator import accounts, guided_start
+from ..dispatch.home import DATABASE_FILE, Clock, Home, utc_now
 from ..dispatch.service import Service, Timer
 from .terminal import encoding_processes
 from .web.app import create_app
@@ -29,6 +30,7 @@ def serve_home(
     clock: Clock = utc_now,
     timer: Timer | None = None,
 ) -> None:
+    _make_if_missing(home_folder(folder), clock)
     with Home.open(folder, rehearse=rehearse) as home:
         site = Site(home.folder, rehearse=rehearse, processes=encoding_processes(), clock=clock)
         rehearsal, is_new = home.rehearsal, not accounts.users(home)
@@ -49,6 +51,13 @@ def serve_home(
             pass
         log.info("Stopping, once the mail in hand is done.")
         site.jobs.stop()
+
+
+def _make_if_missing(folder: Path, clock: Clock) -> None:
+    """Make a home for the guided start. Records that have lost their settings are no place for one."""
+    if not any((folder / name).exists() for name in (SETTINGS_FILE, DATABASE_FILE)):
+        guided_start.begin(folder, clock)
+        log.warning("There was no home in %s, so a new one was made there.", folder)
 
 
 @contextmanager

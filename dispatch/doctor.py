@@ -8,15 +8,14 @@ from datetime import timedelta
 from ..config import SettingsError
 from ..config.errors import described
 from ..config.fields import FIELDS
-from ..config.home_folder import SETTINGS_FILE
-from ..config.links import load_links
 from ..config.notices import load_notices
-from ..config.phrases import Phrase
+from ..config.phrases import Phrase, joined
 from ..config.transports import MAIL, TRANSPORTS
 from ..config.upwelling import load_coasts
 from ..encoder.formats import check_templates
 from ..geo.places import read_places
 from .archive.nightly import backup_folder, kept_backups
+from .coordinator import prices
 from .home import Home
 from .monitoring import fields
 from .monitoring.health import trouble_of
@@ -29,6 +28,12 @@ from .transports.mail import checking
 from .transports.protocol import Diagnosis, Severity, transport
 
 _LITTLE_SPACE_BYTES = 500_000_000
+_KINDS = {
+    "observed": Phrase("observed"),
+    "gap-filled": Phrase("gap-filled"),
+    "modelled": Phrase("modelled"),
+    "simulated": Phrase("simulated"),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,21 +47,29 @@ class Check:
 
 def examine(home: Home, *, sources: bool = True) -> Iterator[Check]:
     """Every check in turn. `sources` fetches each region's newest data, as a run would."""
-    yield _check("Settings", _settings, home)
-    yield _check("Fleet", _fleet, home)
-    yield _check("Links", _links, home)
-    yield _check("Disk", _disk, home)
-    yield _check("Backups", _backups, home)
+    yield from examine_locally(home)
+    yield from examine_outside(home, sources=sources)
+
+
+def examine_locally(home: Home) -> Iterator[Check]:
+    """The checks that need no network."""
+    yield _check(Phrase("Settings"), _settings, home)
+    yield _check(Phrase("Fleet"), _fleet, home)
+    yield _check(Phrase("Links"), _links, home)
+    yield _check(Phrase("Disk"), _disk, home)
+    yield _check(Phrase("Backups"), _backups, home)
+
+
+def examine_outside(home: Home, *, sources: bool = True) -> Iterator[Check]:
+    """The checks of the sources and the transports, and of what became of the messages."""
     for region in home.settings.regions:
         if sources:
-            yield _check(f"Data for {region}", _data, home, region)
+            yield _check(Phrase("Data for %(region)s", region=region), _data, home, region)
         for concern in source_concerns(home, region):
-            since = (
-                f"It has failed since {concern.since[:10]}. "
-                if concern.since and concern.kind != "fallback"
-                else ""
-            )
-            yield Check(f"Sources for {region}", "warning", f"{since}{concern.detail}")
+            text = concern.detail
+            if concern.since and concern.kind != "fallback":
+                text = joined(" ", [Phrase("It has failed since %(day)s.", day=concern.since[:10]), text])
+            yield Check(Phrase("Sources for %(region)s", region=region), "warning", text)
         yield from _fields(home, region, fetch=sources)
     yield from examine_transports(home)
     yield from _messages(home)
@@ -89,8 +102,8 @@ def examine_transport(home: Home, name: str, *, needed: bool = True) -> Iterator
 
 
 def examine_mail(home: Home) -> Iterator[Check]:
-    yield _check("Sending", checking.sending, home)
-    yield _check("Receipts", checking.receipts, home)
+    yield _check(Phrase("Sending"), checking.sending, home)
+    yield _check(Phrase("Receipts"), checking.receipts, home)
 
 
 def _check(subject: str, look: Callable[..., Diagnosis], *arguments: object) -> Check:
@@ -117,66 +130,77 @@ def _settings(home: Home) -> Diagnosis:
         if places := home.path(region.places):
             read_places(places)
     if not home.rehearsal and home.settings.coordinator is None:
-        return "warning", f"Nobody is told when a day's run fails. Set `coordinator` in {SETTINGS_FILE}."
-    return "ok", f"Regions: {', '.join(home.settings.regions)}. {len(home.species)} species are known."
+        return "warning", Phrase(
+            "Nobody is told when a day's run fails. Set `coordinator` in frontcast.toml."
+        )
+    return "ok", Phrase(
+        "Regions: %(regions)s. %(n)s species are known.",
+        regions=joined(", ", (Phrase("%(region)s", region=name) for name in home.settings.regions)),
+        n=len(home.species),
+    )
 
 
 def _fleet(home: Home) -> Diagnosis:
     vessels = home.registry.vessels()
     if not vessels:
-        return "warning", "There are no vessels. Add them with `frontcast fleet import`."
+        return "warning", Phrase("There are no vessels. Add them with `frontcast fleet import`.")
     for vessel in vessels:
         if region_of(home, vessel) is None:
-            return "fault", f"{vessel.name} has no region of this home. Give it one, or a position."
+            return "fault", Phrase(
+                "%(name)s has no region of this home. Give it one, or a position.", name=vessel.name
+            )
         for contact in vessel.contacts:
             if contact.link not in home.links:
-                return (
-                    "fault",
-                    f"{vessel.name} uses the link {contact.link}, which is gone. Put it in links.toml.",
+                return "fault", Phrase(
+                    "%(name)s uses the link %(link)s, which is gone. Put it in links.toml.",
+                    name=vessel.name,
+                    link=contact.link,
                 )
     if flags := home.registry.flags():
-        addresses = ", ".join(sorted(contact.address for _, contact in flags)[:5])
-        return "warning", f"These addresses failed: {addresses}. Correct them with `frontcast fleet edit`."
+        return "warning", Phrase(
+            "These addresses failed: %(addresses)s. Correct them with `frontcast fleet edit`.",
+            addresses=", ".join(sorted(contact.address for _, contact in flags)[:5]),
+        )
     if lost := [v.name for v in vessels if v.species and home.species.keys().isdisjoint(v.species)]:
-        return "warning", (
-            f"No species of these vessels is known, so they get the zones of all: {', '.join(lost[:5])}. "
-            "Correct them with `frontcast fleet edit`, or add the species to species.toml."
+        return "warning", Phrase(
+            "No species of these vessels is known, so they get the zones of all: %(names)s. "
+            "Correct them with `frontcast fleet edit`, or add the species to species.toml.",
+            names=", ".join(lost[:5]),
         )
     at_sea = sum(vessel.status == "at-sea" for vessel in vessels)
-    return "ok", f"{at_sea} of {len(vessels)} vessels are at sea."
+    return "ok", Phrase("%(at_sea)s of %(all)s vessels are at sea.", at_sea=at_sea, all=len(vessels))
 
 
 def _links(home: Home) -> Diagnosis:
-    shipped = load_links()
-    used = {contact.link for vessel in home.registry.vessels() for contact in vessel.contacts}
-    guessed = sorted(
-        name
-        for name in used & shipped.keys()
-        if home.links[name] == shipped[name] and shipped[name].unit_price
-    )
-    if guessed:
-        return "warning", (
-            f"The prices and gateways of {', '.join(guessed)} are Frontcast's estimates. "
-            "Confirm them with your provider, and put yours in links.toml."
+    guesses = prices.guesses(home)
+    if guessed := sorted(name for name in prices.users_of_links(home) if "unit_price" in guesses[name]):
+        return "warning", Phrase(
+            "The prices and gateways of %(links)s are Frontcast's estimates. "
+            "Confirm them with your provider, and put yours in links.toml.",
+            links=joined(", ", (Phrase("%(link)s", link=name) for name in guessed)),
         )
-    return "ok", "No billed link runs on estimated prices."
+    return "ok", Phrase("No billed link runs on estimated prices.")
 
 
 def _disk(home: Home) -> Diagnosis:
     free = shutil.disk_usage(home.folder).free
     if free < _LITTLE_SPACE_BYTES:
-        return "warning", f"Only {free / 1e6:.0f} MB are free in {home.folder}. Make room there."
-    return "ok", f"{free / 1e9:.1f} GB are free."
+        return "warning", Phrase(
+            "Only %(megabytes)s MB are free in %(folder)s. Make room there.",
+            megabytes=f"{free / 1e6:.0f}",
+            folder=home.folder,
+        )
+    return "ok", Phrase("%(gigabytes)s GB are free.", gigabytes=f"{free / 1e9:.0f}")
 
 
 def _backups(home: Home) -> Diagnosis:
     if not home.settings.backups_kept:
-        return "warning", "The service makes none, since `backups_kept` is 0."
+        return "warning", Phrase("The service makes none. Raise `backups_kept` above 0.")
     if trouble := trouble_of(home, "backup"):
         return "fault", trouble
     if kept := kept_backups(home):
-        return "ok", f"The newest is {kept[-1]}."
-    return "ok", f"`frontcast serve` will make one each night in {backup_folder(home)}."
+        return "ok", Phrase("The newest is %(path)s.", path=kept[-1])
+    return "ok", Phrase("The service will make one each night in %(folder)s.", folder=backup_folder(home))
 
 
 def _data(home: Home, region: str) -> Diagnosis:
@@ -185,22 +209,35 @@ def _data(home: Home, region: str) -> Diagnosis:
     from .cycle import fetch
 
     if home.area(region) is None:
-        return "warning", f"It has no `bbox` in {SETTINGS_FILE}, so it runs only on files that you name."
+        return "warning", Phrase(
+            "It has no area, so it runs only on files that you name. Set its `bbox` in frontcast.toml."
+        )
     options = ReadOptions(station=home.station)
     scene = read_scenes(fetch(home, region), home.area(region), options=options, history_days=0)[-1]
-    text = f"The newest scene is of {scene.observed_at:%Y-%m-%d}, from {scene.source.name or 'an unnamed source'}."
+    verdict: Severity = "ok"
+    source = scene.source.name or Phrase("an unnamed source")
+    found = [
+        Phrase(
+            "The newest scene is of %(day)s, from %(source)s.", day=scene.observed_at.date(), source=source
+        )
+    ]
     if scene.source.kind != "observed":
-        text += f" Its temperatures are {scene.source.kind}, not observed."
+        found.append(Phrase("Its temperatures are %(kind)s, not observed.", kind=_KINDS[scene.source.kind]))
     if home.now() - scene.observed_at > timedelta(home.settings.max_age_days):
-        return "fault", f"{text} That is too old to send. Add a source, or raise `max_age_days`."
-    if not home.settings.region(region).at:
-        return "warning", f'{text} The service never runs it: set `at = ["06:00"]` under [regions.{region}].'
-    return "ok", text
+        verdict = "fault"
+        found.append(Phrase("That is too old to send. Add a source, or raise `max_age_days`."))
+    elif not home.settings.region(region).at:
+        verdict = "warning"
+        remedy = Phrase(
+            'The service never runs it. Set `at = ["06:00"]` under [regions.%(name)s].', name=region
+        )
+        found.append(remedy)
+    return verdict, joined(" ", found)
 
 
 def _fields(home: Home, region: str, *, fetch: bool) -> Iterator[Check]:
     """Each field as it would be for a scene of yesterday, or else what the last run found wrong. None is a fault."""
-    subject, area = f"Fields for {region}", home.area(region)
+    subject, area = Phrase("Fields for %(region)s", region=region), home.area(region)
     if not fetch or area is None:
         yield from (Check(subject, "warning", concern.detail) for concern in fields.concerns(home, region))
         return
@@ -212,22 +249,36 @@ def _fields(home: Home, region: str, *, fetch: bool) -> Iterator[Check]:
             continue
         series = next(iter(field.series.values()))
         dates = dict.fromkeys(f"{time:%Y-%m-%d}" for time in series.times[:1] + series.times[-1:])
-        dated = f", {' to '.join(dates)}" if dates else ""
-        text = f"{FIELDS[name].title.capitalize()}: {field.used} ({series.source.kind}{dated})."
-        faults = [f"{label}: {fault}" for label, fault in field.faults.items()]
-        yield Check(subject, "warning" if faults else "ok", " ".join([text, *faults]))
+        dated = f", {' – '.join(dates)}" if dates else ""
+        title, kind = FIELDS[name].title, _KINDS[series.source.kind]
+        text = joined("", [title, f": {field.used} (", kind, f"{dated})."])
+        faults = [joined(": ", fault) for fault in field.faults.items()]
+        yield Check(subject, "warning" if faults else "ok", joined(" ", [text, *faults]))
     if not fetched:
-        remedy = f'For colour, currents, weather and depth, set `fetch_fields = "always"` in {SETTINGS_FILE}.'
-        yield Check(subject, "ok", f"Only temperatures are used. {remedy}")
+        text = Phrase(
+            'Only temperatures are used. For colour, currents, weather and depth, set `fetch_fields = "always"` '
+            "in frontcast.toml."
+        )
+        yield Check(subject, "ok", text)
 
 
 def _messages(home: Home) -> Iterator[Check]:
     """What became of real mail, since a server may greet us well and then refuse every message."""
     for name in TRANSPORTS:
         if said := standing_refusal(home, name):
-            who = "the mail server" if name == MAIL else TRANSPORTS[name].title
-            remedy = "Once that is mended, `frontcast outbox send` tries at once."
-            yield Check("Messages", "warning", f"They wait, because {who} refused us ({said}). {remedy}")
+            text = Phrase(
+                "They wait, because %(who)s refused us (%(said)s). Once that is mended, `frontcast outbox send` "
+                "tries at once.",
+                who=Phrase("the mail server") if name == MAIL else TRANSPORTS[name].title,
+                said=said,
+            )
+            yield Check(Phrase("Messages"), "warning", text)
     for tally in todays_tallies(home, home.registry.vessels()):
-        count = f"{len(tally.missed)} of {tally.due} vessels due on {tally.since:%Y-%m-%d} have none."
-        yield Check(f"Messages for {tally.region}", "warning", " ".join([count, *tally.causes()[:3]]))
+        count = Phrase(
+            "%(missed)s of %(due)s vessels due on %(day)s have none.",
+            missed=len(tally.missed),
+            due=tally.due,
+            day=tally.since.date(),
+        )
+        subject = Phrase("Messages for %(region)s", region=tally.region)
+        yield Check(subject, "warning", joined(" ", [count, *tally.causes()[:3]]))

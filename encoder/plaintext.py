@@ -21,6 +21,7 @@ _TELEX_COLUMNS = 69
 _TELEX_RESERVED = ("NNNN", "ZCZC", "++++")
 
 _BEFORE_TRANSLITERATION = str.maketrans({"¿": "", "¡": "", "°": " ", "º": " ", "€": "EUR"})
+_WARNING_SIGNS = dict.fromkeys("⚠❗❕🚨⛔", "!")
 _STAND_INS = {
     "%": " PCT",
     "@": "(a)",
@@ -50,6 +51,14 @@ def carriable(text: str, link: Link | None) -> str:
     return "\n".join(lines) if line_length(link) else _defused(" ".join(" ".join(lines).split()), link)
 
 
+def transliterated(text: str) -> str:
+    """The text in ASCII. An emoji is left out, since its English name would be paid for and not understood."""
+    spelled = ((letter, anyascii(letter)) for letter in text)
+    return "".join(
+        _WARNING_SIGNS.get(letter, "") if re.fullmatch(":.+:", each) else each for letter, each in spelled
+    )
+
+
 def line_length(link: Link | None) -> int | None:
     """The longest line, or None where the whole message is one line."""
     if link is None:
@@ -66,7 +75,7 @@ def _carriable_line(line: str, link: Link | None) -> str:
 def _spelled(line: str, link: Link | None) -> str:
     alphabet = "ia5" if link is None or link.alphabet == "bytes" else link.alphabet
     if not line.isascii():
-        line = anyascii(unicodedata.normalize("NFC", line).translate(_BEFORE_TRANSLITERATION))
+        line = transliterated(unicodedata.normalize("NFC", line).translate(_BEFORE_TRANSLITERATION))
     line = re.sub(r"[^ -~]", " ", line)
     if alphabet == "ia5":
         return line.rstrip()

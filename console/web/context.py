@@ -14,10 +14,14 @@ from werkzeug.wrappers import Response
 
 from ...config import InputError
 from ...dispatch.archive.search import Period, find_deliveries
+from ...dispatch.coordinator.regions import former_regions
+from ...dispatch.coordinator.signing_in import PendingSignIn
+from ...dispatch.doctor import Check
 from ...dispatch.home import Clock, Home, utc_now
 from ...dispatch.outgoing.deliveries import Delivery
 from ...intake.dates import parse_day
 from ...templates import Language
+from .check_up import CheckUp
 from .jobs import Jobs
 
 PAGE_ROWS = 100
@@ -37,6 +41,11 @@ class Site:
     setup_secret: str = field(default_factory=lambda: secrets.token_urlsafe(18))
     """Whoever knows it may become the first coordinator."""
     jobs: Jobs = field(default_factory=Jobs)
+    check_up: CheckUp = field(default_factory=CheckUp)
+    trials: dict[str, list[Check]] = field(default_factory=dict)
+    """What the test of each account found, by its `login_fingerprint`."""
+    sign_ins: dict[str, PendingSignIn] = field(default_factory=dict)
+    """By the user who began each."""
 
     def open(self) -> AbstractContextManager[Home]:
         return Home.open(self.folder, clock=self.clock, rehearse=self.rehearse)
@@ -94,7 +103,13 @@ def number(name: str) -> int | None:
 
 
 def chosen_region() -> str:
-    return home().the_region(request.values.get("region") or next(iter(home().settings.regions)))
+    name = request.values.get("region") or next(iter(home().settings.regions))
+    return name if name in regions_to_choose() else home().the_region(name)
+
+
+def regions_to_choose() -> list[str]:
+    """The home's regions, and in the archive also those that have been removed."""
+    return [*home().settings.regions, *(former_regions(home()) if request.blueprint == "archive" else ())]
 
 
 def chosen_period() -> Period:

@@ -27,7 +27,7 @@ from ...geo import Area
 from ...intake.spelling import folded
 from .charts import marker, newest_chart
 from .context import Page, Reply, actor, download, go, go_back, home, numbers, uploaded
-from .forms import _as_first_shown
+from .forms import as_first_shown
 from .log_lines import field_title
 from .words import _, link_title, said, species_title
 
@@ -125,6 +125,7 @@ def vessel(vessel_id: int) -> str:
         vessel=vessel,
         doubts=list(doubts(vessel, registry.choices)),
         flags={contact: why for (owner, contact), why in registry.flags().items() if owner == vessel_id},
+        region=region_of(home(), vessel),
         issue=issue,
         problem=problem,
         around=Area.around(vessel.position, _NM_SHOWN_WITHOUT_A_CHART).bbox if vessel.position else None,
@@ -158,7 +159,7 @@ def edit(vessel_id: int | None = None) -> Reply:
     if request.method == "GET":
         return form(cells=shown, days=old.send_days, faults={})
     cells = {column: cell for column, cell in request.form.items() if column in HEADERS}
-    was = _as_first_shown() if vessel_id else {}
+    was = as_first_shown() if vessel_id else {}
     if "layers_by" in request.form:
         cells["layers"] = _ticked_layers(was.get("layers", shown["layers"]))
     days = tuple(day for day in range(7) if day in numbers("weekdays"))

@@ -6,12 +6,15 @@ that the user changed are saved, so a form left open never undoes a newer edit.
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 
 from flask import flash, redirect, render_template, request
+from werkzeug.utils import secure_filename
 
 from ...config import FrontcastError, InputError
 from ...config.phrases import Phrase, cause
@@ -19,6 +22,11 @@ from ...dispatch.coordinator import configuring
 from ...intake.spelling import parse_number
 from .context import Reply, actor, here, home
 from .words import _, decimal
+
+DECLARED: dict[str, "Field"] = {}
+"""The first field that was declared with each key, from which the log takes its words."""
+
+_UPLOADED = "\0"  # no file's name
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,9 @@ class Field:
     required: bool = False
 
     control: ClassVar[str] = "text"
+
+    def __post_init__(self) -> None:
+        DECLARED.setdefault(self.key, self)
 
     def show(self, value: Any) -> str:
         """A saved value as the field holds it."""
@@ -123,6 +134,59 @@ class Secret(Field):
         return request.form.get(self.key)  # its spaces count
 
 
+class ServerPath(Field):
+    """A file or folder on the machine that Frontcast runs on. It must exist."""
+
+    def read(self, text: str) -> Any:
+        text = text.strip('"')  # as Windows copies a path
+        try:
+            if text:
+                self.check(home().folder / Path(text).expanduser())
+        except (OSError, RuntimeError, ValueError):  # too long, closed to us, or in the folder of no user
+            raise InputError("This cannot be used. Correct it.") from None
+        return text or None
+
+    def check(self, path: Path) -> None:
+        if not path.exists():
+            raise InputError("There is nothing at %(path)s on Frontcast's machine. Correct it.", path=path)
+
+
+class Folder(ServerPath):
+    """A folder on the machine that Frontcast runs on."""
+
+    def check(self, path: Path) -> None:
+        if not path.is_dir():
+            raise InputError("There is no folder %(path)s on Frontcast's machine. Correct it.", path=path)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Upload(Field):
+    """A file that is kept in the home, and that the setting names. Its form needs `files=true`."""
+
+    stem: str
+    """Its name in the home, to which its own ending is added."""
+    check: Callable[[Path], object]
+    """Refuses a file that cannot be used."""
+
+    control = "upload"
+
+    def typed(self) -> str | None:
+        if request.files.get(self.key):
+            return _UPLOADED
+        return "" if f"{self.key}.remove" in request.form else None
+
+    def read(self, text: str) -> Any:
+        if not text:
+            return None
+        file = request.files[self.key]
+        file.seek(0)
+        name, content = secure_filename(file.filename or "")[-80:] or "file", file.read()
+        with tempfile.TemporaryDirectory() as scratch:
+            (path := Path(scratch, name)).write_bytes(content)
+            self.check(path)
+        return configuring.PrivateFile(self.stem + path.suffix.lower(), content)
+
+
 class Form:
     """Some fields, with their saved values and whatever this request has posted for them."""
 
@@ -132,16 +196,19 @@ class Form:
         self.saved = {key: _value_at(saved, key) for key in self.fields}
         self.shown = {key: field.show(self.saved[key]) for key, field in self.fields.items()}
         self.posted = request.method == "POST"
+        self.is_trial = "test" in request.form
+        """Whether what is typed is only to be tried."""
         self.faults: dict[str, str] = {}
         self.problem = ""
         """A refusal that is about no one field."""
-        self._was = self.shown | _as_first_shown()
+        self._was = self.shown | as_first_shown()
         typed = {key: field.typed() for key, field in self.fields.items()} if self.posted else {}
         self.edits = {key: text for key, text in typed.items() if text not in (None, self._was[key])}
 
     def cell(self, key: str) -> str:
         """What a field is to hold on the page."""
-        return "" if isinstance(self.fields[key], Secret) else self.edits.get(key, self.shown[key]) or ""
+        is_kept = not isinstance(self.fields[key], Secret | Upload)
+        return self.edits.get(key, self.shown[key]) or "" if is_kept else ""
 
     def changes(self) -> dict[str, Any]:
         """The values of the fields that the user changed, or one refusal for all that cannot be used."""
@@ -149,7 +216,7 @@ class Form:
         for key, field in self.fields.items():
             text = self.edits.get(key)
             try:
-                if field.required and not (self.saved[key] is not None if text is None else text):
+                if field.required and not (self.saved[key] not in (None, "") if text is None else text):
                     raise InputError("Fill this in.")
                 if text is not None and self.shown[key] not in (self._was[key], text):
                     raise InputError(
@@ -187,7 +254,8 @@ class Form:
     def page(self, template: str, **values: Any) -> Reply:
         """The page with this form, as it was filled in."""
         problem = self.problem or (self.faults and Phrase("Nothing was saved. Correct what is marked below."))
-        return render_template(template, form=self, problem=problem, **values), 400 if problem else 200
+        status = 400 if problem and not self.is_trial else 200  # a trial's refusal is its result
+        return render_template(template, form=self, problem=problem, **values), status
 
     def serve(self, template: str, **values: Any) -> Reply:
         """The whole of a plain settings page: save what is posted, or else show the form."""
@@ -210,7 +278,7 @@ def _value_at(table: Any, key: str) -> Any:
     return table
 
 
-def _as_first_shown() -> dict[str, str]:
+def as_first_shown() -> dict[str, str]:
     """What the fields held when the posted form was drawn."""
     with suppress(ValueError, AttributeError):
         return {key: str(text) for key, text in json.loads(request.form.get("was", "")).items()}

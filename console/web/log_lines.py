@@ -1,9 +1,14 @@
 """The log's lines, in the reader's language, and with no more in them than the reader may see."""
 
+import re
+
+from ...config.transports import TRANSPORTS
+from ...dispatch.coordinator.source_lists import LISTS
 from ...dispatch.coordinator.timelines import LogLine
 from ...templates import later
+from .forms import DECLARED, Choice
 from .guard import may_change
-from .words import _, region_title, said, term
+from .words import _, link_label, region_title, said, species_title, term
 
 _OPEN_ACTIONS = {
     "prepare": later("Prepared messages"),
@@ -18,6 +23,8 @@ _OPEN_ACTIONS = {
     "take back": later("Took a chart back"),
     "mark read": later("Marked mail as read"),
     "import logbook": later("Imported a logbook"),
+    "go live": later("Went live"),
+    "back to rehearsal": later("Went back to rehearsal"),
 }
 """Those whose particulars any user may read. Any other's may name a server, an account or a folder."""
 
@@ -76,10 +83,43 @@ _FIELDS = {
 }
 
 
+_SETTINGS = {
+    "bbox": later("Area"),
+    "smtp": later("Outgoing mail"),
+    "imap": later("Receipts and replies"),
+    "password_file": later("Password"),
+    "oauth": later("Sign in to Microsoft 365 or Google"),
+    "hold": later("Kept in rehearsal"),
+}
+"""Those that no one field of a form stands for."""
+
+
 def field_title(column: str) -> str:
     """What the vessel's form calls a column of the fleet list. One that has no title, such as `mmsi`, is an acronym."""
     stem = column.rstrip("0123456789")
     return f"{_(_FIELDS[stem])} {column.removeprefix(stem)}".strip() if stem in _FIELDS else column.upper()
+
+
+def _setting(change: str) -> str:
+    """One `key = value` of the log, as its form would have it."""
+    key, _equals, value = (part.strip() for part in change.partition("="))
+    names, owner = key.split("."), ""
+    if names[0] in ("regions", "links", "species") and names[1:]:
+        title = {"regions": region_title, "links": link_label, "species": species_title}[names[0]]
+        owner, names = title(names[1]), names[2:]
+    elif names[0] in TRANSPORTS:
+        owner, names = said(TRANSPORTS[names[0]].title), names[1:]
+    if not names:
+        return f"{owner}: {_('Removed')}"
+    field = next(filter(None, (DECLARED.get(".".join(names[n:])) for n in range(len(names)))), None)
+    if names[-1] in LISTS:
+        label = f"{_('Sources')} ({said(LISTS[names[-1]])})"
+    else:
+        label = _(_SETTINGS.get(names[-1]) or (field.label if field else later("Another setting")))
+    words = {"": "–", "None": "–", "True": _("yes"), "False": _("no")}
+    if isinstance(field, Choice):
+        words |= {option: _(title) for option, title in field.options.items() if title}
+    return f"{owner}{' · ' if owner else ''}{label}: {words.get(value, value)}"
 
 
 def worded(line: LogLine) -> tuple[str, str]:
@@ -92,4 +132,6 @@ def worded(line: LogLine) -> tuple[str, str]:
         outcome = _(_OUTCOMES[line.action]) if line.action in _OUTCOMES else line.action
         return f"{region_title(line.subject)}: {outcome}", said(line.detail) if may_change() else ""
     what = _(_ACTIONS[line.action]) if line.action in _ACTIONS else said(line.action)
+    if line.action == "change settings" and may_change():
+        return what, "; ".join(map(_setting, re.split(r"; (?=[\w.-]+ =)", line.detail)))
     return what, said(line.detail) if may_change() or line.action in _OPEN_ACTIONS else ""

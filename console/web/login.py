@@ -1,11 +1,16 @@
 """Logging in and out, and changing one's own password, and making the first coordinator."""
 
+from dataclasses import replace
+
 from flask import Blueprint, abort, flash, g, render_template, request, session
 
 from ...config import FrontcastError, InputError
-from ...dispatch.coordinator import accounts
-from .context import Reply, go, go_back, home, site
+from ...dispatch.coordinator import accounts, configuring, guided_start
+from ...templates import language_names
+from .context import Reply, go, go_back, here, home, language, site
+from .forms import Form
 from .guard import same_secret
+from .settings.general import CURRENCY, NAME
 from .words import _
 
 pages = Blueprint("login", __name__)
@@ -63,16 +68,23 @@ def set_up(secret: str) -> Reply:
         return go("login.log_in")
     if not same_secret(secret, site().setup_secret):
         abort(403, _("Open the set-up link that Frontcast printed when it last started."))
-    if request.method == "GET":
-        return render_template("setup.html")
-    try:
-        accounts.add_user(
-            home(), request.form["name"], new_password(), "coordinator", by="set-up link", first=True
-        )
-    except InputError as error:
-        return render_template("setup.html", problem=error), 400
-    _start_session(request.form["name"])
-    return go("today.show")
+    is_guided = guided_start.is_open(home())
+    cooperative = replace(NAME, key="cooperative")  # "name" is the user's
+    form = Form((cooperative, CURRENCY) if is_guided else (), {"currency": home().settings.currency})
+    if form.posted:
+        with form.refusals():
+            changes = {
+                "name" if key == "cooperative" else key: value for key, value in form.changes().items()
+            }
+            name, password = request.form["name"], new_password()
+            accounts.add_user(home(), name, password, "coordinator", by="set-up link", first=True)
+            _start_session(name)
+            if not is_guided:
+                return go("today.show")
+            configuring.change(home(), changes | {"language": language()}, by=name)
+            return go("settings.start_sea")
+    choices = [(here(lang=code), name, code == language()) for code, name in language_names().items()]
+    return form.page("setup.html", choices=choices)
 
 
 def _start_session(name: str) -> bool:

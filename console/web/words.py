@@ -1,24 +1,27 @@
 """The console's words and figures, in the reader's language."""
 
 import functools
+import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from urllib.parse import urlsplit
 
 import jinja2
 from babel import Locale
 from babel.dates import format_datetime, get_day_names
-from babel.numbers import format_currency, format_decimal
+from babel.numbers import format_currency, format_decimal, is_currency
 from shapely import LineString
 
 from ...config.formats import FORMATS
 from ...config.links import Link, price
 from ...config.page_wording import for_page
-from ...config.phrases import cause
+from ...config.phrases import Phrase, cause
+from ...dispatch.coordinator.regions import title_of
 from ...encoder.wording import percent
 from ...geo import Position
 from ...geo.notation import format_position
 from ...templates import Language, catalogue, language_names, later, lexicon
-from .context import home, language
+from .context import home, language, regions_to_choose
 
 
 def _(english: str, **values: object) -> str:
@@ -33,7 +36,7 @@ def ngettext(one: str, many: str, n: int, **values: object) -> str:
 
 def said(text: str | Exception) -> str:
     """A refusal, a remark or a stored reason, in the reader's language and in the console's terms."""
-    return for_page(cause(text), language())
+    return for_page(cause(text), language(), {"region": region_title, "link": link_label})
 
 
 TERMS = {
@@ -119,7 +122,9 @@ def when(time: datetime | str) -> str:
 
 def age(time: datetime | str) -> str:
     span = max(home().now() - _moment(time), timedelta())
-    return f"{span // timedelta(hours=1)} h" if span < _AGE_IN_DAYS_FROM else _("%(n)s d", n=span.days)
+    if span < _AGE_IN_DAYS_FROM:
+        return f"{span // timedelta(hours=1)} h"
+    return _("%(n)s d", n=round(span / timedelta(days=1)))  # as a message's caution counts them
 
 
 def figure(value: float | None, decimals: int = 0) -> str:
@@ -133,7 +138,11 @@ def decimal(value: float) -> str:
 
 
 def money(amount: float) -> str:
-    return format_currency(price(amount), home().settings.currency, locale=_locale(language()))
+    currency = home().settings.currency
+    if not is_currency(currency.upper()):  # a settings file may hold any word
+        return f"{figure(price(amount), 2)}\xa0{currency}"
+    text = format_currency(price(amount), currency.upper(), locale=_locale(language()), currency_digits=False)
+    return re.sub(r"(?<=[A-Za-z])(?=\d)", "\xa0", text)
 
 
 def share(value: float | None) -> str:
@@ -141,8 +150,19 @@ def share(value: float | None) -> str:
 
 
 def region_title(name: str) -> str:
-    region = home().settings.regions.get(name)
-    return (region and region.title) or name
+    return for_page(title, language()) if isinstance(title := title_of(home(), name), Phrase) else title
+
+
+def corners(bbox: tuple[float, float, float, float]) -> str:
+    """An area, by its north-west and south-east corners."""
+    west, south, east, north = bbox
+    return " – ".join(
+        format_position(Position(*each), style="symbols") for each in ((north, west), (south, east))
+    )
+
+
+def link_label(name: str) -> str:
+    return link_title(link) if (link := home().links.get(name)) else name
 
 
 def link_title(link: Link) -> str:
@@ -185,6 +205,10 @@ def install(jinja: jinja2.Environment) -> None:
         "share": share,
         "region_title": region_title,
         "position": functools.partial(format_position, style="symbols"),
+        "times_of_day": lambda times: ", ".join(f"{time:%H:%M}" for time in times) + " UTC",
+        "weekday": lambda day: get_day_names("abbreviated", locale=_locale(language()))[day],
+        "corners": corners,
+        "host": lambda url: urlsplit(url).hostname,
         "middle": _middle,
         "species": species_title,
         # The options of a list to choose from
@@ -193,6 +217,7 @@ def install(jinja: jinja2.Environment) -> None:
         "with_titles": lambda regions: [(name, region_title(name)) for name in regions],
     }
     jinja.filters.update({name: _for_each_reader(convert) for name, convert in filters.items()})
+    jinja.globals["regions_to_choose"] = regions_to_choose
     jinja.globals["formats"] = FORMATS
     jinja.globals["languages"] = language_names()
     jinja.globals["weekdays"] = lambda: get_day_names("abbreviated", locale=_locale(language()))

@@ -24,12 +24,11 @@ def kept_backups(home: Home) -> list[Path]:
     return sorted(path for path in backup_folder(home).glob(_ANY_DAY) if path.name <= _todays(home).name)
 
 
-def back_up_today(home: Home) -> None:
+def back_up_today(home: Home, *, again: bool = False) -> None:
     """Make today's backup unless it is made. Older ones go only once it has been verified and written."""
     target = _todays(home)
-    if not home.settings.backups_kept or (
-        read_mark(home.db, "last backup") == target.name and target.exists()
-    ):
+    is_made = read_mark(home.db, "last backup") == target.name and target.exists()
+    if not home.settings.backups_kept or (is_made and not again):
         return
     try:
         target.parent.mkdir(

@@ -2,7 +2,6 @@
 
 import dataclasses
 import re
-import tempfile
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,11 @@ import tomlkit
 from tomlkit.container import Container
 from tomlkit.items import Comment, Table
 
-from ...config import InputError
-from ...config.mail import MailSettings, OAuthSettings, Server
+from ...config.mail import MailSettings, OAuthSettings
 from ...intake.files import drafted, read_text, write_whole
-from ..doctor import Check, examine_mail
 from ..home import Home
 from ..transports.mail.oauth import REFRESH_TOKEN_FILE, keep_refresh_token
 
-_PASSWORD_FILE = "mail-password.txt"
 _CLIENT_SECRET_FILE = "oauth-secret.txt"
 
 Changes = Mapping[str, Any]
@@ -78,9 +74,19 @@ def _apply(
         else:
             _remove_example(target, key)
             target[key] = value
-        described.append(f"{'.'.join((*prefix, *names, key))} = {'' if value is None else value}".strip())
+        described.append(f"{'.'.join((*prefix, *names, key))} = {_logged(key, value)}".strip())
     if described:
         home.audit(by, "change settings", "; ".join(described))
+
+
+def _logged(key: str, value: object) -> str:
+    if key == "ping_url" and value:  # whoever has it can silence the monitor
+        return "…"
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list):
+        return ", ".join(_logged(key, each) for each in value)
+    return "" if value is None else str(value)
 
 
 def _table_at(
@@ -106,29 +112,9 @@ def _remove_example(table: MutableMapping[str, Any], key: str) -> None:
             line.trivia.indent = line.trivia.comment = line.trivia.trail = ""
 
 
-def remove_region(home: Home, region: str, *, by: str) -> None:
-    """Remove a region from the settings. Its advisories stay in the archive."""
-    if list(home.settings.regions) == [region]:
-        raise InputError("A home needs one region. Add another before you remove this one.")
-    if names := [vessel.name for vessel in home.registry.vessels() if vessel.region == region]:
-        raise InputError(
-            "These vessels belong to it: %(names)s. Give them another region first.",
-            names=", ".join(names[:10]),
-        )
-    change(home, {region: None}, "regions", by=by)
-
-
-def change_mail(home: Home, changes: Changes, password: str, *, by: str) -> None:
-    """Change the mail settings.
-
-    A password goes to a private file, never into the settings or the log. An empty one keeps the old.
-    """
-    _mail_settings(home, changes)
-    if password:
-        write_whole(home.folder / _PASSWORD_FILE, password.encode(), private=True)
-        home.audit(by, "change mail password")
-        changes = {**changes, "password_file": _PASSWORD_FILE}
-    change(home, changes, "mail", by=by)
+def key_from(title: str) -> str:
+    """A heading in a settings file for what somebody has named."""
+    return "-".join(re.findall(r"\w+", title.lower()))[:40]
 
 
 def change_oauth(
@@ -149,20 +135,6 @@ def change_oauth(
     change(home, changes, "mail", by=by)
     home.audit(by, "change mail password", "OAuth2")
     return home.folder / token_file.expanduser()
-
-
-def try_mail(home: Home, changes: Changes, password: str) -> list[Check]:
-    """Log in to the servers as if these changes were made, saving and sending nothing."""
-    with tempfile.TemporaryDirectory(dir=home.folder) as scratch:
-        if password:
-            file = Path(scratch, _PASSWORD_FILE).resolve()
-            write_whole(file, password.encode(), private=True)
-            changes = {**changes, "password_file": file}
-        mail = _mail_settings(home, changes)
-        settings = home.settings.model_copy(update={"mail": mail})
-        smtp = Server.parse(mail.smtp, "smtp") if mail.smtp else None
-        imap = Server.parse(mail.imap, "imap") if mail.imap else None
-        return list(examine_mail(dataclasses.replace(home, settings=settings, smtp=smtp, imap=imap)))
 
 
 def _mail_settings(home: Home, changes: Changes) -> MailSettings:

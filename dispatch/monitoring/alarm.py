@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import httpx
 
+from ...config.causes import plain_cause
 from ...config.mail import is_loopback
 from ...config.phrases import Phrase, joined
 from ...fleet.vessel import Vessel
@@ -100,10 +101,13 @@ def _as_of(home: Home) -> str:
     return Phrase("As of %(time)s UTC:", time=f"{home.now():%Y-%m-%d %H:%M}")
 
 
-def ping(home: Home) -> None:
-    """Tell the outside monitor, if there is one, that all is well. It raises the alarm when this stops."""
+def ping(home: Home) -> str:
+    """Tell the outside monitor, if there is one, that all is well, and give the reason if that fails.
+
+    The monitor raises the alarm when this stops.
+    """
     if home.settings.ping_url is None:
-        return
+        return ""
     try:
         url = httpx.URL(home.settings.ping_url)
         with (
@@ -118,6 +122,12 @@ def ping(home: Home) -> None:
         ):
             fault = "" if reply.is_success else str(reply.status_code)
     except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-        fault = type(error).__name__  # its words might hold the address, which is the monitor's secret
-    if fault:
-        log.warning("The ping did not reach the monitor (%s). Check `ping_url` and the network.", fault)
+        known = plain_cause(f"{type(error).__name__} {error}")
+        fault = known.clause if known else type(error).__name__  # its words might hold the secret address
+    if not fault:
+        return ""
+    trouble = Phrase(
+        "The ping did not reach the monitor (%(said)s). Check `ping_url` and the network.", said=fault
+    )
+    log.warning("%s", trouble)
+    return trouble

@@ -14,7 +14,7 @@ from ...intake.dates import stamp
 from ..home import Home
 from ..store.records import read_mark, write_mark
 from .health import Concern
-from .sources import STAYS_AWAY_AFTER
+from .sources import STAYS_AWAY_AFTER, Try
 
 if TYPE_CHECKING:
     from ...products.sources.fields import Gathered
@@ -31,7 +31,21 @@ def fetch_fields(
 
     listed = home.settings.field_sources(region, home.folder)
     pace = Pace.within(home.settings.fields_wait_seconds, stop)
-    return fetch_all(listed, area, near, home.folder / "scenes" / region, now=home.now(), pace=pace)
+    fetched = fetch_all(listed, area, near, home.folder / "scenes" / region, now=home.now(), pace=pace)
+    if fetched and not (stop and stop.is_set()):
+        now = stamp(home.now())
+        tries = {
+            name: [now, each.used if each.series else None, dict(each.faults)]
+            for name, each in fetched.items()
+        }
+        write_mark(home.db, f"fields tried {region}", json.dumps(tries))
+    return fetched
+
+
+def last_tries(home: Home, region: str) -> dict[str, Try]:
+    """What came of each field, the last time that they were fetched."""
+    tries = json.loads(read_mark(home.db, f"fields tried {region}") or "{}")
+    return {name: Try(*values) for name, values in tries.items()}
 
 
 def left_out(name: str, gathered: "Gathered") -> str:

@@ -1,7 +1,8 @@
 """What the last fetch learnt of a region's sources, so that one which stays away is noticed."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,20 @@ if TYPE_CHECKING:
 STAYS_AWAY_AFTER = timedelta(days=2)
 
 
+@dataclass(frozen=True, slots=True)
+class Try:
+    """What came of the last time that a list of sources was asked."""
+
+    at: str | None
+    used: str | None
+    """The label or the full label of the source that served, if one did."""
+    faults: Mapping[str, str]
+    """By each source's full label."""
+
+    def uses(self, source: SourceSettings) -> bool:
+        return self.used in (source.label, source.full_label)
+
+
 def listed(home: Home, region: str) -> list[SourceSettings]:
     """A region's sources, in order of preference."""
     return [
@@ -32,7 +47,16 @@ def remember(home: Home, region: str, choice: "SourceChoice") -> None:
         for label, fault in choice.faults.items()
     }
     used = choice.source and choice.source.label
-    write_mark(home.db, f"sources {region}", json.dumps({"used": used, "away": away}))
+    known = {"used": used, "away": away, "at": now, "copy": choice.source and choice.source.full_label}
+    write_mark(home.db, f"sources {region}", json.dumps(known))
+
+
+def last_try(home: Home, region: str) -> Try | None:
+    known = _remembered(home, region)
+    if not (known["used"] or known["away"]):
+        return None
+    faults = {label: state["fault"] for label, state in known["away"].items()}
+    return Try(known.get("at"), known.get("copy") or known["used"], faults)
 
 
 def concerns(home: Home, region: str) -> Iterator[Concern]:

@@ -26,7 +26,10 @@ from . import budget
 
 
 def region_of(home: Home, vessel: Vessel) -> str | None:
-    """The vessel's own region, else the only one, else the one it lies in or nearest. None if nothing tells."""
+    """The vessel's own region, else the only one, else the one it lies in or nearest. None if nothing tells.
+
+    Where regions overlap, one with a schedule comes first, so that no vessel sails out of its daily message.
+    """
     regions = home.settings.regions
     if vessel.region is not None:
         return vessel.region if vessel.region in regions else None
@@ -36,9 +39,9 @@ def region_of(home: Home, vessel: Vessel) -> str | None:
     areas = {name: area for name in regions if (area := home.area(name))}
     if where is None or not areas:
         return None
-    return min(
-        areas, key=lambda name: (not areas[name].contains(where), areas[name].centre.distance_km(where))
-    )
+    around = [name for name in areas if areas[name].contains(where)]
+    scheduled = [name for name in around if regions[name].at]
+    return min(scheduled or around or areas, key=lambda name: areas[name].centre.distance_km(where))
 
 
 def usable_contact(vessel: Vessel, flags: Mapping[tuple[int, Contact], str]) -> Contact:

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import fontpkg
-from anyascii import anyascii
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
+
+from ..plaintext import transliterated
 
 EMBEDDED = "Frontcast-Arimo"
 
@@ -85,8 +86,8 @@ def _letter(letter: str, embed: bool) -> str:
         return letter
     # Nothing here lays out scripts that run from right to left.
     if embed and unicodedata.bidirectional(letter) not in ("R", "AL"):
-        return letter if ord(letter) in _embedded_font().face.charToGlyph else anyascii(letter)
-    return anyascii(letter)
+        return letter if ord(letter) in _embedded_font().face.charToGlyph else transliterated(letter)
+    return transliterated(letter)
 
 
 def _is_western(text: str) -> bool:

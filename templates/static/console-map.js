@@ -26,7 +26,9 @@
   const { element } = FrontcastMap;
   const [bar, reading, passChoice] = [element("div", "fc-bar"), element("p", "fc-reading"), element("label", "fc-pass")];
   const passBox = Object.assign(element("input"), { type: "checkbox", onchange: () => turnTo(day) });
-  bar.append(element("div"), element("div"), Object.assign(passChoice, { hidden: true }));
+  bar.append(element("div"), element("div"));
+  $("fleet").after(Object.assign(passChoice, { hidden: true }));
+  $("legend").closest("details").open = matchMedia("(min-width: 1001px)").matches;
   $("map").after(bar);
 
   FrontcastMap.wear(words.look);
@@ -34,6 +36,7 @@
     text: t,
     species,
     legend: $("legend"),
+    layers: $("layers"),
     colours: bar.children[0],
     onSelect: select,
     onPointer: (position) => (reading.textContent = map.readingAt(position)),
@@ -171,21 +174,29 @@
 
   const outline = (bbox) => map.setAdvisory({ bbox, features: [] });
 
+  /** Enough of the notations to follow typing on the map. The server reads them all. */
+  function degrees(text) {
+    const [whole, minutes = 0] = (text.replace(",", ".").match(/[\d.]+/g) || []).map(Number);
+    return (/[-−]|\b[WOS]|\d[WOS]/i.test(text) ? -1 : 1) * (whole + minutes / 60);
+  }
+
   function editRegion() {
     const fields = ["west", "south", "east", "north"].map((name) => document.querySelector(`[name=${name}]`));
     const follow = () => {
-      const box = fields.map((field) => (field.value ? +field.value : NaN));
+      const box = fields.map((field) => degrees(field.value));
       if (!box.every(Number.isFinite) || box[0] === box[2] || box[1] >= box[3]) return;
+      if ((box[2] - box[0] + 360) % 360 > 180) return;
       if (box.some((edge, index) => Math.abs(edge) > (index % 2 ? 90 : 180))) return;
       outline(box);
       showArea(box);
     };
+    const hint = $("drawing").textContent;
     $("edges").onchange = follow;
     $("world").onclick = () => showArea(WORLD);
     $("draw").onclick = async () => {
-      $("drawing").hidden = false;
+      $("drawing").textContent = $("drawing").dataset.drawing;
       const box = await map.dragBox();
-      $("drawing").hidden = true;
+      $("drawing").textContent = hint;
       if (box) fields.forEach((field, index) => (field.value = +box[index].toFixed(2)));
       follow();
     };

@@ -33,16 +33,17 @@
       const before = document.activeElement.outerHTML;
       old.replaceChildren(...twin.childNodes);
       old.hidden = twin.hidden;
+      if (!twin.dataset.poll) delete old.dataset.poll;
       if (focused >= 0) all(FOCUSABLE, old).find((each) => each.outerHTML === before)?.focus();
       old.dispatchEvent(new Event("live"));
     }
   }
 
-  function poll(seconds) {
+  function poll(element) {
     setTimeout(async () => {
       if (!document.hidden && !document.querySelector("form[aria-busy]")) await renew(location.href);
-      poll(seconds);
-    }, 1000 * seconds);
+      if (element.dataset.poll) poll(element);
+    }, 1000 * element.dataset.poll);
   }
 
   /** The slider's steps are ratios, since ten bytes matter at 100 and not at 10,000. */
@@ -91,6 +92,10 @@
     }
   }
 
+  function countTicks() {
+    for (const count of all("#ticked")) count.value = count.dataset.text.replace("#", all("[name=vessels]:checked").length);
+  }
+
   document.addEventListener("submit", (event) => {
     const form = event.target;
     if (form.method !== "post") return;
@@ -99,7 +104,10 @@
     const free = () => (form.ariaBusy = null);
     if (event.submitter?.matches("[data-in-place]")) {
       event.preventDefault(); // so that a password, which the server never sends back, stays in its field
-      renew(form.action, { method: "POST", body: new FormData(form, event.submitter) }).then(free);
+      renew(form.action, { method: "POST", body: new FormData(form, event.submitter) }).then(() => {
+        free();
+        document.getElementById("checks")?.scrollIntoView({ block: "nearest" });
+      });
     } else if (form.enctype !== "multipart/form-data") setTimeout(free, DOUBLE_CLICK_MS);
   });
   document.addEventListener("change", ({ target }) => {
@@ -108,11 +116,16 @@
     target.setCustomValidity(bytes > target.dataset.maxBytes ? target.dataset.tooLarge : "");
     target.reportValidity();
   });
-  addEventListener("pageshow", () => all("form[aria-busy]").forEach((form) => (form.ariaBusy = null)));
+  addEventListener("pageshow", () => {
+    all("form[aria-busy]").forEach((form) => (form.ariaBusy = null));
+    countTicks();
+  });
   document.addEventListener("click", ({ target }) => {
     if (target.matches("[data-back]")) history.back();
     if (target.matches("[data-pick], [data-group]")) pick(target);
+    countTicks();
   });
   all("#size").forEach(slide);
-  all("[data-poll]").forEach((each) => poll(+each.dataset.poll));
+  all("[data-poll]").forEach(poll);
+  document.querySelector("[aria-invalid]")?.focus();
 })();

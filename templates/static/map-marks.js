@@ -50,6 +50,13 @@
       this.inView = (x, y) => x > 0 && y > 0 && x < view.width && y < view.height;
     }
 
+    /** Put no label under a control that is centred on its left edge, as the list of layers is. */
+    keepClearOf(control) {
+      if (!control || control.hidden) return;
+      const { offsetLeft: x, offsetTop: y, offsetWidth: width, offsetHeight: height } = control;
+      this.taken.push([x - width / 2, y, x + width / 2, y + height]);
+    }
+
     line(shape) {
       return shape.rings[0].map((point) => this.view.toScreen(point));
     }

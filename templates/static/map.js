@@ -16,6 +16,7 @@
  *   species(key)           a species' name
  *   fahrenheit()           whether to show that scale
  *   legend, colours        elements to fill with the key and its switches, and with the colour bar
+ *   layers                 an element for the list of layers, which otherwise lies on the map
  *   onSelect(item, position)  a click or tap: on a GeoJSON feature, on a marker, or on nothing (null)
  *   onPointer(position)    the cursor moved
  *   cooperative            true in a page that scrolls: the map then takes two fingers, and the wheel only with Ctrl
@@ -112,7 +113,7 @@
         bar.appendChild(Object.assign(element("button", "", sign), { type: "button", onclick })),
         name,
       ]);
-      this.showLayers = layerChooser(container, (name) => this.showLayer(name));
+      this.showLayers = layerChooser(this.options.layers || container, (name) => this.showLayer(name));
       Object.assign(this, { layers: [], layerName: "", shown: null });
       this.colourBar = this.options.colours && new ColourBar(this.options.colours, this);
       this.view = new View(() => this.refresh());
@@ -377,6 +378,7 @@
       for (const pattern of Object.values(this.rulings).flat()) pattern.rescale(view.scale);
       for (const [button, name] of this.buttons) button.setAttribute("aria-label", (button.title = options.text(name)));
       const marks = new Marks(this.screen, view, this.items);
+      marks.keepClearOf(this.container.querySelector(".fc-layers"));
       if (forecast) {
         const meaning = this.forecastField ? options.text("not observed") : options.text("the dotted lines only");
         marks.banner(`${this.forecastTitle(forecast.valid_at)}: ${meaning}`, "fc-ahead");

@@ -32,3 +32,7 @@ def test_any_text_becomes_what_the_link_carries(link, text):
         assert "\n" not in sent
     else:
         assert all(len(line) <= (link.line_length or 69) for line in sent.split("\n"))
+
+
+def test_an_emoji_is_not_sent_as_its_english_name():
+    assert carriable("Boa pesca 🌊🐟 ⚠️ vento :x:", None).split() == ["Boa", "pesca", "!", "vento", ":x:"]

@@ -88,15 +88,20 @@ class SignIn:
         self._returns: queue.Queue[str] = queue.Queue()
 
     @contextmanager
-    def listening(self) -> Iterator[str]:
-        """Listen for the browser's return, and give the address of the page to open."""
+    def listening(self, back_to: str | None = None) -> Iterator[str]:
+        """Listen for the browser's return, and give the address of the page to open.
+
+        The browser is then sent on to `back_to`, or else told that it is done.
+        """
         sign_in = self
 
         class Return(http.server.BaseHTTPRequestHandler):
             def do_GET(self) -> None:
                 if not sign_in._answer(self.path):
                     return self.send_error(404)
-                self.send_response(200)
+                self.send_response(303 if back_to else 200)
+                if back_to:
+                    self.send_header("Location", back_to)
                 self.send_header("Content-Type", "text/plain")
                 self.end_headers()
                 self.wfile.write(b"You may close this page, and go back to Frontcast.\n")
@@ -125,14 +130,18 @@ class SignIn:
             "Nobody signed in within ten minutes. Try again, with --no-browser if your browser is on another machine."
         )
 
+    def came_back(self, address: str) -> None:
+        """End the wait with an address that was copied from the browser."""
+        self._checked_answer(address)
+        self._returns.put(address)
+
+    def abandon(self) -> None:
+        """End the wait with no answer."""
+        self._returns.put("")
+
     def refresh_token(self, home: Home, returned_to: str, client_secret: str | None) -> str:
         """Trade the code in the address that the browser came back to."""
-        answer = self._answer(returned_to)
-        if not answer:
-            raise InputError(
-                "That is not the address that this sign-in ended at. Try again, and copy all of it from the "
-                "browser's address bar."
-            )
+        answer = self._checked_answer(returned_to)
         if "code" not in answer:
             said = server_words(f"{answer['error']} {answer.get('error_description', '')}")
             raise GrantRefusedError("The sign-in was refused (%(said)s). Nothing was changed.", said=said)
@@ -164,6 +173,14 @@ class SignIn:
             **self._provider.asking,
         }
         return f"{self._provider.authorize_url.format(tenant=self._tenant)}?{urlencode(query)}"
+
+    def _checked_answer(self, address: str) -> dict[str, str]:
+        if answer := self._answer(address):
+            return answer
+        raise InputError(
+            "That is not the address that this sign-in ended at. Try again, and copy all of it from the "
+            "browser's address bar."
+        )
 
     def _answer(self, address: str) -> dict[str, str]:
         """The provider's answer in an address, or nothing if it is no answer to this sign-in."""

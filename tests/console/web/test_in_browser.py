@@ -30,6 +30,9 @@ Ana,iridium-sbd,{IMEI},,seiners,sardine,42.5,-10
 Bea,email,bae@sea.test,text,seiners,sardine,43,-10.5
 Cora,email,cora@sea.test,text,trawlers,,,
 """
+STATES_IN_SIGHT = (
+    '[...document.querySelectorAll(".state")].every(e => e.getBoundingClientRect().right <= 360)'
+)
 BOUNCE = """From: MAILER-DAEMON@mail.test
 Content-Type: multipart/report; report-type=delivery-status; boundary="b"
 
@@ -168,15 +171,18 @@ def test_a_region_is_drawn_on_the_map_and_a_mail_test_keeps_the_form(office, url
 
 def test_pages_fit_a_phone_and_name_their_controls(office, url, page):
     office.vessel("Nuestra Señora de la Concepción", ("iridium-sbd", IMEI), position=Position(42.5, -10))
+    office.vessel("Hermanos_Rodriguez_Fernandez_Segundo_y_Tercero")
     office.queue(hold=True)
     log_in(page, url, office)
     page.set_viewport_size({"width": 360, "height": 740})
     for path in (
         *("/", "/dispatch", "/dispatch/approval", "/fleet", "/fleet/1", "/fleet/1/edit", "/fleet/1/preview"),
         *("/messages/1", "/archive", "/archive/statement", "/settings/mail", "/settings/users"),
+        *(f"/settings/{each}" for each in ("live", "prices", "prices/inmarsat-c", "sources", "check")),
     ):
         page.goto(f"{url}{path}?lang=pt")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+        assert page.evaluate(STATES_IN_SIGHT), path
         nameless = "all => all.filter(e => !e.labels.length && !e.ariaLabel).map(e => e.outerHTML)"
         assert not page.locator("input:not([type=hidden]), select, textarea").evaluate_all(nameless)
 
