@@ -23,6 +23,7 @@ ABOUT_A_FILE_OR_A_COMMAND = (
     "console/",
     "dispatch/reprocess/",
     "products/model/",
+    "products/readers/native_models.py",
     "products/station/vhrr.py",
 )
 

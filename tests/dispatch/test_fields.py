@@ -141,7 +141,7 @@ def test_doctor_names_each_field_with_its_kind_and_dates(watching, server):
     server.fail(reply(403, "Forbidden"), when="waves")
     checks = [check for check in examine(watching.home) if check.subject == "Fields for main"]
     assert [check.verdict for check in checks] == ["ok", "ok", "ok", "ok", "warning", "ok"]
-    assert checks[2].text == "Ocean model: Model (modelled, 2026-05-30 to 2026-06-05)."
+    assert checks[2].text == "ocean model: Model (modelled, 2026-05-30 – 2026-06-05)."
     assert "refuses this computer" in checks[4].text
 
 
