@@ -98,7 +98,8 @@
     }
     shore.keep("latest", { ...state, heardAt: Date.now() });
     for (const { token, delivered } of [state.chart, ...state.notices].filter(Boolean)) {
-      if (!delivered && !document.hidden) shore.add({ kind: "seen", token });
+      const waits = shore.taps().some(({ report }) => report.kind === "seen" && report.token === token);
+      if (!delivered && !waits && !document.hidden) shore.add({ kind: "seen", token });
     }
   }
 

@@ -9,11 +9,13 @@ from werkzeug.exceptions import ServiceUnavailable, TooManyRequests
 
 from ....config import FrontcastError
 from ....config.formats import FORMATS
+from ....config.transports import PAGE
 from ....encoder.onboard import private_page
 from ....fleet.vessel import Vessel
 from ...home import Home
 from ...store.records import sha256
-from ..listener import hold_to, home
+from .. import listener
+from ..listener import hold_to
 from ..rates import RateLimit
 from . import links, shown, taps
 
@@ -26,7 +28,19 @@ _FILES_A_MINUTE = 12
 _POLICY = "Content-Security-Policy"
 
 
-def page_routes(holder: Holder = links.holder, *, per_minute: float = _REQUESTS_A_MINUTE) -> Blueprint:
+def _home_as_seen_from_sea() -> Home:
+    """Pages that have a public address may be open on real boats, and so never show a rehearsal."""
+    home = listener.home()
+    return home.unheld() if home.is_set_up(PAGE) else home
+
+
+def page_routes(
+    holder: Holder = links.holder,
+    home: Callable[[], Home] = _home_as_seen_from_sea,
+    *,
+    per_minute: float = _REQUESTS_A_MINUTE,
+) -> Blueprint:
+    """The routes. The arguments are for the rehearsal's stand-in."""
     routes = Blueprint("page", __name__, url_prefix="/v")
     asked, drawn = RateLimit(per_minute), RateLimit(_FILES_A_MINUTE)
     drawing = threading.Lock()  # a file can take seconds, and must leave threads free for taps and webhooks

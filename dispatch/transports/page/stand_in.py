@@ -13,9 +13,8 @@ import httpx
 
 from ....fleet.vessel import Vessel
 from ...home import Home
-from .. import rehearsal
+from .. import listener, rehearsal
 from ..http_server import http_server
-from ..listener import public_app
 from ..protocol import Connection, Consignment, HandOver, Result
 from .posting import Posting
 from .routes import page_routes
@@ -30,7 +29,8 @@ async def phones(home: Home, stop: threading.Event) -> AsyncIterator[Callable[[]
         return opened.registry.get(int(name)) if secrets.compare_digest(given or "", key) else None
 
     open_home = functools.partial(Home.open, home.folder, rehearse=True, clock=home.now)
-    app = public_app(open_home, [page_routes(holder, per_minute=sys.maxsize)], max_per_minute=sys.maxsize)
+    routes = page_routes(holder, listener.home, per_minute=sys.maxsize)
+    app = listener.public_app(open_home, [routes], max_per_minute=sys.maxsize)
     with http_server(app) as url:
         headers = {"Authorization": f"Bearer {key}"}
         async with httpx.AsyncClient(headers=headers, verify=False, trust_env=False, timeout=60) as client:

@@ -113,7 +113,7 @@ def _act(home: Home, kind: str, message: dict[str, Any]) -> _Answer | None:
     if start or gives_code or not vessel:
         speaks_to_us = start or code or message["chat"]["type"] == "private"
         return _admit(home, message, vessel, code) if kind == "message" and speaks_to_us else None
-    if any(key in message for key in _SPOKEN) and not _is_too_soon(home, vessel, message):
+    if any(key in message for key in _SPOKEN) and not _is_needless(home, vessel, message):
         raw = json.dumps({"vessel_id": vessel.id, "message": message}, sort_keys=True)
         evidence.keep(home, TELEGRAM, raw.encode())
     return None
@@ -164,10 +164,12 @@ def _welcome(vessel: Vessel, *, private: bool) -> _Answer:
     return _Answer(" ".join(lines), ({"text": _("Send position"), "request_location": True}, *commands))
 
 
-def _is_too_soon(home: Home, vessel: Vessel, message: dict[str, Any]) -> bool:
-    """Whether this is a live location's next step, close behind the last that was kept. Its last is always kept."""
-    if "live_period" not in message.get("location", ()):
+def _is_needless(home: Home, vessel: Vessel, message: dict[str, Any]) -> bool:
+    """Whether this is a live location's step close behind the last that was kept, or its end, which is no new fix."""
+    if "location" not in message:
         return False
+    if "live_period" not in message["location"]:
+        return "edit_date" in message
     mark, at = f"vessel {vessel.id} was live on telegram at", int(message.get("edit_date", message["date"]))
     if "edit_date" in message and 0 <= at - int(read_mark(home.db, mark) or 0) < _LIVE_EVERY_SECONDS:
         return True

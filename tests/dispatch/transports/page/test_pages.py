@@ -196,6 +196,18 @@ def test_a_rehearsal_opens_the_page_and_a_live_page_never_shows_it(rehearsing):
     assert Phone(with_pages(rehearsing), rehearsing, ana).latest["chart"] is None
 
 
+def test_going_back_to_rehearsal_leaves_the_boats_their_real_charts(office, phone):
+    office.send()
+    office.configure(rehearsal={"hold": True})
+    office.clock.advance(days=1)
+    office.send()
+    real, rehearsed = office.deliveries
+    assert (phone.latest["chart"]["token"], phone.latest["rehearsal"]) == (real.token, False)
+    assert phone.ask(f"files/{rehearsed.token}/text").status_code == 404
+    assert phone.tap("ack", token=real.token)
+    assert office.states == ["acknowledged", "delivered"]
+
+
 def test_doctor_tries_the_public_address(app, office):
     def found(url, **settings):
         office.configure(page={"url": url}, **settings)

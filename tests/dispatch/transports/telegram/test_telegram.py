@@ -268,6 +268,8 @@ def test_a_shared_or_live_location_sets_the_position_and_a_picked_place_does_not
         telegram.write(
             CHAT, office.clock.now - timedelta(minutes=15), "edited_message", location=moved, **step
         )
+    ended = {"message_id": first["message_id"], "edit_date": start + 900}
+    telegram.say("", kind="edited_message", location={"latitude": 42.14, "longitude": -10}, **ended)
     elsewhere = {"latitude": 10, "longitude": 10}
     telegram.say("", location=elsewhere, venue={"title": "Bar"})
     telegram.say("", location=elsewhere, forward_origin={"type": "user"})
