@@ -29,7 +29,7 @@ from .ocean import with_ocean
 from .remarks import cautions
 from .upwelling import find_upwelling
 from .zones.grounds import with_grounds
-from .zones.habitat import suitability
+from .zones.habitat import has_stock, suitability
 from .zones.ranking import ranked_zones
 from .zones.sites import Lattice, Sites
 
@@ -80,8 +80,9 @@ def analyse(
         daily = (past for past in reversed(observed[:-1]) if past.source.span_days <= 1)
         fronts = with_history(fronts, scene, daily, settings.fronts, partner.observed_at if partner else None)
 
-    lattice = Lattice.of(scene, surroundings, settings.fronts)
+    lattice = Lattice(scene, surroundings, settings.fronts)
     sites = Sites.of(lattice, scene, scene.observed_at, fronts, upwellings, settings.fronts)
+    suited = _suitability(sites, surroundings)
     scale = choose_scale(temperature.of_the_week(), settings.isotherm_step_c, previous)
     step_c, low_c, high_c = scale or (None, None, None)
     advisory = Advisory(
@@ -101,7 +102,8 @@ def analyse(
         unseen=find_unseen(scene),
         depths=depth_contours(surroundings.depth, settings.depths_m, area) if surroundings.depth else (),
         fields=(temperature.field, *newest_pass(scenes)),
-        suitability=_suitability(sites, surroundings),
+        suitability=suited,
+        no_stock=tuple(name for name in surroundings.species if all(each.species != name for each in suited)),
         forecasts=tuple(
             _forecast(temperature, days, lattice, settings, surroundings)
             for days in range(1, forecast_days + 1)
@@ -140,8 +142,12 @@ def _forecast(
 
 
 def _suitability(sites: Sites, surroundings: Surroundings) -> tuple[Suitability, ...]:
-    """Each species' field, corrected by whatever has been learnt of it."""
-    fields = (suitability(species, sites) for species in surroundings.species.values())
+    """The field of each species that lives or was caught here, corrected by whatever has been learnt of it."""
+    fields = (
+        suitability(species, sites)
+        for species in surroundings.species.values()
+        if species.name in surroundings.grounds or has_stock(species, sites.lattice)
+    )
     return tuple(
         with_grounds(field, grounds, sites.at.date(), sites.sst_c, sites.lattice.open)
         if (grounds := surroundings.grounds.get(field.species))

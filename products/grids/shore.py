@@ -1,12 +1,14 @@
 """The coast as a scene's land mask has it, and the waters that it encloses."""
 
+import functools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ...geo import land_mask
+from ...geo import KM_PER_DEGREE, land_mask
 from ..model.scene import Grid, Mask, Scene
 from .sampling import Indices, Points, Values, centres, in_space
 
@@ -16,6 +18,7 @@ _MOUTH_KM = 24.0
 _SMALLEST_SEA_KM2 = 5000.0  # of water that is over half a mouth from land
 _INLET_KM = 8.0  # how far the open sea reaches into a cove or a strait
 _MARGIN_KM = 120.0  # of coast beyond the grid, which may be what encloses its water
+_COARSE_DEG, _MOST_COARSE_CELLS = 0.2, 500  # of the coast beyond a scene, and across it
 _CELL_KM, _MOST_CELLS = 2.0, 700
 
 
@@ -31,8 +34,31 @@ def fringe(mask: Mask) -> Mask:
 
 def distance_to_land_km(scene: Scene, points: Points, limit_km: float) -> Values:
     """The distance from points at sea to the nearest land pixel. Infinite beyond the limit."""
-    shore = centres(scene.grid, *np.nonzero(fringe(~scene.land)))
-    return np.asarray(KDTree(in_space(shore)).query(in_space(points), distance_upper_bound=limit_km)[0])
+    return _distance_km([(scene.grid, scene.land)], points, limit_km)
+
+
+def distance_to_any_land_km(scene: Scene, points: Points, limit_km: float) -> Values:
+    """Like `distance_to_land_km`, but the land beyond the scene counts too, roughly."""
+    area, reach_deg = scene.grid.area, limit_km / KM_PER_DEGREE
+    step = max(_COARSE_DEG, (area.east - area.west) / _MOST_COARSE_CELLS)
+    wider = reach_deg / max(math.cos(math.radians(max(-area.south, area.north))), 0.3)
+    south, north = max(area.south - reach_deg, -90), min(area.north + reach_deg, 90)
+    around = Grid(
+        *(
+            step * np.arange(math.ceil(start / step), end / step)
+            for start, end in ((south, north), (area.west - wider, area.east + wider))
+        )
+    )
+    lands = (scene.grid, scene.land), (around, land_mask(around.latitude, around.longitude))
+    return _distance_km(lands, points, limit_km)
+
+
+def _distance_km(lands: Iterable[tuple[Grid, Mask]], points: Points, limit_km: float) -> Values:
+    shore = np.concatenate([centres(grid, *np.nonzero(fringe(~land))) for grid, land in lands])
+    tree = KDTree(
+        in_space(shore), compact_nodes=False, balanced_tree=False
+    )  # much the quicker for far points
+    return np.asarray(tree.query(in_space(points), distance_upper_bound=limit_km)[0])
 
 
 def sheltered_water(grid: Grid, land: Mask) -> Mask:
@@ -41,6 +67,13 @@ def sheltered_water(grid: Grid, land: Mask) -> Mask:
     The open sea is what a disc of that width can sweep (a morphological opening), starting from any
     large body of water. Barrier islands that the grid misses are taken from the 1 km coastline.
     """
+    return _sheltered(grid, np.packbits(land).tobytes()).copy()
+
+
+@functools.lru_cache(maxsize=1)  # fronts, upwelling and zones all ask, for today and each day ahead
+def _sheltered(grid: Grid, packed_land: bytes) -> Mask:
+    land = np.unpackbits(np.frombuffer(packed_land, np.uint8), count=math.prod(grid.shape))
+    land = land.reshape(grid.shape).view(bool)
     cell_km = max(_CELL_KM, grid.pixel_km * math.sqrt(land.size) / _MOST_CELLS)
     if cell_km > _MOUTH_KM / 2:
         return np.zeros(grid.shape, bool)

@@ -23,6 +23,7 @@ from .source import Source
 from .suitability import STEP, Suitability, cut_suitability
 
 _AGE_STEP_DAYS = 1 / 32
+_LEAST_CHANGE = 4 * STEP  # in a forecast suitability. Our choice: less is noise, and would double the member
 _MOST_PIXELS = 200_000_000  # in all the fields of one file, so that a small file cannot fill the memory
 
 _Count = Annotated[int, pydantic.Field(ge=2)]
@@ -99,11 +100,16 @@ def pack_suitability(today: Sequence[Suitability], ahead: Sequence[Sequence[Suit
             "name": field.species,
             "levels": levels(field.values),
             "reasons": {reason: _text(np.packbits(holds)) for reason, holds in field.reasons.items()},
-            "changes": [day and levels(day.values - field.values) for day in days],
+            "changes": [day and levels(_change(field.values, day.values)) for day in days],
         }
 
     species = list(map(member, today))
     return {**_axes(today[0].grid), "known": _text(np.packbits(known)), "step": STEP, "species": species}
+
+
+def _change(today: GridValues, ahead: GridValues) -> GridValues:
+    """The change from today, rounded towards none, but exact where a place is ruled out."""
+    return np.where(ahead == 0, -today, np.trunc((ahead - today) / _LEAST_CHANGE) * _LEAST_CHANGE)
 
 
 def _axes(grid: Grid) -> dict[str, list[float]]:

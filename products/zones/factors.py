@@ -21,6 +21,8 @@ class Factor(NamedTuple):
     """From 0 at its worst to 1 at its best. NaN where it is unknown, which counts as halfway."""
     weight: float = 1.0
     """The share of the suitability that a place loses at the worst. At 1, the factor can rule a place out."""
+    where: Mask | bool = True
+    """The places of which it speaks."""
 
 
 def combined(factors: Iterable[Factor]) -> tuple[Values, dict[ZoneReason, Mask]]:
@@ -30,8 +32,8 @@ def combined(factors: Iterable[Factor]) -> tuple[Values, dict[ZoneReason, Mask]]
     """
     product: Values = np.ones(())
     reasons: dict[ZoneReason, Mask] = {}
-    for reason, values, weight in sorted(factors, key=lambda factor: -factor.weight):
-        product = product * (1 - weight * (1 - np.where(np.isnan(values), 0.5, values)))
+    for reason, values, weight, where in sorted(factors, key=lambda factor: -factor.weight):
+        product = product * (1 - where * weight * (1 - np.where(np.isnan(values), 0.5, values)))
         if reason:
-            reasons[reason] = reasons.get(reason, False) | (values > _WORTH_SAYING)
+            reasons[reason] = reasons.get(reason, False) | (where & (values > _WORTH_SAYING))
     return product, {reason: holds & (product > 0) for reason, holds in reasons.items()}

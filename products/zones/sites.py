@@ -1,5 +1,6 @@
 """The points at which the sea is judged for each species, and what is known at each."""
 
+import functools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,61 +11,92 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...config.analysis import FrontSettings
+from ...config.stocks import Stock
 from ...geo import KM_PER_DEGREE, land_polygons
 from ..fronts.points import Marks
 from ..fronts.scales import FrontScales
+from ..grids.blurring import blurred
 from ..grids.sampling import Points, Values, centres, dot, in_space, km_per_degree, sample_layer
-from ..grids.shore import distance_to_land_km
+from ..grids.shore import distance_to_any_land_km, sheltered_water
 from ..model.features import Front, Upwelling
 from ..model.scene import Grid, Layer, Mask, Scene
 from ..model.surroundings import Surroundings
+from ..profiles import thermocline_depth
+from .ranges import presence
 
 # All are our choices.
 _MOST_CELLS, _FINEST_KM = 16_000, 4.0  # which keep the advisory file small
-_OFF_LAND_KM, _FAR_KM = 4.0, 120.0
+_OFF_LAND_KM, _FAR_KM = 4.0, 1500.0
+_CONTRAST_KM = 200.0
 
 
-@dataclass(frozen=True, eq=False)
 class Lattice:
-    """Every so many of a scene's pixels, and what does not change from day to day at those in open, seen water."""
+    """Every so many of a scene's pixels, and what does not change from day to day at those in open, seen water.
 
-    grid: Grid
-    pixels: tuple[slice, slice]
-    seen: Mask
-    open: Mask
-    """The cells in which a zone may lie. Each of the arrays below has a value for each."""
-    points: Points
-    offshore_km: Values
-    depth_m: Values
-    chlorophyll_mg_m3: Values
-    side_km: float
-    """How far a front reaches."""
+    A mask of cells has the grid's shape. Every other array has a value for each of the `points`, NaN if unknown.
+    """
 
-    @classmethod
-    def of(cls, scene: Scene, surroundings: Surroundings, settings: FrontSettings) -> "Lattice":
+    def __init__(self, scene: Scene, surroundings: Surroundings, settings: FrontSettings) -> None:
         stride = max(
             math.ceil(math.sqrt(scene.sst_c.size / _MOST_CELLS)), round(_FINEST_KM / scene.grid.pixel_km)
         )
-        rows, columns = (_every(stride, size) for size in scene.grid.shape)
-        grid = Grid(scene.grid.latitude[rows], scene.grid.longitude[columns])
-        seen = np.isfinite(scene.sst_c[rows, columns])
-        points = centres(grid, *np.nonzero(seen))
-        points[:, 0] = scene.grid.area.unwrap(points[:, 0])
-        offshore_km = distance_to_land_km(scene, points, _FAR_KM).clip(max=_FAR_KM)
-        usable = (offshore_km >= _OFF_LAND_KM) & ~_within(land_polygons(scene.grid.area), points)
-        is_open, points = seen.copy(), points[usable]
-        is_open[seen] = usable
-        return cls(
-            grid,
-            (rows, columns),
-            seen,
-            is_open,
-            points,
-            offshore_km[usable],
-            _layer_at(surroundings.depth, points),
-            _layer_at(surroundings.chlorophyll, points),
-            max(FrontScales.of(scene, settings).side_km, grid.pixel_km),
+        self.pixels = rows, columns = _every(stride, scene.grid.shape[0]), _every(stride, scene.grid.shape[1])
+        self.grid = Grid(scene.grid.latitude[rows], scene.grid.longitude[columns])
+        self.side_km = max(FrontScales.of(scene, settings).side_km, self.grid.pixel_km)
+        """How far a front reaches."""
+        self.has_seasons = scene.source.kind != "simulated"
+        """A simulated sea is the same summer on any date."""
+        self._surroundings, self._at = surroundings, scene.observed_at
+
+        sea = ~scene.land[self.pixels]
+        self._sea_points = centres(self.grid, *np.nonzero(sea))
+        self._sea_points[:, 0] = scene.grid.area.unwrap(self._sea_points[:, 0])
+        off_land_km = distance_to_any_land_km(scene, self._sea_points, _FAR_KM).clip(max=_FAR_KM)
+        self.seen = np.isfinite(scene.sst_c[self.pixels])
+        self._usable = self.seen[sea] & (off_land_km >= _OFF_LAND_KM)
+        self._usable &= ~_within(land_polygons(scene.grid.area), self._sea_points)
+        self.open = np.zeros_like(sea)
+        """The cells in which a zone may lie."""
+        self.open[sea] = self._usable
+
+        self.points = self._sea_points[self._usable]
+        self.off_land_km = off_land_km[self._usable]
+        self.sheltered = sheltered_water(scene.grid, scene.land)[self.pixels][self.open]
+        self.depth_m = self._sampled(surroundings.depth)
+        self.chlorophyll_mg_m3 = self._sampled(surroundings.chlorophyll)
+        self._ranges: dict[Stock, Values] = {}
+
+    def holds(self, stock: Stock) -> bool:
+        """Whether a stock lives anywhere in the region, seen or not."""
+        return bool(self._range(stock).any())
+
+    def presence(self, stock: Stock) -> Values:
+        return self._range(stock)[self._usable]
+
+    @functools.cached_property
+    def sea_level_anomaly_m(self) -> Values:
+        """The producer's own, or else the sea level less the region's usual one."""
+        anomaly = self._surroundings.scalar("sea_level_anomaly")
+        series = anomaly or self._surroundings.scalar("sea_level")
+        level_m = self._sampled(series and series.layer(self._at))
+        return level_m if anomaly or np.isnan(level_m).all() else level_m - np.nanmedian(level_m)
+
+    @functools.cached_property
+    def thermocline_m(self) -> Values:
+        model = self._surroundings.scalar("temperature")
+        if model is None or model.depths_m is None:
+            return self._sampled(None)
+        return self._sampled(
+            Layer(model.grid, thermocline_depth(model.values[model.nearest(self._at)], model.depths_m))
         )
+
+    def _range(self, stock: Stock) -> Values:
+        if stock not in self._ranges:
+            self._ranges[stock] = presence(stock, self._sea_points)
+        return self._ranges[stock]
+
+    def _sampled(self, layer: Layer | None) -> Values:
+        return np.full(len(self.points), np.nan) if layer is None else sample_layer(layer, self.points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +127,18 @@ class Sites:
             _sides(lattice.points, fronts, lattice.side_km, settings),
             _within((patch.polygon for patch in upwellings if patch.upwelled), lattice.points),
         )
+
+    @functools.cached_property
+    def contrast_c(self) -> Values:
+        """The standard deviation of the temperature around each point, weighted by a Gaussian of 200 km."""
+        lattice = self.lattice
+        departure = np.zeros(lattice.grid.shape, np.float32)
+        departure[lattice.open] = self.sst_c - self.sst_c[:1]
+        weight, mean, square = (
+            blurred(lattice.open * departure**power, lattice.grid, _CONTRAST_KM)[lattice.open]
+            for power in range(3)
+        )
+        return np.sqrt(np.maximum(square / weight - (mean / weight) ** 2, 0), dtype=np.float64)
 
 
 def _every(stride: int, size: int) -> slice:
@@ -131,7 +175,3 @@ def _within(polygons: Iterable[shapely.Polygon], points: Points) -> Mask:
         near = order[np.searchsorted(longitudes, west) : np.searchsorted(longitudes, east, "right")]
         inside[near] |= shapely.intersects_xy(polygon, points[near])
     return inside
-
-
-def _layer_at(layer: Layer | None, points: Points) -> Values:
-    return np.full(len(points), np.nan) if layer is None else sample_layer(layer, points)
