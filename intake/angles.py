@@ -8,7 +8,6 @@ from ..templates import any_of
 from .columns import Column, Kind, Qualifiers, is_no_value, not_understood, plain, qualifier_words
 from .spelling import folded, meanings
 
-_BARE = re.compile(r"[-+−]?\d+(?:[.,]\d+)?")
 _EXPONENT = re.compile(r"[-+]?\d(?:[.,]\d+)?[eE][-+]?\d\d?")
 _TWO_NUMBERS = re.compile(
     r"([-+]?\d+(?:\.\d+)?)[,;/ ] *([-+]?\d+(?:\.\d+)?)|([-+]?\d+,\d+)[;/ ] *([-+]?\d+,\d+)"
@@ -49,9 +48,15 @@ class Angle(Kind):
         other_axis = {"NS": {"E", "W", "longitude"}, "EW": {"N", "S", "latitude"}}.get(self.sides, set())
         return not unknown and other_axis.isdisjoint(said)
 
-    def role_shown(self, cells: list[str]) -> str | None:
-        found = [set(_sides(cell)) & set(self.sides) for cell in set(cells) if cell]
-        return "hemisphere" if found and all(found) else None
+    def has_sides(self, column: Column) -> bool:
+        """Whether any cell of a column names a hemisphere of this angle."""
+        return any(set(_sides(cell)) & set(self.sides) for cell in set(column.cells))
+
+    def role_shown(self, column: Column) -> str | None:
+        """Under a longer header, S and N may as well be yes and no."""
+        unnamed = re.fullmatch(r".{0,4}|(unnamed|col|dir|orient).*", folded(column.header))
+        lettered = all(_sides(cell) or is_no_value(cell) for cell in set(column.cells))
+        return "hemisphere" if unnamed and lettered and self.has_sides(column) else None
 
     def spelt_out(self, column: Column) -> list[str]:
         usual = self._stated(column, self.sides)
@@ -111,7 +116,11 @@ class WholePosition(Angle):
 
     roles = ("hemisphere",)
 
-    def role_shown(self, cells: list[str]) -> str | None:
+    def holds(self, column: Column) -> bool:
+        """Not a column of words alone, which names the grounds."""
+        return all(map(is_no_value, column.cells)) or any(re.search(r"\d", cell) for cell in column.cells)
+
+    def role_shown(self, column: Column) -> str | None:
         return None
 
     def spelt_out(self, column: Column) -> list[str]:
@@ -127,15 +136,16 @@ class WholePosition(Angle):
                 if numbers is None:
                     raise not_understood(column, _ADVICE)
                 north, east = [each for each in numbers.groups() if each][:: -1 if swapped else 1]
-                north = _with_side(north, LATITUDE._side(beside), south or "N")
-                east = _with_side(east, LONGITUDE._side(beside), west or "E")
-                cell = f"{_lettered(north, 'S')}; {_lettered(east, 'W')}"
+                north = _with_side(north, LATITUDE._side(beside), south)
+                east = _with_side(east, LONGITUDE._side(beside), west)
+                cell = f"{_lettered(north, 'NS')}; {_lettered(east, 'EW')}"
             spelt.append(cell)
         return spelt
 
 
-def _lettered(angle: str, negative: str) -> str:
-    return f"{angle} {negative}" if _BARE.fullmatch(angle) and angle.startswith("-") else angle
+def _lettered(angle: str, sides: str) -> str:
+    """An angle that ends in its letter, as each half of a position must if the other does."""
+    return f"{angle} {sides[angle.startswith('-')]}" if angle[-1].isdigit() else angle
 
 
 LATITUDE, LONGITUDE = Angle("NS"), Angle("EW")

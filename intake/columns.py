@@ -54,7 +54,7 @@ class Kind:
         """Of two columns with one meaning, the higher is read."""
         return 0
 
-    def role_shown(self, cells: list[str]) -> str | None:
+    def role_shown(self, column: Column) -> str | None:
         """The role that the next column plays, where its cells show it whatever its header."""
         return None
 

@@ -93,12 +93,13 @@ def choose(layout: Layout, columns: Sequence[Column]) -> dict[str, Column]:
     claims: dict[str, list[tuple[tuple[float, ...], Column, Match]]] = {}
     for column in columns:
         if (match := layout.match(column.header)) and (kind := layout.kind(match.name)).holds(column):
-            rank = (
+            rank: tuple[float, ...] = (
                 kind in (TEXT, NAME) or kind.understands(match.qualifier),
                 not _role(match.qualifier, kind.roles),
-                not all(map(is_no_value, column.cells)),
-                not match.vague,
                 kind.preference(column.header, match.qualifier),
+                kind in (TEXT, NAME) or not all(map(is_no_value, column.cells)),
+                not match.vague,
+                bool(mentions(column.header, "adjusted")),  # as Argo calls its corrected values
                 folded(column.header) == folded(match.name),
                 match.leading,
             )
@@ -110,10 +111,9 @@ def choose(layout: Layout, columns: Sequence[Column]) -> dict[str, Column]:
             if match.vague and layout.kind(name) in (TEXT, NAME) and name not in layout.required:
                 continue  # neither is read, and the table is whole without them
             raise InputError(
-                "the headers '%(one)s' and '%(other)s' both mean '%(name)s'. Rename or remove one.",
+                "the headers '%(one)s' and '%(other)s' both mean the same. Rename or remove one.",
                 one=column.header,
                 other=others[0][1].header,
-                name=name,
             )
         column.qualifier, column.vague = match.qualifier, match.vague
         chosen[name] = column
@@ -197,7 +197,7 @@ def _owners(
                 unplaced.append((name, role))
     if unplaced:
         return _placed(layout, column, chosen, unplaced)
-    shown = layout.kind(left).role_shown(column.cells) if left and adjacent else None
+    shown = layout.kind(left).role_shown(column) if left and adjacent else None
     return [(left, shown)] if left and shown and shown not in chosen[left].beside else []
 
 
@@ -207,11 +207,14 @@ def _placed(
     """The owners of a column whose header names its role alone, such as "Unit" or "N/S"."""
     role = candidates[0][1]
     if role == "hemisphere":
-        angles = [(name, role) for name, _ in candidates if isinstance(layout.kind(name), Angle)]
-        shown = [(name, role) for name, _ in angles if layout.kind(name).role_shown(column.cells)]
-        letters = set(plain(column.header).upper().replace("O", "W").replace(" ", ""))
-        headed = [each for each in angles if letters == set(getattr(layout.kind(each[0]), "sides", ""))]
-        return headed or shown or angles
+        angles = {name: kind for name, _ in candidates if isinstance(kind := layout.kind(name), Angle)}
+        letters = set(folded(column.header).upper().replace("O", "W"))
+        headed = [name for name, kind in angles.items() if letters == set(kind.sides)]
+        shown = [name for name, kind in angles.items() if kind.has_sides(column)]
+        coded = (
+            angles if all(len(cell) <= 2 for cell in column.cells) else ()
+        )  # else they name squares of a chart
+        return [(name, role) for name in headed or shown or coded]
     if role != "unit":
         return candidates[:1]
     fitting = [

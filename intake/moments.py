@@ -71,9 +71,8 @@ def _zone(text: str) -> str:
 def _refuse_local(column: Column, cells: list[str], zones: list[str]) -> None:
     """Refuse hours that the header, or the table's title, puts in a zone that their cells do not have."""
     local = mentions(column.header, qualifier_words("local"))
-    titled = _zone(column.title)
-    elsewhere = mentions(column.title, qualifier_words("local-time")) or (
-        re.match(r"(?i)(UTC|GMT) ?[-+−]|[CE]ES?T$", titled)
+    elsewhere = mentions(column.title, qualifier_words("local-time")) or re.search(
+        r"\b(?:(?:UTC|GMT) ?[-+−] ?0?[1-9]|[CE]ES?T\b|(?:Europe|America|Atlantic|Africa)/)", column.title
     )
     if not (local or (elsewhere and not _zone(column.header))):
         return
@@ -189,8 +188,8 @@ def _from_figures(cell: str) -> str:
         )
     if re.fullmatch(r"1[0-8]\d{8}(?:\.\d+)?", cell):
         return _counted(cell, _UNIX_DAY_0, timedelta(seconds=1)) + "Z"
-    hour = re.fullmatch(r"(\d+[-/.]\d+[-/.]\d+)[T ](\d\d?)(?:[hH.]?(\d\d)|[hH])( ?[A-Z].*)?", cell)
-    return f"{hour[1]} {hour[2]}:{hour[3] or '00'}{hour[4] or ''}" if hour else cell
+    clock = re.fullmatch(r"(\d+[-/.]\d+[-/.]\d+)[T ](\d\d?)(?:[hH.]?(\d\d)|[hH])( ?[A-Z].*)?", cell)
+    return f"{clock[1]} {clock[2]}:{clock[3] or '00'}{clock[4] or ''}" if clock else cell
 
 
 def _counted(cell: str, start: datetime, step: timedelta) -> str:

@@ -78,9 +78,9 @@ class Quantity(Kind):
     def understands(self, qualifier: str) -> bool:
         return self._unit(qualifier.rstrip("*? ")) is not None
 
-    def role_shown(self, cells: list[str]) -> str | None:
+    def role_shown(self, column: Column) -> str | None:
         """A lone G or M may be a grade of size, so it shows nothing."""
-        filled = [cell for cell in cells if cell]
+        filled = [cell for cell in column.cells if cell]
         words = {cell for cell in set(filled) if cell.lower() not in ("g", "m") and self.is_unit(cell)}
         return "unit" if 2 * sum(cell in words for cell in filled) > len(filled) else None
 
@@ -126,7 +126,7 @@ class Quantity(Kind):
             self, tuple(dict.fromkeys(column.beside["unit"].cells))
         )
         if self._sizes and (
-            (column.vague and not self._small) or mixed or _other_units(self, _long_words(column.title))
+            (column.vague and not self._small) or mixed or _other_units(self, _stated_words(column.title))
         ):
             raise InputError(
                 "the unit of '%(header)s' is in doubt. State it in the header, as '%(header)s (%(unit)s)', or in "
@@ -145,10 +145,13 @@ def _other_units(quantity: Quantity, words: tuple[str, ...]) -> bool:
 
 
 @functools.lru_cache(maxsize=2)
-def _long_words(title: str) -> tuple[str, ...]:
-    """The words of a title that may be units. A short one must be in brackets or follow "in"."""
-    short = re.findall(r"(?i)(?:[(\[°º]|\b[ie][nm] ) ?([a-z]{1,3})\b", title)
-    return (*short, *(word for word in plain(title).split() if len(word) > 4))
+def _stated_words(title: str) -> tuple[str, ...]:
+    """The words of a title that stand where a unit would: "in tonnes", "(lb)", "Weights: t", "°F"."""
+    return tuple(
+        re.findall(
+            r"(?i)(?:[(\[°º:=]|\b[ie][nm] ) ?(?:metric |deg(?:rees)? )?([^\W\d]+)(?![\w/-]|\.\S)", title
+        )
+    )
 
 
 def _unit_pattern(unit: str) -> str:

@@ -12,10 +12,11 @@ from .files import decode_text
 from .workbooks import is_workbook, workbook_sheets
 
 SEPARATORS = ",;\t|"
-UNSPLIT = ["\0"]
+UNSPLIT = ["\1"]
 """Stands for a record whose quotes do not pair up."""
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_PLAIN_FORMS = str.maketrans("\xa0０１２３４５６７８９．－", " 0123456789.-")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 # What a spreadsheet would run as a formula, round (an IMEI) or strip of its leading zero (a PIN).
 _FRAGILE = re.compile(r"\s*[-=+@]|[\t\r]|\d{12,}$|0\d+$")
@@ -76,8 +77,8 @@ def _filled(lines: Iterable[Line]) -> Iterator[Line]:
 
 def _cleaned(cell: str) -> str:
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\xa0", " ")
-    cell = cell.replace("\x1a", "").strip()  # DOS programs end a file with that character
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).translate(_PLAIN_FORMS)
+    cell = cell.strip("\0\x1a").strip()  # some programs pad a cell, or end a file, with those
     if not cell.startswith(("=", "'")):
         return cell
     if quoted := re.fullmatch(r'="(\d+)"', cell):  # how some programs keep digits as text

@@ -5,8 +5,10 @@ columns. The reader finds them, and hands on cells that each say all that they m
 becomes "2.5 t".
 """
 
+import contextlib
 import itertools
 import logging
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -168,7 +170,7 @@ def _table(
     rows = [
         Row(line, dict(zip(values, each, strict=True)))
         for index, ((line, _), *each) in enumerate(zip(body, *values.values(), strict=True))
-        if any(each) and index not in rejected
+        if not all(map(is_nothing, each)) and index not in rejected
     ]
     read = {each for column in (*chosen.values(), *flag_columns) for each in _with_its_own(column)}
     unread = [
@@ -207,7 +209,7 @@ def _body(
             faults.append((line, Phrase('a quotation mark is out of place. Close it, or double it as "".')))
         elif len(cells) == width:
             body.append((line, cells))
-        elif re.match(r"#\D|\*END_DATA\*|[-=_ ]{3,}$", cells[0]) and not any(cells[1:]):
+        elif re.match(r"#\D|\*END_DATA\*|[-=_` ]{3,}$", cells[0]) and not any(cells[1:]):
             continue
         elif spaced:
             values = counted("%(n)s value", "%(n)s values", n=len(cells))
@@ -237,7 +239,7 @@ def _is_units_row(layout: Layout, header: list[str], cells: list[str]) -> bool:
             continue
         kind = layout.kind(match.name)
         if kind in (TEXT, NAME):
-            if match.name in layout.required:
+            if match.name in layout.required and not cell.startswith(("(", "[")):
                 return False
         elif re.match(r"[-+]?[\d.,]", cell):
             return False
@@ -251,19 +253,29 @@ def _totals(layout: Layout, header: list[str], body: list[Line]) -> set[int]:
     word = any_of("small-words", "total")
     hint, total = re.compile(f"(?i){word}"), re.compile(rf"{word}(?!\S)")
     names = [match.name if match else "" for match in map(layout.match, header)]
+    needed = [bool(name) and layout.lacking([name]) != layout.lacking([]) for name in names]
     found = set()
     for line, cells in body:
         if not hint.search(" ".join(cells)):
             continue
-        whole = not layout.lacking(name for name, cell in zip(names, cells, strict=True) if cell)
-        first = next(place for place, cell in enumerate(cells) if cell)
-        for place, (name, cell) in enumerate(zip(names, cells, strict=True)):
-            needed = name and layout.lacking([name]) != layout.lacking([])
-            if total.match(plain(cell)) and (
-                (needed and layout.kind(name) is not NAME) if whole else needed or place == first
-            ):
-                found.add(line)
+        labelled = [place for place, cell in enumerate(cells) if total.match(plain(cell))]
+        if layout.lacking(name for name, cell in zip(names, cells, strict=True) if cell):
+            is_total = any(needed[place] or not any(cells[:place]) for place in labelled)
+        else:
+            is_total = any(needed[place] and layout.kind(names[place]) is not NAME for place in labelled)
+        if is_total or (labelled and line == body[-1][0] and _sums_up(body)):
+            found.add(line)
     return found
+
+
+def _sums_up(body: list[Line]) -> bool:
+    """Whether the last row holds the sum of several numbers above it."""
+    for *above, last in zip(*(cells for _, cells in body), strict=True):
+        with contextlib.suppress(ValueError):
+            numbers = [float(cell.replace(",", ".")) for cell in above if cell]
+            if sum(map(bool, numbers)) > 1 and math.isclose(sum(numbers), float(last.replace(",", "."))):
+                return True
+    return False
 
 
 def _quoted(texts: Sequence[str]) -> str:

@@ -49,9 +49,11 @@ def read_observations(path: Path, position: Position | None = None) -> list[Obse
         )
     if placed and position is not None:
         raise InputError("%(path)s has positions of its own. Leave out --position.", path=path)
-    readings = [
-        each for each in _of_temperature(table).records(lambda cells: _reading(cells, position)) if each
-    ]
+    rows = _of_temperature(table).records(lambda cells: _reading(cells, position))
+    readings = [each for each in rows if each]
+    if len(readings) < len(rows):
+        note = Phrase("Rows with no temperature or no position: %(count)s.", count=len(rows) - len(readings))
+        log.warning("%s: %s", path, note)
     if "depth" not in table.headers:
         _refuse_hidden_depths(table, [each for each, _ in readings])
     found = _at_surface(readings)

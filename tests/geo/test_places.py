@@ -51,3 +51,11 @@ def test_one_column_may_hold_the_whole_position(tmp_path):
 def test_a_bad_row_is_refused_with_its_number(tmp_path, row, fault):
     with pytest.raises(InputError, match=f"places.csv, row 3: .*{fault}"):
         places(tmp_path, f"name,lat,lon,kind\nMarín,42.4,-8.7,\n{row}\n")
+
+
+def test_hemispheres_in_columns_and_a_row_that_only_sums_up(tmp_path):
+    text = "Lugar;Lat;N/S;Lon;E/O\nCallao;12,05;S;77,15;O\nTotal;5,1;S;81,1;O\nTotal;17,15;;158,25;\n"
+    assert [place.position for place in places(tmp_path, text)] == [
+        Position(-12.05, -77.15),
+        Position(-5.1, -81.1),
+    ]

@@ -138,7 +138,7 @@ def test_positions(columns):
     [
         "Lat;Lon;E/W // 42.5;-10.25;E", "Lat;Lon;E/W // 42.5;10.25;X", "Lat;Lon;Quadrant // 42.5;10.25;4",
         "Lat (dd.mm);Lon (dd.mm) // 42.30;-10.15", "Lat (ED50);Lon (ED50) // 42.5;-10.25", "Lat // 42.5",
-        "Lat (rad);Lon (rad) // 0.74;-0.18", "lat;lon (degrees_west) // 42.5;-10.25", "position // the bank",
+        "Lat (rad);Lon (rad) // 0.74;-0.18", "lat;lon (degrees_west) // 42.5;-10.25", "position // the bank // 42N 10W",
     ],
 )  # fmt: skip
 def test_a_position_that_could_be_another_is_refused(columns):
@@ -163,6 +163,14 @@ def test_a_title_that_changes_the_values_is_not_passed_over(title):
     with pytest.raises(InputError, match=r"in doubt|local time"):
         table(f"{title} // date,time,species,weight // 2026-05-15,06:30,hake,2")
     assert table(f"{title} // date,time (UTC),species,weight (kg) // 2026-05-15,06:30,hake,2").rows
+
+
+def test_what_only_looks_like_a_qualifier_changes_nothing():
+    (found,) = table(
+        "Livre de bord. Nombre: Ana // date;species;weight;lon;lat;Vendido;Cuadrante;Situación // "
+        "2026-05-15;hake;２;-10;42;S;13E0;Gran Sol"
+    ).records(haul)
+    assert (found.kg, found.position) == (2, Position(42, -10))
 
 
 def test_totals_and_other_columns_are_left_out_and_named():
