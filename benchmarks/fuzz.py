@@ -27,7 +27,10 @@ from frontcast.config.links import load_links
 from frontcast.config.satellites import find_satellite
 from frontcast.config.station import StationSettings
 from frontcast.dispatch.incoming.reply_commands import parse_reply
+from frontcast.dispatch.transports.directip import gateway
+from frontcast.dispatch.transports.directip.frames import read_terminated
 from frontcast.dispatch.transports.mail.receipts import read_mail
+from frontcast.dispatch.transports.protocol import transport
 from frontcast.encoder import formats
 from frontcast.encoder.armour import armour
 from frontcast.encoder.binary import decode_binary
@@ -58,6 +61,18 @@ MAILS = [
     "Time of Session (UTC): Tue Nov  4 01:02:56 2025\nLat = 42.5 Long = -10.2\nCEPradius = 3\n--b\n"
     "Content-Disposition: attachment; filename*=utf-8''a.sbd\nContent-Transfer-Encoding: base64\n\nQUNL\n",
     "From: les@example.org\nSubject: Non-delivery notification\n\nMobile 422412345\nReason code: ABS\n",
+]
+IMEI = b"300234010753370".hex()
+DIRECTIP = [
+    f"010033 01001c 00000001 {IMEI} 00 0001 0007 6a1d2df0 03000b 012a75300a3a9800000004 020003 41434b",
+    f"01001c 440019 00000001 {IMEI} 00000009 0001",
+    f"01001e 410015 00000001 {IMEI} 0020 420003 00ff0a",
+]
+WEBHOOKS = [
+    "imei=300234010753370&momsn=1&transmit_time=26-06-01+07%3A00%3A00&iridium_latitude=42.75"
+    "&iridium_longitude=-10.5&iridium_cep=4&data=41434b",
+    '{"imei": "300234010753370", "momsn": 1, "transmit_time": "26-06-01 07:00:00", "iridium_latitude": 42.75,'
+    ' "iridium_longitude": -10.5, "iridium_cep": 4.0, "iridium_session_status": 0, "data": "41434b"}',
 ]
 FRAMES = 14
 EXTREMES = ["0", "-1", "60", "90", "180", "0001", "9999", "1e300", "NaN", "9" * 400, "9" * 5000, "²", "٣"]
@@ -133,6 +148,20 @@ def position(data):
             parse(decode_text(data))
 
 
+def directip(data):
+    """As it is, and with a right length, so that mutations reach the elements."""
+    for frame in (data, b"\x01" + (len(data[3:]) % 2**16).to_bytes(2) + data[3:]):
+        transport("directip").show(frame).encode()
+        for parse in (transport("directip").read, read_terminated, lambda raw: gateway.judged(raw, 1)):
+            with contextlib.suppress(FrontcastError):
+                parse(frame)
+
+
+def rockblock(data):
+    transport("rockblock").show(data).encode()
+    transport("rockblock").read(data)
+
+
 # Each parser, and what makes its seeds. An advisory that is read must also be fit to write.
 TARGETS = {
     "bulletin": (lambda data: to_bytes(decode_bulletin(decode_text(data))), lambda: messages("text")),
@@ -140,6 +169,8 @@ TARGETS = {
     "positions": (position, lambda: map(str.encode, POSITIONS)),
     "hrpt": (hrpt, lambda: [bytes(12), b"\4\1\x09\0\xff\0"]),
     "mail": (read_mail, lambda: map(str.encode, MAILS)),
+    "directip": (directip, lambda: map(bytes.fromhex, DIRECTIP)),
+    "rockblock": (rockblock, lambda: map(str.encode, WEBHOOKS)),
     "advisory": (
         lambda data: to_bytes(read_advisory(saved(data))),
         lambda: [to_bytes(advisory) for advisory, _ in sample_orders()],

@@ -1,8 +1,32 @@
 """What the settings of every transport have in common."""
 
+import ipaddress
+from typing import Annotated
+from urllib.parse import urlsplit
+
 import pydantic
 
+from .phrases import Phrase
 from .toml_tables import Table
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _encrypted(url: str) -> str:
+    parts = urlsplit(url)
+    is_safe = parts.scheme == "https" or (parts.scheme == "http" and is_loopback(parts.hostname or ""))
+    if not (is_safe and parts.hostname and parts.port != 0 and url.isprintable()):
+        raise ValueError(Phrase("it must start with https://"))
+    return url
+
+
+EncryptedUrl = Annotated[str, pydantic.AfterValidator(_encrypted)]
+"""Where a secret may be sent: by HTTPS, or to this machine."""
 
 
 class Account(Table):

@@ -187,7 +187,7 @@ def load_links(own_file: Path | None = None) -> Links:
                 name=name,
                 hint=suggest(name, tables),
             )
-        tables[name] = tables.get(name, {}) | table
+        tables[name] = ({} if _is_a_mail_link(table, tables.get(name, {})) else tables.get(name, {})) | table
     links = {}
     for name in tables:
         profile = _profile(tables, name, ())
@@ -196,6 +196,14 @@ def load_links(own_file: Path | None = None) -> Links:
             profile["size"] = min(size, limit)  # a lower limit takes the usual size down with it
         links[name] = Link.checked(profile, f"links.toml [{name}]")
     return links
+
+
+def _is_a_mail_link(own: dict[str, Any], shipped: dict[str, Any]) -> bool:
+    """Whether a user's table is a mail link of their own, whose name we have since given to another transport's."""
+    is_whole = "like" in own or (
+        "formats" in own and bool({"to", "subject", "alphabet", "counts"} & own.keys())
+    )
+    return is_whole and "transport" in shipped and "transport" not in own
 
 
 def _profile(tables: dict[str, dict[str, Any]], name: str, heirs: tuple[str, ...]) -> dict[str, Any]:

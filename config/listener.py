@@ -25,7 +25,7 @@ class ListenerSettings(Table):
     @classmethod
     def _host_and_port(cls, address: str | None) -> str | None:
         if address:
-            _split(address)
+            split_address(address)
         return address.strip() if address else None
 
     @pydantic.field_validator("proxy")
@@ -38,7 +38,7 @@ class ListenerSettings(Table):
 
     @property
     def host_and_port(self) -> tuple[str, int] | None:
-        return _split(self.address) if self.address else None
+        return split_address(self.address) if self.address else None
 
     @property
     def trusted_proxy(self) -> str | None:
@@ -46,7 +46,8 @@ class ListenerSettings(Table):
         return self.proxy or (("::1" if ":" in host else "127.0.0.1") if is_loopback(host) else None)
 
 
-def _split(address: str) -> tuple[str, int]:
+def split_address(address: str) -> tuple[str, int]:
+    """The host and port in `host:port`, or a ValueError for a settings table to report."""
     try:
         parts = urlsplit(f"//{address.strip()}")
         if parts.hostname and parts.port is not None and not (parts.path or parts.username):

@@ -1,6 +1,5 @@
 """How a home reaches its mail servers. Secrets are never settings: they come from the environment or a file."""
 
-import ipaddress
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +8,8 @@ from urllib.parse import unquote, urlsplit
 
 import pydantic
 
-from .accounts import Account
+from .accounts import Account, EncryptedUrl
+from .accounts import is_loopback as is_loopback
 from .phrases import Phrase
 from .toml_tables import Table
 
@@ -25,13 +25,6 @@ def _mail_address(text: str) -> str:
 
 
 MailAddress = Annotated[str, pydantic.AfterValidator(_mail_address)]
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +70,7 @@ class Server:
 class OAuthSettings(Table):
     """An OAuth2 login. With a refresh token it acts as a user, and without one as the application."""
 
-    token_url: str
+    token_url: EncryptedUrl
     """The provider's token endpoint."""
     client_id: str
     """The application's id, as registered with the provider."""
@@ -87,14 +80,6 @@ class OAuthSettings(Table):
     """Or set FRONTCAST_OAUTH_CLIENT_SECRET."""
     refresh_token_file: Path | None = None
     """Rewritten when the provider issues a new token. Or set FRONTCAST_OAUTH_REFRESH_TOKEN: the newer is used."""
-
-    @pydantic.field_validator("token_url")
-    @classmethod
-    def _encrypted(cls, url: str) -> str:
-        parts = urlsplit(url)
-        if parts.scheme != "https" and not (parts.scheme == "http" and is_loopback(parts.hostname or "")):
-            raise ValueError("it must start with https://")
-        return url
 
 
 class MailSettings(Account):

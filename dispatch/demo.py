@@ -11,6 +11,7 @@ import numpy as np
 
 from ..config.home_folder import SETTINGS_FILE
 from ..config.layers import LAYERS
+from ..config.transports import TRANSPORTS
 from ..encoder.formats import encode
 from ..encoder.onboard.viewer import viewer_html
 from ..encoder.order import Order
@@ -48,6 +49,10 @@ _FLEET = (
     ),
     Vessel("Boa Viagem", (Contact("email", "ponte@boaviagem.example"),), language="pt"),
     Vessel("Little Tern", (Contact("messenger", "tern@messenger.example"),), layers=()),
+    Vessel("Illa de Ons", (Contact("iridium-directip", "300000000000020"),), language="gl"),
+    Vessel("Kittiwake", (Contact("iridium-rockblock", "300000000000030"),)),
+    Vessel("Belle Marée", (Contact("telegram", ""),), language="fr"),
+    Vessel("Senhora da Guia", (Contact("page", ""),), language="pt"),
     Vessel("Gone Fishing", (Contact("email", "skipper@gone.invalid"),)),
 )
 
@@ -68,7 +73,7 @@ def run_demo(
     live: bool = False,
     series: Mapping[str, Series] | None = None,
 ) -> Demo:
-    """Make a demo home and rehearse the last scene in it. No mail server is used, whatever is configured.
+    """Make a demo home and rehearse the last scene in it. No account is used, whatever is configured.
 
     With `live`, the other fields are fetched for it. A simulated sea brings its own `series`.
     """
@@ -111,7 +116,7 @@ def _holds_only_a_demo(folder: Path) -> bool:
     with Home.open(folder, rehearse=True) as home:
         return (
             read_mark(home.db, "demo") is not None
-            and home.settings.mail.smtp is None
+            and all(getattr(home.settings, name) == each.account() for name, each in TRANSPORTS.items())
             and not home.db.execute("SELECT 1 FROM deliveries WHERE NOT rehearsal").fetchone()
             and {v.name for v in home.registry.vessels(retired=True)} <= {v.name for v in _FLEET}
         )

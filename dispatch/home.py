@@ -25,7 +25,7 @@ from ..config.settings import Settings
 from ..config.species import Species, find_species, load_species
 from ..config.station import StationSettings
 from ..config.toml_tables import read_toml
-from ..config.transports import MAIL, TRANSPORTS, FormField
+from ..config.transports import MAIL, TRANSPORTS
 from ..fleet.database import transaction
 from ..fleet.registry import Registry
 from ..geo import Area
@@ -80,7 +80,7 @@ class Home:
         self._set_up = {
             name
             for name, field in needed.items()
-            if _from_environment(field) or getattr(getattr(self.settings, name), field.setting)
+            if field.from_environment() or getattr(getattr(self.settings, name), field.setting)
         }
 
     @classmethod
@@ -169,7 +169,7 @@ class Home:
         """A transport's settings, with whatever the environment puts in their place."""
         account: Account = getattr(self.settings, transport)
         for field in TRANSPORTS[transport].fields if transport != MAIL else ():  # its URL may hold a password
-            if not field.secret and (value := _from_environment(field)):
+            if not field.secret and (value := field.from_environment()):
                 account = account.checked(account.model_dump() | {field.key: value}, field.variable)
         return account
 
@@ -179,7 +179,7 @@ class Home:
         file = self.path(getattr(self.account(transport), field.setting))
         try:
             return (
-                _from_environment(field)
+                field.from_environment()
                 or (file and read_text(file, limit_bytes=100_000).strip("\n"))
                 or None
             )
@@ -306,10 +306,6 @@ def _database(folder: Path, *, create: bool = False) -> Iterator[Database]:
             yield db
     except sqlite3.Error as error:
         raise explain(error, folder / DATABASE_FILE) or error from None
-
-
-def _from_environment(field: FormField) -> str | None:
-    return os.environ.get(field.variable) if field.variable else None
 
 
 def _server(protocol: Literal["smtp", "imap"], setting: str | None) -> Server | None:

@@ -14,7 +14,7 @@ def transaction(db: Database) -> Iterator[None]:
     another process has written in between.
     """
     if db.conn.in_transaction:
-        with db.atomic():
+        with _savepoint(db):
             yield
         return
     db.conn.execute("BEGIN IMMEDIATE")
@@ -25,3 +25,18 @@ def transaction(db: Database) -> Iterator[None]:
         # After a full disk SQLite has rolled back by itself, and a second rollback would hide the cause.
         if db.conn.in_transaction:
             db.conn.execute("ROLLBACK")
+
+
+@contextmanager
+def _savepoint(db: Database) -> Iterator[None]:
+    """As `Database.atomic`, but under one name: its random ones push every other statement out of SQLite's cache."""
+    db.conn.execute("SAVEPOINT nested")
+    try:
+        yield
+    except BaseException:
+        if db.conn.in_transaction:
+            db.conn.execute("ROLLBACK TO nested")
+        raise
+    finally:
+        if db.conn.in_transaction:
+            db.conn.execute("RELEASE nested")

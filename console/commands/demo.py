@@ -72,7 +72,7 @@ def demo(
     print(summarise(advisory), end="\n\n")
     with Home.open(shown.folder, rehearse=True) as opened:
         print(tally(deliveries.select(opened), opened.settings.currency))
-        print("This was a rehearsal: no mail left this machine.\n")
+        print("This was a rehearsal: nothing left this machine.\n")
         places = {
             **shown.files,
             "Messages": rehearsal.vessels_folder(opened),

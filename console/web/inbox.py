@@ -1,10 +1,12 @@
-"""The mail that came back and needs a person: unmatched receipts, and words from sea."""
+"""What came back and needs a person: unmatched receipts, and words from sea."""
 
 from flask import Blueprint, render_template, request
 from werkzeug.wrappers import Response
 
+from ...config import InputError
+from ...config.transports import TRANSPORTS
 from ...dispatch.coordinator import timelines
-from ...dispatch.transports.mail.receipts import read_mail
+from ...dispatch.transports.protocol import transport
 from .context import PAGE_ROWS, Page, Reply, actor, download, go, home, numbers
 from .guard import require_coordinator
 from .names import may_read
@@ -30,13 +32,14 @@ def mail(mail_id: int) -> str:
         "mail.html",
         mail=record,
         text=_text(record, raw),
-        raw=raw[:_MAX_CHARACTERS_SHOWN].decode(errors="replace"),
+        raw=transport(record.transport).show(raw)[:_MAX_CHARACTERS_SHOWN],
     )
 
 
 @pages.get("/<int:mail_id>.eml")
 def raw_mail(mail_id: int) -> Response:
-    return download(_permitted(mail_id)[1], f"mail-{mail_id}.eml")
+    record, raw = _permitted(mail_id)
+    return download(raw, f"{record.transport}-{mail_id}{TRANSPORTS[record.transport].suffix}")
 
 
 @pages.post("/read")
@@ -46,7 +49,12 @@ def mark_read() -> Reply:
 
 
 def _text(record: timelines.Received, raw: bytes) -> str:
-    return "" if record.kind in ("new", "unreadable") else read_mail(raw).text[:_MAX_CHARACTERS_SHOWN]
+    """Its own words, if it has any. A service's bare answer has none."""
+    try:
+        is_read = record.kind not in ("new", "unreadable")
+        return transport(record.transport).read(raw).text[:_MAX_CHARACTERS_SHOWN] if is_read else ""
+    except InputError:
+        return ""
 
 
 def _permitted(mail_id: int) -> tuple[timelines.Received, bytes]:

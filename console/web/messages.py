@@ -10,6 +10,7 @@ from werkzeug.wrappers import Response
 from ...config import InputError, MessageError
 from ...config.formats import FORMATS, Format
 from ...config.links import Link, find_link
+from ...config.transports import TRANSPORTS
 from ...dispatch import advisories
 from ...dispatch.coordinator import actions, review, timelines
 from ...dispatch.outgoing import deliveries
@@ -80,9 +81,8 @@ def payload(delivery_id: int) -> Response:
 
 @pages.get("/messages/<int:delivery_id>.eml")
 def mail(delivery_id: int) -> Response:
-    return download(
-        deliveries.mail(home(), deliveries.get(home(), delivery_id).id), f"message-{delivery_id}.eml"
-    )
+    suffix = TRANSPORTS[deliveries.get(home(), delivery_id).transport].suffix
+    return download(deliveries.mail(home(), delivery_id), f"message-{delivery_id}{suffix}")
 
 
 def _as_file(data: bytes, stem: str, format: Format) -> Response:

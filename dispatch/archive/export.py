@@ -1,4 +1,4 @@
-"""A period of the archive as GeoJSON, .eml and CSV files, which need no Frontcast to read."""
+"""A period of the archive as GeoJSON, CSV and each message as it went, which need no Frontcast to read."""
 
 import sqlite3
 import zipfile
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...config import InputError
+from ...config.transports import MAIL, TRANSPORTS
 from ...intake.files import drafted
 from ...intake.tables import csv_bytes
 from ..home import Home
@@ -17,17 +18,20 @@ from .search import ADVISORY_COLUMNS, ALL_TIME, Period
 
 _VESSEL = "(SELECT name FROM vessels WHERE vessels.id = vessel_id) AS vessel"
 _ADVISORY_FILE = "'advisories/' || region || '-' || substr(observed_at, 1, 10) || '-' || id || '.geojson'"
-_DELIVERY_FILE = "'deliveries/' || substr(created_at, 1, 10) || '/' || id || '.eml'"
-_MAIL_FILE = "'mails/' || substr(received_at, 1, 10) || '/' || id || '.eml'"
+_TRANSPORT = f"ifnull(transport, '{MAIL}')"
+_SUFFIXES = " ".join(f"WHEN '{name}' THEN '{profile.suffix}'" for name, profile in TRANSPORTS.items())
+_SUFFIX = f"CASE {_TRANSPORT} {_SUFFIXES} END"
+_DELIVERY_FILE = "'deliveries/' || substr(created_at, 1, 10) || '/' || id || " + _SUFFIX
+_MAIL_FILE = "'mails/' || substr(received_at, 1, 10) || '/' || id || " + _SUFFIX
 
 # Each CSV file is named after its table.
 _COLUMNS = {
     "advisories": (*ADVISORY_COLUMNS, "settings", f"{_ADVISORY_FILE} AS file"),
-    "deliveries": (*DELIVERY_KEYS, "mail_sha256", f"{_DELIVERY_FILE} AS file"),
+    "deliveries": (*DELIVERY_KEYS, "mail_sha256", f"{_DELIVERY_FILE} AS file", f"{_TRANSPORT} AS transport"),
     "events": ("delivery_id", "at", "state", "reason", "detail", "actor", "mail_id"),
     "mails": (
         *("id", "received_at", "vessel", "vessel_id", "kind", "sender", "subject", "detail", "rehearsal"),
-        *("sha256", f"{_MAIL_FILE} AS file"),
+        *("sha256", f"{_MAIL_FILE} AS file", f"{_TRANSPORT} AS transport"),
     ),
     "receipts": ("mail_id", "delivery_id", "outcome", "recipient", "status", "detail"),
     "catches": (

@@ -134,10 +134,14 @@ def _altered_mails(db: Database) -> Iterator[str]:
 def _altered_states(db: Database) -> Iterator[str]:
     """Find the deliveries whose state has been altered.
 
-    A state changes, so it cannot be sealed. It must be what the last sealed event left.
+    A state changes, so it cannot be sealed. It must be what the last sealed event left. Release 1.0.0 read the
+    clock anew for the event, which may therefore be dated a moment later.
     """
-    sql = """SELECT id FROM deliveries WHERE (state, reason, detail, updated_at) IS NOT
-             (SELECT state, reason, detail, at FROM events WHERE delivery_id = deliveries.id ORDER BY id DESC)"""
+    sql = """SELECT deliveries.id FROM deliveries
+             LEFT JOIN events ON events.id = (SELECT max(id) FROM events WHERE delivery_id = deliveries.id)
+             WHERE (deliveries.state, deliveries.reason, deliveries.detail)
+                   IS NOT (events.state, events.reason, events.detail)
+             OR ifnull(strftime('%s', at) - strftime('%s', updated_at), -1) NOT BETWEEN 0 AND 5"""
     for (delivery_id,) in db.execute(sql):
         yield Phrase(
             "deliveries: the state of row %(delivery_id)s is not what its history says.",

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from ...config import InputError
 from ...config.phrases import from_json
+from ...config.transports import MAIL
 from ...intake.dates import stamp
 from ..home import Home
 from ..outgoing import deliveries
@@ -32,7 +33,7 @@ class Event:
 
 @dataclass(frozen=True, slots=True)
 class Received:
-    """A mail that came back."""
+    """A receipt or a reply, by any transport."""
 
     id: int
     received_at: str
@@ -44,6 +45,7 @@ class Received:
     vessel_id: int | None
     vessel: str | None
     sha256: str
+    transport: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,8 +62,9 @@ class LogLine:
     detail: str
 
 
-_RECEIVED = """SELECT detail_phrase, id, received_at, kind, sender, subject, detail, needs_reading, vessel_id,
-               (SELECT name FROM vessels WHERE vessels.id = vessel_id), sha256 FROM mails"""
+_RECEIVED = f"""SELECT detail_phrase, id, received_at, kind, sender, subject, detail, needs_reading, vessel_id,
+               (SELECT name FROM vessels WHERE vessels.id = vessel_id), sha256, ifnull(transport, '{MAIL}')
+               FROM mails"""
 
 
 def latest_messages(home: Home) -> dict[int | None, list[list[Delivery]]]:

@@ -12,7 +12,6 @@ from ...encoder.layers import layers_in
 from ...encoder.order import Order
 from ...fleet.vessel import Contact, Status, Vessel
 from ...intake.dates import stamp
-from ...intake.files import decode_text
 from ...products.model.advisory import Advisory
 from ...templates import catalogue, lexicon
 from ..home import CLOCK_SKEW, Home
@@ -155,8 +154,7 @@ class VesselMail:
 
     def _words(self) -> Reply:
         if session := self.mail.session:
-            text = decode_text(session.payload).strip("\0") if session.succeeded else ""
-            return parse_reply(text) if "".join(text.split()).isprintable() else Reply()  # a tracker's binary
+            return parse_reply(session.words)
         reply = parse_reply(self.mail.text)
         if reply.commands or re.match(r"\s*\w{1,4}\s*:", self.mail.subject):  # "Re:" repeats our own words
             return reply

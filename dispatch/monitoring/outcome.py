@@ -1,6 +1,6 @@
 """Which vessels were due an advisory and have none.
 
-This looks only at who was due and at what the mail server took, so it also sees faults that nobody foresaw.
+This looks only at who was due and at what the services took, so it also sees faults that nobody foresaw.
 """
 
 import functools
@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
 
 from ...config.phrases import Phrase, joined
+from ...config.transports import MAIL, TRANSPORTS
 from ...fleet.vessel import Vessel
 from ...intake.dates import stamp
 from .. import advisories
@@ -106,7 +107,7 @@ def todays_tallies(home: Home, fleet: Sequence[Vessel]) -> Iterator[Tally]:
 
 
 def overdue_notice(home: Home) -> Delivery | None:
-    """A notice, such as a gale warning, that the mail server has put off for longer than an advisory may be."""
+    """A notice, such as a gale warning, that its service has put off for longer than an advisory may be."""
     where = f"""state = 'queued' AND rehearsal = ? AND +reason = 'deferred' AND +kind = 'notice'
                 AND NOT {caused_by("no-news")} AND +created_at <= ?"""
     return next(
@@ -198,8 +199,10 @@ def _miss(vessel: Vessel, messages: Sequence[Delivery], *, own: Collection[Reaso
         what = Phrase("The message failed.")
     elif last.state == "uncertain":
         what = Phrase("The message may not have left.")
-    else:
+    elif last.transport == MAIL:
         what = Phrase("The mail server has not taken the message.")
+    else:
+        what = Phrase("%(transport)s has not taken the message.", transport=TRANSPORTS[last.transport].title)
     cause = joined(" ", filter(None, [what, last.detail]))
     return Miss(vessel, cause, own=last.reason in own, waits=last.state in ("queued", "sending"))
 

@@ -142,6 +142,11 @@ def get(home: Home, delivery_id: int) -> Delivery:
     )
 
 
+def state_of(home: Home, delivery_id: int) -> State:
+    state: State = home.db.execute("SELECT state FROM deliveries WHERE id = ?", [delivery_id]).fetchone()[0]
+    return state
+
+
 def unsent(home: Home) -> list[Delivery]:
     """What is held or queued. Rehearsals and real deliveries do not see each other."""
     return select(home, f"{one_of(UNSENT)} AND rehearsal = ?", home.rehearsal)
@@ -190,24 +195,27 @@ def move(
     """Put a delivery in a new state and log it. A move backwards is not made, and gives False."""
     detail = " ".join(encodable(detail).split())[:500]
     with home.transaction():
-        (current,) = home.db.execute("SELECT state FROM deliveries WHERE id = ?", [delivery_id]).fetchone()
-        if state not in _NEXT[current]:
+        at = stamp(home.now())  # read once: the row and its event must agree to the second
+        if state not in _NEXT[state_of(home, delivery_id)]:
             return False
-        changes: dict[str, Any] = {
-            "state": state,
-            "reason": reason,
-            "detail": detail,
-            "updated_at": stamp(home.now()),
-        }
+        changes: dict[str, Any] = {"state": state, "reason": reason, "detail": detail, "updated_at": at}
         changes |= {"dismissed": False, **columns}
         assignments = ", ".join(f"{name} = ?" for name in changes)
         home.db.execute(f"UPDATE deliveries SET {assignments} WHERE id = ?", [*changes.values(), delivery_id])
-        log_event(home, delivery_id, state, reason, detail, by=by, mail_id=mail_id)
+        log_event(home, delivery_id, state, reason, detail, by=by, mail_id=mail_id, at=at)
     return True
 
 
 def log_event(
-    home: Home, delivery_id: int, state: State, reason: Reason, detail: str, *, by: str, mail_id: int | None
+    home: Home,
+    delivery_id: int,
+    state: State,
+    reason: Reason,
+    detail: str,
+    *,
+    by: str,
+    mail_id: int | None,
+    at: str,
 ) -> None:
-    event = {"delivery_id": delivery_id, "at": stamp(home.now()), "state": state, "reason": reason}
+    event = {"delivery_id": delivery_id, "at": at, "state": state, "reason": reason}
     append(home.db, "events", event | {"detail": detail, "actor": by, "mail_id": mail_id})

@@ -179,7 +179,14 @@ def _record(
     if part == 1 and parcel.message.zones:
         sent_zones.record(home, delivery_id, parcel.vessel_id, occasion.advisory_id, parcel.message.zones)
     deliveries.log_event(
-        home, delivery_id, parcel.state, parcel.reason, parcel.detail, by=occasion.by, mail_id=None
+        home,
+        delivery_id,
+        parcel.state,
+        parcel.reason,
+        parcel.detail,
+        by=occasion.by,
+        mail_id=None,
+        at=stamp(now),
     )
     return delivery_id
 

@@ -80,11 +80,14 @@ def may_leave(home: Home, delivery: Delivery) -> bool:
     One that fails it is no longer queued. It is withdrawn, or has failed with its cause, or a fresh
     message has taken its place at the head of the queue.
     """
-    _check_destinations(home, f"id = {delivery.id}")
-    if _is_unchanged(home, delivery):
-        with _failing_alone(home, delivery):
-            if untruth := _untruth(home, delivery):
-                _renew_content(home, delivery, untruth)
+    sql = f"""SELECT state != 'queued' OR {_WAITING_SINCE} < ? OR {_NO_LONGER_WANTED} OR {_ADDRESS_GONE}
+              FROM deliveries WHERE id = ?"""
+    (in_doubt,) = home.db.execute(sql, [stamp(home.now() - _EXPIRES_AFTER), delivery.id]).fetchone()
+    with _failing_alone(home, delivery):
+        if in_doubt or _is_misaddressed(home, delivery):
+            _check_destinations(home, f"id = {delivery.id}")
+        if _is_unchanged(home, delivery) and (untruth := _untruth(home, delivery)):
+            _renew_content(home, delivery, untruth)
     return _is_unchanged(home, delivery)
 
 
@@ -204,20 +207,26 @@ def _follow_settings(home: Home, old: Delivery) -> None:
 
     It was wrapped when it was queued, perhaps for a sender, a gateway or a transport that has since been corrected.
     """
-    link = home.links.get(old.link)
+    if not _is_misaddressed(home, old):
+        return
     if old.kind == "alert":  # the schedule makes it again while its cause lasts
-        if (old.sender, old.address) != (home.sender, home.settings.coordinator):
-            deliveries.move(home, old.id, "superseded", "address-changed")
-    elif link and (
-        old.transport != link.transport
-        or (old.sender, old.recipient) != transport(link.transport).envelope(home, link, old.address)
-    ):
+        deliveries.move(home, old.id, "superseded", "address-changed")
+    else:
         with contextlib.suppress(ArchiveError):  # altered bytes fail when their turn comes
             outbox.readdress(home, old)
 
 
+def _is_misaddressed(home: Home, old: Delivery) -> bool:
+    if old.kind == "alert":
+        return (old.sender, old.address) != (home.sender, home.settings.coordinator)
+    if (link := home.links.get(old.link)) is None:
+        return False
+    envelope = transport(link.transport).envelope(home, link, old.address)
+    return (old.transport, old.sender, old.recipient) != (link.transport, *envelope)
+
+
 def _is_unchanged(home: Home, old: Delivery) -> bool:
-    return deliveries.get(home, old.id).state == old.state
+    return deliveries.state_of(home, old.id) == old.state
 
 
 @contextlib.contextmanager

@@ -5,11 +5,14 @@ from datetime import datetime
 from typing import Literal
 
 from ...geo import Position
+from ...intake.files import decode_text
 
 Outcome = Literal[
     "delivered", "relayed", "queued", "delayed", "failed", "read", "auto-reply", "not-a-receipt"
 ]
 Fault = Literal["address", "message"]
+
+_TRANSFERRED, _MESSAGE_TOO_LARGE, _POOR_POSITION = 0, 1, 2  # the session statuses that carry good data
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +51,52 @@ class IridiumSession:
     """The radius within which the modem probably lay."""
     payload: bytes = b""
 
+    @classmethod
+    def of(
+        cls,
+        imei: str,
+        status: int | None,
+        momsn: int | None,
+        mtmsn: int | None,
+        at: datetime | None,
+        position: Position | None,
+        cep_km: float | None,
+        payload: bytes,
+    ) -> "IridiumSession":
+        """A session as the gateway reports it, without whatever its `status` says is not to be believed."""
+        succeeded = status in (_TRANSFERRED, _MESSAGE_TOO_LARGE, _POOR_POSITION)
+        return cls(
+            imei=imei,
+            momsn=momsn,
+            mtmsn=None if status == _MESSAGE_TOO_LARGE else mtmsn or None,
+            succeeded=succeeded,
+            at=at,
+            position=position if succeeded and status != _POOR_POSITION else None,
+            cep_km=cep_km,
+            payload=payload if succeeded else b"",
+        )
+
+    @property
+    def words(self) -> str:
+        """What the skipper typed. A tracker's binary payload has none."""
+        text = decode_text(self.payload).strip("\0")
+        return text if "".join(text.split()).isprintable() else ""
+
+    def described(self) -> str:
+        """Its fields under the gateway's own names, one a line."""
+        where = self.position and f"{self.position.latitude:.5f} {self.position.longitude:.5f}"
+        fields = {
+            "IMEI": self.imei,
+            "UTC": self.at and f"{self.at:%Y-%m-%d %H:%M:%S}",
+            "Status": "OK" if self.succeeded else "FAILED",
+            "MOMSN": self.momsn,
+            "MTMSN": self.mtmsn,
+            "Lat Long": where,
+            "CEP km": where and self.cep_km,
+            "Bytes": len(self.payload),
+        }
+        return "\n".join(f"{name}: {value}" for name, value in fields.items() if value is not None)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Incoming:
@@ -77,3 +126,11 @@ class Incoming:
     searchable: str = ""
     """Where else a token may be."""
     session: IridiumSession | None = None
+
+    @staticmethod
+    def of_session(session: IridiumSession) -> "Incoming":
+        """A modem's call, as it comes straight from a gateway."""
+        subject = f"Iridium SBD {session.imei}"
+        return Incoming(
+            sender=session.imei, subject=subject, date=session.at, text=session.words, session=session
+        )

@@ -194,10 +194,6 @@ Route = AbstractAsyncContextManager[Callable[[], Connection]]
 class Transport(ABC):
     """One way of reaching vessels. It keeps no state of its own, and no secret reaches what it returns or raises."""
 
-    media_type = "application/octet-stream"
-    suffix = ".bin"
-    """With the last, what a wrapped message and a piece of evidence are when saved as files."""
-
     def envelope(self, home: Home, link: Link, address: str) -> Envelope:
         """A waiting message is prepared anew when this changes."""
         return Envelope("", address)

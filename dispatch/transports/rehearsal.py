@@ -8,7 +8,9 @@ from anyascii import anyascii
 from ...config.formats import FORMATS
 from ...intake.files import write_whole
 from ..home import Home
+from ..outgoing import deliveries
 from ..outgoing.deliveries import Delivery
+from ..store.records import sha256
 
 
 def inbox_folder(home: Home) -> Path:
@@ -27,6 +29,13 @@ def kept_file(home: Home, delivery: Delivery) -> Path:
         f"{delivery.created_at[:10]}-{delivery.id}{'.txt' if armoured else FORMATS[delivery.format].suffix}"
     )
     return vessels_folder(home) / f"{delivery.vessel_id or 0}-{folder}" / name
+
+
+def in_hand(home: Home, transport: str, address: str, payload: bytes) -> Delivery | None:
+    """The rehearsed delivery that a stand-in is being given, where nothing on the wire names it."""
+    where = "state = 'sending' AND rehearsal = 1 AND transport = ? AND address = ? AND payload_sha256 = ?"
+    found = deliveries.select(home, where, transport, address, sha256(payload))
+    return next((each for each in found if each.link in home.links), None)
 
 
 def receive(home: Home, delivery: Delivery, payload: bytes) -> bool:

@@ -34,6 +34,7 @@ from .protocol import Connection, Consignment, Prepared, Result, TransportError,
 log = logging.getLogger(__name__)
 
 _LONGEST_WAIT_SECONDS = 3600
+_MOST_UNANSWERED = 3  # in a row: a service that has stopped answering would leave the whole fleet uncertain
 _ROOM_FOR_OUTCOMES_BYTES = 2_000_000  # a message's records take under 100 KB, and 16 may be in hand
 
 
@@ -78,7 +79,7 @@ def send_queues(home: Home, transports: Collection[str], work: Work | None = Non
 def _refuses_us(home: Home, name: str, said: str) -> str:
     if name != MAIL:
         return Phrase(
-            "%(transport)s takes none of our messages (%(said)s). They wait, and are tried again.",
+            "Nothing can be sent by %(transport)s for now, so its messages wait. The cause: %(said)s",
             transport=TRANSPORTS[name].title,
             said=said,
         )
@@ -107,6 +108,7 @@ class _Round:
         self.turns_left, self.due_in_all = due[name], sum(due.values())
         self.put_off: set[int] = set()  # so that a message with no wait is not tried again before the rest
         self.refusals: list[refusals.Refusal] = []
+        self.unanswered = 0
         self.next_turn = self.gap_seconds = 0.0
 
     async def run(self) -> None:
@@ -212,15 +214,16 @@ class _Round:
                     )
             case "absent":
                 move("failed", "absent", mtmsn=None)
-            case "deferred" | "blocked" | "refused":
-                wait = max(
-                    self.account.retry_seconds * 2 ** min(delivery.attempts - 1, 20), result.wait_seconds
-                )
+            case "blocked":  # the whole queue has its pause, so this message needs none
+                move("queued", "deferred", due_at=self._after(0), handed_over_at=None, mtmsn=None)
+            case "deferred" | "refused":
+                wait = self.account.retry_seconds * 2 ** min(delivery.attempts - 1, 20)
                 move("queued", "deferred", due_at=self._after(wait), handed_over_at=None, mtmsn=None)
                 self.put_off.add(delivery.id)
         if result.verdict == "refused":
             self.refusals.append(refusals.Refusal(deliveries.get(home, delivery.id), result.blame))
-        if result.verdict == "blocked":
+        self.unanswered = self.unanswered + 1 if result.verdict == "uncertain" else 0
+        if result.verdict == "blocked" or (self.unanswered >= _MOST_UNANSWERED and self.turns_left):
             self.sent.troubles[self.name], self.turns_left = _refuses_us(home, self.name, result.detail), 0
         if result.wait_seconds:
             sql = "UPDATE deliveries SET due_at = max(due_at, ?) WHERE state = 'queued' AND transport IS ?"

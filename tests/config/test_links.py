@@ -1,3 +1,5 @@
+import email
+
 import pytest
 
 from frontcast.config import InputError, SettingsError
@@ -95,3 +97,20 @@ def test_a_wrong_profile_is_refused_with_its_cause(tmp_path, text, cause):
     (tmp_path / "links.toml").write_text(text)
     with pytest.raises(SettingsError, match=cause):
         load_links(tmp_path / "links.toml")
+
+
+def test_a_mail_carries_words_and_any_number_of_files():
+    payloads = [("text", "Mar de Fóra\n".encode()), ("binary", b"\0\1"), ("picture", b"\2"), ("pdf", b"%PDF")]
+    message = Prepared.of(payloads, "T", LINKS["email"], "a@sea.test", "2026-06-01", id=1)
+    mail = email.message_from_bytes(wrap(message, sender="b@coop.test", now=START).around(*message.contents))
+    names = [None, *(f"frontcast-2026-06-01-T{ending}" for ending in (".fcb", "-3.fcb", ".pdf"))]
+    assert [part.get_filename() for part in mail.get_payload()] == names
+    assert [part.get_payload(decode=True) for part in mail.get_payload()] == [data for _, data in payloads]
+
+
+def test_a_homes_own_mail_link_stays_one_when_a_transport_takes_its_name(tmp_path):
+    own = '[iridium-rockblock]\nlike = "iridium-sbd"\n[telegram]\nlike = "email"\n[iridium-directip]\nlimit = 1890'
+    (tmp_path / "links.toml").write_text(own)
+    links = load_links(tmp_path / "links.toml")
+    names = ("iridium-rockblock", "telegram", "iridium-directip")
+    assert [links[name].transport for name in names] == ["mail", "mail", "directip"]

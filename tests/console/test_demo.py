@@ -7,6 +7,8 @@ import pytest
 import shapely
 from scipy.interpolate import RegularGridInterpolator
 
+from frontcast.config.links import load_links
+from frontcast.config.transports import TRANSPORTS
 from frontcast.encoder.formats import decode
 from frontcast.products.readers.netcdf import netCDF4
 from support import erddap, feeds
@@ -26,12 +28,12 @@ def kinds(home):
     }
 
 
-def assert_rehearsed_in_every_format(frontcast, home):
+def assert_rehearsed_by_every_transport(frontcast, home):
     deliveries = outbox(frontcast, home)
     assert {d["format"] for d in deliveries if d["state"] == "delivered"} == {"text", "picture", "pdf"}
-    assert [(d["address"], d["state"]) for d in deliveries if d["state"] != "delivered"] == [
-        ("skipper@gone.invalid", "failed")
-    ]
+    assert {load_links()[d["link"]].transport for d in deliveries} == TRANSPORTS.keys()
+    unproven = {d["link"]: d["state"] for d in deliveries if d["state"] != "delivered"}
+    assert unproven == {"email": "failed", "iridium-rockblock": "accepted", "telegram": "accepted"}
     assert all(0 < d["bytes"] <= d["carried"] <= d["allowed"] for d in deliveries)
     assert "as they were written" in frontcast("archive", "verify", "--home", home).out
 
@@ -46,13 +48,13 @@ def test_with_no_file_it_simulates_says_so_in_every_output_and_ignores_any_mail_
     home = tmp_path / "frontcast-demo"
     assert server.connections == set()
     assert {"isotherm", "front", "vector", "upwelling", "zone", "unseen"} <= kinds(home)
-    assert_rehearsed_in_every_format(frontcast, home)
+    assert_rehearsed_by_every_transport(frontcast, home)
     kept = [home / "chart.pdf", *(home / "rehearsal" / "vessels").rglob("*.*")]
-    assert len(kept) == 7
+    assert len(kept) == 11
     for path in kept:
         if path.suffix == ".pdf":
             assert "SIMULA" in pypdf.PdfReader(io.BytesIO(path.read_bytes())).pages[0].extract_text().upper()
-        else:
+        elif path.suffix != ".png":
             assert decode(path.read_bytes()).source.kind == "simulated"
 
 
@@ -60,13 +62,13 @@ def test_on_alboran_it_yields_every_product_and_replaces_an_earlier_demo(frontca
     california = [data / "california" / f"mur_202202{day}.nc" for day in (22, 24)]
     frontcast("demo", *california, "--home", tmp_path)
     assert {"isotherm", "front", "vector"} <= kinds(tmp_path)
-    assert_rehearsed_in_every_format(frontcast, tmp_path)
+    assert_rehearsed_by_every_transport(frontcast, tmp_path)
 
     assert (
         "SIMULATED" not in frontcast("demo", data / ALBORAN, "--date", "2017-05-15", "--home", tmp_path).out
     )
     assert {"isotherm", "front", "vector", "upwelling"} <= kinds(tmp_path)
-    assert_rehearsed_in_every_format(frontcast, tmp_path)
+    assert_rehearsed_by_every_transport(frontcast, tmp_path)
 
 
 def test_live_fetches_from_erddap_and_leaves_a_real_home_alone(frontcast, office, monkeypatch, tmp_path):
@@ -80,7 +82,7 @@ def test_live_fetches_from_erddap_and_leaves_a_real_home_alone(frontcast, office
     assert "Loopback SST" in outcome.out and "a home in use" in outcome.err
     assert "A field was left out: wind." in outcome.err and "depth" in kinds(office.folder / "demo")
     assert ([v.name for v in office.home.registry.vessels()], office.deliveries) == (["Ana"], [])
-    assert len(outbox(frontcast, office.folder / "demo")) == 7
+    assert len(outbox(frontcast, office.folder / "demo")) == 11
 
 
 def test_a_bad_file_leaves_no_demo_behind(frontcast, tmp_path):

@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 from frontcast.dispatch import advisories, schedule
+from frontcast.dispatch.coordinator.actions import queue_notice
 from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.incoming.inbox import work_through
@@ -133,6 +134,10 @@ class Office:
 
     def send(self, **options):
         self.queue(**options)
+        return self.exchange()
+
+    def notice(self, vessel, text="Gale warning"):
+        queue_notice(self.home, text, [vessel], by="test")
         return self.exchange()
 
     def exchange(self):

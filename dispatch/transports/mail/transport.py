@@ -21,8 +21,6 @@ from .stand_in import rehearsal_gateway
 
 
 class MailTransport(Transport):
-    media_type, suffix = "message/rfc822", ".eml"
-
     def envelope(self, home: Home, link: Link, address: str) -> Envelope:
         return Envelope(home.sender, composing.recipient(link, address))
 

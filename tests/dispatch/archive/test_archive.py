@@ -326,3 +326,12 @@ def test_a_logbook_with_bad_rows_lists_them_all_and_imports_nothing(office):
     with pytest.raises(InputError, match="no catches"):
         catches.import_logbook(office.home, b"date,species,kg\n", "log.csv", by="test")
     assert office.home.db["catches"].count == 0
+
+
+def test_a_clock_that_ticks_between_two_readings_spoils_no_record_and_a_transport_is_sealed(rehearsing):
+    rehearsing.vessel("Ana", ("iridium-directip", "300234010753370"))
+    rehearsing.home.now = lambda: rehearsing.clock.advance(seconds=6) or rehearsing.clock.now
+    rehearsing.send()
+    assert rehearsing.states == ["delivered"] and verify(rehearsing.home).faults == ()
+    rehearsing.home.db.execute("UPDATE deliveries SET transport = NULL")
+    assert verify(rehearsing.home).faults == ("deliveries: row 1 has been altered.",)

@@ -16,8 +16,6 @@ _SESSION = re.compile(rf"{_TAG}SBD Msg From Unit", re.I)
 _IMEI = re.compile(r"(?<!\d)[0-9]{15}(?!\d)")
 _DECIMAL = r"([-+]?\d{1,5}(?:\.\d{1,12})?)"
 
-_TRANSFERRED, _MESSAGE_TOO_LARGE, _POOR_POSITION = 0, 1, 2  # the session statuses that carry good data
-
 
 def gateway_findings(letter: Letter) -> list[Finding]:
     """Whether the gateway queued or refused a message, for each modem.
@@ -56,18 +54,14 @@ def read_session(letter: Letter) -> IridiumSession | None:
         return None
     status = _integer("Session Status", text)
     if status is None and re.search(r"Session Status: {0,3}TRANSFER OK", text, re.I):
-        status = _TRANSFERRED
-    succeeded = status in (_TRANSFERRED, _MESSAGE_TOO_LARGE, _POOR_POSITION)
+        status = 0
     cep = _field("CEPradius", _DECIMAL, text)
-    return IridiumSession(
-        imei=imeis[0],
-        momsn=_integer("MOMSN", text),
-        mtmsn=None if status == _MESSAGE_TOO_LARGE else _integer("MTMSN", text) or None,
-        succeeded=succeeded,
+    return IridiumSession.of(
+        *(imeis[0], status, _integer("MOMSN", text), _integer("MTMSN", text)),
         at=_time(_field(r"Time of Session \(UTC\)", r"(.{1,40})", text) or ""),
-        position=_position(text) if succeeded and status != _POOR_POSITION else None,
+        position=_position(text),
         cep_km=abs(float(cep)) if cep else None,
-        payload=payloads[0][1] if payloads and succeeded else b"",
+        payload=payloads[0][1] if payloads else b"",
     )
 
 

@@ -1,0 +1,1 @@
+"""Iridium short burst data over TCP, straight to the gateway."""
