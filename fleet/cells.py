@@ -265,6 +265,11 @@ def _region(text: str, regions: Mapping[str, Region]) -> str:
     )
 
 
+def read_species(cell: str, choices: Choices) -> tuple[str, ...]:
+    """The species in one cell, as `from_cells` reads them."""
+    return _species(_items(" ".join(cell.split())), choices)
+
+
 def _species(spellings: tuple[str, ...], choices: Choices) -> tuple[str, ...]:
     """The species in a cell, by the catalogue's names.
 

@@ -136,7 +136,7 @@ def plan_import(registry: Registry, data: bytes, origin: str) -> ImportPlan:
     sheet = parse_table(data, layout(), origin)
     if not (sheet.rows or sheet.faults):
         raise InputError("%(origin)s has headers but no vessels. Add a row for each vessel.", origin=origin)
-    return _plan(registry, sheet, origin)
+    return plan_sheet(registry, sheet, origin)
 
 
 def apply_import(registry: Registry, plan: ImportPlan, *, by: str) -> ImportPlan:
@@ -145,7 +145,7 @@ def apply_import(registry: Registry, plan: ImportPlan, *, by: str) -> ImportPlan
     The plan is made afresh under the write lock, since a vessel may have reported after the preview.
     """
     with transaction(registry.db):
-        plan = _plan(registry, plan.sheet, plan.origin)
+        plan = plan_sheet(registry, plan.sheet, plan.origin)
         plan.refuse_faults()
         altered, unchanged = plan.added + plan.changed, plan.unchanged
         vessels = registry.save([entry.new for entry in altered], by=by) + [entry.new for entry in unchanged]
@@ -175,7 +175,8 @@ def _angles(position: Position | None) -> tuple[float | None, float | None]:
     return (position.latitude, position.longitude) if position else (None, None)
 
 
-def _plan(registry: Registry, sheet: Table, origin: str) -> ImportPlan:
+def plan_sheet(registry: Registry, sheet: Table, origin: str) -> ImportPlan:
+    """What importing a table that has been read would do."""
     plan = ImportPlan(origin, sheet, faults=[Remark(line, "", reason) for line, reason in sheet.faults])
     rows, listed = [], []
     for row in sheet.rows:

@@ -16,6 +16,7 @@ from ...config.species import find_species
 from ...config.waters import OPEN_END, WatersSettings, in_season
 from ...dispatch import waters
 from ...dispatch.coordinator import waters as editing
+from ...fleet.bonito import kinds_meant
 from ...geo import Area
 from ...geo.notation import parse_position
 from ...intake.dates import parse_day
@@ -49,6 +50,11 @@ class _Species(_Names):
         return ", ".join(map(species_title, value or ()))
 
     def key_of(self, name: str) -> str:
+        if kinds := kinds_meant([name], home().registry.choices):
+            raise InputError(
+                "“Bonito” is a different fish in different ports. Write one of these: %(names)s.",
+                names=", ".join(map(species_title, kinds)),
+            )
         return find_species(home().species, name).name
 
 

@@ -2,7 +2,8 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Iterable, Mapping, MutableMapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -43,10 +44,23 @@ def change_file(
     home: Home, name: str, load: Callable[[Path], object], changes: Changes, *table: str, by: str
 ) -> None:
     """As `change`, for another TOML file of the home. It is kept only if `load` does not refuse it."""
+    with _editing(home, name, load) as document:
+        _apply(home, document, changes, table, by=by, prefix=(Path(name).stem,))
+
+
+def remove_table(home: Home, name: str, load: Callable[[Path], object], heading: str, *, by: str) -> None:
+    """Remove a table from such a file. Its heading may hold any character."""
+    with _editing(home, name, load) as document:
+        del document[heading]
+        home.audit(by, "change settings", f"{Path(name).stem}.{heading} =")
+
+
+@contextmanager
+def _editing(home: Home, name: str, load: Callable[[Path], object]) -> Iterator[tomlkit.TOMLDocument]:
     path = home.folder / name
     with home.transaction():
         document = tomlkit.parse(read_text(path) if path.exists() else "")
-        _apply(home, document, changes, table, by=by, prefix=(path.stem,))
+        yield document
         with drafted(path) as draft:
             draft.write_bytes(tomlkit.dumps(document).encode())
             load(draft)

@@ -66,6 +66,10 @@ class Lattice:
         self.chlorophyll_mg_m3 = self._sampled(surroundings.chlorophyll)
         self._ranges: dict[Stock, Values] = {}
 
+    @classmethod
+    def of(cls, scene: Scene, surroundings: Surroundings, settings: FrontSettings) -> "Lattice":
+        return cls(scene, surroundings, settings)
+
     def holds(self, stock: Stock) -> bool:
         """Whether a stock lives anywhere in the region, seen or not."""
         return bool(self._range(stock).any())

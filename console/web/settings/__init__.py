@@ -12,6 +12,7 @@ from . import (  # noqa: F401
     regions,
     sign_in,
     sources,
+    species,
     start,
     station,
 )

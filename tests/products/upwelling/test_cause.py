@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from frontcast.config.analysis import UpwellingSettings
+from frontcast.config.species import Species
 from frontcast.config.upwelling import Coast, load_coasts
 from frontcast.geo import Area
 from frontcast.products.analysis import analyse
@@ -81,9 +82,10 @@ def test_a_coast_may_cross_the_antimeridian():
 def test_only_upwelling_is_called_so_by_the_verdict_the_fronts_and_the_zones(
     month, north_m_s, cause, verdict
 ):
-    sea = Sea(100, 3)
+    sea, fish = Sea(100, 3), {"fish": Species(name="fish", range_c=(10, 20), upwelled=True)}
     scene = replace(cold_coast(sea), observed_at=NOON.replace(month=month))
-    advisory = analyse([scene], surroundings=Surroundings(wind=(sea.layer(0), sea.layer(north_m_s))))
+    wind = sea.layer(0), sea.layer(north_m_s)
+    advisory = analyse([scene], surroundings=Surroundings(wind=wind, species=fish))
     assert ([patch.cause for patch in advisory.upwellings], advisory.upwelling_verdict) == ([cause], verdict)
     assert [front.setting == "upwelling" for front in advisory.fronts] == [cause == "upwelling"]
     assert any("upwelled" in zone.reasons for zone in advisory.zones) == (cause == "upwelling")
