@@ -16,6 +16,7 @@ from ...templates import SHIPPED
 from . import (
     api,
     archive,
+    catches,
     charts,
     cookies,
     dispatch,
@@ -45,6 +46,7 @@ _SUBJECTS = (
     fleet,
     inbox,
     archive,
+    catches,
     settings,
     transports,
     waters,

@@ -16,7 +16,7 @@ from ...config import InputError
 from ...dispatch import advisories, forecast_scores
 from ...dispatch.archive import statement as statements
 from ...dispatch.archive.backup import back_up
-from ...dispatch.archive.catches import import_logbook
+from ...dispatch.archive.catches import find_catches, import_logbook
 from ...dispatch.archive.export import export
 from ...dispatch.archive.history import PlotSubject, history_plot
 from ...dispatch.archive.published import deliveries_csv, statement_csv
@@ -45,6 +45,7 @@ from .words import _, said
 
 pages = Blueprint("archive", __name__, url_prefix="/archive")
 
+_CATCHES_SHOWN = 20
 _MAX_CSV_ROWS = 100_000
 
 
@@ -154,8 +155,8 @@ def statement_file(ending: str) -> Response:
 
 @pages.get("/history")
 def history() -> str:
-    chosen_period()  # a wrong one is refused here, in words, and not by four broken images
-    return render_template("history.html", region=chosen_region())
+    catches = find_catches(home(), chosen_period(), limit=_CATCHES_SHOWN)
+    return render_template("history.html", region=chosen_region(), catches=catches)
 
 
 @pages.get(

@@ -88,6 +88,18 @@ TERMS = {
     "repeat": later("Duplicate"),
     "other": later("Unknown sender"),
     "unreadable": later("Unreadable"),
+    # Gears, and units of effort
+    "seine": later("Purse seine"),
+    "trawl": later("Trawl"),
+    "longline": later("Longline"),
+    "troll": later("Trolling"),
+    "pole": later("Pole and line"),
+    "handline": later("Handline"),
+    "gillnet": later("Gillnet"),
+    "jig": later("Jigging"),
+    "hours": later("Hours fished"),
+    "sets": later("Sets"),
+    "hooks": later("Hooks"),
     # Stages of a job
     "fetching": later("Fetching the newest data"),
     "analysing": later("Analysing the sea"),

@@ -21,6 +21,7 @@ from ...products.model.advisory import WholeRegion
 from ..advisories import Issue
 from ..forecast_scores import with_proven_forecasts
 from ..home import Home
+from ..learnt import own_grounds
 from ..waters import known_as, with_present_waters
 from . import budget
 
@@ -80,6 +81,7 @@ class OrderWriter:
     def __init__(self, home: Home, issue: Issue, note: str = "") -> None:
         self._home, self._area = home, issue.advisory.area
         self._region = home.area(issue.region) if issue.region in home.settings.regions else None
+        self._region_name = issue.region
         proven = with_proven_forecasts(home, issue)
         self.advisory = with_present_waters(home, issue.region, proven or issue.advisory)
         """What the orders are to be encoded from."""
@@ -115,6 +117,7 @@ class OrderWriter:
             species=vessel.species if knows_a_species else (),  # all zones serve better than none
             species_names=tuple((key, s.title(vessel.language)) for key, s in self._home.species.items()),
             known_as=known_as(vessel, self.advisory),
+            grounds=tuple(own_grounds(self._home, self._region_name, vessel).items()),
             language=vessel.language,
             fahrenheit=vessel.fahrenheit,
             style=vessel.chart_style,

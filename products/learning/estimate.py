@@ -23,7 +23,7 @@ _MONTHS_APART = (np.arange(12)[:, None] - np.arange(12) + 6) % 12 - 6
 
 @dataclass(frozen=True, slots=True)
 class Scales:
-    """The estimator's settings. The defaults stand until validation finds better."""
+    """The estimator's settings. The defaults are habit alone, and stand until validation finds clearly better."""
 
     spread_cells: float = 0.5
     """The standard deviation of the smoothing over place."""
@@ -31,14 +31,14 @@ class Scales:
     """And over the time of year."""
     all_year: float = 0.1
     """What a catch in any other season counts for."""
-    half_life_years: float = 5
+    half_life_years: float = 3
     luck_power: float = 0.5
     """The power to which a cell's catch in one month is raised. Under 1, steady grounds beat one lucky month."""
     doubt: float = 0.1
     """The fruitless effort that every place is charged with, as a share of a well-fished place's."""
-    water_power: float = 0.5
+    water_power: float = 0
     """The power to which the curve of catch against temperature is raised."""
-    bands_weight: float = 0.2
+    bands_weight: float = 0.1
 
 
 CHOICES: Mapping[str, tuple[float, ...]] = {
@@ -46,10 +46,10 @@ CHOICES: Mapping[str, tuple[float, ...]] = {
     "water_power": (0, 0.5, 1, 2),
     "all_year": (0, 0.03, 0.1, 0.3),
     "season_months": (0.5, 0.8, 1.3, 2),
-    "half_life_years": (1, 2, 5, 100),
+    "half_life_years": (1, 3, 8, 100),
     "luck_power": (0.5, 1),
     "doubt": (0.03, 0.1, 0.3, 1),
-    "bands_weight": (0.05, 0.2, 0.5, 0.8),
+    "bands_weight": (0.1, 0.3, 0.6, 0.9),
 }
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...config.species import Species, SpeciesCatalogue
-from ..grids.sampling import centres, sample_layer
+from ..grids.sampling import points_of, sample_layer
 from ..model.learnt import Grounds, Learnt, Lesson
 from ..model.scene import Grid
 from ..readers.logbook import Haul
@@ -42,16 +42,17 @@ def _lesson(hauls: Sequence[Haul], seas: PastSeas, species: Species, *, pool: bo
     if len(hauls) < FEWEST_RECORDS:
         return lesson
     grid, records = _on_cells(hauls, pool=pool)
-    points = centres(grid, *np.indices(grid.shape).reshape(2, -1))
+    points = points_of(grid)
     temperatures = {
         month: np.array([sample_layer(layer, points) for layer in seas[month]])
         for month in seas.keys() & set(records.month.tolist())
-        if measure == "catch"
     }
     estimator = Estimator(records, grid, temperatures, measure, pool=pool)
     if estimator.is_empty:
         return replace(lesson, verdict="not-pooled" if records.catch.any() else "too-few")
-    validation = Validation(records, grid, temperatures, Bands(species, grid), measure, pool=pool)
+    validation = Validation(
+        records, grid, temperatures, Bands(species, grid, temperatures), measure, pool=pool
+    )
     if (verdict := validation.verdict()) is None:
         return lesson
     score, beats_bands = verdict

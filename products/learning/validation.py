@@ -29,8 +29,7 @@ _BEST_SHARES: Mapping[Measure, tuple[float, ...]] = {
     "catch": (0.01, 0.02, 0.04),  # of the sea
     "catch-per-effort": (0.1, 0.2, 0.4),  # of the effort
 }
-_WORTH_A_CHANGE = 1.01
-_CONFIDENCE = 0.95
+_SURE_TO_CHANGE, _SURE_TO_USE = 0.9, 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +88,8 @@ class Validation:
         earlier, later = self._months[:split], self._months[split:]
         learnt = self._scores(self._best_scales(earlier), later)
         bands = np.array([self._lift(month, lambda some: some.bands) for month in later])
-        gain = learnt - bands
-        margin = stdtrit(len(gain) - 1, _CONFIDENCE) * gain.std(ddof=1) / math.sqrt(len(gain))
         score = Score(float(learnt.mean()), float(bands.mean()), len(later), later[-1].with_temperatures)
-        return score, bool(gain.mean() > margin + 1e-9 and score.learnt > 1)
+        return score, score.learnt > 1 and _beats(learnt, bands, _SURE_TO_USE)
 
     def scales(self) -> Scales:
         """Those that did best over all the months held back."""
@@ -103,7 +100,7 @@ class Validation:
         for name, choices in CHOICES.items() if len(months) >= FEWEST_MONTHS else ():
             tried = [replace(best, **{name: choice}) for choice in choices]
             rival = max(tried, key=lambda scales: self._scores(scales, months).mean())
-            if self._scores(rival, months).mean() > _WORTH_A_CHANGE * self._scores(best, months).mean():
+            if _beats(self._scores(rival, months), self._scores(best, months), _SURE_TO_CHANGE):
                 best = rival
         return best
 
@@ -136,6 +133,13 @@ class Validation:
         return float(np.mean(shares / self._shares))
 
 
+def _beats(scores: Values, rivals: Values, confidence: float) -> bool:
+    """A one-sided paired t test, month by month."""
+    gain = scores - rivals
+    margin = stdtrit(len(gain) - 1, confidence) * gain.std(ddof=1) / math.sqrt(len(gain))
+    return bool(gain.mean() > margin + 1e-9)
+
+
 def _cuts(months: Indices) -> range:
     """The first month of each stretch that is held back. A stretch is a year, or less in a short record."""
     first, end = int(months.min()), int(months.max()) + 1
@@ -159,13 +163,11 @@ def _held_back(records: Records, seas: Mapping[int, Values] | None, bands: Bands
         own = measured if with_temperatures else replace(own, sst_c=np.full(len(own.cell), np.nan))
         if not own.catch.any():
             return None
-        caught = _Places(own.cell, own.sst_c, bands(own.cell, own.sst_c, number % 12), own.catch)
+        caught = _Places(own.cell, own.sst_c, bands(own.cell, own.sst_c, number), own.catch)
         if seas is None:
             return _Month(number, cut, caught, replace(caught, amount=own.effort), with_temperatures)
         row, at = np.nonzero(np.isfinite(days) | (not with_temperatures))
-        offered = _Places(
-            cells[at], days[row, at], bands(cells[at], days[row, at], number % 12), np.ones(len(at))
-        )
+        offered = _Places(cells[at], days[row, at], bands(cells[at], days[row, at], number), np.ones(len(at)))
         return _Month(number, cut, caught, offered, with_temperatures)
 
     cuts = _cuts(records.month)

@@ -44,17 +44,20 @@ def peaks(
     spacing_km: float,
     within: Mask | None = None,
     preference: GridValues | Values | None = None,
+    proven: Mask | None = None,
 ) -> list[Peak]:
     """Up to `count` of the best cells `within` some sea, best first and at least `spacing_km` apart.
 
     `preference` multiplies the values when choosing, as for distance or doubt, but has no say in which are weak.
-    Among equally good cells, those amid good water and far from the zones already chosen come first.
+    Among equally good cells, those amid good water and far from the zones already chosen come first. That does
+    not apply to cells that catches have `proven`, whose small differences are evidence.
     """
     usable = values >= _HOPELESS
     rows, columns = np.nonzero(usable if within is None else usable & within)
     found = values[rows, columns]
     around = ndimage.uniform_filter(np.nan_to_num(values), _SURROUNDING_CELLS, mode="constant")
-    score = (1 - _SURROUNDINGS) * found + _SURROUNDINGS * around[rows, columns]
+    guessed = 1 if proven is None else ~proven[rows, columns]
+    score = found + _SURROUNDINGS * guessed * (around[rows, columns] - found)
     if preference is not None:
         score = score * np.nan_to_num(preference[rows, columns])
     places, least = in_space(centres(grid, rows, columns)), weak_below(found)
@@ -65,7 +68,7 @@ def peaks(
         chosen.append(Peak(int(rows[best]), int(columns[best]), bool(found[best] < least)))
         offsets = places - places[best]
         spacings = np.sqrt(np.einsum("ij,ij->i", offsets, offsets)) / spacing_km
-        room = 1 - _CROWDING * np.maximum(1 - spacings / _CROWDED_SPACINGS, 0)
+        room = 1 - _CROWDING * guessed * np.maximum(1 - spacings / _CROWDED_SPACINGS, 0)
         left = np.where(spacings < 1, 0, np.minimum(left, score * room))
     return chosen
 

@@ -49,9 +49,19 @@ def ranked_zones(
         earlier = [zone for zone in (previous.zones if previous else ()) if zone.species == field.species]
         earlier.sort(key=lambda zone: zone.rank)
         good = field.values >= weak_below(field.values[legal])
-        preference = sure * loyalty(grid, [zone.position for zone in earlier], good)
+        proven = field.reasons.get("catches")
+        preference = (
+            sure if proven is None else np.where(proven, np.cbrt(sure), sure)
+        )  # as the grounds' maps are
+        preference = preference * loyalty(grid, [zone.position for zone in earlier], good)
         best = peaks(
-            grid, field.values, count=count, spacing_km=apart_km, within=legal, preference=preference
+            grid,
+            field.values,
+            count=count,
+            spacing_km=apart_km,
+            within=legal,
+            preference=preference,
+            proven=proven,
         )
         zones = [zone_at(peak, rank, field, temperature) for rank, peak in enumerate(best, 1)]
         if previous:

@@ -9,7 +9,8 @@ from frontcast.config import InputError
 from frontcast.config.species import Species
 from frontcast.geo import Position
 from frontcast.products.grids.sampling import sample_layer
-from frontcast.products.learning.hauls import by_species
+from frontcast.products.learning.estimate import Estimator, Scales
+from frontcast.products.learning.hauls import Records, by_species, lattice
 from frontcast.products.learning.lessons import learn
 from frontcast.products.learning.past_seas import with_temperatures
 from frontcast.products.learning.pooling import share_kept
@@ -18,6 +19,7 @@ from frontcast.products.model import learnt_file
 from frontcast.products.model.scene import Grid, Layer, Scene
 from frontcast.products.model.source import Source
 from support.catches import FIRST_DAY, NORTH, SECRET, SOUTH, fleet_at, hauls_at
+from support.homes import GALICIA
 
 CATALOGUE = {"albacore": Species(name="albacore", range_c=(12, 22), best_c=(15, 16))}
 MIDDLE = Position(42.7, -11.5)
@@ -25,6 +27,13 @@ MIDDLE = Position(42.7, -11.5)
 
 def lesson_of(hauls, seas=None, pool=False):
     return learn(hauls, seas or {}, CATALOGUE, pool=pool)["albacore"]
+
+
+def untested_grounds(hauls, *, pool=False):
+    """With the water counted in full, whatever validation would say."""
+    grid = lattice(GALICIA, 1 / 8)
+    records = Records.of(hauls, grid)
+    return Estimator(records, grid, {}, "catch-per-effort", pool=pool).grounds(Scales(water_power=3))
 
 
 def worth(lesson, place, month=7):
@@ -63,8 +72,8 @@ def test_grounds_that_never_come_again_are_not_used():
 def test_few_records_lean_on_the_bands():
     assert lesson_of(hauls_at(NORTH, 20)).verdict == "too-few"
     assert lesson_of(hauls_at(NORTH, 200, months=[7], years=1)).verdict == "too-few"
-    few, many = (lesson_of(hauls_at(NORTH, n, months=range(5, 10))).grounds.trust for n in (60, 800))
-    assert few[6] < 0.8 < 0.95 < many[6] and many[0] < 0.1
+    few, many = (untested_grounds(hauls_at(NORTH, n, months=range(5, 10))).trust for n in (15, 800))
+    assert few[6] < 0.5 < 0.95 < many[6] and many[0] < 0.1
 
 
 @pytest.mark.parametrize("told_by", ["effort", "blank hauls", "gear"])
@@ -150,7 +159,8 @@ def test_a_spot_and_its_water_show_only_where_three_vessels_fished(shared, vesse
     hauls = shared + fleet_at(SECRET, vessels, kg=2000, temperature_c=20, effort=1)
     grounds = (lesson := lesson_of([haul._replace(effort=1) for haul in hauls], pool=True)).grounds
     assert (worth(lesson, SECRET) > 0) == grounds.grid.area.contains(SECRET) == shows
-    assert (np.interp(20, grounds.water_c, grounds.water_factors) > 0.9) == shows
+    water = untested_grounds(hauls, pool=True)
+    assert (np.interp(20, water.water_c, water.water_factors) > 0.1) == shows
 
 
 def test_a_huge_catch_in_company_does_not_make_a_ground(shared):
