@@ -252,7 +252,8 @@ class VesselMail:
             limit=1,
         )
         for last in meant[-1:]:
-            for part in outbox.recorded(self.home, last.occasion, self._id):
+            alike = "occasion = ? AND vessel_id = ? AND rehearsal = ?"  # the home may since have been held
+            for part in deliveries.select(self.home, alike, last.occasion, self._id, last.rehearsal):
                 if part.handed_over_at and (part.id == last.id or part.state != "failed"):
                     arrived(self.home, part, "acknowledged", "ACK", self.mail_id)
 
