@@ -15,7 +15,7 @@ from ...intake.dates import stamp
 from ...products.model.advisory import Advisory
 from ...templates import catalogue, lexicon
 from ..home import CLOCK_SKEW, Home
-from ..outgoing import deliveries, outbox
+from ..outgoing import deliveries
 from ..outgoing.encoding import Encoded
 from ..outgoing.orders import Wishes, usable_contact
 from ..outgoing.outbox import Occasion
