@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from ...config import InputError
 from ...config.formats import FORMATS, Format
-from ...config.layers import LayerName
+from ...config.layers import LAYERS, LayerName
 from ...config.links import Link, find_link
 from ...config.phrases import either
 from ...config.settings import Region
@@ -130,6 +130,8 @@ class OrderWriter:
         Only what the advisory has tells orders apart. A vessel's limits hold whatever it asks for this once.
         """
         own = usual_layers(self._home.species, vessel.species) if vessel.layers is None else vessel.layers
+        if vessel.layers is None and order.link and order.link.in_full:
+            own = tuple(dict.fromkeys((*own, *LAYERS)))
         usual = Order(
             "text", layers=own, wind_limit_kt=vessel.wind_limit_kt, wave_limit_m=vessel.wave_limit_m
         )
@@ -177,6 +179,8 @@ def _wanted_size(
     vessel: Vessel, contact: Contact, link: Link, format: Format, wishes: Wishes
 ) -> tuple[int, int]:
     """Bytes a part, and parts. A vessel's own figures suit only its first link, and its size only its usual format."""
+    if link.in_full:
+        return min(wishes.size or link.usual_size, link.limit), 1
     own_size, own_parts = None, None
     if contact == vessel.contacts[0]:
         own_parts = vessel.message_parts

@@ -9,18 +9,23 @@ import pytest
 
 from frontcast.config import InputError
 from frontcast.config.formats import FORMATS
+from frontcast.dispatch import advisories
 from frontcast.dispatch.coordinator import actions
 from frontcast.dispatch.doctor import examine_transport
 from frontcast.dispatch.outgoing import deliveries
+from frontcast.dispatch.outgoing.orders import OrderWriter
 from frontcast.dispatch.transports import keys, rehearsal
 from frontcast.dispatch.transports.http_server import http_server
 from frontcast.dispatch.transports.page import links, taps
 from frontcast.encoder import decode
+from frontcast.encoder.layers import layers_in
 from frontcast.encoder.onboard.private_page import FILE_FORMATS, GEARS
 from frontcast.fleet.cells import CellError, from_cells
 from frontcast.fleet.vessel import Contact
 from frontcast.geo import Position
 from frontcast.templates import spellings
+from support.bulletin import galicia
+from support.layers import with_layers
 from support.phones import Phone, all_that_is_kept, with_pages
 
 PAGE = ("page", "")
@@ -33,7 +38,7 @@ def app(office):
 
 @pytest.fixture
 def phone(app, office):
-    return Phone(app, office, office.vessel("Ana", PAGE, pin="1234"))
+    return Phone(app, office, office.vessel("Ana", PAGE, pin="1234", message_bytes=80, message_parts=3))
 
 
 def catches(office):
@@ -52,6 +57,16 @@ def test_it_shows_only_what_is_approved_and_then_in_full(office, phone):
     assert message == deliveries.payload(office.home, sent.id)
     assert (sent.dropped, decode(message).note) == ({}, "Gale <b>")
     assert "message" not in phone.ask(f"latest?have={sent.token}").json["chart"]
+
+
+def test_a_page_gets_every_layer_unless_its_vessel_has_chosen(office):
+    advisory = with_layers(galicia())
+    writer = OrderWriter(
+        office.home, advisories.store(office.home, "main", advisory, fingerprint="", settings="{}")
+    )
+    any_, own = office.vessel("A", PAGE, species=("sardine",)), office.vessel("B", PAGE, layers=("eddies",))
+    assert set(writer.orders(any_, any_.contacts[0])[0].layers) == set(layers_in(advisory)) >= {"currents"}
+    assert writer.orders(own, own.contacts[0])[0].layers == ("eddies",)
 
 
 def test_nothing_but_the_scripts_own_report_delivers(office, phone):
