@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 import time
+from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from frontcast.console.web.context import Site
 from frontcast.dispatch.coordinator import accounts
 from frontcast.dispatch.cycle import issue_for
 from frontcast.dispatch.home import Home
+from frontcast.dispatch.outgoing import reviews
 from frontcast.dispatch.outgoing.planning import queue_advisory
 from frontcast.intake.dates import stamp
 from frontcast.products import simulation
@@ -32,10 +34,14 @@ PAGES = (
     "/archive?state=failed",
     "/archive?vessel_id=500&state=failed",
     "/archive?before=1000",
+    "/archive?vessel=50",
+    "/archive?vessel=0",
+    "/archive?vessel=0&state=failed",
     "/archive/statement?month={last_month}",
     "/archive/log",
     "/api/v1/vessels",
 )
+PAGES_WHILE_HELD = ("/", "/dispatch", "/dispatch/approval", "/fleet/500/preview")
 
 
 def fill(home: Home) -> None:
@@ -47,7 +53,7 @@ def fill(home: Home) -> None:
     varied = {
         "id": "n + 2",
         "token": "printf('%016d', n)",
-        "occasion": f"'day ' || (n / {VESSELS})",
+        "occasion": f"iif(n / {VESSELS} = {DAYS - 1}, occasion, 'day ' || (n / {VESSELS}))",
         "vessel_id": f"n % {VESSELS} + 1",
         "state": "iif(n * 7919 % 10007 % 50, 'delivered', 'failed')",
         "reason": "''",
@@ -71,15 +77,23 @@ def fill(home: Home) -> None:
     accounts.add_user(home, "benchmark", PASSWORD, "coordinator", by="benchmark")
 
 
-def measure(folder: Path) -> None:
+def hold_today(home: Home) -> None:
+    """Turn the last day into one that was prepared for the whole fleet and waits for approval."""
+    home.db.execute(
+        "UPDATE deliveries SET state = 'held', reason = 'approval' WHERE id > ?", [VESSELS * (DAYS - 1) + 1]
+    )
+    reviews.record(home, 1, note="", chosen=range(1, VESSELS + 1), left_out=())
+
+
+def measure(folder: Path, pages: Sequence[str], title: str = "Page") -> None:
     with Home.open(folder) as home:
         last_month = f"{home.now().replace(day=1) - timedelta(days=1):%Y-%m}"
     client = create_app(Site(folder)).test_client()
     with client.session_transaction() as session:
         session["csrf"] = "benchmark"
     client.post("/login", data={"name": "benchmark", "password": PASSWORD, "csrf": "benchmark"})
-    print("| Page | Median, ms | Processor time, ms |\n|---|---|---|")
-    for url in (page.format(last_month=last_month) for page in PAGES):
+    print(f"\n| {title} | Median, ms | Processor time, ms |\n|---|---|---|")
+    for url in (page.format(last_month=last_month) for page in pages):
         spans = []
         for _ in range(1 + REPEATS):  # the first also compiles the template
             started = time.perf_counter(), time.process_time()
@@ -94,7 +108,10 @@ def main() -> None:
         folder = Home.create(Path(scratch, "home"), simulation.AREA)
         with Home.open(folder, rehearse=True) as home:
             fill(home)
-        measure(folder)
+        measure(folder, PAGES)
+        with Home.open(folder) as home:
+            hold_today(home)
+        measure(folder, PAGES_WHILE_HELD, "With the whole fleet held")
 
 
 if __name__ == "__main__":

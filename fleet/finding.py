@@ -29,7 +29,8 @@ def search(db: Database, text: str) -> list[Match]:
     text = text.strip()
     if re.fullmatch(r"#[0-9]{1,15}", text):
         return [
-            Match(*row, True) for row in db.execute("SELECT id, name FROM vessels WHERE id = ?", [text[1:]])
+            Match(id, name, True)
+            for id, name in db.execute("SELECT id, name FROM vessels WHERE id = ?", [text[1:]])
         ]
     key, former, addresses = name_key(text), defaultdict(list), defaultdict(list)
     for vessel_id, name in db.execute("SELECT vessel_id, old FROM vessel_changes WHERE field = 'name'"):

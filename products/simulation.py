@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from ..config.phrases import Phrase
 from ..geo import KM_PER_DEGREE, Area, land_mask
 from ..geo.area import cell_centres
 from .model.scene import Grid, GridValues, Mask, Scene
@@ -20,7 +21,7 @@ from .model.surroundings import Surroundings
 from .simulated_fields import Planted
 
 AREA = Area(-12.0, 41.0, -7.5, 44.5)
-SOURCE = Source("Simulated upwelling off Galicia", "simulated")
+SOURCE = Source(Phrase("Simulated upwelling off Galicia"), "simulated")
 
 _Array = NDArray[np.float64]
 

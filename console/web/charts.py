@@ -36,7 +36,13 @@ _NEARLY_THE_REGION = 0.85  # a grid ends half a pixel short of each edge, and a 
 
 
 def marker(name: str, position: Position, state: str = "", url: str = "") -> dict[str, Any]:
-    return {"name": name, "state": state, "url": url, **dataclasses.asdict(position)}
+    return {
+        "name": name,
+        "state": state,
+        "url": url,
+        "latitude": position.latitude,
+        "longitude": position.longitude,
+    }
 
 
 @pages.app_template_global()

@@ -33,6 +33,7 @@ from .words import _, said
 pages = Blueprint("dispatch", __name__, url_prefix="/dispatch")
 
 _UPLOAD_FIELDS = ("day", "variable", "units", "scale")
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +56,7 @@ class Choices:
     def of(cls, plan: Plan, vessels: list[Vessel]) -> "Choices":
         """Those of the review that waits for approval, or else what the schedule would do today."""
         due = {vessel.id for vessel in vessels if not plan.why_not_due(vessel, home().now().date())}
+        due -= review.on_their_way(home(), plan.issue)
         if plan.review and not plan.review.approved and plan.review.chosen:
             rest = not plan.review.left_out and bool(due - plan.review.chosen - set(plan.obstacles(vessels)))
             return cls(set(plan.review.chosen), plan.note, rest)
@@ -101,6 +103,7 @@ def _page(advisory_id: int | None, choices: Choices | None, refusal: Exception |
         edited=issue is not None and review.unedited(home(), issue) is not None,
         vessels=vessels,
         served=served,
+        on_their_way=review.on_their_way(home(), issue) if issue else (),
         choices=choices,
         held=attention.count_awaiting_approval(home()),
     )
@@ -202,11 +205,11 @@ def put_back() -> Reply:
     if "note" in request.form:
         kept = {"note": request.form["note"], "vessels": " ".join(map(str, numbers("vessels")))}
     then = url_for(".show", advisory=issue.id, rest=request.form.get("rest"), **kept)  # type: ignore[arg-type]
-    flash(_("Everything is back on the chart."))
+    done = _("Everything is back on the chart.")
     if not prepared:
+        flash(done)
         return redirect(then, 303)
-    flash(_("Messages made afresh from it, with their note: %(n)s.", n=len(prepared)))
-    return _refresh(then)
+    return _refresh(then, done, _("Messages made afresh from it, with their note: %(n)s.", n=len(prepared)))
 
 
 @pages.post("/refresh")
@@ -214,13 +217,14 @@ def refresh() -> Reply:
     return _refresh(url_for(".approval"))
 
 
-def _refresh(then: str) -> Reply:
+def _refresh(then: str, *news: str) -> Reply:
     by = actor()
 
     def encode(own: Home, work: Work) -> None:
         review.refresh(own, by=by, work=work)
 
-    return go(".progress") if _start(Job(then, "encoding", then), encode) else redirect(then, 303)
+    started = _start(Job(then, "encoding", then, list(news)), encode)
+    return go(".progress") if started else redirect(then, 303)
 
 
 @pages.route("/discard", methods=["GET", "POST"])
@@ -263,6 +267,8 @@ def progress() -> Reply:
     if job is None:
         return go(".show")
     if job.finished and not job.problem:
+        while job.news:
+            flash(job.news.pop(0))
         return redirect(job.then, 303)
     return render_template("progress.html", job=job)
 
@@ -314,9 +320,10 @@ def notice() -> Reply:
             ticked = _chosen_vessels()
             made = actions.queue_notice(home(), text, ticked, by=actor(), hold=True)
             told = {deliveries.get(home(), each).vessel_id for each in made}
-            if names := ", ".join(vessel_label(v.id, v.name) for v in ticked if v.id not in told):
+            if names := [vessel_label(v.id, v.name) for v in ticked if v.id not in told]:
+                shown = ", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED))
                 flash(
-                    _("These vessels have had this notice today, and get no second: %(names)s.", names=names),
+                    _("These vessels have had this notice today, and get no second: %(names)s.", names=shown),
                     "warn",
                 )
             return go(".approval")

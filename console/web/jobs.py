@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...config import FrontcastError
 from ...config.phrases import Phrase, cause
@@ -21,6 +21,8 @@ class Job:
     stage: Stage = "analysing"
     back: str = ""
     """The page to go back to if it fails, with what was typed there."""
+    news: list[str] = field(default_factory=list)
+    """What to tell the user, once, when it is done."""
     done: int = 0
     total: int = 0
     problem: str = ""

@@ -1,6 +1,7 @@
 """The log's lines, in the reader's language, and with no more in them than the reader may see."""
 
 import re
+from collections.abc import Callable
 
 from ...config.transports import TRANSPORTS
 from ...dispatch.coordinator.source_lists import LISTS
@@ -22,6 +23,10 @@ _OPEN_ACTIONS = {
     "discard": later("Discarded a chart"),
     "take back": later("Took a chart back"),
     "mark read": later("Marked mail as read"),
+    "issue page link": later("Made a link to a private page"),
+    "revoke page link": later("Revoked the link to a private page"),
+    "make Telegram code": later("Made a code for Telegram"),
+    "remove Telegram chat": later("Removed a Telegram chat"),
     "import logbook": later("Imported a logbook"),
     "go live": later("Went live"),
     "back to rehearsal": later("Went back to rehearsal"),
@@ -40,6 +45,7 @@ _ACTIONS = _OPEN_ACTIONS | {
     "download backup": later("Downloaded a backup"),
     "download export": later("Downloaded an export"),
     "restore": later("Restored a backup"),
+    "join Telegram": later("Joined on Telegram"),
     "reprocess": later("Analysed past days again"),
 }
 
@@ -122,16 +128,32 @@ def _setting(change: str) -> str:
     return f"{owner}{' · ' if owner else ''}{label}: {words.get(value, value)}"
 
 
+def _cell(column: str, cell: str) -> str:
+    """A cell of the fleet list. The catalogues have each word of its vocabularies."""
+    titles: dict[str, Callable[[str], str]] = {
+        **dict.fromkeys(("status", "formats"), term),
+        **dict.fromkeys(("send_days", "layers", "chart_style", "fahrenheit", "shares_catches"), _),
+        "link": link_label,
+        "species": species_title,
+        "region": region_title,
+    }
+    title = titles.get(column.rstrip("0123456789"))
+    return (re.sub(r"[\w-]+", lambda word: title(word[0]), cell) if title else cell) or "–"
+
+
 def worded(line: LogLine) -> tuple[str, str]:
     """What was done, and its particulars."""
     if line.source == "vessel_changes":
-        is_coded = line.action in ("status", "formats")
-        detail = " → ".join(map(term, line.detail.split(" → "))) if is_coded else line.detail
-        return f"{line.subject}: {field_title(line.action)}", detail
+        values = (
+            " → ".join(_cell(line.action, cell) for cell in line.detail.split(" → ")) if line.detail else ""
+        )
+        return f"{line.subject}: {field_title(line.action)}", values
     if line.source == "runs":
         outcome = _(_OUTCOMES[line.action]) if line.action in _OUTCOMES else line.action
         return f"{region_title(line.subject)}: {outcome}", said(line.detail) if may_change() else ""
     what = _(_ACTIONS[line.action]) if line.action in _ACTIONS else said(line.action)
+    if line.action == "add user" and may_change():
+        return what, re.sub(r"(?<=\()[\w-]+(?=\)$)", lambda role: term(role[0]), line.detail)
     if line.action == "change settings" and may_change():
         return what, "; ".join(map(_setting, re.split(r"; (?=[\w.-]+ =)", line.detail)))
     return what, said(line.detail) if may_change() or line.action in _OPEN_ACTIONS else ""

@@ -9,10 +9,10 @@ from ...fleet.finding import namesake_marks
 from ...templates import later
 from .context import Page, home
 from .guard import may_change
-from .words import _, link_title, term
+from .words import _, link_label, term
 
 pages = Blueprint("names", __name__)
-pages.record_once(lambda state: state.app.jinja_env.globals.update(why_not=WHY_NOT))
+pages.record_once(lambda state: state.app.jinja_env.globals.update(why_not=WHY_NOT, link_label=link_label))
 
 _ACTORS = {
     "schedule": later("the schedule"),
@@ -31,12 +31,6 @@ def vessel_label(vessel_id: int | None, name: str) -> str:
     if "namesake_marks" not in g:
         g.namesake_marks = namesake_marks(home().db)
     return f"{name} ({mark})" if (mark := g.namesake_marks.get(vessel_id)) else name
-
-
-@pages.app_template_global()
-def link_label(name: str) -> str:
-    """A link's title. One that has since been removed has only its name."""
-    return link_title(home().links[name]) if name in home().links else name
 
 
 @pages.app_template_global()

@@ -71,7 +71,7 @@ def show() -> str:
     at_sea = [row for row in rows if row.vessel.status == "at-sea"]
     wanted = Counter(species for row in at_sea for species in row.vessel.species if species in home().species)
     issue, problem = newest_chart(region)
-    page = Page.of(rows)
+    page, fleet_url = Page.of(rows), url_for("fleet.show")
     return render_template(
         "today.html",
         region=region,
@@ -90,7 +90,7 @@ def show() -> str:
                 vessel_label(row.vessel.id, row.vessel.name),
                 position,
                 row.state,
-                url_for("fleet.vessel", vessel_id=row.vessel.id),
+                f"{fleet_url}/{row.vessel.id}",
             )
             for row in reversed(at_sea)  # the worst are drawn last, on top
             if (position := row.vessel.position)

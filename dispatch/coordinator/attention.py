@@ -60,8 +60,8 @@ def held(home: Home) -> list[Delivery]:
 
 
 def count_awaiting_approval(home: Home) -> int:
-    """How many messages wait for approval, however many parts each has."""
-    sql = "SELECT count(*) FROM deliveries WHERE state = 'held' AND rehearsal = ? AND reason = 'approval' AND part = 1"
+    """How many deliveries wait for approval."""
+    sql = "SELECT count(*) FROM deliveries WHERE state = 'held' AND rehearsal = ? AND reason = 'approval'"
     return int(home.db.execute(sql, [home.rehearsal]).fetchone()[0])
 
 
@@ -103,12 +103,12 @@ def needs_new_address(home: Home, failure: Delivery) -> bool:
 
 
 def _messages(home: Home) -> Iterator[Concern]:
-    waiting = held(home)
-    if approvals := sum(delivery.reason == "approval" for delivery in waiting):
+    if approvals := count_awaiting_approval(home):
         yield Concern("approval", count=approvals)
     yield from _each_message("failed", unsettled(home, "failed"))
     yield from _each_message("uncertain", unsettled(home, "uncertain"))
-    yield from _each_message("budget", [delivery for delivery in waiting if delivery.reason == "budget"])
+    over_budget = "state = 'held' AND rehearsal = ? AND reason = 'budget'"
+    yield from _each_message("budget", deliveries.select(home, over_budget, home.rehearsal))
 
 
 def _each_message(kind: ConcernKind, listed: Sequence[Delivery]) -> list[Concern]:

@@ -29,6 +29,12 @@ def current(home: Home, advisory_id: int) -> Issue:
     return issue
 
 
+def on_their_way(home: Home, issue: Issue) -> set[int | None]:
+    """The vessels whose message of a chart is cleared to go and has not left. Only preparing theirs again holds it."""
+    sql = "SELECT vessel_id FROM deliveries WHERE state = 'queued' AND rehearsal = ? AND +occasion = ?"
+    return {vessel_id for (vessel_id,) in home.db.execute(sql, [home.rehearsal, issue.key])}
+
+
 def prepare(
     home: Home,
     issue: Issue,
@@ -48,7 +54,8 @@ def prepare(
     chosen = {vessel.id for vessel in vessels}
     with home.transaction():
         issue = advisories.strike_out(home, issue, zones=zones, fronts=fronts, by=by)
-        rest = [vessel for vessel in home.registry.vessels() if vessel.id not in chosen]
+        served = chosen | on_their_way(home, issue)
+        rest = [vessel for vessel in home.registry.vessels() if vessel.id not in served]
         obstacles = Plan(home, issue, note=note, again=True).obstacles(rest)
         left_out = [] if rest_by_schedule else [vessel.id for vessel in rest if vessel.id not in obstacles]
         reviews.record(home, issue.id, note=note, chosen=chosen, left_out=left_out)
