@@ -43,9 +43,14 @@ REMEDIES = {
     "ca_file": Phrase("Check the server's name, or add its certificate under Settings, Mail server."),
     "mail login|token_url": Phrase("Sign in again under Settings, Mail server."),
     r"\[mail\]|password_file": Phrase("Check Settings, Mail server."),
+    r"\[rockblock\]": Phrase("Check Settings, RockBLOCK."),
+    r"\[directip\]": Phrase("Check Settings, Iridium DirectIP."),
     "://host:587": Phrase("Choose STARTTLS with port 587, or SSL/TLS with port 465."),
     r"links\.toml": Phrase("See Settings, Prices and gateways."),
     r"species\.toml": Phrase("See Settings, Species."),
+    r"upwelling\.toml": Phrase(
+        "If this coast upwells now, tick its months under Settings, Regions and schedule, Analysis."
+    ),
     "position_at": Phrase("Check the time of its position in the list."),
     # Faults of a value, which stand beside its field.
     "://host": Phrase("Give only the server's name, such as mail.example.org."),

@@ -54,6 +54,9 @@ def examine(home: Home, *, sources: bool = True) -> Iterator[Check]:
 def examine_locally(home: Home) -> Iterator[Check]:
     """The checks that need no network."""
     yield _check(Phrase("Settings"), _settings, home)
+    if home.settings.rehearsal.hold:
+        text = Phrase("Nothing leaves this machine. To go live, remove `hold` under [rehearsal].")
+        yield Check(Phrase("Rehearsal"), "warning", text)
     yield _check(Phrase("Fleet"), _fleet, home)
     yield _check(Phrase("Links"), _links, home)
     yield _check(Phrase("Disk"), _disk, home)

@@ -31,8 +31,8 @@ def init(
     print(f"Made a home in {folder}. Its settings are in {SETTINGS_FILE} there.")
     if not bbox:
         print("Its region is whatever your files cover. To fetch data on a schedule, give the region a bbox.")
-    print("It rehearses: no mail leaves this machine until you set a mail server.")
-    print("Next: `frontcast fleet import FILE`, then `frontcast run`.")
+    print("It rehearses: no mail leaves this machine until you go live.")
+    print("Next: `frontcast fleet import FILE`, then `frontcast run`. Or do it all in `frontcast serve`.")
 
 
 @app.command()

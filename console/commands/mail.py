@@ -73,6 +73,8 @@ def login(
         file = configuring.change_oauth(
             opened, changes, sign_in.oauth, token, secret if to_store else None, by=COMMAND_LINE
         )
+        if go_live:
+            configuring.change(opened, {"hold": None}, "rehearsal", by=COMMAND_LINE)
     print(f"Signed in. The token is kept in {file}.")
     with Home.open(home) as opened:
         _try_servers(opened)

@@ -24,7 +24,7 @@ from ...dispatch.archive.search import STATES, discarded_among, find_advisories,
 from ...dispatch.archive.verify import verify
 from ...dispatch.coordinator import timelines
 from ...dispatch.outgoing.deliveries import Delivery
-from ...encoder.plots import label
+from ...encoder.plots.drawing import PHONE_WIDTH, USUAL_WIDTH, lines
 from ...fleet.finding import Match, all_names, search
 from . import log_lines
 from .context import (
@@ -163,10 +163,13 @@ def history() -> str:
     "/history/<any(fronts, 'upwelling-index', 'upwelling-area', catch, forecast):subject>.<any(svg, pdf):ending>"
 )
 def plot(subject: PlotSubject, ending: str) -> Response:
-    drawing = history_plot(home(), subject, chosen_region(), chosen_period(), language=language())
+    width = PHONE_WIDTH if "narrow" in request.args else USUAL_WIDTH
+    drawing = history_plot(
+        home(), subject, chosen_region(), chosen_period(), language=language(), width=width
+    )
     if drawing is None:
-        drawing = Drawing(320, 50)
-        drawing.add(label(0, 22, _("Nothing is recorded for this period.")))
+        drawing = Drawing(width, 50)
+        lines(drawing, 0, 40, _("Nothing is recorded for this period."))
     if ending == "svg":
         return Response(renderSVG.drawToString(drawing), mimetype="image/svg+xml")
     return download(cast(bytes, renderPDF.drawToString(drawing)), f"{subject}.pdf", "application/pdf")

@@ -7,8 +7,9 @@ from flask import Blueprint, abort, request
 
 from ...config.transports import MAIL, TRANSPORTS, FormField, TransportProfile
 from ...dispatch.coordinator import transports
+from ...dispatch.coordinator.going_live import login_fingerprint
 from ...templates import later
-from .context import Reply, actor, home
+from .context import Reply, actor, home, site
 from .forms import Field, Form, Number, Secret, Words, saved
 
 pages = Blueprint("transports", __name__, url_prefix="/settings/transports")
@@ -34,8 +35,9 @@ def account(name: str) -> Reply:
     if form.posted:
         with form.refusals():
             changes = form.changes()
-            if "test" in request.form:
+            if form.is_trial:
                 checks = transports.try_account(home(), name, changes)
+                site().trials[login_fingerprint(home(), name, changes)] = checks
             else:
                 for field in profile.fields:
                     if field.made_by_us and request.form.get("make") == field.key:

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import jinja2
 from babel import Locale
-from babel.dates import format_datetime, get_day_names
+from babel.dates import format_datetime, get_day_names, get_month_names
 from babel.numbers import format_currency, format_decimal, is_currency
 from shapely import LineString
 
@@ -219,6 +219,7 @@ def install(jinja: jinja2.Environment) -> None:
         "position": functools.partial(format_position, style="symbols"),
         "times_of_day": lambda times: ", ".join(f"{time:%H:%M}" for time in times) + " UTC",
         "weekday": lambda day: get_day_names("abbreviated", locale=_locale(language()))[day],
+        "month_name": lambda month: get_month_names("abbreviated", locale=_locale(language()))[month],
         "corners": corners,
         "host": lambda url: urlsplit(url).hostname,
         "middle": _middle,

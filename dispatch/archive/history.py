@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from reportlab.graphics.shapes import Drawing
 
 from ...encoder.plots import PlotSeries, plot, share_map
+from ...encoder.plots.drawing import USUAL_WIDTH
 from ...encoder.wording import Words
 from ...geo import Area
 from ...geo.area import cell_centres
@@ -24,17 +25,27 @@ from .search import Period, find_advisories
 PlotSubject = Literal["fronts", "upwelling-index", "upwelling-area", "catch", "forecast"]
 
 _MAX_SPECIES = 4
+_HEIGHT = 340  # points
 
 
 def history_plot(
-    home: Home, subject: PlotSubject, region: str, period: Period, *, language: Language = "en"
+    home: Home,
+    subject: PlotSubject,
+    region: str,
+    period: Period,
+    *,
+    language: Language = "en",
+    width: float = USUAL_WIDTH,
 ) -> Drawing | None:
-    """A plot of one subject, or None where the archive holds nothing of it. Catches are the whole fleet's."""
+    """A plot of one subject, `width` points wide, or None where the archive holds nothing of it.
+
+    Catches are the whole fleet's.
+    """
     _ = catalogue(language).gettext
     if subject == "catch":
-        return _catch_plot(home, period, language)
+        return _catch_plot(home, period, language, width)
     if subject == "forecast":
-        return _forecast_plot(home, region, period, language)
+        return _forecast_plot(home, region, period, language, width)
 
     entries = find_advisories(home, period, region=region, daily=True)
     if not entries:
@@ -46,7 +57,9 @@ def history_plot(
     if subject == "fronts":
         area, shares = front_frequency(home, [entry.id for entry in entries])
         key = _("Share of clear days with a front. White was never seen.")
-        return share_map(area, shares, title=_("How often fronts lay where"), note=note, key=key)
+        return share_map(
+            area, shares, title=_("How often fronts lay where"), note=note, key=key, across=width
+        )
 
     if subject == "upwelling-area":
         title, y_label = _("Area of the upwelling"), "km²"
@@ -56,10 +69,16 @@ def history_plot(
         values = {day: 0 if e.upwelling_verdict == "none" else e.upwelling_index_c for day, e in days.items()}
     calendar = [first + timedelta(offset) for offset in range((last - first).days + 1)]
     line = PlotSeries("", calendar, [values.get(day) for day in calendar], "line")
-    return plot([line], title=title, note=f"{note} {_('A gap is a day not seen.')}", y_label=y_label)
+    return plot(
+        [line],
+        title=title,
+        note=f"{note} {_('A gap is a day not seen.')}",
+        y_label=y_label,
+        size=(width, _HEIGHT),
+    )
 
 
-def _catch_plot(home: Home, period: Period, language: Language) -> Drawing | None:
+def _catch_plot(home: Home, period: Period, language: Language, width: float) -> Drawing | None:
     _ = catalogue(language).gettext
     catches = with_temperatures(home, period)
     if not catches:
@@ -77,10 +96,13 @@ def _catch_plot(home: Home, period: Period, language: Language) -> Drawing | Non
         note=", ".join(f"{count} {names[basis]}" for basis, count in counts),
         x_label=_("Sea temperature, °C"),
         y_label=_("Mean catch, kg"),
+        size=(width, _HEIGHT),
     )
 
 
-def _forecast_plot(home: Home, region: str, period: Period, language: Language) -> Drawing | None:
+def _forecast_plot(
+    home: Home, region: str, period: Period, language: Language, width: float
+) -> Drawing | None:
     _ = catalogue(language).gettext
     scores = [s for s in forecast_scores.scores(home, region, period.first, period.last) if s.lead_days == 1]
     if not scores:
@@ -91,7 +113,13 @@ def _forecast_plot(home: Home, region: str, period: Period, language: Language) 
         PlotSeries(_("No change"), days, [score.no_change_error_c for score in scores], "line"),
     ]
     note = _("Against what the satellite then saw. Lower is better.")
-    return plot(series, title=_("Error of the forecast for the next day"), note=note, y_label="°C")
+    return plot(
+        series,
+        title=_("Error of the forecast for the next day"),
+        note=note,
+        y_label="°C",
+        size=(width, _HEIGHT),
+    )
 
 
 def front_frequency(home: Home, advisory_ids: list[int]) -> tuple[Area, NDArray[np.float64]]:

@@ -14,9 +14,10 @@ from .configuring import Changes, PrivateFile, change
 
 def save_account(home: Home, transport: str, changes: Changes, *, by: str) -> None:
     """Change a transport's settings. A home that rehearses goes on doing so."""
-    _changed(home, transport, changes)
+    is_set_up = _changed(home, transport, changes).is_set_up(transport)
     with home.transaction():
-        keep_rehearsing(home, by=by)
+        if is_set_up:
+            keep_rehearsing(home, by=by)
         change(home, changes, transport, by=by)
 
 

@@ -3,7 +3,7 @@
 from datetime import date, datetime, timedelta
 from email.header import Header
 
-from ...config.phrases import translated
+from ...config.phrases import Phrase, translated
 from ...encoder.order import Message
 from ...intake.dates import stamp
 from ...intake.files import encodable
@@ -31,10 +31,20 @@ def alert(home: Home, subject: str, text: str, *, about: object = "", day: date 
         may_retry = len(true) < 2 or true[-1].created_at <= stamp(home.now() - _BETWEEN_TRIES)
         if may_retry and all(map(_is_lost, true)):
             key = OccasionKey.of("alert", key.about, f"#{made[-1].id}") if made else key
-            heading, body = (encodable(translated(each, home.settings.language)) for each in (subject, text))
+            heading, body = (encodable(_worded(home, each)) for each in (subject, text))
             link = home.links["email"].model_copy(update={"subject": _header(heading), "unit_price": 0.0})
             parcel = Parcel(None, link, home.settings.coordinator, "text", Message((f"{body}\n".encode(),)))
             outbox.enqueue(home, Occasion(key, "alert", note=text), parcel)
+
+
+def _worded(home: Home, text: str) -> str:
+    """A text in the home's language, with each region that has a title called by it."""
+
+    def fill(phrase: Phrase, template: str, values: dict[str, str]) -> str:
+        region = home.settings.regions.get(values.get("region", ""))
+        return template % (values | {"region": region.title} if region and region.title else values)
+
+    return translated(text, home.settings.language, fill)
 
 
 def told(home: Home, subject: str, day: date) -> str:

@@ -17,6 +17,10 @@ from ..chart.lettering import Face, printable
 
 INK = HexColor("#222222")
 TEXT_SIZE = 9
+ROW = 14
+_MOST_LINES = 4
+USUAL_WIDTH, PHONE_WIDTH = 480, 260
+"""In points. A phone shows a drawing of the second width with its text at a size that can be read."""
 
 
 def box(x: float, y: float, width: float, height: float, colour: Color) -> Rect:
@@ -34,6 +38,18 @@ def label(
 ) -> String:
     text = printable(text, embed=True)
     return String(x, y, text, fontName=Face(size).font(text), fontSize=size, fillColor=INK, textAnchor=anchor)
+
+
+def lines(drawing: Drawing, x: float, top: float, text: str, size: float = TEXT_SIZE) -> float:
+    """Write a text below a level, in as many lines as it needs, and give the level of the last."""
+    for line in wrapped(text, drawing.width - x - 6, size):
+        top -= ROW
+        drawing.add(label(x, top, line, size=size))
+    return top
+
+
+def wrapped(text: str, room: float, size: float = TEXT_SIZE) -> list[str]:
+    return Face(size).wrap(printable(" ".join(text.split())[:200], embed=True), room)[:_MOST_LINES]
 
 
 def save_plot(drawing: Drawing, path: Path) -> None:

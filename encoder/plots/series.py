@@ -12,14 +12,14 @@ from reportlab.graphics.shapes import Circle, Drawing, Group, Line, PolyLine
 from reportlab.lib.colors import Color, HexColor, white
 
 from ..chart.lettering import Face, printable
-from .drawing import INK, TEXT_SIZE, box, label
+from .drawing import INK, ROW, TEXT_SIZE, USUAL_WIDTH, box, label, lines
 
 _Numbers = NDArray[np.float64]
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = [HexColor(code) for code in ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")]
 _RULE = HexColor("#DDDDDD")
-_LEFT, _RIGHT, _BOTTOM, _ROW = 56, 28, 42, 14  # points
+_LEFT, _RIGHT, _BOTTOM = 56, 28, 42  # points
 _MOST_TICKS = 7
 
 
@@ -51,7 +51,7 @@ def plot(
     note: str = "",
     x_label: str = "",
     y_label: str = "",
-    size: tuple[float, float] = (480, 340),
+    size: tuple[float, float] = (USUAL_WIDTH, 340),
 ) -> Drawing:
     """A drawing of `size` points. Labelled series get a key. Bars stand on zero, side by side."""
     width, height = size
@@ -74,10 +74,11 @@ def plot(
         level = up(np.array(value)).item()
         drawing.add(Line(_LEFT, level, width - _RIGHT, level, strokeColor=_RULE, strokeWidth=0.5))
         drawing.add(label(_LEFT - 5, level - 3, text, "end"))
-    for value, text in x_axis.ticks:
+    ticks = x_axis.ticks[:: math.ceil(USUAL_WIDTH / width) if wording else 1]  # days and names need room
+    for value, text in ticks:
         place = across(np.array(value)).item()
         drawing.add(Line(place, _BOTTOM, place, _BOTTOM - 3, strokeColor=INK, strokeWidth=0.5))
-        room = (width - _LEFT - _RIGHT) / len(x_axis.ticks)
+        room = (width - _LEFT - _RIGHT) / len(ticks)
         drawing.add(label(place, _BOTTOM - 13, _cut(text, room), "middle"))
     drawing.add(Line(_LEFT, _BOTTOM, width - _RIGHT, _BOTTOM, strokeColor=INK, strokeWidth=0.5))
     drawing.add(label((_LEFT + width - _RIGHT) / 2, 10, x_label, "middle"))
@@ -98,9 +99,7 @@ def _heading(drawing: Drawing, series: Sequence[PlotSeries], title: str, note: s
     """Draw the title, the note and the key, and give the height that is left for the plot."""
     level, room = drawing.height - 6, drawing.width - _LEFT - 6
     for text, size in ((title, 12), (note, TEXT_SIZE)):
-        if text:
-            level -= _ROW
-            drawing.add(label(_LEFT, level, _cut(text, room, size), size=size))
+        level = lines(drawing, _LEFT, level, text, size)
     left = math.inf
     for index, each in enumerate(series):
         if not each.label:
@@ -108,7 +107,7 @@ def _heading(drawing: Drawing, series: Sequence[PlotSeries], title: str, note: s
         name, colour = _cut(each.label, room - 32), _COLOURS[index % len(_COLOURS)]
         length = 32 + Face(TEXT_SIZE).width(name)
         if left + length > _LEFT + room:
-            left, level = _LEFT, level - _ROW
+            left, level = _LEFT, level - ROW
         ends = np.array([left + 8] if each.style == "points" else [left, left + 16])
         if each.style == "bars":
             drawing.add(_bars(ends[:1], ends[1:], level, np.array([level + 6]), colour))
@@ -116,7 +115,7 @@ def _heading(drawing: Drawing, series: Sequence[PlotSeries], title: str, note: s
             drawing.add(_marks(ends, np.full(len(ends), level + 3), each.style, colour))
         drawing.add(label(left + 20, level, name))
         left += length
-    return level - _ROW
+    return level - ROW
 
 
 def _places(series: Sequence[PlotSeries]) -> tuple[list[_Numbers], Callable[[int], str] | None]:

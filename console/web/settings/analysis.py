@@ -1,10 +1,12 @@
 """How a region's sea is analysed."""
 
+from ....dispatch.coordinator import configuring
+from ....dispatch.coordinator.seasons import own_season, set_season
 from ....geo.places import read_places
 from ....intake.spelling import parse_number
 from ....templates import later
-from ..context import Reply, home
-from ..forms import Choice, Field, Form, Number, Upload, Words
+from ..context import Reply, actor, home, numbers
+from ..forms import Choice, Field, Form, Number, Upload, Words, saved
 from ..words import decimal
 from .blueprint import pages
 
@@ -17,6 +19,24 @@ class _Depths(Words):
         return [parse_number(word, whole=True) for word in super().read(text)]
 
 
+class _Months(Field):
+    control = "months"
+
+    def show(self, value: tuple[int, ...] | None) -> str:
+        return " ".join(map(str, sorted(value or ())))
+
+    def read(self, text: str) -> list[int]:
+        return [int(month) for month in text.split()]
+
+    def typed(self) -> str:
+        return self.show(tuple(set(numbers(self.key))))
+
+
+_SEASON = _Months(
+    "months",
+    later("Months in which this coast upwells"),
+    later("Leave them empty for the seasons that Frontcast knows."),
+)
 _SECTIONS: dict[str, tuple[Field, ...]] = {
     later("The chart"): (
         Number("forecast_days", later("Days of forecast"), whole=True),
@@ -79,5 +99,16 @@ def region_analysis(name: str) -> Reply:
     )
     sections = {title: list(fields) for title, fields in _SECTIONS.items()}
     next(iter(sections.values())).append(places)
-    form = Form([field for fields in sections.values() for field in fields], region, "regions", name)
-    return form.serve("settings/analysis.html", name=name, sections=sections)
+    if region.bbox:
+        sections[later("Upwelling")].append(_SEASON)
+    saved_values = dict(region) | {_SEASON.key: own_season(home(), name)}
+    form = Form([field for fields in sections.values() for field in fields], saved_values, "regions", name)
+    if form.posted:
+        with form.refusals():
+            changes = form.changes()
+            months = changes.pop(_SEASON.key, None)
+            configuring.change(home(), changes, *form.table, by=actor())
+            if months is not None:
+                set_season(home(), name, months, by=actor())
+            return saved()
+    return form.page("settings/analysis.html", name=name, sections=sections)

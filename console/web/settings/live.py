@@ -81,7 +81,7 @@ def _shown() -> dict[str, object]:
 
 
 def _form_of(transport: str) -> str:
-    return url_for(".mail") if transport == MAIL else f"{url_for('.general')}/transports/{transport}"
+    return url_for(".mail") if transport == MAIL else url_for("transports.account", name=transport)
 
 
 def _unconfirmed(ready: Readiness, trials: dict[str, list[Check] | None]) -> int:

@@ -67,3 +67,11 @@ def test_the_way_back_stops_real_mail_even_with_a_server_in_the_environment(
     assert morning(office) == 0
     go_live(coordinator, **ticks)
     assert morning(office) == sent
+
+
+def test_a_script_still_makes_a_home_live_by_naming_a_server(console, office):
+    console.user().post("/settings/mail", smtp_host="")
+    console.user("Other").post("/settings/mail", sender="other@coop.test")
+    assert office.open().rehearsal
+    office.configure(mail={"smtp": office.server.url})
+    assert not office.home.rehearsal

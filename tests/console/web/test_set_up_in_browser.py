@@ -173,4 +173,4 @@ def test_from_nothing_to_a_live_home_and_three_mornings(page, provider, stack, t
     expect(page.locator("#vessels .accepted")).to_be_visible()
     settings, last = office.open().settings, office.deliveries[-1]
     assert (settings.name, settings.language) == ("Confraría de Muros", "gl")
-    assert last.cost == pytest.approx(0.2 * -(-last.carried // 32))
+    assert last.cost == pytest.approx(0.2 * office.open().links[last.link].units(last.carried))

@@ -7,6 +7,7 @@ import pytest
 
 from frontcast.config import SettingsError, load_links
 from frontcast.config.sources import default_field_sources
+from frontcast.config.upwelling import load_coasts
 from frontcast.dispatch.coordinator import configuring
 from frontcast.dispatch.cycle import fetch
 from frontcast.geo.places import read_places
@@ -147,7 +148,9 @@ def test_the_analysis_takes_numbers_and_a_table_of_places(console, office):
     region = office.open().settings.regions["main"]
     assert (region.analysis.depths_m, region.analysis.fronts.weak_c) == ((100, 500), 0.3)
     assert read_places(office.folder / region.places)[0].name == "Bueu"
-    coordinator.post(url, **{"places.remove": "yes"})
+    coordinator.post(url, **{"places.remove": "yes"}, months=["7", "6"])
+    own = load_coasts(office.folder / "upwelling.toml")[0]
+    assert (own.bbox, own.months) == (region.bbox, (6, 7))
     assert office.open().settings.regions["main"].places is None
 
 

@@ -137,8 +137,10 @@ def test_signing_in_keeps_the_secrets_privately_and_mail_then_flows(
         secret,
     )
 
+    office.configure(rehearsal={"hold": True})
     second = login(office, "--go-live", typed="\n")
     assert second.exit_code == 0 and "takes mail from office@coop.test" in second.output
+    office.home = office.open()
     assert (office.send().troubles, office.states) == ([], ["accepted"])
     assert provider.forms[-1].get("client_secret") == secret
     assert "AUTHENTICATE XOAUTH2" in provider.imap.commands
