@@ -18,6 +18,7 @@ NAMES = (
     "field",
     "scaling",
     "week",
+    "surveys",
     "ocean",
     "ocean_day",
     "codec",

@@ -3,8 +3,9 @@
     python benchmarks/surveys.py
 
 The figure is the area under the ROC curve: the chance that a sample with the species scores above one without.
-Each stock's figures were set from one part of its survey, and the other part is scored here. The second table
-asks whether the temperature's gradient along a sample, which is what a front is, says anything of its eggs.
+Each stock's figures were set from print or from one part of its survey, and the other part is scored here.
+The second table asks whether the temperature's gradient along a sample, which is what a front is, says
+anything of its eggs.
 """
 
 import csv

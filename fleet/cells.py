@@ -72,6 +72,14 @@ class Choices:
                     return link
             raise
 
+    def species_keys(self, stored: tuple[str, ...]) -> tuple[str, ...]:
+        """A vessel's species, with the key of any that was kept as written and has been added since."""
+        return tuple(
+            dict.fromkeys(
+                name if name in self.species else self.species_name(name) or name for name in stored
+            )
+        )
+
     def _species_name(self, spelling: str) -> str | None:
         try:
             return find_species(self.species, spelling).name

@@ -75,7 +75,7 @@ def clashes(vessels: Sequence[Vessel]) -> Iterator[tuple[int, int, str]]:
 
 def doubts(vessel: Vessel, choices: Choices) -> Iterator[str]:
     """Warnings about values that are allowed, but probably not meant."""
-    unknown = [species for species in vessel.species if species not in choices.species]
+    unknown = [species for species in vessel.species if choices.species_name(species) is None]
     for species in unknown:
         warning = Phrase(
             "There are no zones for '%(species)s'. Check its spelling, or add it to species.toml.",

@@ -75,7 +75,7 @@ def find_catches(
 
 def placed_hauls(home: Home) -> dict[int, list[Haul]]:
     """Each vessel's hauls that have a position. One whose species was unknown at the time is named as it is now."""
-    hauls, species_key = defaultdict(list), functools.cache(home.species_key)
+    hauls, species_key = defaultdict(list), functools.cache(species_key or home.species_key)
     sql = f"SELECT vessel_id, {HAUL_COLUMNS} FROM catches WHERE vessel_id NOT NULL AND latitude NOT NULL ORDER BY id"
     for vessel_id, *row in home.db.execute(sql).fetchall():
         found = haul_of(row)
@@ -84,11 +84,17 @@ def placed_hauls(home: Home) -> dict[int, list[Haul]]:
 
 
 def import_logbook(
-    home: Home, data: bytes, origin: str, *, by: str, tell: Callable[[str], object] = log.warning
+    home: Home,
+    data: bytes,
+    origin: str,
+    *,
+    by: str,
+    tell: Callable[[str], object] = log.warning,
+    species_key: Callable[[str], str] | None = None,
 ) -> tuple[int, int]:
     """Add a table of catches, all or nothing. Returns how many were new, and how many already there.
 
-    `tell` is given each note on what was not read.
+    `tell` is given each note on what was not read. `species_key` reads the species in place of the home's own.
     """
     table = with_catches(parse_table(data, LOGBOOK, origin))
     # Each search reads the whole fleet, or every species.
@@ -99,7 +105,9 @@ def import_logbook(
     with home.transaction():
         # Two equal rows are two hauls, so it is the count of each that a repeated import must not raise.
         sql = f"SELECT {', '.join(Catch._fields)} FROM catches WHERE mail_id IS NULL"
-        known = Counter(map(Catch._make, home.db.execute(sql)))
+        stored_key = functools.cache(home.species_key)  # a species may have been added since
+        stored = map(Catch._make, home.db.execute(sql))
+        known = Counter(each._replace(species=stored_key(each.species)) for each in stored)
         new = 0
         for read, catch in rows:
             known[catch] -= 1

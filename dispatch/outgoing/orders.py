@@ -106,7 +106,8 @@ class OrderWriter:
     def _base(self, vessel: Vessel, link: Link, asked: Area | None) -> Order:
         area, position, whole_region = self._whereabouts(vessel, asked)
         port = next((p for p in self._common.places if folded(p.name) == folded(vessel.home_port)), None)
-        knows_a_species = any(species in self._home.species for species in vessel.species)
+        fished = self._home.registry.choices.species_keys(vessel.species)
+        knows_a_species = any(species in self._home.species for species in fished)
         return dataclasses.replace(
             self._common,
             link=link,
@@ -114,7 +115,7 @@ class OrderWriter:
             position=position,
             whole_region=whole_region,
             port=port,
-            species=vessel.species if knows_a_species else (),  # all zones serve better than none
+            species=fished if knows_a_species else (),  # all zones serve better than none
             species_names=tuple((key, s.title(vessel.language)) for key, s in self._home.species.items()),
             known_as=known_as(vessel, self.advisory),
             grounds=tuple(own_grounds(self._home, self._region_name, vessel).items()),
@@ -129,7 +130,8 @@ class OrderWriter:
 
         Only what the advisory has tells orders apart. A vessel's limits hold whatever it asks for this once.
         """
-        own = usual_layers(self._home.species, vessel.species) if vessel.layers is None else vessel.layers
+        fished = self._home.registry.choices.species_keys(vessel.species)
+        own = usual_layers(self._home.species, fished) if vessel.layers is None else vessel.layers
         if vessel.layers is None and order.link and order.link.in_full:
             own = tuple(dict.fromkeys((*own, *LAYERS)))
         usual = Order(
