@@ -8,8 +8,15 @@ from sqlite_utils import Database
 
 from .checks import name_key
 
-_IDENTIFIERS = ("mmsi", "imo", "call_sign")
-_TELLS_APART = ("home_port", "call_sign", "mmsi", "imo")  # what a coordinator knows best comes first
+_IDENTIFIERS = ("mmsi", "imo", "call_sign", "cfr", "hull_marking")
+_TELLS_APART = (
+    "home_port",
+    "hull_marking",
+    "call_sign",
+    "mmsi",
+    "imo",
+    "cfr",
+)  # what a coordinator knows best comes first
 
 
 @dataclass(frozen=True, slots=True)

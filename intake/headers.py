@@ -220,15 +220,17 @@ def _placed(
     fitting = [
         (name, role)
         for name, _ in candidates
-        if isinstance(kind := layout.kind(name), Quantity) and any(map(kind.is_unit, set(column.cells)))
+        if isinstance(kind := layout.kind(name), Quantity)
+        and not kind.stated(chosen[name].header)
+        and any(map(kind.is_unit, set(column.cells)))
     ]
-    if any(not chosen[name].qualifier for name, _ in fitting[1:]):
+    if len(fitting) > 1:
         raise InputError(
             "it is not plain which column the units under '%(header)s' belong to. Put them right after it.",
             header=column.header,
         )
     required = [each for each in candidates if each[0] in layout.required and chosen[each[0]].vague]
-    return fitting[:1] or required
+    return fitting or required
 
 
 def _flagged(

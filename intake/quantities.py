@@ -93,7 +93,7 @@ class Quantity(Kind):
     def spelt_out(self, column: Column) -> list[str]:
         if not self.understands(column.qualifier):
             raise not_understood(column, self._advice)
-        stated = self._stated(column.qualifier) or self._stated(column.header)
+        stated = self.stated(column.qualifier) or self.stated(column.header)
         cells = ["" if is_no_value(cell) else cell for cell in column.cells]
         cells = cells if self._small else with_plain_marks(cells)
         usual = next(iter(self._sizes), "")
@@ -117,7 +117,8 @@ class Quantity(Kind):
         parts = _NUMBER_AND_UNIT.fullmatch(cell)
         return parts is None or self._unit(parts[2]) != ""
 
-    def _stated(self, text: str) -> str:
+    def stated(self, text: str) -> str:
+        """The unit that a header names, or nothing."""
         return next((unit for unit in self._qualifiers.read(text)[0] if unit in self._sizes), "")
 
     def _refuse_doubt(self, column: Column) -> None:
@@ -232,7 +233,7 @@ class _Depth(Quantity):
         return bool(mentions(qualifier, qualifier_words("not-sea", "not-depth")))
 
     def holds(self, column: Column) -> bool:
-        if self._stated(column.header) or not mentions(column.header, "pres|pressure"):
+        if self.stated(column.header) or not mentions(column.header, "pres|pressure"):
             return True
         hectopascals = r"(?:9[0-9]{2}|10[0-9]{2})(?:\d\d)?(?:[.,]\d+)?|9999(?:[.,]\d+)?"
         return not all(is_no_value(cell) or re.fullmatch(hectopascals, cell) for cell in set(column.cells))

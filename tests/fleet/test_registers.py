@@ -66,7 +66,7 @@ def test_namesakes_stay_apart_in_any_order_and_through_an_export(registry):
     assert len(planned(registry, REGISTER[0], REGISTER[2], REGISTER[1]).unchanged) == 2
     assert len(plan_import(registry, export_list(registry.vessels()), "export").unchanged) == 2
     assert registry.find("3zz 2 22") == registry.find("ZZZ000000022") != registry.find("3ZZ-1-11")
-    with pytest.raises(InputError, match=r"#1 CARMEN.*#2 CARMEN"):
+    with pytest.raises(InputError, match=r"#1 CARMEN \(3ZZ-1-11\), #2 CARMEN \(3ZZ-2-22\)"):
         registry.find("Carmen")
 
 

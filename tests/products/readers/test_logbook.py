@@ -45,6 +45,7 @@ def beside(columns):
         "Peso;Unidad // 2,5;t", "Unit;Weight // t;2.5", "kg;unit // 2.5;Tonnes", "Peso;Medida // 2,5;TM",
         "Weight;;x // 2.5;t;a", "Weight unit;Remark;Weight // t;x;2.5", "Cantidad;Unidad // 2500;kg",
         "Peso (cajas);Peso (kg) // 100;2500", "Cantidad;Peso // 100;2500", "Quantité (kg) // 2500",
+        "Peso (kg);Bultos;Unidad // 2500;90;cajas",
         "Peso;Unidades // 2500;120", "Peso;Talla // 2500;G", "weight;effort;unit // 2500;3;hours",
         "Peso // 2.500 // 12,5", "Weight (t) // 2.500 // 0.125", "Live weight (kg) // 2500",
     ],
@@ -60,7 +61,7 @@ def test_weights(columns):
         "Weight (tons) // 2", "Tons // 2", "Catch (kg/h) // 9", "Catch (x1000 kg) // 2", "Catch ($) // 900",
         "Peso (miles) // 2", "Cantidad // 12", "Weight (kg);Unit // 2.5;t", "Weight;Unit // 2;t // 3;",
         "Weight;Unit // 2;stone", "kg // 2.500 // 12.5", "kg // -9999.9", "kg // (n/a)", "kg // 20-30", "kg // <5",
-        "kg // 20+", "Weight (units) // 40", "kg // 1e999",
+        "kg // 20+", "Weight (units) // 40", "kg // 1e999", "Catch (No.) // 40", "Catch value // 900",
     ],
 )  # fmt: skip
 def test_what_may_be_no_weight_in_kilos_is_refused(columns):
@@ -97,7 +98,7 @@ def test_times(columns):
         "date;time;timezone // 2026-05-15;08:30;local", "date;Time (Europe/Madrid) // 2026-10-25;02:30",
         "date // 03/05/26", "date // 15-05-26", "date // 26/05/14 // 26/05/15", "date // 150526",
         "date;time // 2026-05-15;2530", "date;time // 2026-05-15;0.25", "date;Time (days) // 2026-05-15;3",
-        "year;month;day // 2026;13;1", "day // 15",
+        "year;month;day // 2026;13;1", "day // 15", "date;Time (EST) // 2026-05-15;01:30",
     ],
 )  # fmt: skip
 def test_a_time_that_could_be_another_is_refused(columns):
