@@ -75,7 +75,7 @@ def find_catches(
 
 def placed_hauls(home: Home) -> dict[int, list[Haul]]:
     """Each vessel's hauls that have a position. One whose species was unknown at the time is named as it is now."""
-    hauls, species_key = defaultdict(list), functools.cache(species_key or home.species_key)
+    hauls, species_key = defaultdict(list), functools.cache(home.species_key)
     sql = f"SELECT vessel_id, {HAUL_COLUMNS} FROM catches WHERE vessel_id NOT NULL AND latitude NOT NULL ORDER BY id"
     for vessel_id, *row in home.db.execute(sql).fetchall():
         found = haul_of(row)
@@ -98,7 +98,10 @@ def import_logbook(
     """
     table = with_catches(parse_table(data, LOGBOOK, origin))
     # Each search reads the whole fleet, or every species.
-    find_vessel, species_key = functools.cache(home.registry.find), functools.cache(home.species_key)
+    find_vessel, species_key = (
+        functools.cache(home.registry.find),
+        functools.cache(species_key or home.species_key),
+    )
     rows = table.records(lambda cells: (read := haul(cells), _catch(read, find_vessel, species_key)))
     for note in table.notes:
         tell(note)
