@@ -26,7 +26,7 @@ from ...dispatch.coordinator import timelines
 from ...dispatch.outgoing.deliveries import Delivery
 from ...encoder.plots.drawing import PHONE_WIDTH, USUAL_WIDTH, lines
 from ...fleet.finding import Match, all_names, search
-from . import log_lines
+from . import bonito, log_lines
 from .context import (
     PAGE_ROWS,
     Page,
@@ -190,7 +190,15 @@ def forecasts() -> str:
 
 @pages.post("/logbook")
 def logbook() -> Reply:
-    new, known = import_logbook(home(), *uploaded(), by=actor())
+    data, name = uploaded()
+
+    def species_key(spelling: str) -> str:
+        return bonito.answer([spelling]) or home().species_key(spelling)
+
+    try:
+        new, known = import_logbook(home(), data, name, by=actor(), species_key=species_key)
+    except bonito.UnansweredError as question:
+        return render_template("bonito-upload.html", kinds=question.kinds, name=name)
     flash(_("Catches added: %(new)s. Already there: %(known)s.", new=new, known=known))
     return go(".history")
 
