@@ -1,5 +1,6 @@
 """The character sets that links carry, and what a text costs in each."""
 
+import binascii
 import string
 from typing import Literal
 
@@ -25,3 +26,8 @@ def ita2_codes(text: str) -> int:
             in_figures = character in _ITA2_FIGURES
             codes += 1
     return codes
+
+
+def quoted_printable(text: bytes) -> bytes:
+    """UTF-8 text as the body of a mail, in which only what is not ASCII grows (RFC 2045)."""
+    return binascii.b2a_qp(text.replace(b"\r\n", b"\n")).replace(b"\n", b"\r\n")

@@ -11,7 +11,7 @@ from typing import Any, Literal, Self
 import pydantic
 
 from ..intake.spelling import folded, meanings
-from .alphabets import Alphabet, ita2_codes
+from .alphabets import Alphabet, ita2_codes, quoted_printable
 from .errors import InputError, SettingsError, suggest
 from .formats import FORMATS, Format
 from .phrases import Phrase
@@ -143,6 +143,8 @@ class Link(Table):
         """
         subject = self.subject.format_map(_LONGEST_FIELDS) if self.counts != "payload" else ""
         overhead = _MIME_BYTES if self.counts == "mail" else 0
+        if self.in_body(format) and self.counts == "mail" and not payload.isascii():
+            return overhead + len(subject) + len(quoted_printable(payload))
         if self.in_body(format):
             text = re.sub(r"\r?\n", "\r\n", payload.decode("latin-1"))
             text = f"{subject}\r\n{text}" if subject else text

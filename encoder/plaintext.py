@@ -45,10 +45,15 @@ _STAND_INS = {
 def carriable(text: str, link: Link | None) -> str:
     """The text in the link's alphabet, with reserved sequences broken up and long lines wrapped.
 
-    The result is ASCII with line feeds, whatever the link. With no link it suits a 7-bit terminal.
+    The result has line feeds, and is ASCII unless the link takes any text. With no link it suits a 7-bit terminal.
     """
     lines = [_carriable_line(line, link) for line in text.splitlines()]
     return "\n".join(lines) if line_length(link) else _defused(" ".join(" ".join(lines).split()), link)
+
+
+def words_for(text: str, link: Link | None) -> list[str]:
+    """The words of somebody's own text, in ASCII unless the link takes any."""
+    return carriable(text, link if link and link.takes_any_text else None).split()
 
 
 def transliterated(text: str) -> str:
@@ -73,6 +78,8 @@ def _carriable_line(line: str, link: Link | None) -> str:
 
 
 def _spelled(line: str, link: Link | None) -> str:
+    if link and link.takes_any_text:
+        return "".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFC", line)).rstrip()
     alphabet = "ia5" if link is None or link.alphabet == "bytes" else link.alphabet
     if not line.isascii():
         line = transliterated(unicodedata.normalize("NFC", line).translate(_BEFORE_TRANSLITERATION))

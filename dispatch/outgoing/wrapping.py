@@ -5,10 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-Encoding = Literal["7bit", "base64", "raw", "hex"]
+from ...config.alphabets import quoted_printable
+
+Encoding = Literal["7bit", "quoted-printable", "base64", "raw", "hex"]
 
 _ENCODERS: dict[Encoding, Callable[[bytes], bytes]] = {
     "7bit": lambda data: data.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"),
+    "quoted-printable": quoted_printable,
     "base64": lambda data: base64.encodebytes(data).replace(b"\n", b"\r\n"),
     "raw": bytes,
     "hex": lambda data: data.hex().encode(),

@@ -12,6 +12,7 @@ from ...products.model.advisory import Advisory, UpwellingVerdict, WholeRegion
 from ...products.model.source import Source, SourceKind
 from ...templates import LANGUAGES
 from ..plaintext import JOINED_POSITION, POSITION
+from .accents import unaccented
 from .entries import Entries
 from .phrases import fields, find, next_date, number, pattern, positions
 
@@ -41,6 +42,7 @@ def decode_bulletin(text: str) -> Advisory:
         raise MessageError("This is not a Frontcast bulletin. One starts with FRONTCAST or FC, and a date.")
     # The note may say anything, so it is set aside before anything else is looked for.
     rest, note = _without_note(flat[start.end() :])
+    rest = unaccented(rest)
     end = re.search(_end_line(), rest, re.IGNORECASE)
     if end is None:
         raise MessageError("The bulletin has no end line, so it was cut short. %(again)s", again=_AGAIN)
@@ -94,7 +96,7 @@ def _end_line() -> str:
 
 
 def _without_note(text: str) -> tuple[str, str]:
-    first = re.search(f"{_end_line()}|(?P<note>{pattern('note')})", text, re.IGNORECASE)
+    first = re.search(f"{_end_line()}|(?P<note>{pattern('note')})", unaccented(text), re.IGNORECASE)
     if first is None or not first["note"]:
         return text, ""
     note, _, after = text[first.end() :].partition(" // ")

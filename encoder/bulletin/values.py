@@ -20,7 +20,7 @@ from ...products.model.advisory import Advisory
 from ...products.model.features import Front, Isotherm, Upwelling, Vector, ZoneReason
 from ...templates import later
 from ..order import Order
-from ..plaintext import carriable
+from ..plaintext import words_for
 from ..wording import (
     Words,
     data_age,
@@ -102,9 +102,9 @@ class Describer:
         # An advisory that was itself abridged cannot vouch that what it lacks is not there.
         complete = not advisory.abridged
         return {
-            "title": _name(order.title),
-            "vessel": _name(order.vessel),
-            "source": _name(advisory.source.name),
+            "title": self._name(order.title),
+            "vessel": self._name(order.vessel),
+            "source": self._name(advisory.source.name),
             "observed": _time(advisory.observed_at),
             "valid_until": _time(valid_until(advisory))[5:],
             "age": self._words.age(data_age(advisory, order)),
@@ -114,7 +114,7 @@ class Describer:
             "cautions": {caution.kind: caution for caution in self._words.cautions(advisory, order)},
             "corners": [_position(corner) for corner in _corners(advisory.area)],
             "own_position": _position(order.position) if order.position else "",
-            "port": _name(order.port.name) if order.port and not order.position else "",
+            "port": self._name(order.port.name) if order.port and not order.position else "",
             "speed_kt": "" if advisory.speed_kt is None else f"{advisory.speed_kt:g}",
             "upwelling_verdict": upwelling_verdict(advisory),
             "cold_water": not all(patch.upwelled for patch in advisory.upwellings),
@@ -163,7 +163,7 @@ class Describer:
             else words.temperature(best.temperature_c) + words.unit,
             "bearing": way.bearing if way else "",
             "distance_nm": way.distance_nm if way else None,
-            "place": _name(way.landmark.name) if way and way.landmark else "",
+            "place": self._name(way.landmark.name) if way and way.landmark else "",
             "reasons": [words.reason(reason) for reason in reasons],
             "short_reason": words.translate(SHORT_REASONS[reasons[0]]) if reasons else "",
             "days_older": days_older(best.age_days),
@@ -174,9 +174,14 @@ class Describer:
             "fuel_l": best.fuel_l,
         }
 
+    def _name(self, text: str) -> str:
+        """A name made short, on one line, and with nothing in it that could pass for the time of the observation."""
+        spelled = " ".join(words_for(text, self._order.link))
+        return re.sub(r"(?<=\d{4})(?=[Zz])", " ", spelled)[:_LONGEST_NAME].rstrip()
+
     def _species(self, key: str) -> str:
         """A species' name, without the marks that part one species from the next, or from its rank."""
-        return re.sub(r"[()]", "", _name(self._words.species(key))).replace("/", "-") or "?"
+        return re.sub(r"[()]", "", self._name(self._words.species(key))).replace("/", "-") or "?"
 
     def _days_older(self, sketch: Sketch) -> int:
         """The age of the oldest water along a sketch, as the nearest pieces of isotherm tell it."""
@@ -223,12 +228,6 @@ def _position(position: Position) -> str:
 
 def _time(time: datetime) -> str:
     return f"{time.astimezone(UTC):%Y-%m-%d %H%M}Z"
-
-
-def _name(text: str) -> str:
-    """A name made short, on one line, and with nothing in it that could pass for the time of the observation."""
-    spelled = " ".join(carriable(text, None).split())
-    return re.sub(r"(?<=\d{4})(?=[Zz])", " ", spelled)[:_LONGEST_NAME].rstrip()
 
 
 def _corners(area: Area) -> tuple[Position, Position]:

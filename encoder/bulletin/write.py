@@ -16,10 +16,11 @@ from ...products.model.advisory import Advisory
 from ...templates import LANGUAGES
 from .. import templating
 from ..order import Message, Order, left_out
-from ..plaintext import JOINED_POSITION, POSITION, carriable, line_length
+from ..plaintext import JOINED_POSITION, POSITION, carriable, line_length, words_for
 from ..wording.samples import sample_orders
 from ..wording.spots import as_sent
 from ..wording.words import Caution, Words
+from .accents import with_plain_keywords
 from .choice import Item, Step, steps
 from .closed import with_plain_names
 from .cloud import CloudCover
@@ -41,7 +42,7 @@ Chosen = dict[Item, Step]
 
 
 def encode_bulletin(advisory: Advisory, order: Order) -> Message:
-    """The most useful bulletin that fits the order, as one part of ASCII text."""
+    """The most useful bulletin that fits the order, as one part of text."""
     order = _readable(order)
     assert order.limit is not None
     room = order.limit - order.measure(b"")
@@ -68,7 +69,7 @@ def _warning_alone(warning: Caution, advisory: Advisory, order: Order) -> Messag
     """Where the heading and a warning do not both fit, the warning matters more."""
     simulated = Words.of(order).translate("SIMULATED") * (advisory.source.kind == "simulated")
     for words in (warning.text, warning.short):
-        if order.fits(text := carriable(f"{simulated} {words}".strip(), order.link).encode("ascii")):
+        if order.fits(text := carriable(f"{simulated} {words}".strip(), order.link).encode()):
             return Message((text,), dropped=left_out(advisory, {}))
     raise BudgetError(
         "The shortest bulletin takes %(value)s characters on this link, and only %(limit)s are "
@@ -105,7 +106,7 @@ class _Draft:
     @property
     def whole_note(self) -> str:
         """The note on one line, without the mark that closes a note."""
-        words = carriable(self.order.note or self.advisory.note, None).split()
+        words = words_for(self.order.note or self.advisory.note, self.order.link)
         return " ".join("/" if word == "//" else word for word in words)
 
     def text(self, chosen: Chosen) -> bytes:
@@ -118,13 +119,14 @@ class _Draft:
             "count_joined_positions": functools.partial(_count, JOINED_POSITION),
         }
         link = self.order.link
-        text = carriable(templating.render(self.template, values), link)
+        text = templating.render(self.template, values)
+        text = carriable(with_plain_keywords(text, self.note) if link and link.takes_any_text else text, link)
         if not text.strip():
             raise SettingsError(
                 "%(filename)s prints nothing. Mend it, or remove it.", filename=self.template.filename
             )
         last_line_feed = "\n" if "\n" in text and line_length(link) else ""
-        return (text.strip() + last_line_feed).encode("ascii")
+        return (text.strip() + last_line_feed).encode()
 
     def fits(self, chosen: Chosen) -> bool:
         return self.order.fits(self.text(chosen))

@@ -8,10 +8,12 @@ import pytest
 
 from frontcast.config import load_links
 from frontcast.encoder import Order, decode, encode
+from frontcast.encoder.plaintext import transliterated
+from frontcast.products.model.source import Source
 from frontcast.templates import LANGUAGES
 from support import first_release
 from support.browser import browser  # noqa: F401
-from support.bulletin import composite, cooled, order, with_forecast
+from support.bulletin import VESSEL, composite, cooled, order, with_forecast
 from support.codec import NOON, as_json, everything, with_additions
 from support.layers import ALL, with_layers
 
@@ -128,3 +130,28 @@ def test_it_takes_nothing_in_a_bulletin_s_layers_for_a_feature_or_a_caution(old)
         assert read["advisory"]["source"]["kind"] == "observed", parts
         for zone in (feature["properties"] for feature in read["features"]):
             assert zone.keys() == {"kind", "species", "rank", "reasons"} and not zone["reasons"], parts
+
+
+def test_a_bulletin_keeps_its_accents_on_a_link_that_carries_them_and_still_opens(old):
+    def bulletin(link, language):
+        words = {"note": "Área de mañana ☂", "title": "Rías Baixas", "position": VESSEL}
+        return encode(sea, order(link=load_links()[link], budget=9000, language=language, **words)).parts
+
+    def shapes(document):
+        return [
+            (f["geometry"], f["properties"] | {"species": "", "reasons": [], "days_persisted": 0})
+            for f in document["features"]
+        ]
+
+    sea = replace(composite(), upwellings=(), source=Source(kind="simulated", span_days=3))
+    accented = [bulletin("email", language) for language in ("es", "gl", "pt")]
+    for parts, theirs in zip(accented, old.decode(accented), strict=True):
+        text, ours = parts[0].decode(), decode(*parts)
+        assert "Rías Baixas" in text
+        assert "válido" in text
+        assert ours.note == theirs["advisory"]["note"] == "Área de mañana ☂"
+        assert ours == replace(decode(transliterated(text)), note=ours.note)
+        assert shapes(theirs) == shapes(as_json(ours))
+        assert theirs["advisory"] == as_json(ours)["advisory"]
+    assert "Sardiña" in accented[1][0].decode()
+    assert bulletin("inmarsat-c-data", "gl")[0].isascii()

@@ -26,7 +26,11 @@ def test_a_line_never_breaks_inside_a_position():
 @given(text=st.lists(st.text(max_size=30) | st.text("NnñZC+& \n\0", max_size=90)).map("".join))
 def test_any_text_becomes_what_the_link_carries(link, text):
     sent = carriable(text, link)
-    assert set(sent) <= CHARACTERS.get(link.alphabet, CHARACTERS["ia5"]) - {"\r"}
+    if link.takes_any_text:
+        assert sent.replace("\n", "").isprintable()
+        assert sent.count("ñ") == text.count("ñ")
+    else:
+        assert set(sent) <= CHARACTERS.get(link.alphabet, CHARACTERS["ia5"]) - {"\r"}
     assert not any(sequence in sent.upper() for sequence in link.reserved)
     if link.alphabet == "messenger":
         assert "\n" not in sent

@@ -37,7 +37,10 @@ def wrap(message: Prepared, *, sender: str, now: datetime) -> Wrapping:
         if message.text.isascii() and max(map(len, message.text.split("\n"))) <= _LONGEST_LINE:
             text = {"Content-Type": "text/plain; charset=us-ascii", "Content-Transfer-Encoding": "7bit"}
             return Wrapping(_block(headers | text), "7bit", b"" if message.text.endswith("\n") else b"\r\n")
-        return Wrapping(_block(headers | _ANY_TEXT), "base64")
+        quoted = _ANY_TEXT | {"Content-Transfer-Encoding": "quoted-printable"}  # a third shorter than base64
+        return Wrapping(
+            _block(headers | quoted), "quoted-printable", b"" if message.text.endswith("\n") else b"=\r\n"
+        )
     head = _block(headers | {"Content-Type": 'multipart/mixed; boundary="=_"'}) + _NEXT_PART
     parts = [_NEXT_PART + _block(_attached(file)) for file in message.files]
     if message.text:

@@ -1,5 +1,6 @@
 import pytest
 
+from frontcast.config.formats import FORMATS
 from frontcast.config.links import load_links
 from frontcast.dispatch.outgoing import deliveries, outbox
 from frontcast.dispatch.outgoing.outbox import Occasion, Parcel
@@ -10,7 +11,14 @@ from frontcast.encoder.order import Message
 from support.homes import IMEI
 
 ADDRESSES = {"mail": "ana@sea.test", "inmarsat-number": "422400001", "imei": IMEI}
-CARRIED = [(link, format) for link in load_links().values() for format in link.formats if format != "grib"]
+LIKE_OTHERS = ("fleet-broadband", "iridium-certus", "iridium-go", "iridium-sbd-1890")
+CARRIED = [
+    (link, format)
+    for link in load_links().values()
+    if link.transport == "mail"  # test_contract.py tries the other transports
+    for format in link.formats[: 1 if link.name in LIKE_OTHERS else None]
+    if format != "grib"
+]
 
 
 @pytest.mark.parametrize(("link", "format"), CARRIED, ids=lambda value: getattr(value, "name", value))
@@ -21,7 +29,7 @@ def test_every_link_carries_each_of_its_formats_and_returns_a_receipt(rehearsing
     assert (delivery.state, delivery.format) == ("delivered", format), delivery.detail
     assert delivery.carried <= link.usual_size
     kept = rehearsal.kept_file(rehearsing.home, delivery).read_bytes()
-    if format in ("pdf", "png"):
+    if FORMATS[format].payload == "file":
         assert kept == deliveries.payload(rehearsing.home, delivery.id)
     else:
         assert (

@@ -68,9 +68,13 @@ def test_every_link_carries_it_and_it_reads_back(name, language):
     link = LINKS[name]
     asked = order(link=link, language=language, title="Rías ZCZC", note="Ñnnn 5%")
     (part,) = encode_bulletin(replace(GALICIA, source=Source(kind="simulated")), asked).parts
-    text = part.decode("ascii")
+    text = part.decode()
     assert asked.fits(part)
-    assert set(text) <= CHARACTERS.get(link.alphabet, CHARACTERS["ia5"])
+    assert (
+        "Rías" in text
+        if link.takes_any_text
+        else set(text) <= CHARACTERS.get(link.alphabet, CHARACTERS["ia5"])
+    )
     assert not any(sequence in text.upper() for sequence in link.reserved)
     lines = text.splitlines()
     assert (
