@@ -14,6 +14,7 @@ from ..config.transports import MAIL, TRANSPORTS
 from ..config.upwelling import load_coasts
 from ..encoder.formats import check_templates
 from ..geo.places import read_places
+from . import waters
 from .archive.nightly import backup_folder, kept_backups
 from .coordinator import prices
 from .home import Home
@@ -57,6 +58,9 @@ def examine_locally(home: Home) -> Iterator[Check]:
     if home.settings.rehearsal.hold:
         text = Phrase("Nothing leaves this machine. To go live, remove `hold` under [rehearsal].")
         yield Check(Phrase("Rehearsal"), "warning", text)
+    for region in home.settings.regions:
+        if waters.listed(home, region):
+            yield _check(Phrase("Closed areas of %(region)s", region=region), _waters, home, region)
     yield _check(Phrase("Fleet"), _fleet, home)
     yield _check(Phrase("Links"), _links, home)
     yield _check(Phrase("Disk"), _disk, home)
@@ -122,7 +126,7 @@ def _settings(home: Home) -> Diagnosis:
     if home.templates:
         check_templates(home.templates)
     for name, region in home.settings.regions.items():
-        for key in ("places", "closed", *FIELDS):
+        for key in ("places", *FIELDS):
             if (path := home.path(getattr(region, key))) and not path.is_file():
                 raise SettingsError(
                     "%(path)s does not exist. Correct `%(key)s` under [regions.%(name)s].",
@@ -141,6 +145,14 @@ def _settings(home: Home) -> Diagnosis:
         regions=joined(", ", (Phrase("%(region)s", region=name) for name in home.settings.regions)),
         n=len(home.species),
     )
+
+
+def _waters(home: Home, region: str) -> Diagnosis:
+    found = waters.read(home, waters.listed(home, region), home.area(region))
+    if remarks := [*found.remarks, *waters.strangers_in(home, region)]:
+        return "warning", joined(" ", remarks)
+    counts = {"closed": len(found.closed), "permitted": len(found.permitted)}
+    return "ok", Phrase("Closed areas: %(closed)s. Permitted areas: %(permitted)s.", **counts)
 
 
 def _fleet(home: Home) -> Diagnosis:

@@ -8,6 +8,7 @@ import shapely
 from frontcast.dispatch import advisories
 from frontcast.dispatch.archive.backup import back_up
 from frontcast.dispatch.cycle import Request, run_cycle
+from frontcast.dispatch.doctor import examine_locally
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.encoder import decode
 from support.console import upload, words
@@ -91,6 +92,7 @@ def test_a_run_keeps_to_the_waters_and_its_chart_names_a_stranger(office):
     advisory = advisories.newest(office.home, "main").advisory
     assert min(zone.position.latitude for zone in advisory.zones) > 43
     assert any("cerco" in warning for warning in advisory.warnings)
+    assert any("cerco" in check.text for check in examine_locally(office.home))
 
 
 def test_the_page_shows_a_swapped_area_a_stranger_and_a_lost_file(office, coordinator):
