@@ -1,7 +1,7 @@
 """The table of message formats. A new format is one row here, and its encoder."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from .phrases import Phrase
 
@@ -133,3 +133,10 @@ if TYPE_CHECKING:
     Format = str
 else:
     Format = Literal[tuple(FORMATS)]  # which settings and flags are checked against
+
+
+class Attachment(NamedTuple):
+    """A further file in a message, which tells of the same sea in another format."""
+
+    format: Format
+    data: bytes

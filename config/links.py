@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 import string
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -13,7 +13,7 @@ import pydantic
 from ..intake.spelling import folded, meanings
 from .alphabets import Alphabet, ita2_codes, quoted_printable
 from .errors import InputError, SettingsError, suggest
-from .formats import FORMATS, Format
+from .formats import FORMATS, Attachment, Format
 from .phrases import Phrase
 from .toml_tables import Table, read_toml, shipped_toml
 from .transports import MAIL, TRANSPORTS, AddressKind, TransportName
@@ -26,6 +26,7 @@ TOKEN_LENGTH = 16
 
 _LONGEST_FIELDS = {"address": "3" * 15, "token": "A2" * (TOKEN_LENGTH // 2), "date": "2000-12-31"}
 _MIME_BYTES = 900  # a mail's own headers and part boundaries
+_PART_BYTES = 260  # the headers of each further attachment
 
 
 class Link(Table):
@@ -136,23 +137,34 @@ class Link(Table):
         """Whether a payload of this format is the mail's body, as opposed to an attachment."""
         return self.text_only or (FORMATS[format].payload == "text" and self.attachment_suffix is None)
 
-    def carried(self, payload: bytes, format: Format) -> int:
-        """What the link carries for a payload: line ends, shift codes, subject and base64 included.
+    @property
+    def is_wide(self) -> bool:
+        """Whether one message can hold several files."""
+        return not self.attachment_suffix and any(FORMATS[each].payload == "file" for each in self.formats)
+
+    def carried(self, payload: bytes, format: Format, attachments: Sequence[Attachment] = ()) -> int:
+        """What the link carries for a payload and any further files: line ends, shift codes, subject and base64 too.
 
         The subject is counted at its longest, so that vessels on one link can share an encoding.
         """
         subject = self.subject.format_map(_LONGEST_FIELDS) if self.counts != "payload" else ""
         overhead = _MIME_BYTES if self.counts == "mail" else 0
+        if attachments:
+            files = sum(
+                self._as_file(each.data) + _PART_BYTES * (self.counts == "mail") for each in attachments
+            )
+            return overhead + len(subject) + self._as_file(payload) + files
         if self.in_body(format) and self.counts == "mail" and not payload.isascii():
             return overhead + len(subject) + len(quoted_printable(payload))
         if self.in_body(format):
             text = re.sub(r"\r?\n", "\r\n", payload.decode("latin-1"))
             text = f"{subject}\r\n{text}" if subject else text
             return overhead + (ita2_codes(text.upper()) if self.alphabet == "ita2" else len(text))
-        size = len(payload)
-        if self.counts == "mail":
-            size = 4 * math.ceil(size / 3) + 2 * math.ceil(size / 57)  # base64, in lines of 76
-        return overhead + len(subject) + size
+        return overhead + len(subject) + self._as_file(payload)
+
+    def _as_file(self, data: bytes) -> int:
+        in_base64 = 4 * math.ceil(len(data) / 3) + 2 * math.ceil(len(data) / 57)  # in lines of 76
+        return in_base64 if self.counts == "mail" else len(data)
 
     def units(self, carried: int) -> int:
         """Billing units for one message."""

@@ -1,12 +1,14 @@
 """One way in and one way out for every format."""
 
+import contextlib
 import dataclasses
 import pkgutil
 from datetime import UTC, datetime
 from pathlib import Path
 
 from ..config import BudgetError, InputError, MessageError
-from ..config.formats import FORMATS
+from ..config.errors import MissingExtraError
+from ..config.formats import FORMATS, Attachment
 from ..config.phrases import either
 from ..products.model.advisory import Advisory
 from .order import Message, Order
@@ -32,6 +34,8 @@ def encode(advisory: Advisory, order: Order) -> Message:
         )
     if order.issued_at is None:
         order = dataclasses.replace(order, issued_at=datetime.now(UTC))
+    if order.attach:
+        return _with_attachments(advisory, order)
     advisory = tailored(advisory, order)
     # Each encoder loads its own libraries, so only the one in use is imported.
     encoder = pkgutil.resolve_name(f"{__package__}.{FORMATS[order.format].encoder}")
@@ -53,6 +57,42 @@ def encode(advisory: Advisory, order: Order) -> Message:
         return message
     sent = first_spots(advisory, order, message.dropped.get("zone", 0))
     return dataclasses.replace(message, zones=as_sent(sent))
+
+
+def _with_attachments(advisory: Advisory, order: Order) -> Message:
+    """A message with the further formats for which there is room. Each that is left out counts as dropped.
+
+    The formats share the limit as their useful sizes do, and the order's own takes what the others leave.
+    """
+    alone, link = dataclasses.replace(order, attach=()), order.link
+    wanted = [each for each in dict.fromkeys(order.attach) if each != order.format]
+    limit, made = order.limit or 0, list[Attachment]()
+    useful = {each: FORMATS[each].useful_size for each in (order.format, *wanted)}
+    chosen = [each for each in wanted if link and link.is_wide and each in link.formats]
+    while chosen and sum(useful[each] for each in (order.format, *chosen)) > limit:
+        chosen.pop()
+    for format in chosen:
+        share = useful[format] / sum(useful[each] for each in (order.format, *chosen))
+        room = round(alone.measure(b"") * (1 - share) + limit * share)
+        with contextlib.suppress(BudgetError, MissingExtraError):
+            own = dataclasses.replace(
+                alone, format=format, parts=1, budget=min(room, FORMATS[format].preview_sizes[1])
+            )
+            made.append(Attachment(format, encode(advisory, own).parts[0]))
+    while True:
+        try:
+            message = encode(
+                advisory, dataclasses.replace(alone, attached=tuple(made), parts=1) if made else alone
+            )
+        except BudgetError:
+            if not made:
+                raise
+            made.pop()
+        else:
+            missing = dict.fromkeys(set(wanted) - {each.format for each in made}, 1)
+            return dataclasses.replace(
+                message, attachments=tuple(made), dropped={**message.dropped, **missing}
+            )
 
 
 def decode(*received: bytes | str) -> Advisory:

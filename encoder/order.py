@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Self, get_args
 
 from ..config import InputError
 from ..config.errors import suggest
-from ..config.formats import FORMATS, Format
+from ..config.formats import FORMATS, Attachment, Format
 from ..config.layers import LAYERS, USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT, LayerName
 from ..config.links import MAX_PARTS, Link
 from ..config.steaming import FUELS_L_H, SPEEDS_KT
@@ -24,7 +24,7 @@ ChartStyle = Literal["colour", "mono"]
 Paper = Literal["a4", "letter"]
 
 _CHOICES = {"format": Format, "language": Language, "style": ChartStyle, "paper": Paper}
-_ALWAYS_READ = {"format", "link", "budget", "parts", "area", "issued_at"}
+_ALWAYS_READ = {"format", "link", "budget", "parts", "attach", "area", "issued_at"}
 
 
 class SentZone(NamedTuple):
@@ -54,6 +54,10 @@ class Order:
     """The most that one part may hold, as the link counts it. Unset, it is the link's usual size."""
     parts: int = 1
     """How many messages the advisory may be spread over (binary only)."""
+    attach: tuple[Format, ...] = ()
+    """Further formats for the same message, the most wanted first, as far as the link and the budget allow."""
+    attached: tuple[Attachment, ...] = ()
+    """Those that `encode` has made so far, which count against the limit."""
     tolerance_km: float | None = None
     """Send the fewest bytes that keep the mean position error within this (binary only)."""
     area: Area | None = None
@@ -153,8 +157,9 @@ class Order:
 
     def shareable(self) -> Self:
         """The order without what its format does not read, so that more vessels share one encoding."""
-        read = _ALWAYS_READ | FORMATS[self.format].reads
-        if FORMATS[self.format].payload == "coded" and any(self.weather_limits):
+        profiles = [FORMATS[each] for each in (self.format, *self.attach)]
+        read = _ALWAYS_READ.union(*(each.reads for each in profiles))
+        if any(each.payload == "coded" for each in profiles) and any(self.weather_limits):
             read |= {"language"}  # a warning goes in words
         unread: dict[str, Any] = {each.name: each.default for each in fields(self) if each.name not in read}
         return replace(self, **unread)
@@ -175,7 +180,7 @@ class Order:
 
     def measure(self, payload: bytes) -> int:
         """A payload's size as the link counts it."""
-        return len(payload) if self.link is None else self.link.carried(payload, self.format)
+        return len(payload) if self.link is None else self.link.carried(payload, self.format, self.attached)
 
     def fits(self, payload: bytes) -> bool:
         """Whether a payload is within the limit."""
@@ -187,8 +192,10 @@ class Message:
     """The bytes for one order."""
 
     parts: tuple[bytes, ...]
-    """One payload for each mail. Text and armour are ASCII, with line feeds."""
+    """One payload for each mail. Text has line feeds, and is ASCII unless its link takes any text."""
     _: KW_ONLY
+    attachments: tuple[Attachment, ...] = ()
+    """Further files in the same mail. With any, there is only one part."""
     dropped: Mapping[str, int] = field(default_factory=dict)
     """How many features of each kind ("isotherm", "front", ...) were left out, to fit or because the
     format has no place for them."""
