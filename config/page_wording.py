@@ -45,6 +45,8 @@ REMEDIES = {
     r"\[mail\]|password_file": Phrase("Check Settings, Mail server."),
     r"\[rockblock\]": Phrase("Check Settings, RockBLOCK."),
     r"\[directip\]": Phrase("Check Settings, Iridium DirectIP."),
+    r"\[page\]": Phrase("See Settings, Private page."),
+    r"\[listener\]": Phrase("See Settings, Listener."),
     "://host:587": Phrase("Choose STARTTLS with port 587, or SSL/TLS with port 465."),
     r"links\.toml": Phrase("See Settings, Prices and gateways."),
     r"species\.toml": Phrase("See Settings, Species."),
