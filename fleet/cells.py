@@ -190,7 +190,7 @@ class _Row:
 def _is_empty(column: str, text: str) -> bool:
     if column in _IDENTIFYING:
         return is_nothing(text) or identifiers.is_placeholder(text)
-    if column in labels.DEFAULTS and text.count(" ") > 1:
+    if column in labels.DEFAULTS and text.count(" ") > 1 and "," not in text:
         return folded(text) in map(folded, labels.in_every_language(labels.DEFAULTS[column]))
     return is_nothing(text)
 
@@ -263,9 +263,14 @@ def _time(text: str) -> datetime:
 def _region(text: str, regions: Mapping[str, Region]) -> str:
     if text in regions:
         return text
-    for region in regions:
-        if folded(region) == folded(text):
-            return region
+    named = [name for name in regions if folded(name) == folded(text)]
+    named = named or [
+        name for name, region in regions.items() if region.title and folded(region.title) == folded(text)
+    ]
+    if len(named) == 1:
+        return named[0]
+    if "main" in regions and folded(text) in map(folded, labels.in_every_language(labels.MAIN_REGION)):
+        return "main"
     raise InputError(
         "There is no region '%(text)s'. %(hint)s Or leave the cell empty.",
         text=text,
@@ -353,7 +358,8 @@ def _wave_limit(text: str) -> float:
 
 
 def _budget(text: str) -> float:
-    amount = parse_number(re.sub(r"(?i)R\$|[€$£]|\b(eur|euros|usd|gbp)\b", "", text).strip())
+    currency = rf"(?:\b[A-Z]{{1,2}})?[€$£](?:[A-Z]{{2}}\b)?|(?i:\b{any_of('units', 'currency')}\b)"
+    amount = parse_number(re.sub(currency, "", text).strip())
     if amount < 0:
         raise InputError(
             "'%(text)s' is below zero. Give an amount, or leave it empty for no limit.", text=text

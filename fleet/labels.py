@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..config.phrases import Phrase
 from ..templates import LANGUAGES, catalogue, later
 from .vessel import ChartStyle, Status
 
@@ -51,6 +52,8 @@ STATUSES: dict[Status, str] = {
     "retired": later("Retired"),
 }
 STYLES: dict[ChartStyle, str] = {"colour": later("Colour"), "mono": later("Black and white")}
+DAILY, NONE = later("Every day"), later("None")
+MAIN_REGION = Phrase("Main region")
 DEFAULTS = {
     "region": later("By its position"),
     "formats": later("As its link suits"),

@@ -7,6 +7,7 @@ import re
 from ..config import InputError
 from ..intake.spelling import folded
 from ..templates import Language, any_of, lexicon, spellings
+from . import labels
 from .vessel import EVERY_DAY
 from .vocabulary import Vocabulary
 
@@ -15,7 +16,8 @@ _MOST_NAMED = 14
 
 WEEKDAYS = Vocabulary[int](dict(enumerate(spellings("weekdays").values())))
 _WEEKS = Vocabulary[tuple[int, ...]](
-    {EVERY_DAY: _WEEK["daily"], EVERY_DAY[:5]: _WEEK["weekdays"], (): _WEEK["none"]}
+    {EVERY_DAY: _WEEK["daily"], EVERY_DAY[:5]: _WEEK["weekdays"], (): _WEEK["none"]},
+    {EVERY_DAY: labels.DAILY, (): labels.NONE},
 )
 
 
@@ -27,6 +29,15 @@ def read_days(text: str, language: Language = "es") -> tuple[int, ...]:
     """
     if (week := _WEEKS.get(text)) is not None:
         return week
+    try:
+        return _named_days(text, language)
+    except InputError:
+        if (week := _WEEKS.find(text)) is None:
+            raise
+        return week
+
+
+def _named_days(text: str, language: Language) -> tuple[int, ...]:
     spans = _spans(text, language)
     names = [name for span in spans for name in span]
     letters = _letters(language)

@@ -3,7 +3,7 @@
 import re
 from typing import TypeVar, get_args
 
-from ..config import formats
+from ..config import InputError, formats
 from ..config.layers import LAYERS as _LAYER_NAMES
 from ..config.layers import LayerName
 from ..intake.spelling import folded
@@ -13,7 +13,6 @@ from ..templates import Language, any_of, lexicon, spellings
 from . import labels
 from .vessel import ChartStyle, Status
 from .vocabulary import Vocabulary
-from .weekdays import write_days as write_days
 
 _Meaning = TypeVar("_Meaning")
 _ANSWERS = spellings("answers")
@@ -33,7 +32,8 @@ STYLES = Vocabulary[ChartStyle](
 )
 LAYERS = Vocabulary[LayerName]({name: spellings("layers")[name] for name in _LAYER_NAMES}, _LAYER_NAMES)
 _LAYER_SETS = Vocabulary[tuple[LayerName, ...]](
-    {(): spellings("layer-sets")["none"], tuple(_LAYER_NAMES): spellings("layer-sets")["all"]}
+    {(): spellings("layer-sets")["none"], tuple(_LAYER_NAMES): spellings("layer-sets")["all"]},
+    {(): labels.NONE},
 )
 ANSWERS = Vocabulary[bool]({False: _ANSWERS["no"], True: _ANSWERS["yes"]})
 FAHRENHEIT = Vocabulary[bool](
@@ -65,7 +65,12 @@ def read_layers(text: str) -> tuple[LayerName, ...]:
     """The layers from "chl, wind and waves", "all" or "none", in the order written."""
     if (layers := _LAYER_SETS.get(text)) is not None:
         return layers
-    return _listed(LAYERS, text)
+    try:
+        return _listed(LAYERS, text)
+    except InputError:
+        if (layers := _LAYER_SETS.find(text)) is None:
+            raise
+        return layers
 
 
 def _listed(words: Vocabulary[_Meaning], text: str) -> tuple[_Meaning, ...]:

@@ -22,9 +22,11 @@ from ...fleet.checks import doubts
 from ...fleet.lists import apply_import, export_list, plan_import
 from ...fleet.switching import ViewerFormat, plan_switch, with_picture
 from ...fleet.vessel import Vessel
-from ...fleet.words import FAHRENHEIT, HEADERS, write_days, write_layers
+from ...fleet.weekdays import write_days
+from ...fleet.words import FAHRENHEIT, HEADERS, write_layers
 from ...geo import Area
 from ...intake.spelling import folded
+from . import fleet_words
 from .charts import marker, newest_chart
 from .context import Page, Reply, actor, download, go, go_back, home, numbers, uploaded
 from .forms import as_first_shown
@@ -78,7 +80,7 @@ def import_list() -> Reply:
         plan = plan_import(home().registry, data, name)
         if plan.faults or not confirmed:
             return render_template(
-                "import.html", plan=plan, data=base64.b64encode(data).decode()
+                "import.html", plan=plan, words=fleet_words, data=base64.b64encode(data).decode()
             ), 400 if confirmed else 200
         plan = apply_import(home().registry, plan, by=actor())
     except (InputError, binascii.Error) as error:
