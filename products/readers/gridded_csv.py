@@ -19,10 +19,10 @@ from numpy.typing import NDArray
 
 from ...config import InputError
 from ...config.phrases import counted
-from ...intake.dates import parse_moment
-from ...intake.files import MEGABYTE, decode_text, read_text
 from ...intake.angles import LATITUDE, LONGITUDE
 from ...intake.columns import Column, is_no_value
+from ...intake.dates import parse_moment
+from ...intake.files import MEGABYTE, decode_text, read_text
 from ...intake.moments import MOMENT
 from ...intake.sheets import SEPARATORS
 from ...intake.tables import Layout, unread_note
@@ -58,7 +58,10 @@ def read_gridded_csv(path: Path) -> Dataset:
     columns = _columns(itertools.chain(first, rows), names, stated.get("time", ""))
     if unread := [name for name in names if name and name not in columns]:
         log.warning("%s: %s", path, unread_note(unread))
-    for name, kind, usual in (("latitude", LATITUDE, "degrees_north"), ("longitude", LONGITUDE, "degrees_east")):
+    for name, kind, usual in (
+        ("latitude", LATITUDE, "degrees_north"),
+        ("longitude", LONGITUDE, "degrees_east"),
+    ):
         if name in columns and (unit := stated.get(name)):
             least = [f"{np.nanmin(columns[name], initial=0):g}"]
             if kind.sign(Column(f"{name} ({unit})", least, f"({unit})")) < 0:
@@ -103,7 +106,9 @@ def _rows(text: str, skipped: int, delimiter: str) -> Iterator[tuple[int, list[s
         ) from error
 
 
-def _columns(rows: Iterator[tuple[int, list[str]]], names: tuple[str, ...], zone: str) -> dict[str, NDArray[np.float64]]:
+def _columns(
+    rows: Iterator[tuple[int, list[str]]], names: tuple[str, ...], zone: str
+) -> dict[str, NDArray[np.float64]]:
     wanted = [(place, name, array("d")) for place, name in enumerate(names) if name]
     width = wanted[-1][0] + 1
     for line, row in rows:
