@@ -39,6 +39,9 @@ PAGES = (
     "/archive?vessel=0&state=failed",
     "/archive/statement?month={last_month}",
     "/archive/log",
+    "/settings/live",
+    "/settings/regions",
+    "/settings/check",
     "/api/v1/vessels",
 )
 PAGES_WHILE_HELD = ("/", "/dispatch", "/dispatch/approval", "/fleet/500/preview")

@@ -41,7 +41,7 @@ def serve_home(
         Service(site.folder, rehearse=rehearse, processes=site.processes, clock=clock, timer=timer).running(),
     ):
         if rehearsal:
-            log.info("Rehearsal mode: no mail leaves this machine.")
+            log.info("Rehearsal mode: nothing leaves this machine.")
         if not is_loopback(host) and proxy is None:
             log.warning("Other machines can reach the console, unencrypted. Put an HTTPS proxy before it.")
         print(f"The console is at {url}/", flush=True)

@@ -23,8 +23,8 @@ _LASTS_SECONDS = 600  # a run that is catching up, or a server that blinked, is 
 _PING_SECONDS = 10
 _SUBJECTS: dict[ConcernKind, str] = {
     "stuck": Phrase("part of the service is not working"),
-    "cannot-send": Phrase("mail could not be sent"),
-    "cannot-read": Phrase("mail cannot be read"),
+    "cannot-send": Phrase("messages could not be sent"),
+    "cannot-read": Phrase("receipts and replies cannot be read"),
     "no-backup": Phrase("no backup was made"),
     "no-region": Phrase("vessels are in no region"),
 }

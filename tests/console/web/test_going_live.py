@@ -52,7 +52,7 @@ def test_going_live_needs_a_tick_on_a_page_that_is_still_true(coordinator, offic
 
 @pytest.mark.parametrize(("ticks", "at_once"), [({}, 0), ({"catch_up": "yes"}, 1)])
 def test_only_what_was_ticked_leaves_at_once(coordinator, office, ticks, at_once):
-    assert "No mail leaves" not in words(go_live(coordinator, **ticks))
+    assert "Nothing leaves this machine" not in words(go_live(coordinator, **ticks))
     assert morning(office) == at_once and sum(each.cost for each in office.deliveries) <= 8
 
 

@@ -82,6 +82,13 @@ def test_a_currency_is_a_code_and_any_other_word_stands_apart_from_its_amount(co
         assert shown in coordinator.read("/settings/prices")
 
 
+def test_a_charts_age_is_the_same_in_its_caution_and_beside_it(console, office):
+    office.issue()
+    office.clock.advance(days=9, hours=14)
+    said = console.user().read("/")
+    assert "OLD DATA: 10 days" in said and "Age of the data 10 d" in said
+
+
 def test_a_price_is_confirmed_changed_copied_and_forgotten(console, office):
     office.vessel("Ana", ("inmarsat-c", "422412345"))
     (file := office.folder / "links.toml").write_text("# From the contract\n[inmarsat-c]\nparts = 1\n")
