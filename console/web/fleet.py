@@ -17,6 +17,7 @@ from ...dispatch.coordinator import review, timelines
 from ...dispatch.outgoing import deliveries
 from ...dispatch.outgoing.orders import region_of, region_order
 from ...encoder.onboard.viewer import viewer_html
+from ...fleet.bonito import settled, settled_plan
 from ...fleet.cells import CONTACT_COLUMNS, CellError, from_cells, to_cells
 from ...fleet.checks import doubts
 from ...fleet.lists import apply_import, export_list, plan_import
@@ -26,7 +27,7 @@ from ...fleet.weekdays import write_days
 from ...fleet.words import FAHRENHEIT, HEADERS, write_layers
 from ...geo import Area
 from ...intake.spelling import folded
-from . import fleet_words
+from . import bonito, fleet_words
 from .charts import marker, newest_chart
 from .context import Page, Reply, actor, download, go, go_back, home, numbers, uploaded
 from .forms import as_first_shown
@@ -73,16 +74,21 @@ def import_list() -> Reply:
     if request.method == "GET":
         return render_template("import.html")
     try:
-        if confirmed := "data" in request.form:
+        if "data" in request.form:
             data, name = base64.b64decode(request.form["data"].encode()), request.form["name"]
         else:
             data, name = uploaded()
-        plan = plan_import(home().registry, data, name)
+        confirmed = "data" in request.form and "preview" not in request.form
+        plan, carried = plan_import(home().registry, data, name), base64.b64encode(data).decode()
+        if meant := bonito.answer(row.cells.get("species", "") for row in plan.sheet.rows):
+            plan = settled_plan(home().registry, plan, meant)
         if plan.faults or not confirmed:
             return render_template(
-                "import.html", plan=plan, words=fleet_words, data=base64.b64encode(data).decode()
+                "import.html", plan=plan, words=fleet_words, data=carried, meant=meant
             ), 400 if confirmed else 200
         plan = apply_import(home().registry, plan, by=actor())
+    except bonito.UnansweredError as question:
+        return render_template("bonito-upload.html", kinds=question.kinds, name=name, data=carried)
     except (InputError, binascii.Error) as error:
         return render_template("import.html", problem=error), 400
     flash(
@@ -169,7 +175,13 @@ def edit(vessel_id: int | None = None) -> Reply:
     form = functools.partial(form, cells=shown | edits, days=days if "send_days" in edits else old.send_days)
     try:
         _refuse_clashes(edits, was, shown)
+        if meant := bonito.answer([edits.get("species", "")]):
+            edits["species"] = settled(edits["species"], meant, registry.choices)
+            form = functools.partial(form, cells=shown | edits)
         saved = _save(vessel_id, edits)
+    except bonito.UnansweredError as question:
+        problem = _("Nothing is saved yet. Say which fish “bonito” is, below.")
+        return form(faults={}, problem=problem, kinds=question.kinds), 400
     except CellError as error:
         unmarked = (
             f"{field_title(column)}: {said(fault)}"

@@ -1,7 +1,7 @@
 import pytest
 
 from frontcast.config import load_species
-from support.console import words
+from support.console import field, upload, words
 
 LIST, NEW, SHIPPED = "/settings/species", "/settings/species/new", load_species()
 
@@ -61,3 +61,39 @@ def test_wrong_figures_and_names_are_refused_beside_their_fields(office, coordin
     ]:
         assert said in words(coordinator.post(NEW, 400, **{"names.en": "Hake", "range_c": "10-16"} | wrong))
     assert not (office.folder / "species.toml").exists()
+
+
+def fished(office):
+    return [vessel.species for vessel in office.home.registry.vessels()]
+
+
+def test_the_vessel_form_asks_which_bonito(office, coordinator):
+    ana = {"name": "Ana", "link": "email", "address": "ana@sea.test", "species": "Bonito y xarda"}
+    assert "Which is meant? Albacore Thunnus alalunga" in words(coordinator.post("/fleet/new", 400, **ana))
+    coordinator.post("/fleet/new", 400, **ana, bonito="sardine")
+    coordinator.post("/fleet/new", **ana, bonito="atlantic-bonito")
+    assert fished(office) == [("atlantic-bonito", "mackerel")]
+    coordinator.post("/fleet/1/edit", species="bonito del norte")
+    (office.folder / "species.toml").write_text("[bonito]\nrange_c = [15, 25]")
+    coordinator.post("/fleet/new", **ana | {"name": "Bea", "address": "bea@sea.test", "species": "bonito"})
+    assert fished(office) == [("albacore",), ("bonito",)]
+
+
+def test_an_import_asks_before_its_preview(office, coordinator):
+    rows = "name,link,address,species\nAna,email,a@sea.test,bonito\nBea,email,b@sea.test,bonito del norte\n"
+    question = coordinator.post("/fleet/import", file=upload(rows, "fleet.csv"))
+    carried = {name: field(question, name) for name in ("data", "name")}
+    assert "Which is meant?" in words(coordinator.post("/fleet/import", **carried))
+    preview = coordinator.post("/fleet/import", **carried, preview="yes", bonito="skipjack")
+    assert fished(office) == []
+    coordinator.post("/fleet/import", **carried, bonito=field(preview, "bonito"))
+    assert fished(office) == [("skipjack",), ("albacore",)]
+
+
+def test_a_logbook_and_closed_waters_ask_too(office, coordinator):
+    rows = "date,species,kg\n2024-05-03,BONITO,300\n"
+    assert "Which is meant?" in words(coordinator.post("/archive/logbook", file=upload(rows, "log.csv")))
+    coordinator.post("/archive/logbook", file=upload(rows, "log.csv"), bonito="atlantic-bonito")
+    assert office.home.db.execute("SELECT species FROM catches").fetchall() == [("atlantic-bonito",)]
+    refusal = coordinator.post("/settings/waters/new", 400, species="bonito")
+    assert "Albacore, Atlantic bonito, Skipjack" in words(refusal)
