@@ -49,10 +49,12 @@ def run(
     reading: "ReadOptions",
 ) -> None:
     """One cycle: analyse, encode, send, read receipts. Safe to repeat. With no file, fetch the newest data."""
+    from ...dispatch.archive.learning import learn_anew
     from ...dispatch.coordinator.timelines import last_event
     from ...dispatch.cycle import Request, run_cycle
     from ...dispatch.home import Home
     from ...dispatch.monitoring.alarm import ping
+    from ...dispatch.progress import Work
     from ...dispatch.schedule import alert_after
     from ..reports import tell_of_cycle
     from ..terminal import shown_work
@@ -69,6 +71,7 @@ def run(
             alert_after(opened, request, cycle, work)
         if not cycle.problems:
             ping(opened)
+        learn_anew(opened, Work())
     if cycle.problems:
         raise FrontcastError("\n".join(cycle.problems))
 

@@ -73,7 +73,9 @@ class Estimator:
         self._trust = in_season / (in_season + _HALF_TRUSTED_RECORDS)
         measured = records.where(np.isfinite(records.sst_c))
         if pool:
-            measured = pooled(measured, _bins(measured.sst_c) // 4)
+            measured = pooled(measured, np.floor(measured.sst_c).astype(np.intp))
+        degrees = np.floor(measured.sst_c[measured.catch > 0])
+        self._caught_c = (float(degrees.min()), float(degrees.max()) + 1) if degrees.size else None
         self._water = _water(measured, None if self._per_effort else seas)
 
     @property
@@ -97,6 +99,7 @@ class Estimator:
             scales.bands_weight,
             _WATER_C[known],
             self._water[known].clip(_POOREST_WATER) ** (scales.water_power / 3),
+            self._caught_c,
         )
 
     def _smoothed(self, amounts: Values, scales: Scales) -> Values:

@@ -21,7 +21,7 @@ from ...geo import Area, Position
 from ...intake.dates import stamp
 from .advisory import Advisory, Forecast
 from .conditions import Conditions
-from .features import FEATURE_KINDS, ClosedArea, FeatureKind, PermittedArea
+from .features import FEATURE_KINDS, ClosedArea, FeatureKind, PermittedArea, Zone
 from .field import AnalysedField
 from .fill_map import is_well_formed
 from .packing import pack, pack_suitability, unpack_all, unpack_suitability
@@ -112,6 +112,10 @@ def _properties(item: Any) -> Json:
     values = {field.name: getattr(item, field.name) for field in _plain_fields(type(item))}
     if isinstance(item, ClosedArea | PermittedArea):  # most have no terms
         values = {name: value for name, value in values.items() if value or name == "name"}
+    elif (
+        isinstance(item, Zone) and "catches" in item.reasons
+    ):  # release 1.0.0 refuses a reason that it does not know
+        values |= {"reasons": tuple(each for each in item.reasons if each != "catches"), "past_catches": True}
     elif isinstance(item, Advisory):
         values["no_stock"] = item.no_stock or None
     return {name: _plain(value) for name, value in values.items() if value is not None}
@@ -272,6 +276,8 @@ def _read_feature(feature: Any, area: Area, label: str) -> tuple[FeatureKind, li
     kind = FEATURE_KINDS[name]
     label, wanted = f"{label} ({name})", _GEOMETRIES[kind.geometry]
     values = _in_utc(_checked(kind.type, properties, label))
+    if kind.type is Zone and properties.get("past_catches") is True:
+        values["reasons"] = tuple(dict.fromkeys(("catches", *values.get("reasons", ()))))
     geometry = geometry_of(feature, label, wanted)
     if geometry.geom_type.removeprefix("Multi") != wanted:
         raise InputError(

@@ -27,6 +27,8 @@ class Grounds:
     water_c: Axis
     water_factors: Axis
     """What the maps are multiplied by at each of `water_c`, up to 1. Both are empty if the water told nothing."""
+    caught_c: tuple[float, float] | None
+    """The temperatures between which it has been caught, if any were known."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -37,6 +37,7 @@ class _Grounds(_Member):
     bands_weight: _Share
     trust: Annotated[list[_Share], Field(min_length=12, max_length=12)]
     water: list[tuple[float, _Share]]
+    caught_c: tuple[float, float] | None = None
     maps: Annotated[list[_Map], Field(min_length=12, max_length=12)]
 
     @pydantic.model_validator(mode="after")
@@ -55,7 +56,7 @@ class _Grounds(_Member):
         rows, columns = ((np.arange(count) + 0.5) * self.cell_deg for count in maps.shape[1:])
         water_c, factors = np.reshape(self.water, (-1, 2)).T
         grid = Grid(self.south + rows, self.west + columns)
-        return Grounds(grid, maps, np.array(self.trust), self.bands_weight, water_c, factors)
+        return Grounds(grid, maps, np.array(self.trust), self.bands_weight, water_c, factors, self.caught_c)
 
 
 class _Score(_Member):
@@ -126,6 +127,7 @@ def _written(lesson: Lesson) -> dict[str, Any]:
             "trust": grounds.trust.round(3).tolist(),
             "bands_weight": grounds.bands_weight,
             "water": np.column_stack([grounds.water_c, grounds.water_factors]).round(3).tolist(),
+            "caught_c": grounds.caught_c,
             "maps": np.rint(grounds.maps * _FULL).astype(int).tolist(),
         }
     return member

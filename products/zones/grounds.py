@@ -27,6 +27,10 @@ def with_grounds(field: Suitability, grounds: Grounds, day: date, sst_c: Values,
     values[within], paid[within] = np.rint(np.maximum(off, on) / STEP) * STEP, on > off
     reasons: dict[ZoneReason, Mask] = {"catches": paid, **field.reasons}
     reasons["catches"] = reasons["catches"] | paid
+    if grounds.caught_c:  # whatever the bands say, that is a right temperature there
+        familiar = paid.copy()
+        familiar[within] &= (sst_c >= grounds.caught_c[0]) & (sst_c <= grounds.caught_c[1])
+        reasons["temperature"] = familiar | reasons.get("temperature", False)
     return replace(field, values=values, reasons=reasons)
 
 

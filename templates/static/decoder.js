@@ -356,7 +356,7 @@
     },
     12: function readCatchReasons(reader, { layers }) {
       for (const { properties } of layers.zone) {
-        if (reader.flag("catch reason")) properties.reasons = ["catches", ...properties.reasons];
+        if (reader.flag("catch reason")) properties.past_catches = true;
       }
     },
   };

@@ -23,7 +23,8 @@ function createWording(data, kept) {
   const degrees = (celsius) => (kept.fahrenheit ? celsius * 1.8 + 32 : celsius);
   const letter = () => (kept.fahrenheit ? "F" : "C");
   const temperature = (celsius) => (known(celsius) ? `${degrees(celsius).toFixed(1)} °${letter()}` : "");
-  const reasons = (zone) => (zone.reasons || []).map((reason) => words().reasons[reason]);
+  const reasons = (zone) =>
+    [...(zone.past_catches ? ["catches"] : []), ...(zone.reasons || [])].map((reason) => words().reasons[reason]);
   const standing = ({ weak, new: isNew, number, last_number }) =>
     [weak && t("weak zone"), isNew && t("NEW"), last_number && last_number !== number && t("was zone %(n)s").replace("%(n)s", last_number)];
   const passage = ({ steaming_h, fuel_l }, { speed_kt }) => [

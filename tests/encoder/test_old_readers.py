@@ -14,6 +14,7 @@ from frontcast.templates import LANGUAGES
 from support import first_release
 from support.browser import browser  # noqa: F401
 from support.bulletin import VESSEL, composite, cooled, order, with_forecast
+from support.catches import with_catches
 from support.codec import NOON, as_json, everything, with_additions
 from support.layers import ALL, with_layers
 
@@ -155,3 +156,15 @@ def test_a_bulletin_keeps_its_accents_on_a_link_that_carries_them_and_still_open
         assert theirs["advisory"] == as_json(ours)["advisory"]
     assert "Sardiña" in accented[1][0].decode()
     assert bulletin("inmarsat-c-data", "gl")[0].isascii()
+
+
+def test_it_finds_zones_that_catches_chose_with_their_other_reasons(old):
+    learnt = with_catches(composite())
+    orders = [Order("binary", issued_at=NOON), *(order(language=code) for code in ("en", "es", "gl", "pt"))]
+    messages = [encode(learnt, each).parts for each in orders]
+    for parts, read in zip(messages, old.decode(messages), strict=True):
+        ours = decode(*parts).zones
+        theirs = [f["properties"]["reasons"] for f in read["features"] if f["properties"]["kind"] == "zone"]
+        assert theirs == [[reason for reason in zone.reasons if reason != "catches"] for zone in ours]
+    assert all(decode(*parts).zones[0].reasons[0] == "catches" for parts in messages)
+    assert "catches" not in as_json(learnt)["features"][0]["properties"]["reasons"]

@@ -1,5 +1,6 @@
 """A cooperative's hauls off Galicia, with planted grounds."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -53,3 +54,9 @@ def logbook(hauls):
         for h in hauls
     )
     return csv_bytes(["date", "vessel", "species", "kg", "latitude", "longitude", "hours", "gear"], rows)
+
+
+def with_catches(advisory):
+    """The advisory with each species' best zone on a learnt ground."""
+    zones = (replace(z, reasons=("catches", *z.reasons)) if z.rank == 1 else z for z in advisory.zones)
+    return replace(advisory, zones=tuple(zones))

@@ -18,6 +18,7 @@ from frontcast.encoder.binary.wire.envelope import seal
 from frontcast.encoder.order import Order
 from support import pictures
 from support.browser import browser  # noqa: F401
+from support.catches import with_catches
 from support.codec import (
     AREAS,
     GOLDEN,
@@ -176,3 +177,13 @@ def test_noise_in_a_picture_is_refused_or_read_as_python_reads_it(page):
             assert found == pictures.digests(decode_parts(parts))
             compared += bool(found)
     assert compared > 5
+
+
+def test_zones_that_catches_chose(decode):
+    learnt = with_catches(with_additions(everything()))
+    parts = encode_binary(learnt, Order("binary")).parts
+    read = decode_binary(parts)
+    assert {(z.species, z.rank, z.reasons) for z in read.zones} == {
+        (z.species, z.rank, z.reasons) for z in learnt.zones
+    }
+    assert decode(parts) == [as_json(read)]
