@@ -15,7 +15,7 @@ import numpy as np
 
 from ..config.layers import USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT
 from ..config.steaming import USUAL_SPEED_KT
-from ..geo import KM_PER_DEGREE, KM_PER_NM, Area, Position
+from ..geo import KM_PER_DEGREE, KM_PER_NM, Area
 from ..geo.passages import by_sea_nm, straight_nm
 from ..products.grids.sampling import Points, Values, points_of, sample_layer
 from ..products.model.advisory import Advisory
@@ -29,7 +29,7 @@ from ..products.model.waters import ROUNDING_KM, off_limits
 from ..products.outlook import share_of_limits
 from ..products.zones.grounds import with_grounds
 from ..products.zones.peaks import Peak, certainty, peaks, weak_below, zone_at
-from ..products.zones.steadiness import forerunners, loyalty
+from ..products.zones.steadiness import forerunners, lasting, loyalty
 from .layers import value_at
 from .order import Order
 from .wording.spots import MOST_FOLLOWED, in_turn, spots
@@ -147,8 +147,10 @@ class _Sea:
         within = self._reached & (values > 0)
         points = self._points[within.ravel()]
         within[within] = ~off_limits(advisory.closed, field.species, points, advisory.closed_margin_km)
-        good = values >= weak_below(values[within])
-        preference = preference * loyalty(field.grid, self._earlier(field.species), good)
+        least = weak_below(values[within])
+        preference = preference * lasting(field, least)
+        earlier = [zone.position for zone in self.order.last_zones if zone.species == field.species]
+        preference *= loyalty(field.grid, earlier, within & (values >= least))
         across_km = math.sqrt(advisory.area.width_km * advisory.area.height_km)
         spacing_km = max(_LEAST_SPACING_KM, across_km / _SPACINGS_ACROSS)
         best = peaks(
@@ -156,13 +158,6 @@ class _Sea:
         )
         strong = list(itertools.takewhile(lambda peak: not peak.weak, best))
         return strong + [peak for peak in best if peak.weak][: max(_WITH_WEAK_ZONES - len(strong), 0)]
-
-    def _earlier(self, species: str) -> list[Position]:
-        """What the vessel was last sent, or else the region's zones that have lasted."""
-        if self.order.last_zones:
-            return [zone.position for zone in self.order.last_zones if zone.species == species]
-        lasting = (zone for zone in self.advisory.zones if (zone.days_persisted or 0) > 1)
-        return [zone.position for zone in lasting if zone.species == species]
 
     def _preference(self) -> Values:
         """What a place keeps of its worth, for the age of its water, the steaming and the weather on arrival."""
@@ -252,10 +247,8 @@ def _without_noise(zones: Iterable[Zone]) -> tuple[Zone, ...]:
 
 def _followed(advisory: Advisory, order: Order) -> Advisory:
     """The advisory with its first zones marked as new, or with the numbers that they had in the last message."""
-    if not order.last_zones:  # the region's own list still knows which of its zones are new
-        lasting = any((zone.days_persisted or 0) > 1 for zone in advisory.zones)
-        zones = tuple(replace(zone, new=zone.days_persisted == 1) for zone in advisory.zones)
-        return replace(advisory, zones=zones) if lasting else advisory
+    if not order.last_zones:
+        return advisory
     grid = advisory.suitability[0].grid if advisory.suitability else None
     first = [zone for spot in spots(advisory, order)[:MOST_FOLLOWED] for zone in spot.zones]
     marked = {}

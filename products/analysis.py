@@ -30,7 +30,8 @@ from .remarks import cautions
 from .upwelling import find_upwelling
 from .zones.grounds import with_grounds
 from .zones.habitat import has_stock, suitability
-from .zones.ranking import ranked_zones
+from .zones.lately import EarlierDay, earlier_days, with_lately
+from .zones.ranking import day_before, ranked_zones
 from .zones.sites import Lattice, Sites
 
 MOST_FORECAST_DAYS = 3
@@ -82,7 +83,8 @@ def analyse(
 
     lattice = Lattice(scene, surroundings, settings.fronts)
     sites = Sites.of(lattice, scene, scene.observed_at, fronts, upwellings, settings.fronts)
-    suited = _suitability(sites, surroundings)
+    before = [_earlier_day(day, sites, settings, surroundings) for day in earlier_days(observed, lattice)]
+    suited = with_lately(_suitability(sites, surroundings), scene, before)
     scale = choose_scale(temperature.of_the_week(), settings.isotherm_step_c, previous)
     step_c, low_c, high_c = scale or (None, None, None)
     advisory = Advisory(
@@ -111,7 +113,8 @@ def analyse(
     )
     margin_km = settings.zones.closed_margin_km
     advisory = summed_up(with_waters(advisory, surroundings.closed, surroundings.permitted, margin_km))
-    advisory = replace(advisory, zones=tuple(ranked_zones(advisory, settings.zones, previous)))
+    yesterday = day_before(advisory, previous, before, settings.zones)
+    advisory = replace(advisory, zones=tuple(ranked_zones(advisory, settings.zones, yesterday)))
     warnings = cautions(
         advisory,
         surroundings,
@@ -139,6 +142,15 @@ def _forecast(
     return Forecast(
         field.valid_at, days, fields=(field,), upwellings=upwellings, fronts=fronts, suitability=suited
     )
+
+
+def _earlier_day(
+    day: Scene, today: Sites, settings: AnalysisSettings, surroundings: Surroundings
+) -> EarlierDay:
+    """The fields of an earlier day, from its own fronts and cold water as the lattice shows them."""
+    upwellings = find_upwelling(day, settings.upwelling, surroundings=surroundings).upwellings
+    sites = today.earlier(day, find_fronts(day, settings.fronts), upwellings, settings.fronts)
+    return EarlierDay(day, _suitability(sites, surroundings))
 
 
 def _suitability(sites: Sites, surroundings: Surroundings) -> tuple[Suitability, ...]:

@@ -23,7 +23,7 @@ from ..forecast_scores import with_proven_forecasts
 from ..home import Home
 from ..learnt import own_grounds
 from ..waters import known_as, with_present_waters
-from . import budget
+from . import budget, sent_zones
 
 
 def region_of(home: Home, vessel: Vessel) -> str | None:
@@ -79,7 +79,7 @@ class OrderWriter:
     """Writes the orders for one advisory."""
 
     def __init__(self, home: Home, issue: Issue, note: str = "") -> None:
-        self._home, self._area = home, issue.advisory.area
+        self._home, self._area, self._advisory_id = home, issue.advisory.area, issue.id
         self._region = home.area(issue.region) if issue.region in home.settings.regions else None
         self._region_name = issue.region
         proven = with_proven_forecasts(home, issue)
@@ -114,6 +114,9 @@ class OrderWriter:
             area=area,
             position=position,
             whole_region=whole_region,
+            speed_kt=vessel.speed_kt if position else None,
+            fuel_l_h=vessel.fuel_l_h if position else None,
+            last_zones=sent_zones.last(self._home, vessel.id, self._advisory_id),
             port=port,
             species=fished if knows_a_species else (),  # all zones serve better than none
             species_names=tuple((key, s.title(vessel.language)) for key, s in self._home.species.items()),

@@ -184,6 +184,10 @@ class _Run:
             self.inputs = self.inputs.following(
                 self.home, self.region, datetime.combine(batch[0], time(), UTC)
             )
+            if previous := self.inputs.previous:  # each day follows the zones of its own earlier scenes
+                self.inputs = dataclasses.replace(
+                    self.inputs, previous=dataclasses.replace(previous, zones=())
+                )
             yield from self.executor.map(self.tasks.analyse_day, (self._day(day, shown) for day in batch))
 
     def _day(self, day: date, shown: _Shown) -> Day:

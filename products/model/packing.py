@@ -56,6 +56,7 @@ class _Suited(pydantic.BaseModel, defer_build=True):
     levels: str
     reasons: dict[str, str] = {}
     changes: list[str | None] = []
+    lately: str | None = None
 
 
 class _PackedSuitability(pydantic.BaseModel, defer_build=True):
@@ -101,6 +102,7 @@ def pack_suitability(today: Sequence[Suitability], ahead: Sequence[Sequence[Suit
             "levels": levels(field.values),
             "reasons": {reason: _text(np.packbits(holds)) for reason, holds in field.reasons.items()},
             "changes": [day and levels(_change(field.values, day.values)) for day in days],
+            **({} if field.lately is None else {"lately": levels(field.lately - field.values)}),
         }
 
     species = list(map(member, today))
@@ -167,11 +169,11 @@ def unpack_suitability(member: Any, days_ahead: int, area: Area) -> list[tuple[S
             raise ValueError("it would fill the memory")
         grid = _grid(packed.latitude, packed.longitude)
         for each in packed.species:
-            today, *changes = (
+            today, past, *changes = (
                 None
                 if text is None
                 else _values(_Array(known=packed.known, step=packed.step, levels=text), grid)
-                for text in (each.levels, *each.changes[:days_ahead])
+                for text in (each.levels, each.lately, *each.changes[:days_ahead])
             )
             assert today is not None
             reasons = {
@@ -179,7 +181,11 @@ def unpack_suitability(member: Any, days_ahead: int, area: Area) -> list[tuple[S
                 for reason, text in each.reasons.items()
                 if reason in get_args(ZoneReason)
             }
-            days[0].append(Suitability(each.name, grid, today, reasons))
+            days[0].append(
+                Suitability(
+                    each.name, grid, today, reasons, None if past is None else (today + past).clip(0, 1)
+                )
+            )
             for day, change in zip(days[1:], changes, strict=False):
                 day += [] if change is None else [Suitability(each.name, grid, today + change)]
         if any(((field.values < 0) | (field.values > 1)).any() for day in days for field in day):

@@ -28,9 +28,15 @@ class Suitability:
     """From 0, where it is not fished, to 1. NaN on land and where the sea is unseen."""
     reasons: Mapping[ZoneReason, Mask] = dataclasses.field(default_factory=dict)
     """Where each reason holds, the weightiest first. A forecast has none."""
+    lately: GridValues | None = None
+    """The mean of today's values and the last days', where earlier images were at hand. A forecast has none."""
 
     def reasons_at(self, row: int, column: int) -> tuple[ZoneReason, ...]:
         return tuple(reason for reason, holds in self.reasons.items() if holds[row, column])
+
+    @property
+    def _lately(self) -> GridValues:
+        return self.values if self.lately is None else self.lately
 
     def __eq__(self, other: object) -> bool:
         """Compare by content, as the advisory that holds it is compared."""
@@ -39,6 +45,7 @@ class Suitability:
             and (self.species, list(self.reasons)) == (other.species, list(other.reasons))
             and np.allclose(self.grid.area.bbox, other.grid.area.bbox)
             and np.array_equal(self.values, other.values, equal_nan=True)
+            and np.array_equal(self._lately, other._lately, equal_nan=True)
             and all(map(np.array_equal, self.reasons.values(), other.reasons.values()))
         )
 
@@ -59,6 +66,7 @@ def cut_suitability(fields: Iterable[Suitability], area: Area) -> tuple[Suitabil
             grid,
             each.values[window],
             {reason: holds[window] for reason, holds in each.reasons.items()},
+            None if each.lately is None else each.lately[window],
         )
         for each in fields
     )

@@ -18,7 +18,7 @@ _POOR = 0.2
 _STANDS_OUT = 1.1  # times the usual
 _SURROUNDINGS, _SURROUNDING_CELLS = 0.2, 5  # the share of a place's score that is its neighbours'
 _CROWDING, _CROWDED_SPACINGS = 0.08, 4  # what a place loses beside a better zone, and how far that reaches
-_LOSS_A_DAY, _LOSS_IN_CLOUD = 0.1, 0.3
+_LOSS_A_DAY, _LOSS_IN_CLOUD = 0.04, 0.3  # with more for age, the best zone follows the gaps in the cloud
 
 
 class Peak(NamedTuple):

@@ -1,7 +1,7 @@
 """The region's ranked zones. They are no promise of fish."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -14,13 +14,15 @@ from ..model.advisory import Advisory
 from ..model.features import Zone
 from ..model.scene import Grid
 from ..model.waters import closures, off_limits
+from .lately import EarlierDay
 from .peaks import certainty, peaks, weak_below, zone_at
-from .steadiness import forerunners, loyalty
+from .steadiness import forerunners, lasting, loyalty
 
 # All are our choices.
 _SPACINGS_ACROSS = 25  # in a large region, zones lie at least this share of it apart
 _USUAL_SEA_KM2, _MOST_MULTIPLES = 100_000, 8
 _FOLLOWED_FOR = timedelta(days=8)
+_LEAST_REPLAYED_DAYS, _START_HOLDS_DAYS = 2, 5
 
 
 def ranked_zones(
@@ -30,8 +32,6 @@ def ranked_zones(
 
     The zones of the `previous` advisory are kept while they stay good.
     """
-    if previous and not timedelta() <= advisory.observed_at - previous.observed_at <= _FOLLOWED_FOR:
-        previous = None
     temperature = advisory.field()
     if temperature is None or not advisory.suitability:
         return
@@ -48,12 +48,12 @@ def ranked_zones(
         apart_km = spacing_km(advisory.area, settings)
         earlier = [zone for zone in (previous.zones if previous else ()) if zone.species == field.species]
         earlier.sort(key=lambda zone: zone.rank)
-        good = field.values >= weak_below(field.values[legal])
-        proven = field.reasons.get("catches")
-        preference = (
+        least, proven = weak_below(field.values[legal]), field.reasons.get("catches")
+        # Where catches have proven a place, doubt counts by its cube root, as the grounds' maps do.
+        preference = lasting(field, least) * (
             sure if proven is None else np.where(proven, np.cbrt(sure), sure)
-        )  # as the grounds' maps are
-        preference = preference * loyalty(grid, [zone.position for zone in earlier], good)
+        )
+        preference *= loyalty(grid, [zone.position for zone in earlier], legal & (field.values >= least))
         best = peaks(
             grid,
             field.values,
@@ -68,6 +68,35 @@ def ranked_zones(
             days = (advisory.observed_at.date() - previous.observed_at.date()).days
             zones = _followed(zones, earlier, days, grid)
         yield from zones
+
+
+def day_before(
+    advisory: Advisory, previous: Advisory | None, days: Sequence[EarlierDay], settings: ZoneSettings
+) -> Advisory | None:
+    """The advisory whose zones are to be kept: a recent `previous`, or else the earlier days ranked in turn.
+
+    Which of two equally good places leads depends on the day that this starts from. So it starts from a fixed day
+    of the calendar, which changes only every few days, and one day's run retraces that of the day before.
+    """
+    if (
+        previous
+        and previous.zones
+        and timedelta() <= advisory.observed_at - previous.observed_at <= _FOLLOWED_FOR
+    ):
+        return previous
+    if (temperature := advisory.field()) is None:
+        return None
+    previous, fields = None, tuple(replace(each, values=0 * each.values) for each in advisory.suitability)
+    start = (advisory.observed_at.toordinal() - _LEAST_REPLAYED_DAYS) // _START_HOLDS_DAYS * _START_HOLDS_DAYS
+    ageless = (replace(temperature, age_days=None),)
+    for day in reversed([day for day in days if day.scene.observed_at.toordinal() >= start]):
+        fields = tuple(
+            replace(then, values=np.where(day.scene.seen, then.values, before.values))
+            for then, before in zip(day.suitability, fields, strict=True)
+        )
+        then = replace(advisory, observed_at=day.scene.observed_at, suitability=fields, fields=ageless)
+        previous = replace(then, zones=tuple(ranked_zones(then, settings, previous)))
+    return previous
 
 
 def _followed(zones: list[Zone], earlier: list[Zone], days: int, grid: Grid) -> list[Zone]:

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -130,6 +130,18 @@ class Sites:
             scene.sst_c[lattice.pixels][lattice.open].astype(np.float64),
             _sides(lattice.points, fronts, lattice.side_km, settings),
             _within((patch.polygon for patch in upwellings if patch.upwelled), lattice.points),
+        )
+
+    def earlier(
+        self, scene: Scene, fronts: Sequence[Front], upwellings: Sequence[Upwelling], settings: FrontSettings
+    ) -> "Sites":
+        """The sites as an earlier scene on the lattice's own grid saw them. Its gaps keep this day's temperatures."""
+        lattice, seen_c = self.lattice, scene.sst_c[self.lattice.open]
+        return replace(
+            self,
+            sst_c=np.where(np.isnan(seen_c), self.sst_c, seen_c),
+            side=_sides(lattice.points, fronts, lattice.side_km, settings),
+            upwelled=_within((patch.polygon for patch in upwellings if patch.upwelled), lattice.points),
         )
 
     @functools.cached_property
