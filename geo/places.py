@@ -1,7 +1,7 @@
 """Named ports and capes: the shipped list, and a coordinator's own."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Literal
@@ -22,9 +22,9 @@ _PLACES = Layout(
 )
 
 
-def read_places(path: Path) -> tuple[Place, ...]:
+def read_places(path: Path, tell: Callable[[str], object] | None = None) -> tuple[Place, ...]:
     """A table of `name`, `latitude` and `longitude` (or one `position`), and optionally `kind`."""
-    return tuple(read_table(path, _PLACES).records(_place))
+    return tuple(read_table(path, _PLACES, tell).records(_place))
 
 
 def known_places(area: Area) -> tuple[Place, ...]:

@@ -31,9 +31,10 @@ log = logging.getLogger(__name__)
 
 MAX_TABLE_BYTES = 20 * MEGABYTE
 MAX_ROWS = 100_000
+MAX_COLUMNS = 300
 
 _TITLE_ROWS = 200  # how far down the header may be
-_MOST_COLUMNS = 500
+_TITLE_WORDS = 3000
 _MOST_SHOWN = 50
 _UNKNOWN_ENCODING = Phrase(
     "in an encoding (code page) that cannot be told for sure. "
@@ -99,11 +100,14 @@ def unread_note(headers: Sequence[str]) -> Phrase:
     return Phrase("These columns were not read: %(headers)s.", headers=_quoted(headers))
 
 
-def read_table(path: Path, layout: Layout) -> Table:
-    """The table in a file. Its notes are logged."""
+def read_table(path: Path, layout: Layout, tell: Callable[[str], object] | None = None) -> Table:
+    """The table in a file. Each of its notes is given to `tell`, or else logged."""
     table = parse_table(read_bytes(path, limit_bytes=MAX_TABLE_BYTES), layout, str(path))
     for note in table.notes:
-        log.warning("%s: %s", path, note)
+        if tell:
+            tell(note)
+        else:
+            log.warning("%s: %s", path, note)
     return table
 
 
@@ -120,8 +124,12 @@ def parse_table(data: bytes, layout: Layout, origin: str) -> Table:
     misfit = None
     for lines, spaced in sheets(data, origin):
         title: list[str] = []
+        words = 0
         for _, header in itertools.islice(lines, _TITLE_ROWS):
-            worded = (cell for cell in header[:_MOST_COLUMNS] if not cell[:1].isdigit())
+            if words > _TITLE_WORDS:
+                break
+            worded = [cell for cell in header[:MAX_COLUMNS] if cell and not cell[0].isdigit()]
+            words += sum(cell[:LONGEST_HEADER].count(" ") + 1 for cell in worded)
             names = [match.name for match in map(layout.match, worded) if match]
             lacking = layout.lacking(names)
             if names and not lacking:
@@ -145,6 +153,9 @@ def parse_table(data: bytes, layout: Layout, origin: str) -> Table:
 def _table(
     origin: str, layout: Layout, header: list[str], title: str, lines: Iterator[Line], *, spaced: bool
 ) -> Table:
+    if any(header[MAX_COLUMNS:]):
+        raise InputError("it has more than %(limit)s columns, the limit. Delete some.", limit=MAX_COLUMNS)
+    header = header[:MAX_COLUMNS]
     body, faults = _body(header, lines, spaced=spaced)
     header = [re.sub(r"^[#%/ ]+(?=\w)", "", header[0]), *header[1:]]  # a header may be written as a comment
     if body and _is_units_row(layout, header, body[0][1]):

@@ -196,7 +196,14 @@ def logbook() -> Reply:
         return bonito.answer([spelling]) or home().species_key(spelling)
 
     try:
-        new, known = import_logbook(home(), data, name, by=actor(), species_key=species_key)
+        new, known = import_logbook(
+            home(),
+            data,
+            name,
+            by=actor(),
+            species_key=species_key,
+            tell=lambda note: flash(said(note), "warn"),
+        )
     except bonito.UnansweredError as question:
         return render_template("bonito-upload.html", kinds=question.kinds, name=name)
     flash(_("Catches added: %(new)s. Already there: %(known)s.", new=new, known=known))

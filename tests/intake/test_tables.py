@@ -93,6 +93,11 @@ def test_limits(monkeypatch, module, limit):
         parse(xlsx([["name", "kg"], *[["Ana", 1]] * 3]))
 
 
+def test_too_many_columns():
+    with pytest.raises(InputError, match="more than 300 columns"):
+        parse("name,kg" + ",x" * 299)
+
+
 def test_written_text_cannot_run_as_a_formula_and_numbers_stay_numbers():
     cells = ["=1+1", "+34 600", "-2+3", "@SUM(A1)", " =x", "\tx", "300234010753370", "0123"]
     data = csv_bytes(["a"], [cells, [-9.5, "-9.5", None, 7]])

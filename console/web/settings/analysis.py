@@ -1,5 +1,7 @@
 """How a region's sea is analysed."""
 
+from flask import flash
+
 from ....dispatch.coordinator import configuring
 from ....dispatch.coordinator.seasons import own_season, set_season
 from ....geo.places import read_places
@@ -7,7 +9,7 @@ from ....intake.spelling import parse_number
 from ....templates import later
 from ..context import Reply, actor, home, numbers
 from ..forms import Choice, Field, Form, Number, Upload, Words, saved
-from ..words import decimal
+from ..words import decimal, said
 from .blueprint import pages
 
 
@@ -95,7 +97,7 @@ def region_analysis(name: str) -> Reply:
         later("Your own ports and capes"),
         later("A table with a name, a latitude and a longitude for each."),
         stem=f"places-{name}",
-        check=read_places,
+        check=lambda path: read_places(path, lambda note: flash(said(note), "warn")),
     )
     sections = {title: list(fields) for title, fields in _SECTIONS.items()}
     next(iter(sections.values())).append(places)

@@ -81,3 +81,8 @@ def each_label_and_choice_of_the_form_is_read_as_its_own(visitor, office):
             "address4",
         )
     }
+
+
+def test_a_logbooks_unread_columns_are_named(console):
+    logbook = upload("date,species,kg,Skipper\n2026-05-15,sardine,2,Xan", "log.csv")
+    assert "not read: 'Skipper'" in text(console.user().post("/archive/logbook", file=logbook).text)

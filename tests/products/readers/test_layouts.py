@@ -234,8 +234,12 @@ CSV = "".join(",".join(row) + "\n" for row in [NAMES, UNITS, *csv_rows()])
         .replace("\n", "\r\n")
         .encode("utf-8-sig"),
         CSV.replace(",", "\t").replace("2020-06-15T12:00:00Z", "15/06/2020 12:00").encode("utf-16"),
+        "\n".join(
+            ["Fecha (UTC+2),Latitud (N),Longitud (O),sst (degree_C)"]
+            + [f"2020-06-15 14:00,{north},{360 - float(east)},{sst}" for _, _, north, east, sst in csv_rows()]
+        ).encode(),
     ],
-    ids=["csv", "csvp", "spreadsheet", "unicode-text"],
+    ids=["csv", "csvp", "spreadsheet", "unicode-text", "west-and-summer-time"],
 )
 def test_gridded_csv(tmp_path, content):
     (tmp_path / "sst.csv").write_bytes(content)
