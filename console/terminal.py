@@ -73,7 +73,9 @@ def delivery_table(deliveries: Sequence[Delivery], currency: str, *, dated: bool
             d.link,
             d.format + (f" {d.part}/{d.parts}" if d.parts > 1 else ""),
             f"{d.carried:,} of {d.allowed:,}",
-            f"{d.cost:.2f}",
+            f"{d.cost:.2f}"
+            if dated or d.state not in ("failed", "superseded")
+            else "-",  # as a run's total has it
             _state(d),
         )
         for d in deliveries

@@ -17,7 +17,7 @@ from ...dispatch.advisories import Issue
 from ...dispatch.coordinator import actions, attention, review
 from ...dispatch.cycle import Request, run_region
 from ...dispatch.home import Home
-from ...dispatch.outgoing import deliveries
+from ...dispatch.outgoing import deliveries, reviews
 from ...dispatch.outgoing.orders import region_of
 from ...dispatch.outgoing.plan import Entry, Plan
 from ...dispatch.progress import Work
@@ -103,6 +103,7 @@ def _page(advisory_id: int | None, choices: Choices | None, refusal: Exception |
         edited=issue is not None and review.unedited(home(), issue) is not None,
         vessels=vessels,
         served=served,
+        days_note=issue and reviews.days_note(home(), issue.id),
         on_their_way=review.on_their_way(home(), issue) if issue else (),
         choices=choices,
         held=attention.count_awaiting_approval(home()),
@@ -210,6 +211,14 @@ def put_back() -> Reply:
         flash(done)
         return redirect(then, 303)
     return _refresh(then, done, _("Messages made afresh from it, with their note: %(n)s.", n=len(prepared)))
+
+
+@pages.post("/end-note")
+def end_note() -> Reply:
+    advisory_id = number("advisory") or 0
+    review.end_note(home(), advisory_id, by=actor())
+    flash(_("The note is added to no more messages. Those that are made already keep it."))
+    return go(".show", advisory=advisory_id)
 
 
 @pages.post("/refresh")

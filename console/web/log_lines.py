@@ -20,6 +20,7 @@ _OPEN_ACTIONS = {
     "notice": later("Wrote a notice"),
     "strike out": later("Struck out zones or fronts"),
     "put back": later("Put back what was struck out"),
+    "end note": later("Ended the day's note"),
     "discard": later("Discarded a chart"),
     "take back": later("Took a chart back"),
     "mark read": later("Marked mail as read"),

@@ -72,6 +72,13 @@ def prepare(
     home.audit(by, "prepare", f"{made} {note}".strip())
 
 
+def end_note(home: Home, advisory_id: int, *, by: str) -> None:
+    with home.transaction():
+        if note := reviews.days_note(home, advisory_id):
+            reviews.end_days_note(home, advisory_id)
+            home.audit(by, "end note", note)
+
+
 def refresh(home: Home, *, vessel_id: int | None = None, by: str, work: Work | None = None) -> list[int]:
     """Make afresh each held advisory that is out of date, or one vessel's. They stay held. Returns the new ids."""
     work = work or Work()

@@ -130,7 +130,9 @@ class Plan:
         self._home, self.issue, self._again, self._routine = home, issue, again, routine
         pending = reviews.pending(home, issue.id) if note is None else None
         self.awaits_approval = pending is not None
-        self.note = (pending.note if pending else reviews.days_note(home, issue.id)) if note is None else note
+        if note is None:
+            note = pending.note if pending else reviews.days_note(home, issue.id)
+        self.note = note or ""
 
     @classmethod
     def of_answer(cls, home: Home, vessel: Vessel) -> Self | None:
@@ -138,7 +140,8 @@ class Plan:
         region = region_of(home, vessel)
         for advisory_id in advisories.latest_analyses(home, region) if region else ():
             if not outbox.is_withheld(home, advisory_id) and not _is_only_in_review(home, advisory_id):
-                note = reviews.days_note(home, advisory_id) or reviews.own_note(home, advisory_id, vessel)
+                note = reviews.days_note(home, advisory_id)
+                note = reviews.own_note(home, advisory_id, vessel) if note is None else note
                 return cls(home, advisories.as_last_edited(home, advisory_id), note=note)
         return None
 

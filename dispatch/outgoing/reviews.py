@@ -74,10 +74,23 @@ def approve(home: Home, advisory_id: int, note: str) -> None:
         home.db.execute("UPDATE reviews SET approved = 1 WHERE id = ?", [review.id])
 
 
-def days_note(home: Home, advisory_id: int) -> str:
-    """The region's last approved note, if that was written today, or for this scene in the last 24 hours."""
-    review = _last(home, advisory_id, f"approved AND (of_today OR of_scene AND at > '{_lately(home)}')")
-    return review.note if review else ""
+def days_note(home: Home, advisory_id: int) -> str | None:
+    """The region's last approved note, if that was written today, or for this scene in the last 24 hours.
+
+    It is empty where the coordinator has chosen to have none, and None where nobody has chosen.
+    """
+    review = _of_days_note(home, advisory_id)
+    return review.note if review else None
+
+
+def end_days_note(home: Home, advisory_id: int) -> None:
+    """Add the day's note to no more messages. Those that are made already keep it."""
+    if review := _of_days_note(home, advisory_id):
+        home.db.execute("UPDATE reviews SET note = '' WHERE id = ?", [review.id])
+
+
+def _of_days_note(home: Home, advisory_id: int) -> Review | None:
+    return _last(home, advisory_id, f"approved AND (of_today OR of_scene AND at > '{_lately(home)}')")
 
 
 def own_note(home: Home, advisory_id: int, vessel: Vessel) -> str:

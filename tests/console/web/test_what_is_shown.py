@@ -150,7 +150,7 @@ def desk(shared):
     yield desk
     desk.page.remove_listener("pageerror", listener)
     assert desk.page.evaluate("document.documentElement.scrollWidth") <= 390
-    desk.page.goto("about:blank")  # so that it asks for nothing while the records are put back
+    desk.open("/static/map.css")  # so that no page asks for anything while the records are put back
     assert not errors
 
 
@@ -257,6 +257,11 @@ def test_the_schedule_and_answers_keep_to_the_vessels_and_the_note(desk, office)
     assert sorted(desk.sent) == ["ana", "cora"]
     desk.service(lambda office: office.reply("bea@sea.test", "SEND"))
     assert [decode(got).note.lower() for got in desk.sent.values()] == [GALE.lower()] * 3
+
+    desk.open("/dispatch")
+    desk.press("Stop adding it")
+    desk.service(lambda office: office.reply("ana@sea.test", "SEND"))
+    assert (office.deliveries[-1].kind, decode(desk.sent["ana"]).note) == ("answer", "")
 
 
 def test_the_unticked_can_be_left_to_the_schedule_which_adds_the_note(desk, office):
