@@ -16,9 +16,9 @@ from ..encoder.formats import check_templates
 from ..geo.places import read_places
 from . import waters
 from .archive.nightly import backup_folder, kept_backups
-from .coordinator import prices
 from .home import Home
 from .monitoring import fields
+from .monitoring.guesses import guesses, users_of_links
 from .monitoring.health import trouble_of
 from .monitoring.outcome import todays_tallies
 from .monitoring.sources import concerns as source_concerns
@@ -187,8 +187,8 @@ def _fleet(home: Home) -> Diagnosis:
 
 
 def _links(home: Home) -> Diagnosis:
-    guesses = prices.guesses(home)
-    if guessed := sorted(name for name in prices.users_of_links(home) if "unit_price" in guesses[name]):
+    unconfirmed = guesses(home)
+    if guessed := sorted(name for name in users_of_links(home) if "unit_price" in unconfirmed[name]):
         return "warning", Phrase(
             "The prices and gateways of %(links)s are Frontcast's estimates. "
             "Confirm them with your provider, and put yours in links.toml.",

@@ -90,6 +90,11 @@ class Choice(Field):
 
     control = "choice"
 
+    def read(self, text: str) -> Any:
+        if text and text not in self.options:
+            raise InputError("This cannot be used. Correct it.")
+        return text or None
+
 
 class Tick(Field):
     """Yes or no."""
@@ -209,6 +214,10 @@ class Form:
         """What a field is to hold on the page."""
         is_kept = not isinstance(self.fields[key], Secret | Upload)
         return self.edits.get(key, self.shown[key]) or "" if is_kept else ""
+
+    def was_dropped(self, key: str) -> bool:
+        """Whether a secret or a file was posted that a page drawn afresh cannot hold."""
+        return isinstance(self.fields[key], Secret | Upload) and bool(self.edits.get(key))
 
     def changes(self) -> dict[str, Any]:
         """The values of the fields that the user changed, or one refusal for all that cannot be used."""

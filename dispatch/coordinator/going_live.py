@@ -8,12 +8,13 @@ from ...config.links import price
 from ...config.transports import TRANSPORTS
 from ...fleet.vessel import Vessel
 from ..home import Home
+from ..monitoring.guesses import Guess, guesses, users_of_links
 from ..monitoring.runs import last_slot, next_slot, runs_since, start_times_now
 from ..outgoing import deliveries
 from ..outgoing.deliveries import Delivery
 from ..outgoing.orders import region_of, usable_contact
 from ..store.records import sha256
-from . import configuring, guided_start, prices, transports
+from . import configuring, guided_start, transports
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +34,7 @@ class Readiness:
 
     transports: dict[str, int]
     """Those that are set up or needed, with how many vessels have a link on each."""
-    guesses: dict[str, list[prices.Guess]]
+    guesses: dict[str, list[Guess]]
     """Of the links that the fleet uses."""
     overdue: list[Round]
     """Their time has passed, so the schedule would catch up with them at once."""
@@ -46,7 +47,7 @@ def readiness(home: Home) -> Readiness:
     fleet, live = home.registry.vessels(), home.unheld()
     needed = [{home.links[c.link].transport for c in v.contacts if c.link in home.links} for v in fleet]
     counts = {name: sum(name in each for each in needed) for name in TRANSPORTS}
-    guesses = prices.guesses(home)
+    guessed = guesses(home)
     overdue, coming = [], []
     for region in home.settings.regions:
         at_sea = [v for v in fleet if v.status == "at-sea" and region_of(home, v) == region]
@@ -57,7 +58,7 @@ def readiness(home: Home) -> Readiness:
             coming.append(_round(home, region, slot, at_sea))
     return Readiness(
         transports={name: count for name, count in counts.items() if count or home.is_set_up(name)},
-        guesses={name: guesses[name] for name in prices.users_of_links(home) if guesses[name]},
+        guesses={name: guessed[name] for name in users_of_links(home) if guessed[name]},
         overdue=[each for each in overdue if each.vessels],
         coming=coming,
         waiting=deliveries.select(home, "state = 'queued' AND rehearsal = 0"),

@@ -103,7 +103,7 @@ class SourceList:
     def _editing(self, by: str) -> Iterator[list[MutableMapping[str, Any]]]:
         """The list's tables, with their comments. A shipped list is copied into the settings by its first edit."""
         with self.home.editing_settings() as document:
-            region: Any = document["regions"][self.region]  # type: ignore[index]
+            region: Any = document["regions"][self.region]
             holder = region.setdefault("fields", tomlkit.table(True)) if self.is_field else region
             tables = list(holder.get(self.name) or ())
             if self.own is None:

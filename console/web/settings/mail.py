@@ -1,10 +1,10 @@
 """The mail account: its servers, its login and its certificates. Saving it never ends rehearsal."""
 
+import base64
 import dataclasses
 import os
 import re
 import ssl
-from pathlib import Path
 from typing import Any, Literal
 
 from flask import flash, url_for
@@ -12,6 +12,7 @@ from flask import flash, url_for
 from ....config import InputError
 from ....config.mail import Server
 from ....config.transports import MAIL
+from ....dispatch.coordinator.configuring import PrivateFile
 from ....dispatch.coordinator.going_live import login_fingerprint
 from ....dispatch.coordinator.transports import save_account, try_account
 from ....templates import later
@@ -40,11 +41,22 @@ class _Port(Number):
         return int(text) if text else None
 
 
-def _check_certificate(path: Path) -> None:
+class _Certificate(Upload):
+    def read(self, text: str) -> PrivateFile | None:
+        file = super().read(text)
+        return file and PrivateFile(f"{self.stem}.pem", _as_pem(file.content).encode())
+
+
+def _as_pem(content: bytes) -> str:
+    """The certificates in a file, whether it is text in any editor's encoding or binary, as Windows exports."""
+    text = content.replace(b"\0", b"").decode("ascii", errors="ignore")
+    blocks = re.findall(r"-----BEGIN CERTIFICATE-----([^-]+)-----END CERTIFICATE-----", text)
     try:
-        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
-    except OSError:
-        raise InputError("That is no certificate in PEM form. Ask whoever runs the server for one.") from None
+        pem = "".join(map(ssl.DER_cert_to_PEM_cert, map(base64.b64decode, blocks) if blocks else [content]))
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=pem)
+    except (OSError, ValueError):
+        raise InputError("That file holds no certificate. Ask whoever runs the server for one.") from None
+    return pem
 
 
 def _server_fields(protocol: _Protocol) -> tuple[Field, ...]:
@@ -62,12 +74,12 @@ _FIELDS = (
     Field("sender", later("Address that mail comes from"), later("Register it with your airtime provider.")),
     Field("username", later("User name")),
     Secret("password", later("Password"), file="mail-password.txt"),
-    Upload(
+    _Certificate(
         "ca_file",
         later("Certificate to trust"),
         later("Only for a server whose certificate is private."),
         stem="mail-certificate",
-        check=_check_certificate,
+        check=lambda path: _as_pem(path.read_bytes()),
     ),
     Field("imap_folder", later("Folder to read"), later("Junk is read too.")),
     Folder("maildir", later("Maildir on this machine"), later("In place of IMAP.")),

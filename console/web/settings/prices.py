@@ -6,7 +6,9 @@ from flask import abort, url_for
 
 from ....config import InputError
 from ....config.links import Link
+from ....config.transports import MAIL
 from ....dispatch.coordinator import prices
+from ....dispatch.monitoring.guesses import guesses, users_of_links
 from ....templates import later
 from ..context import Reply, actor, home
 from ..forms import Choice, Field, Form, Number, Tick, Words, saved
@@ -63,14 +65,15 @@ def price_list() -> Reply:
             values = form.values()
             like = _link(values["like"]).name
             return saved(url_for(".link", name=prices.add_link(home(), values["title"], like, by=actor())))
-    used, guesses = prices.users_of_links(home()), prices.guesses(home())
-    return form.page("settings/prices.html", titles=titles, used=used, guesses=guesses)
+    return form.page(
+        "settings/prices.html", titles=titles, used=users_of_links(home()), guesses=guesses(home())
+    )
 
 
 @pages.route("/prices/<name>", methods=["GET", "POST"])
 def link(name: str) -> Reply:
-    old, guessed = _link(name), prices.guesses(home())[name]
-    gateway = _GATEWAY if getattr(old, "transport", "mail") == "mail" and old.address != "mail" else ()
+    old, guessed = _link(name), guesses(home())[name]
+    gateway = _GATEWAY if old.transport == MAIL and old.address != "mail" else ()
     ticks = {key: _CONFIRMATIONS[key] for key in guessed}
     form = Form([*_FIELDS, *gateway, *ticks.values()], old)
     if form.posted:
@@ -103,7 +106,7 @@ def _link(name: str) -> Link:
 
 def _refuse_clashes(values: dict[str, Any], changes: dict[str, Any]) -> None:
     """Refuse at its field what the profile would refuse as a whole."""
-    if "size" in changes and values["size"] and values["limit"] and values["size"] > values["limit"]:
+    if values["size"] and values["limit"] and values["size"] > values["limit"]:
         raise InputError("It must not be above the most that a message holds.").about("size")
     if changes.get("to") and "@" not in changes["to"]:
         raise InputError("Write a mail address, such as {address}@gateway.example.").about("to")

@@ -120,7 +120,7 @@ def remove_region(name: str) -> Reply:
 
 def _changes(form: Form) -> dict[str, Any]:
     typed, values = form.changes(), form.values()
-    changes = {key: typed[key] for key in ("title", "at") if key in typed}
+    changes: dict[str, Any] = {key: typed[key] for key in ("title", "at") if key in typed}
     if typed.keys() & _EDGES:
         changes["bbox"] = _bbox({edge: values[edge] for edge in _EDGES})
     if "folder" in typed:

@@ -1,5 +1,6 @@
 import os
 import re
+import ssl
 from datetime import time
 from time import sleep
 
@@ -191,8 +192,10 @@ def test_a_wrong_kind_of_encryption_and_a_private_certificate_are_told_plainly(c
         assert "no certificate" in words(
             coordinator.post("/settings/mail", 400, ca_file=upload("x", "a.pem"))
         )
-        coordinator.post("/settings/mail", **server, ca_file=upload(certificate.read_bytes(), "ca.crt"))
-        assert "takes mail from" in words(coordinator.post("/settings/mail", test="yes"))
+        pem = certificate.read_text()
+        for saved_as in (pem.replace("\n", "\r\n").encode("utf-16"), ssl.PEM_cert_to_DER_cert(pem)):
+            coordinator.post("/settings/mail", **server, ca_file=upload(saved_as, "ca.cer"))
+            assert "takes mail from" in words(coordinator.post("/settings/mail", test="yes"))
     assert not office.open().rehearsal  # it was live before
 
 
@@ -215,6 +218,8 @@ def test_a_mail_password_goes_only_to_its_private_file(console, office):
         coordinator.get("/archive/log"),
     ]
     coordinator.post("/settings/mail", username="office")
+    pages.append(coordinator.post("/settings/mail", 400, password=secret, smtp_port="x"))
+    assert "Give it again" in words(pages[-1])
     file = office.folder / office.open().settings.mail.password_file
     assert file.read_text("utf-8") == secret
     assert os.name == "nt" or file.stat().st_mode & 0o077 == 0
