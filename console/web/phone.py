@@ -2,7 +2,6 @@
 
 import segno
 from flask import Blueprint, flash, render_template, request
-from markupsafe import Markup
 from werkzeug.wrappers import Response
 
 from ...config.transports import PAGE, TELEGRAM
@@ -51,8 +50,9 @@ def show(vessel_id: int) -> str:
     )
 
 
-def _qr_code(url: str) -> Markup:
-    return Markup(segno.make_qr(url, error="m").svg_inline(scale=5, light="#fff", title=_("QR code")))
+def _qr_code(url: str) -> str:
+    """As SVG, in which the URL is only squares."""
+    return segno.make_qr(url, error="m").svg_inline(scale=5, light="#fff", title=_("QR code"))
 
 
 @pages.post("/fleet/<int:vessel_id>/phone")

@@ -12,6 +12,7 @@ from frontcast.dispatch.exchange import exchange
 from frontcast.dispatch.transports.http_server import http_server
 from frontcast.dispatch.transports.page import links
 from frontcast.geo import Position
+from frontcast.templates import SHIPPED
 from support.browser import browser  # noqa: F401
 from support.phones import opener, with_pages
 
@@ -195,3 +196,15 @@ def test_a_guessed_fix_is_not_sent_and_a_revoked_page_hands_its_taps_to_the_next
     boat.sees("#signal", "Checked at")
     boat.exchange()
     assert office.home.registry.get(boat.vessel.id).position == Position(43, -9.5)
+
+
+def test_large_charts_leave_room_in_storage_by_dropping_the_oldest(browser):
+    with browser.new_page() as page:
+        page.add_script_tag(path=SHIPPED / "viewer/week.js")
+        kept = page.evaluate("""() => {
+            window.FrontcastCodec = {identify: ([day]) => ({chart: day, index: 0, observed_at: `2026-06-0${day}`})};
+            const week = createWeek("test", []);
+            for (const day of [1, 2, 3, 4]) week.add([new Uint8Array(150e3).fill(day)]);
+            return week.charts().map(({id}) => id);
+        }""")
+    assert kept == [3, 4]
