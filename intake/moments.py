@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from ..config.errors import InputError
 from ..config.phrases import Phrase
+from ..templates import any_of
 from .columns import Column, Kind, Qualifiers, is_no_value, mentions, not_understood, plain, qualifier_words
 from .dates import ZONE, parse_moment, parse_zone
 
@@ -33,6 +34,7 @@ class Moment(Kind):
         self.roles = ("minutes", "seconds", "zone") if part_of else ("year", "month", "zone")
 
     def understands(self, qualifier: str) -> bool:
+        qualifier = _in_letters(qualifier)
         rest = _PATTERN.sub(
             " ", _ZONE.sub(" ", _SINCE.sub(" ", qualifier).replace("_", " ", _zone(qualifier) == ""))
         )
@@ -119,9 +121,24 @@ def _full_year(year: str) -> str:
     return f"{19 if year >= '69' else 20}{year}" if re.fullmatch(r"\d\d", year) else year
 
 
+def _in_letters(qualifier: str) -> str:
+    """A qualifier with "day/month/year" or "d/m/a" as "dd/mm/yy"."""
+    pieces = {
+        "dd": "d|j|day|dia|jour",
+        "mm": f"m|{any_of('column-roles', 'month')}",
+        "yy": f"y|a|{any_of('column-roles', 'year')}",
+    }
+
+    def lettered(words: re.Match[str]) -> str:
+        found = [piece for word in words.groups() for piece, spelt in pieces.items() if mentions(word, spelt)]
+        return "/".join(found) if len(set(found)) == 3 else words[0]
+
+    return re.sub(r"(\w+)[-/.](\w+)[-/.](\w+)", lettered, qualifier)
+
+
 def _stated_order(qualifier: str) -> str:
     """The order, such as "dmy", of a header's pattern, such as "dd/mm/aaaa"."""
-    pattern = _PATTERN.search(qualifier)
+    pattern = _PATTERN.search(_in_letters(qualifier))
     letters = plain(pattern[0] if pattern else "").translate(str.maketrans("ja", "dy"))
     order = "".join(dict.fromkeys(re.findall("[dmy]", letters.partition("h")[0])))
     return order if order in ("dmy", "mdy", "ymd") else ""

@@ -257,7 +257,10 @@ HEIGHT = Quantity(
     Phrase("a height"), Phrase("Write it in figures, as m or ft."), {"metre": 1, "foot": 0.3048}, small=True
 )
 DISTANCE = Quantity(
-    Phrase("a distance"), Phrase("Write it in figures, as nm or km."), {"mile": 1, "kilometre": 1 / 1.852}
+    Phrase("a distance"),
+    Phrase("Write it in figures, as nm or km."),
+    {"mile": 1, "kilometre": 1 / 1.852},
+    neutral="of-limit",
 )
 SPEED = Quantity(
     Phrase("a speed"),
@@ -272,6 +275,7 @@ SIZE = Quantity(
     Phrase("a size"),
     Phrase("Write it in bytes, such as 800, or as 2 kB."),
     {"byte": 1, "kilobyte": 1000, "megabyte": 1_000_000},
+    neutral="of-limit",
 )
 MONEY = Quantity(Phrase("an amount"), Phrase("Write a month's amount in figures."), {}, neutral="of-money")
 NUMBER = Quantity(Phrase("a number"), Phrase("Write it in figures, with no unit."), {})

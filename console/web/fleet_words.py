@@ -20,7 +20,7 @@ def _listed(title: Callable[[Any], str]) -> Callable[[Iterable[Any]], str]:
 
 
 def _day(day: int) -> str:
-    return get_day_names("abbreviated", locale=lexicon(language())["locale"])[day]
+    return str(get_day_names("abbreviated", locale=lexicon(language())["locale"])[day])
 
 
 _WORDED: dict[str, Callable[[Any], str]] = {

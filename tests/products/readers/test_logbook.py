@@ -113,6 +113,7 @@ def test_a_column_shows_what_its_figures_are():
     assert timed("date;hour // 2026-05-15;6")[0].at == AT.replace(minute=0)
     assert timed("date;time // 2026-05-14;24:00")[0].at == AT.replace(hour=0, minute=0)
     assert timed("Date (mm/dd/yyyy) // 05/03/2026")[0].at == datetime(2026, 5, 3, 12, tzinfo=UTC)
+    assert timed("Fecha (día/mes/año) // 03/05/2026")[0].at == datetime(2026, 5, 3, 12, tzinfo=UTC)
     assert timed("Date (local) // 2026-05-15")[0].at.hour == 12
 
 
