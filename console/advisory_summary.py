@@ -31,6 +31,8 @@ def summarise(advisory: Advisory) -> str:
         **({"Cold water": f"{_patches(cold)}; {_cause(cold[0])}"} if cold else {}),
         "Zones": f"{len(advisory.zones)} for {len({zone.species for zone in advisory.zones})} species",
     }
+    if advisory.no_stock:
+        rows["No stock"] = ", ".join(advisory.no_stock)
     rows |= {label: text for label, text in _ocean(advisory).items() if text}
     if advisory.forecasts:
         last = advisory.forecasts[-1]

@@ -359,6 +359,10 @@
         if (reader.flag("catch reason")) properties.past_catches = true;
       }
     },
+    14: function readNoStock(reader, { advisory }) {
+      const fields = { species: KINDS.zone.fields.species };
+      advisory.no_stock = times(reader.uniform(16) + 1, () => readFields(reader, "no stock", fields).species);
+    },
   };
 
   /** Reads the additions that this decoder knows, and returns the ending that stands before the rest. */

@@ -187,6 +187,7 @@ function createWording(data, kept) {
   function remarks(header) {
     return [
       known(header.speed_kt) && t("Steaming times are by sea, from the last position that you reported."),
+      header.no_stock && t("Not fished in this region: %(species)s.").replace("%(species)s", () => header.no_stock.map(species).join("/")),
       header.upwelling_verdict === "too-cloudy" && t("Upwelling: unknown, too cloudy."),
       header.abridged && leftOut(),
     ].filter(Boolean);

@@ -128,6 +128,8 @@ def _fitted(
         elif header.note:
             note = warning if header.note != warning else ""
             drafter = replace(drafter, header=replace(header, note=note))
+        elif header.no_stock:
+            drafter = replace(drafter, header=replace(header, no_stock=()))
         else:
             raise _too_small(drafter.draft(HIGHEST_PRESSURE), order)
     dropped = _left_out(advisory, [candidate for draft in drafts for candidate in draft.sent], extras)

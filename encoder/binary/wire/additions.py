@@ -26,7 +26,16 @@ from .layers import (
 from .ocean import read_dated_features, read_layer_pictures, read_outlook, read_seamounts
 from .pictures import MOST_HOURS, Picture, merged_fields, read_pictures, write_pictures
 from .rangecoder import Reader, Sink
-from .zones import PASSAGE, STANDING, read_passages, read_standings, write_passages, write_standings
+from .zones import (
+    PASSAGE,
+    STANDING,
+    read_no_stock,
+    read_passages,
+    read_standings,
+    write_no_stock,
+    write_passages,
+    write_standings,
+)
 
 COLD_REASON, CATCH_REASON = "cold-water", "catches"
 """A zone's reasons for which the zones' own layer has no word."""
@@ -113,6 +122,8 @@ def additions_for(
         additions[_STANDINGS] = functools.partial(write_standings, zones=zones)
     if header.speed_kt and any(zone.get(name) is not None for zone in zones for name in PASSAGE):
         additions[_PASSAGES] = functools.partial(write_passages, speed_kt=header.speed_kt, zones=zones)
+    if header.no_stock:
+        additions[_NO_STOCK] = functools.partial(write_no_stock, species=header.no_stock)
     return additions
 
 
@@ -210,11 +221,21 @@ SEAMOUNTS = Addition(9, Ending.MINOR_ADDITIONS, read_seamounts)
 _STANDINGS = Addition(10, Ending.MINOR_ADDITIONS, read_standings)
 _PASSAGES = Addition(11, Ending.MINOR_ADDITIONS, read_passages)
 _CATCH_REASONS = Addition(12, Ending.MINOR_ADDITIONS, _read_catch_reasons)
+_NO_STOCK = Addition(14, Ending.MINOR_ADDITIONS, read_no_stock)
 
 _ADDITIONS = {
     addition.tag: addition
     for addition in (
         *(_COLD_WATER, _COLD_REASONS, _NOTHING_NEW, _FORECAST, _PICTURES, _COLD_AGES),
-        *(OUTLOOK, DATED_FEATURES, LAYER_PICTURES, SEAMOUNTS, _STANDINGS, _PASSAGES, _CATCH_REASONS),
+        *(
+            OUTLOOK,
+            DATED_FEATURES,
+            LAYER_PICTURES,
+            SEAMOUNTS,
+            _STANDINGS,
+            _PASSAGES,
+            _CATCH_REASONS,
+            _NO_STOCK,
+        ),
     )
 }

@@ -477,6 +477,9 @@ def test_a_vessel_s_own_zones_are_marked_and_timed_and_their_suitability_is_a_la
     give(viewer, *layered)
     viewer.select_option(".fc-layers", "suitability:sardine")
     viewer.wait_for_selector(".fc-banner:has-text('Suitability: Sardine')")
+    absent = ("sardine", "jumbo-squid")
+    give(viewer, *encode(replace(GALICIA, no_stock=absent), order("binary", species=absent)).parts)
+    assert "Not fished in this region: Sardine/Jumbo squid." in viewer.inner_text("body")
 
 
 def test_bad_messages_are_refused_in_plain_words_and_never_drawn(viewer, whole):
