@@ -17,6 +17,7 @@ from babel.messages.pofile import read_po, write_po
 
 from frontcast.config import load_links
 from frontcast.fleet import words
+from frontcast.fleet.weekdays import WEEKDAYS
 from frontcast.templates import lexicon
 from frontcast.templates.catalogues import PHRASE
 from frontcast.templates.languages import LOCALE
@@ -98,7 +99,7 @@ def _in_templates():
 
 def _in_tables():
     yield from ((None, link.title, "link") for link in load_links().values())
-    choices = (words.STATUSES, words.FORMATS, words.STYLES, words.FAHRENHEIT, words.WEEKDAYS)
+    choices = (words.STATUSES, words.FORMATS, words.STYLES, words.FAHRENHEIT, WEEKDAYS)
     for word in ("name", "link", "address", *(name for each in choices for name in each.names())):
         yield None, str(word), "a word that words.toml must read"
 
