@@ -16,6 +16,7 @@ NAMES = (
     "real_drift",
     "upwelling",
     "field",
+    "steady_zones",
     "scaling",
     "week",
     "surveys",
