@@ -207,12 +207,14 @@ def _changed(species: Species, changes: dict[str, Any]) -> dict[str, Any]:
     table = species.model_dump()
     if "range_c" in changes:  # our best band, our source and our seas describe our range, not theirs
         table |= {"best_c": None, "source": "", "anywhere": True}
+    best_c = None
+    with contextlib.suppress(pydantic.ValidationError):  # the species' own check words the refusal
+        best_c = Stock(range_c=changes.get("best_c")).range_c
     for stock in table["stocks"].values():
         stock |= {key: None for changed in changes for key in _OVERRULED.get(changed, ())}
-        if "best_c" in changes and stock["range_c"]:
-            with contextlib.suppress(pydantic.ValidationError):  # the species' own check words the refusal
-                low, high = stock["best_c"] = Stock(range_c=changes["best_c"]).range_c or ()
-                stock["range_c"] = min(stock["range_c"][0], low), max(stock["range_c"][1], high)
+        if best_c and stock["range_c"]:
+            least, most = stock["range_c"]
+            stock |= {"best_c": best_c, "range_c": (min(least, best_c[0]), max(most, best_c[1]))}
     merged = {key: table[key] | changes[key] for key in _MERGED if isinstance(changes.get(key), dict)}
     for name, own in changes["stocks"].items() if "stocks" in merged else ():
         if isinstance(own, dict) and name in table["stocks"]:

@@ -72,8 +72,8 @@ def sheltered_water(grid: Grid, land: Mask) -> Mask:
 
 @functools.lru_cache(maxsize=1)  # fronts, upwelling and zones all ask, for today and each day ahead
 def _sheltered(grid: Grid, packed_land: bytes) -> Mask:
-    land = np.unpackbits(np.frombuffer(packed_land, np.uint8), count=math.prod(grid.shape))
-    land = land.reshape(grid.shape).view(bool)
+    bits = np.unpackbits(np.frombuffer(packed_land, np.uint8), count=math.prod(grid.shape))
+    land = bits.reshape(grid.shape).astype(bool)
     cell_km = max(_CELL_KM, grid.pixel_km * math.sqrt(land.size) / _MOST_CELLS)
     if cell_km > _MOUTH_KM / 2:
         return np.zeros(grid.shape, bool)

@@ -65,7 +65,8 @@ def _of_stock(species: Species, stock: Stock, sites: Sites) -> Iterator[Factor]:
     yield from responses.to_temperature(species, stock, sites.sst_c)
     yield from responses.to_chlorophyll(species, stock, lattice.chlorophyll_mg_m3)
     yield from responses.to_depth(species, stock, lattice.depth_m)
-    yield from responses.to_sea_level(stock, lattice.sea_level_anomaly_m)
+    if stock.sea_level_m:
+        yield from responses.to_sea_level(stock, lattice.sea_level_anomaly_m)
     if stock.thermocline_m:
         yield from responses.to_thermocline(stock, lattice.thermocline_m)
     yield Factor(None, _by_the_coast(species, stock, lattice))
@@ -78,7 +79,7 @@ def _of_stock(species: Species, stock: Stock, sites: Sites) -> Iterator[Factor]:
     if species.upwelled if stock.upwelled is None else stock.upwelled:
         yield Factor("upwelled", sites.upwelled.astype(float), weights.upwelled)
     elif species.water == "clear":
-        yield Factor(None, 1.0 - sites.upwelled, _TURBID)
+        yield Factor(None, (~sites.upwelled).astype(float), _TURBID)
     if weights.contrast:
         yield Factor(None, np.tanh(sites.contrast_c / _STRONG_CONTRAST_C), weights.contrast)
     if weights.land:

@@ -66,10 +66,6 @@ class Lattice:
         self.chlorophyll_mg_m3 = self._sampled(surroundings.chlorophyll)
         self._ranges: dict[Stock, Values] = {}
 
-    @classmethod
-    def of(cls, scene: Scene, surroundings: Surroundings, settings: FrontSettings) -> "Lattice":
-        return cls(scene, surroundings, settings)
-
     def holds(self, stock: Stock) -> bool:
         """Whether a stock lives anywhere in the region, seen or not."""
         return bool(self._range(stock).any())
@@ -82,7 +78,7 @@ class Lattice:
         """The producer's own, or else the sea level less the region's usual one."""
         anomaly = self._surroundings.scalar("sea_level_anomaly")
         series = anomaly or self._surroundings.scalar("sea_level")
-        level_m = self._sampled(series and series.layer(self._at))
+        level_m = self._sampled(series.layer(self._at) if series else None)
         return level_m if anomaly or np.isnan(level_m).all() else level_m - np.nanmedian(level_m)
 
     @functools.cached_property
@@ -154,7 +150,7 @@ class Sites:
             blurred(lattice.open * departure**power, lattice.grid, _CONTRAST_KM)[lattice.open]
             for power in range(3)
         )
-        return np.sqrt(np.maximum(square / weight - (mean / weight) ** 2, 0), dtype=np.float64)
+        return np.asarray(np.sqrt(np.maximum(square / weight - (mean / weight) ** 2, 0)), np.float64)
 
 
 def _every(stride: int, size: int) -> slice:
