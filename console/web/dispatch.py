@@ -58,7 +58,7 @@ class Choices:
         due = {vessel.id for vessel in vessels if not plan.why_not_due(vessel, home().now().date())}
         due -= review.on_their_way(home(), plan.issue)
         if plan.review and not plan.review.approved and plan.review.chosen:
-            rest = not plan.review.left_out and bool(due - plan.review.chosen - set(plan.obstacles(vessels)))
+            rest = not plan.review.left_out and bool(due - plan.review.chosen)
             return cls(set(plan.review.chosen), plan.note, rest)
         return cls(due, plan.note)
 
@@ -93,7 +93,8 @@ def _page(advisory_id: int | None, choices: Choices | None, refusal: Exception |
     if issue:
         plan = Plan(home(), issue, again=True)
         served = {id: entry for id, entry in plan.obstacles(vessels).items() if entry.recorded}
-        choices = choices.moved(shown or issue, issue) if choices else Choices.of(plan, vessels)
+        owed = [vessel for vessel in vessels if vessel.id not in served]
+        choices = choices.moved(shown or issue, issue) if choices else Choices.of(plan, owed)
     return render_template(
         "dispatch.html",
         region=region,

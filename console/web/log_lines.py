@@ -70,6 +70,7 @@ _FIELDS = {
     "species": later("Species"),
     "groups": later("Groups"),
     "home_port": later("Home port"),
+    "hull_marking": later("Hull marking"),
     "call_sign": later("Call sign"),
     "region": later("Region"),
     "range_nm": later("Range, nautical miles"),

@@ -14,7 +14,7 @@ from ...config.transports import TRANSPORTS
 from ...dispatch import advisories
 from ...dispatch.coordinator import actions, review, timelines
 from ...dispatch.outgoing import deliveries
-from ...dispatch.outgoing.orders import region_of, usable_contact
+from ...dispatch.outgoing.orders import formats_to_try, region_of, usable_contact
 from ...dispatch.outgoing.plan import Entry, Plan
 from ...encoder.accuracy import error_c
 from ...encoder.formats import decode
@@ -132,7 +132,7 @@ def preview(vessel_id: int) -> str:
     entry, obstacle = _shown(plan, saved, vessel, fresh), plan.obstacles([vessel]).get(vessel.id)
     is_fresh = entry.payloads(home()) == fresh.payloads(home())
     why_not = obstacle.why_not if obstacle else plan.why_not_due(vessel, home().now().date())
-    format = entry.format or _formats_on(vessel, link)[0]
+    format = entry.format or formats_to_try(vessel, link)[0]
     least, most = FORMATS[format].preview_sizes
     is_first_link = entry.contact == vessel.contacts[0]
     size = min((is_first_link and vessel.message_bytes) or link.usual_size, link.limit)
@@ -173,16 +173,11 @@ def _as_tried(vessel: Vessel) -> tuple[Vessel, Link]:
     """A vessel as it would be if the size and format asked for were saved, and the link that it would be sent by."""
     link = find_link(home().links, usable_contact(vessel, home().registry.flags()).link)
     format, size = _asked_format(link), number("size")
-    if (
-        format and format != _formats_on(vessel, link)[0]
-    ):  # a size suits only the format that it was chosen for
+    # A size suits only the format that it was chosen for.
+    if format and format != formats_to_try(vessel, link)[0]:
         formats = tuple(dict.fromkeys((format, *vessel.formats)))
         vessel = dataclasses.replace(vessel, formats=formats, message_bytes=None)
     return dataclasses.replace(vessel, message_bytes=size or vessel.message_bytes), link
-
-
-def _formats_on(vessel: Vessel, link: Link) -> Sequence[Format]:
-    return [format for format in vessel.formats if format in link.formats] or link.formats
 
 
 def _plan(vessel: Vessel) -> Plan | None:

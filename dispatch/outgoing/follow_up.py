@@ -26,7 +26,7 @@ _FOLLOWED_FOR = timedelta(days=2)
 # The fleet has had a later sea since the failure, while this vessel was away.
 _OVERTAKEN = """EXISTS (SELECT 1 FROM advisories AS own
     JOIN runs ON runs.region = own.region AND runs.at > deliveries.updated_at AND outcome = 'done'
-    JOIN advisories AS sent ON sent.id = runs.advisory_id AND sent.observed_at > own.observed_at
+    JOIN advisories AS sent ON sent.id = runs.advisory_id AND sent.observed_at > own.observed_at AND NOT sent.discarded
     WHERE own.id = deliveries.advisory_id AND runs.rehearsal = deliveries.rehearsal)"""
 
 

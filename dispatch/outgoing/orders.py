@@ -94,7 +94,7 @@ class OrderWriter:
         """The orders to try in turn, of which the first that can be met is sent."""
         wishes, link = wishes or Wishes(), find_link(self._home.links, contact.link)
         base, orders = self._with_layers(self._base(vessel, link, wishes.area), vessel, wishes.layers), []
-        for format in _formats(vessel, link, wishes.format):
+        for format in formats_to_try(vessel, link, wishes.format):
             tries = [_wanted_size(vessel, contact, link, format, wishes)]
             if within_budget:
                 tries = budget.sizes(self._home, vessel, link, format, *tries[0])
@@ -189,13 +189,14 @@ def _wanted_size(
     own_size, own_parts = None, None
     if contact == vessel.contacts[0]:
         own_parts = vessel.message_parts
-        if wishes.format in (None, _formats(vessel, link, None)[0]):
+        if wishes.format in (None, formats_to_try(vessel, link)[0]):
             own_size = vessel.message_bytes
     size = min(wishes.size or own_size or link.usual_size, link.limit)
     return size, (wishes.parts or own_parts or link.parts) if FORMATS[format].in_parts else 1
 
 
-def _formats(vessel: Vessel, link: Link, asked: Format | None) -> Sequence[Format]:
+def formats_to_try(vessel: Vessel, link: Link, asked: Format | None = None) -> Sequence[Format]:
+    """The one asked for, or else those of the vessel's that a link carries, the most wanted first."""
     if asked is None:
         return [format for format in vessel.formats if format in link.formats] or link.formats[:1]
     if asked not in link.formats:
