@@ -11,9 +11,11 @@ from ...config import InputError
 from ...config.layers import LAYERS, USUAL_WAVE_LIMIT_M, USUAL_WIND_LIMIT_KT
 from ...config.phrases import Phrase, joined
 from ...config.steaming import USUAL_SPEED_KT
+from ...dispatch.archive.catches import find_catches
 from ...dispatch.archive.search import find_deliveries
 from ...dispatch.archive.statement import statement
 from ...dispatch.coordinator import review, timelines
+from ...dispatch.learnt import own_grounds
 from ...dispatch.outgoing import deliveries
 from ...dispatch.outgoing.orders import region_of, region_order
 from ...encoder.onboard.viewer import viewer_html
@@ -37,6 +39,7 @@ from .words import _, link_title, said, species_title
 pages = Blueprint("fleet", __name__, url_prefix="/fleet")
 
 _MESSAGES_SHOWN = 15
+_CATCHES_SHOWN = 10
 _FIXES_SHOWN = 200
 _NM_SHOWN_WITHOUT_A_CHART = 100
 _WORLD = Area(-180, -80, 180, 80)
@@ -142,6 +145,8 @@ def vessel(vessel_id: int) -> str:
             *(marker("", fix.position, "past") for fix in track[:-1]),
             *(marker(vessel.name, fix.position) for fix in track[-1:]),
         ],
+        catches=find_catches(home(), vessel_id=vessel_id, limit=_CATCHES_SHOWN),
+        own_grounds=own_grounds(home(), region_of(home(), vessel), vessel),
         month=lines[0] if lines else None,
         messages=[(message, timelines.events(home(), message.id)) for message in messages],
     )

@@ -1,10 +1,15 @@
 """Catches made near the zones that a vessel had been sent, beside those that it made elsewhere."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
-from ...geo import KM_PER_NM, Position
+import numpy as np
+
+from ...geo import KM_PER_NM
+from ...products.grids.sampling import Values, in_space
 from ...products.learning.benefit import Benefit, benefit
+from ...products.learning.hauls import positions
 from ...products.readers.logbook import Haul
 from ..home import Home
 from ..outgoing.deliveries import BILLED, one_of
@@ -29,28 +34,36 @@ class Comparison:
 
 def compare(home: Home, period: Period, near_nm: float = USUAL_NEAR_NM) -> Comparison:
     """A blank haul counts for each species of which its vessel had zones, and has reported catches."""
-    hauls: defaultdict[str, list[Haul]] = defaultdict(list)
-    is_near: defaultdict[str, list[bool]] = defaultdict(list)
-    used = {}
-    for catch_id, species, zones, *columns in home.db.execute(_ADVISED.format(period=period.holds("at"))):
-        haul = haul_of(columns)._replace(species=species)
-        assert haul.position is not None
-        angles = list(map(float, zones.split(",")))
-        nearest_km = min(map(haul.position.distance_km, map(Position, angles[::2], angles[1::2])))
-        hauls[species].append(haul)
-        is_near[species].append(nearest_km <= near_nm * KM_PER_NM)
-        used[catch_id] = bool(haul.effort)
+    rows = home.db.execute(_ADVISED.format(period=period.holds("at"))).fetchall()
+    hauls = [haul_of(columns)._replace(species=species) for _, species, _, *columns in rows]
+    is_near = _nearest_km(hauls, [zones for _, _, zones, *_ in rows]) <= near_nm * KM_PER_NM
+    gave_effort = {row[0]: bool(haul.effort) for row, haul in zip(rows, hauls, strict=True)}
     (total,) = home.db.execute(f"SELECT count(*) FROM catches WHERE {period.holds('at')}").fetchone()
+
+    def of_species(name: str) -> Benefit:
+        own = [haul.species == name for haul in hauls]
+        return benefit(list(compress(hauls, own)), is_near[own].tolist())
+
     return Comparison(
-        benefit([h for each in hauls.values() for h in each], [n for each in is_near.values() for n in each]),
-        {species: benefit(hauls[species], is_near[species]) for species in sorted(hauls)},
-        left_out=total - len(used),
-        with_effort=sum(used.values()),
+        benefit(hauls, is_near.tolist()),
+        {name: of_species(name) for name in sorted({haul.species for haul in hauls})},
+        left_out=total - len(gave_effort),
+        with_effort=sum(gave_effort.values()),
     )
 
 
+def _nearest_km(hauls: Sequence[Haul], zones: Sequence[str]) -> Values:
+    """From each haul to the nearest of its zones, which are longitudes and latitudes in turn, between commas."""
+    if not hauls:
+        return np.zeros(0)
+    counts = np.array([each.count(",") // 2 + 1 for each in zones])
+    points = np.array(",".join(zones).split(","), np.float64).reshape(-1, 2)
+    km = np.linalg.norm(in_space(points) - in_space(positions(hauls)).repeat(counts, axis=0), axis=1)
+    return np.asarray(np.minimum.reduceat(km, counts.cumsum() - counts))
+
+
 _ADVISED = f"""
-    SELECT catches.id, zones.species, group_concat(zones.latitude || ',' || zones.longitude), {HAUL_COLUMNS}
+    SELECT catches.id, zones.species, group_concat(zones.longitude || ',' || zones.latitude), {HAUL_COLUMNS}
     FROM catches
     CROSS JOIN deliveries INDEXED BY deliveries_by_vessel ON deliveries.vessel_id = catches.vessel_id
         AND created_at BETWEEN strftime('%Y-%m-%dT%H:%M:%SZ', at, '-{ZONES_HOLD_HOURS} hours') AND at

@@ -5,6 +5,7 @@ from datetime import datetime
 from os import PathLike
 from pathlib import Path
 
+from ...config.phrases import Phrase
 from ...config.species import load_species
 from ...config.upwelling import load_coasts
 from ...config.waters import WatersSettings
@@ -56,11 +57,22 @@ def read_surroundings(
             series |= read_field(Wanted(name, area, near), paths)
     catalogue, plain = load_species(species), [WatersSettings(file=closed)] if closed else []
     legal = read_legal_waters([*plain, *waters], area, near.date(), catalogue)
+    taught = grounds_of(read_learnt(learnt)) if learnt else {}
+    grounds = {
+        name: each for name, each in taught.items() if name in catalogue and area.intersection(each.grid.area)
+    }
+    unused = [
+        Phrase("What was learnt of %(name)s was not used: its grounds lie in another sea.", name=name)
+        if name in catalogue
+        else Phrase("What was learnt of %(name)s was not used: it is not among the species.", name=name)
+        for name in taught
+        if name not in grounds
+    ]
     return Surroundings(
         closed=tuple(legal.closed),
         permitted=tuple(legal.permitted),
-        remarks=tuple(legal.remarks),
+        remarks=(*legal.remarks, *unused),
         species=catalogue,
         coasts=load_coasts(coasts),
-        grounds=grounds_of(read_learnt(learnt)) if learnt else {},
+        grounds=grounds,
     ).with_series(series, near)

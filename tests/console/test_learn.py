@@ -1,7 +1,9 @@
 import pytest
 
+from frontcast.geo import Area
 from frontcast.products.model.geojson import read_advisory
 from frontcast.products.model.learnt_file import read_learnt
+from frontcast.products.readers.surroundings import read_surroundings
 from support.catches import NORTH, fleet_at, hauls_at, logbook
 from support.homes import START, write_scene
 
@@ -16,6 +18,8 @@ def test_what_is_learnt_from_a_logbook_moves_the_zones(frontcast, tmp_path):
     frontcast("analyse", today, "--learnt", tmp_path / "learnt.json", "-o", tmp_path / "a.json")
     best = next(zone for zone in read_advisory(tmp_path / "a.json").zones if zone.species == "albacore")
     assert best.position.distance_km(NORTH) < 10 and best.reasons[0] == "catches" and not best.weak
+    elsewhere = read_surroundings(Area(-6, 35, 0, 38), START, learnt=tmp_path / "learnt.json")
+    assert not elsewhere.grounds and "another sea" in elsewhere.remarks[0]
 
 
 def test_a_vessel_spelt_in_two_ways_and_one_with_no_name_are_no_company(frontcast, tmp_path):
