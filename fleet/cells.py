@@ -419,6 +419,7 @@ _FIELDS = {
     "area": _Field(_area, lambda area: ",".join(_fixed(edge, 9) for edge in area.bbox)),
     "region": _Field(str),
     "formats": _Field(words.read_formats, ", ".join),
+    "attachments": _Field(words.read_formats, ", ".join),
     "message_bytes": _Field(_size),
     "message_parts": _Field(_parts),
     "chart_style": _Field(words.STYLES.read),

@@ -94,6 +94,9 @@ def doubts(vessel: Vessel, choices: Choices) -> Iterator[str]:
         )
     if vessel.position == Position(0, 0):
         yield Phrase("Its position is 0N 0E. Leave the cells empty if it is not known.")
+    known = (choices.links[contact.link] for contact in vessel.contacts if contact.link in choices.links)
+    if vessel.attachments and not any(link.is_wide for link in known):
+        yield Phrase("None of its links carries several files in one message, so nothing is attached.")
     for contact in vessel.contacts:
         if (link := choices.links.get(contact.link)) is None:
             yield Phrase("The link '%(link)s' no longer exists.", link=contact.link)

@@ -31,6 +31,7 @@ COLUMNS = {
     "area": (later("Fixed area, in place of the range"),),
     "region": (later("Region"),),
     "formats": (later("Format"),),
+    "attachments": (later("Also attach"),),
     "message_bytes": (later("Largest size, bytes"),),
     "message_parts": (later("Parts of a compact chart"),),
     "chart_style": (later("Colours of its charts"),),

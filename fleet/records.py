@@ -19,7 +19,7 @@ _PLAIN = (
     *("message_bytes", "message_parts", "chart_style", "monthly_budget", "reply_address", "pin"),
     *("wind_limit_kt", "wave_limit_m", "speed_kt", "fuel_l_h", "cfr", "hull_marking"),
 )
-_LISTS = ("groups", "species", "formats", "send_days")
+_LISTS = ("groups", "species", "formats", "attachments", "send_days")
 
 
 def read_vessels(db: Database, where: str = "1", parameters: Sequence[object] = ()) -> list[Vessel]:

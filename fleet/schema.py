@@ -114,3 +114,9 @@ def register_number_and_hull_marking(db: Database) -> None:
         ALTER TABLE vessels ADD hull_marking TEXT NOT NULL DEFAULT '';
         CREATE INDEX vessels_by_cfr ON vessels (cfr);
     """)
+
+
+@migrations()
+def attached_formats(db: Database) -> None:
+    """Add the further formats that a vessel gets in each message."""
+    db.executescript("ALTER TABLE vessels ADD attachments TEXT NOT NULL DEFAULT '[]';")

@@ -7,7 +7,7 @@ from .vessel import Contact, Vessel
 from .weekdays import WEEKDAYS
 
 _NOT_TEXT = (
-    *("groups", "species", "formats", "fahrenheit"),
+    *("groups", "species", "formats", "attachments", "fahrenheit"),
     *("range_nm", "message_bytes", "message_parts", "monthly_budget"),
     *("layers", "wind_limit_kt", "wave_limit_m", "speed_kt", "fuel_l_h", "shares_catches"),
 )

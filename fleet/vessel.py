@@ -61,6 +61,8 @@ class Vessel:
     region: str | None = None
     formats: tuple[Format, ...] = ()
     """In order of preference: the first that a link carries is sent."""
+    attachments: tuple[Format, ...] = ()
+    """Further formats for the same message, on a link that is wide enough, the most wanted first."""
     message_bytes: int | None = None
     """The most that one message may hold. It takes the place of the link's `size`."""
     message_parts: int | None = None

@@ -30,6 +30,7 @@ _WORDED: dict[str, Callable[[Any], str]] = {
     "species": _listed(species_title),
     "region": region_title,
     "formats": _listed(term),
+    "attachments": _listed(term),
     "chart_style": lambda style: _(labels.STYLES[style]),
     "send_days": lambda days: _(labels.DAILY) if days == EVERY_DAY else _listed(_day)(days),
     "layers": _listed(lambda name: said(LAYERS[name])),

@@ -24,7 +24,7 @@ FULL = Vessel(
     speed_kt=8.5, fuel_l_h=45.0, area=Area(-11, 42, -9, 44), formats=("binary", "pdf"), message_bytes=800,
     message_parts=2, chart_style="mono", layers=("weather", "eddies"), wind_limit_kt=25.0, wave_limit_m=2.5,
     send_days=(1, 2, 3), monthly_budget=1150.5, reply_address="ponte@sea.test", shares_catches=True, status="in-port",
-    region="main",
+    region="main", attachments=("gpx", "grib"),
 )  # fmt: skip
 PLAIN = Vessel("Bea", (Contact("email", "bea@sea.test"),), layers=())
 
