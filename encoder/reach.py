@@ -225,13 +225,15 @@ def _miles_to(zones: Sequence[Zone], advisory: Advisory, order: Order) -> list[f
 
 
 def _timed(zone: Zone, miles: float, speed_kt: float, fuel_l_h: float | None) -> Zone:
-    """The zone with its passage. Both figures are rounded up."""
+    """The zone with its passage. Both figures are rounded up, and the fuel to two figures."""
     if math.isinf(miles):
         return zone
     hours = miles / speed_kt
-    return replace(
-        zone, steaming_h=math.ceil(10 * hours) / 10, fuel_l=fuel_l_h and math.ceil(hours * fuel_l_h)
-    )
+    zone = replace(zone, steaming_h=math.ceil(10 * hours) / 10)
+    if fuel_l_h is None:
+        return zone
+    step_l = 10 ** max(len(str(int(hours * fuel_l_h))) - 2, 0)
+    return replace(zone, fuel_l=step_l * math.ceil(hours * fuel_l_h / step_l))
 
 
 def _without_noise(zones: Iterable[Zone]) -> tuple[Zone, ...]:

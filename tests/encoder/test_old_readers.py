@@ -4,11 +4,13 @@ import itertools
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
 import pytest
 
 from frontcast.config import load_links
 from frontcast.encoder import Order, decode, encode
 from frontcast.encoder.plaintext import transliterated
+from frontcast.geo import Area
 from frontcast.products.model.source import Source
 from frontcast.templates import LANGUAGES
 from support import first_release
@@ -17,6 +19,7 @@ from support.bulletin import VESSEL, composite, cooled, order, with_forecast
 from support.catches import with_catches
 from support.codec import NOON, as_json, everything, with_additions
 from support.layers import ALL, with_layers
+from support.suitability import HERE, at, hills, suited
 
 ADVISORY = with_additions(everything())
 
@@ -168,3 +171,22 @@ def test_it_finds_zones_that_catches_chose_with_their_other_reasons(old):
         assert theirs == [[reason for reason in zone.reasons if reason != "catches"] for zone in ours]
     assert all(decode(*parts).zones[0].reasons[0] == "catches" for parts in messages)
     assert "catches" not in as_json(learnt)["features"][0]["properties"]["reasons"]
+
+
+def test_it_reads_a_vessel_s_own_zones_and_takes_their_marks_for_nothing_else(old):
+    yesterday, flat = suited(hills({at(90, 50): 0.9, at(0, 60): 0.8})), suited(hills({}))
+    own = Order("text", position=HERE, area=Area.around(HERE, 100), issued_at=NOON, fuel_l_h=40)
+    own = replace(own, last_zones=encode(yesterday, own).zones, layers=("suitability",))
+    orders = [replace(own, format="binary", budget=300)] + [
+        replace(own, budget=size, language=language)
+        for language in sorted({*LANGUAGES} - {"fr"})
+        for size in (1500, 500, 190)
+    ]
+    seas = (suited(hills({at(270, 50): 0.7, at(0, 60): 0.8})), flat)
+    messages = [encode(sea, asked).parts for sea in seas for asked in orders]
+    for parts, read in zip(messages, old.decode(messages), strict=True):
+        assert isinstance(read, dict), (read, parts)
+        points = [feature["geometry"]["coordinates"] for feature in read["features"]]
+        ours = [(zone.position.longitude, zone.position.latitude) for zone in decode(*parts).zones]
+        assert ours and np.allclose(points, ours, atol=1e-5), parts
+        assert not any("age_days" in feature["properties"] for feature in read["features"]), parts

@@ -134,7 +134,7 @@ def test_each_format_gives_time_and_fuel_and_says_where_nothing_stands_out(forma
     zone = zones(TWO_HILLS, **vessel)[0]
     hours = HERE.distance_nm(zone.position) / 10
     assert zone.steaming_h == pytest.approx(hours, abs=0.15) and zone.fuel_l == pytest.approx(
-        40 * hours, abs=6
+        40 * hours, abs=12
     )
     words = said(format, TWO_HILLS, **vessel)
     assert passage.format(zone.steaming_h, zone.fuel_l) in words
