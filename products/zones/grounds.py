@@ -31,7 +31,8 @@ def with_grounds(field: Suitability, grounds: Grounds, day: date, sst_c: Values,
         familiar = paid.copy()
         familiar[within] &= (sst_c >= grounds.caught_c[0]) & (sst_c <= grounds.caught_c[1])
         reasons["temperature"] = familiar | reasons.get("temperature", False)
-    return replace(field, values=values, reasons=reasons)
+    lately = None if field.lately is None else (field.lately + values - field.values).clip(0, 1)
+    return replace(field, values=values, reasons=reasons, lately=lately)
 
 
 def either_way(

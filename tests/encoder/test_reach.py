@@ -19,6 +19,7 @@ from frontcast.products.model import geojson, quantities
 from frontcast.products.model.advisory import Forecast
 from frontcast.products.model.features import ClosedArea
 from frontcast.products.model.field import AnalysedField
+from frontcast.products.model.learnt import Grounds
 from frontcast.products.model.scene import Grid
 from frontcast.products.zones.striking import without_zones
 from support.charts import Page
@@ -115,6 +116,14 @@ def test_the_region_s_zones_are_kept_too_and_know_their_age():
     assert first.position == TWO_HILLS.zones[0].position
     assert [zone.days_persisted for zone in (first, second, third)] == [2, 2, 1]
     assert suited(hills({EAST: 0.5, WEST: 0.9}), **later).zones[0].position.distance_nm(WEST) < 6
+
+
+def test_a_vessel_s_own_grounds_outweigh_how_the_water_has_been_lately():
+    (field,), nothing = TWO_HILLS.suitability, np.empty(0)
+    maps = np.broadcast_to(hills({WEST: 1}).values > 0.5, (12, *field.grid.shape)).astype(np.float32)
+    own = (("sardine", Grounds(field.grid, maps, np.ones(12), 0.2, nothing, nothing, None)),)
+    advisory = replace(TWO_HILLS, suitability=(replace(field, lately=hills({EAST: 1, WEST: 0.4}).values),))
+    assert first_is(EAST, advisory) and zones(advisory, grounds=own)[0].position.distance_nm(WEST) < 15
 
 
 def said(format, advisory, **changes):
