@@ -92,7 +92,7 @@ def region(name: str | None = None) -> Reply:
     cells = {"title": old.title, "at": old.at, "folder": (old.sources and old.sources[0].folder) or None}
     form = Form([*_FIELDS, *[_FOLDER] * simple], cells | dict(zip(_EDGES, old.bbox or (), strict=False)))
     shown: dict[str, Any] = {"bbox": old.bbox}
-    is_guided = guided_start.is_open(home()) and old.bbox is None
+    is_guided = name is not None and old.bbox is None and guided_start.is_open(home())
     if is_guided and not form.posted and not old.at:
         form.edits["at"] = "06:00"
     if form.posted:
@@ -106,7 +106,7 @@ def region(name: str | None = None) -> Reply:
                 return saved(url_for(".start_fleet" if is_guided else ".regions"))
             shown = {"bbox": changes.get("bbox", old.bbox), "doubts": doubts, "moves": moved}
             shown |= {"seen": _digest(changes, moved), "titles": {key: form.cell("title")}}
-    return form.page("settings/region.html", name=name, **shown)
+    return form.page("settings/region.html", name=name, is_guided=is_guided, **shown)
 
 
 @pages.route("/regions/<name>/remove", methods=["GET", "POST"])
