@@ -1,19 +1,15 @@
-"""A day for 1,000 vessels with mixed links and their own areas, and sending alone against bare aiosmtplib.
+"""A day for 1,000 vessels with mixed links and their own areas, against aiosmtpd in another process.
 
-The mail server is aiosmtpd in another process on loopback. Both senders get the same mails and two
-connections at a time.
+transports.py measures the sending alone.
 """
 
 import asyncio
 import multiprocessing
-import shutil
 import sys
 import tempfile
-import time
 from datetime import UTC, datetime
 from pathlib import Path
 
-import aiosmtplib
 from aiosmtpd.handlers import Sink
 from demo import FRONTCAST, measure
 from fleets import fleet
@@ -21,7 +17,6 @@ from fleets import fleet
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.transports.mail.stand_in import ReportingSMTP
-from frontcast.dispatch.transports.sending import send_due
 from frontcast.products.simulation import AREA, simulate
 from frontcast.products.station.grid_file import grid_bytes
 
@@ -51,28 +46,6 @@ def make_home(folder, port, vessels):
     return files
 
 
-async def bare_loop(mails, port, *, reconnect):
-    queue = iter(mails)
-
-    async def line():
-        client = aiosmtplib.SMTP(hostname="127.0.0.1", port=port, local_hostname="bare.test")
-        for recipient, mail in queue:
-            if not client.is_connected:
-                await client.connect()
-            await client.sendmail("frontcast@localhost", recipient, mail)
-            if reconnect:
-                await client.quit()
-        client.close()
-
-    await asyncio.gather(*(line() for _ in range(CONNECTIONS)))
-
-
-def rate(count, action):
-    started = time.perf_counter()
-    action()
-    return count / (time.perf_counter() - started)
-
-
 def main(vessels=1000):
     ports = multiprocessing.Queue()
     server = multiprocessing.Process(target=serve, args=(ports,), daemon=True)
@@ -87,23 +60,8 @@ def main(vessels=1000):
         print(
             f"| `frontcast run`, {vessels:,} vessels | {seconds:.0f} s, {megabytes:.0f} MB in all processes |"
         )
-
-        shutil.copytree(folder, Path(scratch, "again"))
-        with Home.open(Path(scratch, "again")) as home:
-            sent = deliveries.select(home, "state = 'accepted'")
-            assert len(sent) == vessels, f"only {len(sent)} were sent"
-            mails = [(delivery.recipient, deliveries.mail(home, delivery.id)) for delivery in sent]
-            home.db.execute("UPDATE deliveries SET state = 'queued'")
-            ours = rate(vessels, lambda: send_due(home))
+        with Home.open(folder) as home:
             assert len(deliveries.select(home, "state = 'accepted'")) == vessels
-    print(f"| Sending alone | {ours:.0f} mails a second |")
-    for label, reconnect in (("a connection for each mail", True), ("connections kept open", False)):
-        bare = rate(
-            vessels, lambda reconnect=reconnect: asyncio.run(bare_loop(mails, port, reconnect=reconnect))
-        )
-        print(
-            f"| Peer: bare aiosmtplib, {label} | {bare:.0f} mails a second; Frontcast reaches {ours / bare:.2f} |"
-        )
     server.terminate()
 
 

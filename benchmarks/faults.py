@@ -1,6 +1,6 @@
 """`serve` through 1,000 faults and kills, judged day by day. Give another number to run more or fewer.
 
-The seasons and their oracle are those of tests/dispatch/test_season.py, with four times the faults. Then
+The seasons and their oracle are those of tests/dispatch/test_season.py, with more days and faults. Then
 Frontcast is broken on purpose, in two ways, to show that the oracle then objects.
 """
 

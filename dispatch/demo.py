@@ -51,8 +51,8 @@ _FLEET = (
     Vessel("Little Tern", (Contact("messenger", "tern@messenger.example"),), layers=()),
     Vessel("Illa de Ons", (Contact("iridium-directip", "300000000000020"),), language="gl"),
     Vessel("Kittiwake", (Contact("iridium-rockblock", "300000000000030"),)),
-    Vessel("Belle Marée", (Contact("telegram", ""),), language="fr"),
-    Vessel("Senhora da Guia", (Contact("page", ""),), language="pt"),
+    Vessel("Belle Marée", (Contact("telegram", ""),), language="fr", layers=()),
+    Vessel("Senhora da Guia", (Contact("page", ""),), language="pt", layers=(), range_nm=40),
     Vessel("Gone Fishing", (Contact("email", "skipper@gone.invalid"),)),
 )
 
@@ -128,7 +128,9 @@ def _placed_fleet(scene: Scene, advisory: Advisory) -> list[Vessel]:
     range_nm = float(np.clip(round(0.4 * min(area.width_km, area.height_km) / KM_PER_NM, -1), 30, 250))
     positions = _spread_at_sea(scene, len(_FLEET))
     fleet = [
-        replace(vessel, position=position, range_nm=range_nm, species=_two_species(advisory))
+        replace(
+            vessel, position=position, range_nm=vessel.range_nm or range_nm, species=_two_species(advisory)
+        )
         for vessel, position in zip(_FLEET, positions, strict=True)
     ]
     return [replace(v, position=None) if v.name == "Boa Viagem" else v for v in fleet]

@@ -131,6 +131,7 @@ class Service:
             with self._open() as home:
                 trouble = worker.turn(home, work)
                 health.record_trouble(home, worker.job, trouble)
+                self._wake(home)
         except Exception as error:
             worker.after_error(described(error), self._timer.seconds(), edits)
             if worker.trouble != before:
@@ -161,15 +162,18 @@ class Service:
         return ""
 
     def _keep_outbox(self, home: Home, work: Work) -> str:
-        """Do what all queues share, which never waits on the network, and wake whoever has work."""
+        """Do what all queues share, which never waits on the network."""
         leases.recover(home)
         keep_up(home)
         follow_up(home)
+        return ""
+
+    def _wake(self, home: Home) -> None:
+        """Hasten whoever has work, which any turn may have made."""
         woken = [job_of("send", name) for name in leases.count_due(home)]
         woken += [job_of("read", name) for name in with_news(home) - {MAIL}]
         for job in woken:
             self._workers[job].hasten(self._timer.seconds())
-        return ""
 
     def _send(self, name: str, home: Home, work: Work) -> str:
         sent = send_queues(home, [name], work)

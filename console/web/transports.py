@@ -50,7 +50,6 @@ def account(name: str) -> Reply:
         "transport.html",
         profile=profile,
         standing=home().standing(name),
-        is_set_up=home().is_set_up(name),
         overridden=[field.label for field in profile.fields if field.from_environment()],
         pace=[field.key for field in _PACE],
         checks=checks,

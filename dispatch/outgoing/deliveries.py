@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -112,6 +112,14 @@ _WORKED_OUT = {
     "transport": f"ifnull(transport, '{MAIL}')",
 }
 _SELECT = f"SELECT {', '.join(_WORKED_OUT.get(name, name) for name in _NAMES)} FROM deliveries"
+_READERS: dict[str, Callable[[Any], object]] = {
+    "rehearsal": bool,
+    "dismissed": bool,
+    "dropped": json.loads,
+    "occasion": OccasionKey.parse,
+    "area": lambda stored: stored and Area(*json.loads(stored)),
+}
+_READ_AT = [(_NAMES.index(name), read) for name, read in _READERS.items()]
 
 
 def one_of(states: Sequence[State]) -> str:
@@ -121,17 +129,14 @@ def one_of(states: Sequence[State]) -> str:
 
 def select(home: Home, where: str = "1", *values: Any, order: str = "id", limit: int = -1) -> list[Delivery]:
     """The deliveries that meet an SQL condition of ours, whose question marks take `values`."""
-    found = []
-    for row in home.db.execute(f"{_SELECT} WHERE {where} ORDER BY {order} LIMIT ?", [*values, limit]):
-        fields = dict(zip(_NAMES, row, strict=True))
-        fields |= {name: bool(fields[name]) for name in ("rehearsal", "dismissed")}
-        fields |= {
-            "dropped": json.loads(fields["dropped"]),
-            "occasion": OccasionKey.parse(fields["occasion"]),
-        }
-        fields["area"] = fields["area"] and Area(*json.loads(fields["area"]))
-        found.append(Delivery(**fields))
-    return found
+    rows = home.db.execute(f"{_SELECT} WHERE {where} ORDER BY {order} LIMIT ?", [*values, limit])
+    return [_delivery(list(row)) for row in rows]
+
+
+def _delivery(row: list[Any]) -> Delivery:
+    for place, read in _READ_AT:
+        row[place] = read(row[place])
+    return Delivery(*row)
 
 
 def get(home: Home, delivery_id: int) -> Delivery:

@@ -22,6 +22,7 @@ from . import deliveries
 from .deliveries import Delivery
 
 _DUE = "state = 'queued' AND transport IS ? AND rehearsal = ? AND due_at <= ?"
+_NEXT_DUE = f"SELECT id FROM deliveries WHERE {_DUE} ORDER BY due_at LIMIT ?"
 # Each claim raises `attempts`, so one that has lapsed cannot pass for a later one by the same holder.
 _SAME_CLAIM = "id = ? AND lease_holder = ? AND attempts = ?"
 _CLEARED = "cleared by "
@@ -56,16 +57,15 @@ class Holder:
     name: str
     _cleared: dict[str, _Clearance] = field(default_factory=dict)
 
+    def next_id(self, transport: str, *, but: Collection[int] = ()) -> int | None:
+        """The id of the message that has been due longest in a transport's queue."""
+        values = [transport_column(transport), self.home.rehearsal, stamp(self.home.now()), len(but) + 1]
+        with contextlib.closing(self.home.db.execute(_NEXT_DUE, values)) as rows:
+            return next((id for (id,) in rows if id not in but), None)
+
     def peek(self, transport: str = MAIL, *, but: Collection[int] = ()) -> Delivery | None:
-        """The message that has been due longest in a transport's queue."""
-        where = f"{_DUE} AND +id NOT IN (SELECT value FROM json_each(?))"
-        values = (
-            transport_column(transport),
-            self.home.rehearsal,
-            stamp(self.home.now()),
-            json.dumps(list(but)),
-        )
-        return next(iter(deliveries.select(self.home, where, *values, order="due_at", limit=1)), None)
+        found = self.next_id(transport, but=but)
+        return None if found is None else deliveries.get(self.home, found)
 
     def claim(self, due: Delivery) -> Delivery | None:
         """Take a due message. None means that another sender was quicker."""
@@ -116,8 +116,7 @@ class Holder:
             )
             ids = [id for (id,) in rows]
             values = [transport_column(transport), self.home.rehearsal, stamp(self.home.now()), count]
-            sql = f"SELECT id FROM deliveries WHERE {_DUE} ORDER BY due_at LIMIT ?"
-            ids += [id for (id,) in db.execute(sql, values)]
+            ids += [id for (id,) in db.execute(_NEXT_DUE, values)]
         if ids or last.ids:
             write_mark(db, f"{_CLEARED}{self.name} {transport}", json.dumps([_this_boot(), ids]))
         return _Clearance(frozenset(ids), now)

@@ -9,10 +9,17 @@ from ...config.alphabets import quoted_printable
 
 Encoding = Literal["7bit", "quoted-printable", "base64", "raw", "hex"]
 
+
+def _base64_lines(data: bytes) -> bytes:
+    """As `base64.encodebytes` with CRLF, and sooner."""
+    text = base64.b64encode(data)
+    return b"\r\n".join([*(text[start : start + 76] for start in range(0, len(text), 76)), b""])
+
+
 _ENCODERS: dict[Encoding, Callable[[bytes], bytes]] = {
     "7bit": lambda data: data.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"),
     "quoted-printable": quoted_printable,
-    "base64": lambda data: base64.encodebytes(data).replace(b"\n", b"\r\n"),
+    "base64": _base64_lines,
     "raw": bytes,
     "hex": lambda data: data.hex().encode(),
 }

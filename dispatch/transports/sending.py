@@ -152,7 +152,7 @@ class _Round:
             await connection.close()
 
     async def _take_turn(self) -> bool:
-        if self.turns_left <= 0 or self.holder.peek(self.name, but=self.put_off) is None:
+        if self.turns_left <= 0 or self.holder.next_id(self.name, but=self.put_off) is None:
             return False
         disk = shutil.disk_usage(self.home.folder)
         if disk.total and disk.free < _ROOM_FOR_OUTCOMES_BYTES:  # a message sent now might end as uncertain

@@ -56,7 +56,7 @@ class Service(socketserver.ThreadingTCPServer):
 @contextmanager
 def serving(handler):
     with Service(handler) as service:
-        threading.Thread(target=service.serve_forever, args=[0.02], daemon=True).start()
+        threading.Thread(target=service.serve_forever, args=[0.05], daemon=True).start()
         yield service
         service.closing.set()
         service.shutdown()

@@ -105,9 +105,13 @@ class Page(Way):
         self.keys[vessel.id] = address[address.index("/v/") :], {"Authorization": f"Bearer {key}"}
 
     def got(self, office, vessel):
-        path, headers = self.keys[vessel.id]
-        latest = _listener(office).get(f"{path}latest", headers=headers).json
-        return [base64.b64decode(latest["chart"]["message"])] if latest["chart"] else []
+        return [chart[0] for chart in [self.chart(_listener(office), vessel.id)] if chart]
+
+    def chart(self, client, vessel_id):
+        """The message on a vessel's page and its token, if the page can be opened and has one."""
+        path, headers = self.keys[vessel_id]
+        chart = (client.get(f"{path}latest", headers=headers).json or {}).get("chart")
+        return chart and (base64.b64decode(chart["message"]), chart["token"])
 
     def reply(self, office, vessel, words):
         (path, headers), at = self.keys[vessel.id], office.clock.now.timestamp()

@@ -168,8 +168,9 @@ def sender_refused(sender: str, said: str) -> MailServerError:
 
 async def _transmit(protocol: aiosmtplib.protocol.SMTPProtocol, mail: bytes) -> aiosmtplib.SMTPResponse:
     """Write a mail as RFC 5321, 4.5.2 has it, and read the server's answer."""
-    lines = (b"." + line if line.startswith(b".") else line for line in mail.splitlines())
-    protocol.write(b"\r\n".join([*lines, b".", b""]))
+    if not mail.count(b"\r") == mail.count(b"\n") == mail.count(b"\r\n") or not mail.endswith(b"\n"):
+        mail = b"\r\n".join([*mail.splitlines(), b""])
+    protocol.write(mail.replace(b"\n.", b"\n..") + b".\r\n")  # it starts with a header, and so with no dot
     return await protocol.read_response()
 
 

@@ -1,5 +1,6 @@
 """Sending one message to a chat: its words or its picture, and then its files."""
 
+import functools
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -94,7 +95,7 @@ def _calls(message: Prepared, caption: str) -> list[_Call]:
     picture = next((file for file in files if file.media_type == "image/png"), None)
     if picture and (photo := _as_photo(picture.data)):
         calls.append(_Call("sendPhoto", {"caption": caption}, {"photo": (picture.name, photo, "image/png")}))
-        if photo is picture.data:
+        if photo == picture.data:
             files.remove(picture)
     for start in range(0, len(files), MOST_IN_ALBUM):
         calls.append(_as_documents(files[start : start + MOST_IN_ALBUM], "" if calls else caption))
@@ -110,6 +111,7 @@ def _as_documents(files: Sequence[File], caption: str) -> _Call:
     return _Call("sendMediaGroup", {"media": media}, uploads)
 
 
+@functools.lru_cache(maxsize=4)  # vessels with equal orders share one picture, and are queued together
 def _as_photo(png: bytes) -> bytes | None:
     """A PNG as it can be read in a chat: itself, or the top of a tall one, cut between two lines of text."""
     try:

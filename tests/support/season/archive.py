@@ -1,13 +1,21 @@
-"""The two things that only Frontcast's archive can say of a season."""
+"""The three things that only Frontcast's archive can say of a season."""
 
+import hashlib
 import sqlite3
 from contextlib import closing
 from datetime import datetime
 
 
 def scenes_by_token(folder, since):
-    """Which scene each mail was made for."""
+    """Which scene each message was made for."""
     return dict(_deliveries(folder, "token", "1", since))
+
+
+def token_of(folder, transport, payload):
+    """Which message some bytes are, where nothing on the wire says."""
+    sql = "SELECT token FROM deliveries WHERE transport = ? AND payload_sha256 = ? AND attempts ORDER BY id DESC"
+    with closing(sqlite3.connect(folder / "frontcast.db")) as db:
+        return db.execute(sql, [transport, hashlib.sha256(payload).hexdigest()]).fetchone()[0]
 
 
 def skipped(folder, since):

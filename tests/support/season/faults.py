@@ -1,5 +1,6 @@
 """The faults that a season draws from. Each is a generator: it breaks something, yields, and mends it."""
 
+import json
 import signal
 import sqlite3
 import threading
@@ -9,11 +10,13 @@ from dataclasses import dataclass
 from datetime import timedelta
 from urllib.parse import urljoin
 
+from frontcast.dispatch.transports.page import links
 from support import erddap
 from support.imap_server import with_modseq, without_uidnext
 from support.mail_server import DROP, KEEP_AND_DROP, REFUSALS_OF_US, STALL, TRICKLE
 
 FAULTS = []
+MODEM_LINKS = ("iridium-sbd", "iridium-directip", "iridium-rockblock")
 
 
 @dataclass(frozen=True)
@@ -23,16 +26,17 @@ class Fault:
     """What it strikes. Each part has one fault at a time."""
     play: Callable
     blocks: str = ""
-    """While it lasts there may be no `data`, no `mail` out, no `receipts`, or no `service` at all."""
+    """While it lasts there may be no `data`, no `mail` out, no `receipts`, no `service` at all, or nothing
+    by the transport that it names."""
     may_cost: bool = False
     """Even once it is over, a vessel may rightly be without that day's message."""
     after_run: bool = False
     """It starts just after the day's run instead of before it."""
 
 
-def fault(part, **traits):
+def fault(part, prefix="", **traits):
     def register(play):
-        FAULTS.append(Fault(play.__name__, part, contextmanager(play), **traits))
+        FAULTS.append(Fault(prefix + play.__name__, part, contextmanager(play), **traits))
 
     return register
 
@@ -167,6 +171,43 @@ def terminal_absent(world):
         yield
 
 
+def faults_of(name, *, us, busy, vessel):
+    """Register the same faults for one more service, given its own answers for each."""
+
+    def scripted(world, script):
+        return changed(world.ways[name].service, on_message=script)
+
+    @fault(name, f"{name}_", blocks=name)
+    def takes_nothing(world):
+        answer = world.random.choice([*us, *busy])
+        with scripted(world, lambda _: answer):
+            yield
+
+    @fault(name, f"{name}_", may_cost=True)
+    def answer_lost(world):
+        with scripted(world, at_first(world.random.choice([KEEP_AND_DROP] * 5 + [DROP] * 4 + [STALL]))):
+            yield
+
+    @fault(name, f"{name}_", may_cost=True)
+    def vessel_refused(world):
+        with scripted(world, at_first(world.random.choice(vessel), times=2)):
+            yield
+
+
+def bot_says(status, words, **parameters):
+    return status, json.dumps({"ok": False, "description": words, "parameters": parameters}).encode()
+
+
+faults_of("directip", us=[-10, -12], busy=[-6], vessel=[-2, -3, -5, -9])
+faults_of("rockblock", us=[10, 13], busy=[99, (503, b"")], vessel=[11, 12, 15])
+faults_of(
+    "telegram",
+    us=[bot_says(401, "Unauthorized")],
+    busy=[bot_says(429, "Too Many Requests", retry_after=40)],
+    vessel=[bot_says(403, "Forbidden: bot was blocked by the user")],
+)
+
+
 @fault("imap", blocks="receipts")
 def mailbox_fails(world):
     verb = world.random.choice(["GREETING", "LOGIN", "SELECT", "SEARCH", "FETCH"])
@@ -216,9 +257,17 @@ def records_gone(world):
         kept.rename(path)
 
 
+@fault("home", may_cost=True)
+def page_revoked(world):
+    with world.open() as home:
+        links.revoke(home, *world.ways["page"].keys, by="test")
+    yield
+    world.join("page")
+
+
 @fault("home", after_run=True)
 def limits_cut(world):
-    limits = {"inmarsat-c": 240, "iridium-sbd": 100}
+    limits = {"inmarsat-c": 240} | dict.fromkeys(MODEM_LINKS, 100)
     profiles = "".join(f"[{link}]\nlimit = {limit}\nsize = {limit}\n" for link, limit in limits.items())
     with file_holding(world.folder / "links.toml", profiles), changed(world, limits=world.limits | limits):
         yield

@@ -1,7 +1,8 @@
 """The judge of a season: each day, each due vessel has exactly one true message, or the coordinator knows why not.
 
-It reads what the mail server and the monitor received. The archive is asked only which scene a mail was made for,
-and which vessels were skipped for want of news. The real cloud must bear such a skip out.
+It reads what the services, a phone and the monitor received. The archive is asked only which scene a message
+was made for, and which vessels were skipped for want of news.
+The real cloud must bear such a skip out.
 """
 
 import re
@@ -12,12 +13,17 @@ from datetime import timedelta
 from frontcast.config import MessageError
 from frontcast.encoder import decode
 from support.season import archive, sea
-from support.season.world import COORDINATOR, FLEET
+from support.season.faults import MODEM_LINKS
+from support.season.world import ALONE_ON, COORDINATOR, FLEET
 
 _HOUR = timedelta(hours=1)
 _AGE_HOLDS_FOR = 6 * _HOUR
 _RUN_AT = 6 * _HOUR
 _CLOUDED_OVER_BELOW = 0.25
+_ONLY_STRIKES = {name: name for name in ALONE_ON} | dict.fromkeys(
+    ("smtp", "imap", "mail", "receipts"), "mail"
+)
+"""The parts and the blocks that excuse a miss on one transport, and on no other."""
 _NO_DATA = ("has no advisory today", "has no new data")
 
 
@@ -71,10 +77,11 @@ def _judge_day(world, day, got, spared, verdict):
         alerts = [
             a.mail for a in world.arrivals if day.start <= a.at <= look.at and a.mail.recipient == COORDINATOR
         ]
-        harmless = not look.blocked and not any(fault.may_cost for fault in day.faults)
+        harms = look.blocked | {fault.part for fault in day.faults if fault.may_cost}
         for vessel in lacking:
             told = _how_told(vessel, day, look, alerts)
-            if is_last and harmless:
+            own = next((name for name, each in ALONE_ON.items() if each == vessel), "mail")
+            if is_last and all(_ONLY_STRIKES.get(harm, own) != own for harm in harms):
                 verdict.breaches.append(
                     f"{heading} {vessel.name}: nothing came, though nothing is wrong any more"
                 )
@@ -83,7 +90,7 @@ def _judge_day(world, day, got, spared, verdict):
             elif not told and (is_last or not any(fault.blocks == "data" for fault in day.faults)):
                 verdict.breaches.append(f"{heading} {vessel.name}: nothing came, and nobody was told")
         verdict.days["served"] += is_last * (len(due) - len(lacking))
-        if harmless and not lacking and not look.pinged:
+        if not harms and not lacking and not look.pinged:
             verdict.breaches.append(f"{heading}: the ping has stopped, though all is well")
 
 
@@ -117,7 +124,10 @@ def _untruths(arrival, contact, scene):
     coldest, warmest = sea.temperature_range()
     if not all(coldest - 1 <= line.temperature_c <= warmest + 1 for line in isotherms):
         yield "it shows temperatures that this sea never had"
-    if contact.link != "iridium-sbd":  # a binary message gives only the date, from which its reader counts
+    if contact.link not in (
+        *MODEM_LINKS,
+        "page",
+    ):  # a binary message gives only the date, from which its reader counts
         stated = re.search(rb"(?:\bAge |\d{4}Z |\bOLD )(\d+) ?([hdD])", mail.payload)
         unit = _HOUR if stated and stated[2] == b"h" else 24 * _HOUR
         true = arrival.clock - observed_at
@@ -126,5 +136,7 @@ def _untruths(arrival, contact, scene):
 
 
 def _addressee(mail):
+    if vessel := ALONE_ON.get(mail.recipient):
+        return vessel, vessel.contacts[0]
     words = f"{mail.recipient} {mail.mail['Subject']}"
     return next((v, contact) for v in FLEET for contact in v.contacts if contact.address in words)

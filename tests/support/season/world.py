@@ -1,5 +1,6 @@
 """The servers, the fleet and the passing days, with a log of all that reached a vessel or the coordinator."""
 
+import functools
 import random
 from collections import Counter
 from contextlib import ExitStack, contextmanager
@@ -8,6 +9,8 @@ from datetime import datetime, timedelta
 
 from frontcast.config.sources import default_sources
 from frontcast.dispatch.home import Home
+from frontcast.dispatch.transports.listener import public_app
+from frontcast.dispatch.transports.page.routes import page_routes
 from frontcast.fleet import Contact, Vessel
 from support import erddap
 from support.homes import IMEI
@@ -15,8 +18,9 @@ from support.imap_server import imap_server
 from support.mail_server import Received, smtp_server
 from support.monitor import monitor
 from support.season import archive, sea
-from support.season.faults import FAULTS
+from support.season.faults import FAULTS, MODEM_LINKS
 from support.season.machine import Machine
+from support.ways import WAYS
 
 COORDINATOR = "office@coop.test"
 FLEET = (
@@ -29,20 +33,39 @@ FLEET = (
     Vessel("Eva", (Contact("email", "eva@sea.test"),), formats=("text",)),
     Vessel("Fe", (Contact("email", "fe@port.test"),), formats=("text",)),
     Vessel("Gil", (Contact("email", "gil@sea.test"),), status="in-port"),
+    Vessel("Hugo", (Contact("iridium-directip", "300234100000010"),)),
+    Vessel("Iria", (Contact("iridium-rockblock", "300234200000010"),)),
+    Vessel("Julia", (Contact("telegram", ""),), formats=("text",)),
+    Vessel("Kiko", (Contact("page", ""),)),
 )
+ALONE_ON = {"directip": FLEET[7], "rockblock": FLEET[8], "telegram": FLEET[9], "page": FLEET[10]}
 _ENDS_AFTER_HOURS = (6.5, 6.5, 9, 9, 14, 14, 29, 53)
 """From the midnight before a fault starts."""
 
 
 @dataclass(frozen=True)
+class Carried:
+    """What another transport than mail took, in as much of the form of a mail as the judge reads."""
+
+    recipient: str
+    """The transport's name."""
+    raw: bytes
+    token: str
+
+    @property
+    def payload(self):
+        return self.raw
+
+
+@dataclass(frozen=True)
 class Arrival:
-    """A mail that the server kept and did not return."""
+    """A message that a service kept and did not return, or that a phone drew from its page."""
 
     at: datetime
     clock: datetime
     """What Frontcast's machine took the time to be."""
     limits: dict
-    mail: Received
+    mail: Received | Carried
 
 
 @dataclass(frozen=True)
@@ -75,12 +98,16 @@ class World:
         self.days, self.arrivals, self.drawn = [], [], Counter()
         self.active, self.fuses, self.published = {}, [], []
         self.publishing, self.powered, self.pinged, self.commands = True, True, False, []
-        self.limits = {"inmarsat-c": 7932, "iridium-sbd": 270, "email": 10**6}
+        self.limits = {"inmarsat-c": 7932, "email": 10**6, "telegram": 10**6, "page": 200_000}
+        self.limits |= dict.fromkeys(MODEM_LINKS, 270)
         self.bounce, self.on_event = lambda mail: None, lambda event: None
         self.machine = Machine(self.folder, self.log, sabotage)
         stack.callback(self.machine.close)
         self._start_servers(stack)
         self._make_home()
+        self._listener = public_app(
+            self.open, [page_routes(per_minute=10**6)], max_per_minute=10**6
+        ).test_client()
 
     def _start_servers(self, stack):
         observed = sea.product(self.published, units="kelvin", attributes={"title": "ACSPO"})
@@ -94,6 +121,10 @@ class World:
         self.smtp.when_kept = self._kept
         accept = self.smtp.handle_RCPT
         self.smtp.handle_RCPT = lambda *step: self.on_event("rcpt") or accept(*step)
+        self.ways = {name: stack.enter_context(WAYS[name](self.folder.parent)) for name in ALONE_ON}
+        for name, way in self.ways.items():
+            if way.service:
+                way.service.when_kept = functools.partial(self._carried, name)
 
     def _make_home(self):
         Home.create(self.folder, sea.AREA, clock=lambda: self.now)
@@ -112,14 +143,40 @@ class World:
                     password_file="password.txt",
                     timeout_seconds=2,
                 )
+                for name, way in self.ways.items():
+                    settings.update(way.settings)
+                    settings[name]["timeout_seconds"] = 2
             home.registry.save(FLEET, by="test")
+        self.join("telegram"), self.join("page")
+
+    def open(self):
+        return Home.open(self.folder, clock=lambda: self.now + self.clock_error)
+
+    def join(self, name):
+        with self.open() as home:
+            (vessel,) = (each for each in home.registry.vessels() if each.name == ALONE_ON[name].name)
+            self.ways[name].join(home, vessel)
+
+    def _carried(self, name, message):
+        self._arrives(Carried(name, message.payload, archive.token_of(self.folder, name, message.payload)))
+        self.on_event("kept")
+
+    def _arrives(self, message):
+        self.arrivals.append(Arrival(self.now, self.now + self.clock_error, self.limits, message))
+
+    def _open_the_page(self):
+        """As Kiko's phone does, which keeps what it has seen."""
+        if chart := self.ways["page"].chart(self._listener, *self.ways["page"].keys):
+            message = Carried("page", *chart)
+            if all(message != arrival.mail for arrival in self.arrivals):
+                self._arrives(message)
 
     def _kept(self, mail):
         if self.days and (returned := self.bounce(mail)):
             self.imap.deliver(returned)
             self.days[-1].returned.add(mail.recipient)
         else:
-            self.arrivals.append(Arrival(self.now, self.now + self.clock_error, self.limits, mail))
+            self._arrives(mail)
             if mail.recipient.endswith("@sea.test"):
                 self.imap.deliver(mail.report())
         self.on_event("kept")
@@ -165,9 +222,15 @@ class World:
 
     def _draw(self):
         parts = dict.fromkeys(fault.part for fault in FAULTS)
-        struck = [part for part in parts if part not in self.active and self.random.random() < self.chance]
-        drawn = [self.random.choice([fault for fault in FAULTS if fault.part == part]) for part in struck]
+        chance = self.chance if self.days else 0  # the first day shows how it should go
+        struck = [part for part in parts if part not in self.active and self.random.random() < chance]
+        drawn = [self._least_drawn([fault for fault in FAULTS if fault.part == part]) for part in struck]
         return sorted(drawn, key=lambda fault: fault.part != "home")
+
+    def _least_drawn(self, faults):
+        """So that even a short season meets most kinds."""
+        fewest = min(self.drawn[fault.name] for fault in faults)
+        return self.random.choice([fault for fault in faults if self.drawn[fault.name] == fewest])
 
     def _play(self, faults, start):
         for fault in faults:
@@ -186,7 +249,7 @@ class World:
     def _is_behind(self, day):
         """A day on which every vessel has its message is passed quickly."""
         todays = archive.scenes_by_token(self.folder, day.start)
-        got = sum(arrival.mail.token in todays for arrival in self.arrivals[-20:])
+        got = sum(arrival.mail.token in todays for arrival in self.arrivals[-40:])
         return got + len(archive.skipped(self.folder, day.start)) < len(day.due)
 
     def _look(self, day, at):
@@ -206,22 +269,27 @@ class World:
         self.wait()
 
     def wait(self, **span):
-        """Let time pass, then give the service a few seconds more for as long as mail keeps moving."""
+        """Let time pass, then give the service a few seconds more for as long as messages keep moving."""
         self.now += timedelta(**span)
         while self.publishing and (next_scene := self._next_scene()) <= self.now:
             self.published.append(next_scene)
         pings, moving = self.monitor.pings, 2
         for _ in range(8 * self.powered):
-            mails = len(self.smtp.received)
+            taken = self._taken()
             alive = self.machine.step(self.now + self.clock_error, (self.now - self._stepped).total_seconds())
             while self.fuses:
                 self.fuses.pop().join()
                 alive = False
             self._stepped, self.now = self.now, self.now + timedelta(seconds=6)
-            moving = 2 if not alive else max(moving - 1, len(self.smtp.received) > mails)
+            moving = 2 if not alive else max(moving - 1, self._taken() > taken)
             if not moving or (not alive and "service" in self._blocked()):
                 break
         self.pinged = self.monitor.pings > pings
+        if "service" not in self._blocked():
+            self._open_the_page()
+
+    def _taken(self):
+        return len(self.smtp.received) + len(self.arrivals)
 
     def _next_scene(self):
         return sea.FIRST_DAY + timedelta(len(self.published)) + sea.OBSERVED_AT
