@@ -151,7 +151,7 @@ def _scale(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError("'%(text)s' is not a number.", text=text) from None
+        raise InputError("'%(text)s' is not a number. Write it in figures.", text=text) from None
 
 
 def _save_uploads(folder: Path) -> None:
