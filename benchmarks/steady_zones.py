@@ -2,9 +2,9 @@
 
     python benchmarks/steady_zones.py
 
-Vessels lie still a degree of longitude and half a degree of latitude apart, each with one species and a range of 40 or 100 miles. Each
-pair of successive images on which a vessel has a first zone is one case, and the zone has *stayed* if it moved
-20 miles or less.
+Vessels lie still, a degree of longitude and half a degree of latitude apart, each with one species and a range
+of 40 or 100 miles. Each pair of successive images on which a vessel has a first zone is one case, and the zone
+has *stayed* if it moved 20 miles or less.
 
 Its *water has changed* if the analysed temperature at yesterday's first zone differs by 1 C or more from
 yesterday's, or is no longer known. That takes nothing from the suitability, and is the same test for every row.

@@ -129,6 +129,14 @@
     $("species").hidden = keys.length < 2;
   }
 
+  // A species' suitability is shown with its zones, whichever were chosen before.
+  document.querySelector(".fc-layers").addEventListener("change", ({ target }) => {
+    const key = target.value.split("suitability:")[1];
+    if (![...speciesChoice.options].some(({ value }) => value === key)) return;
+    speciesChoice.value = key;
+    draw();
+  });
+
   const ofChosenSpecies = ({ properties }) => !properties.species || [properties.species, ""].includes(speciesChoice.value);
 
   function draw(stepping = true) {
