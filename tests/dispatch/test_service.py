@@ -33,9 +33,16 @@ def test_it_outlives_broken_settings_and_does_not_ping_meanwhile(watching, caplo
     assert (watching.folder / "backups/frontcast-2026-06-01.zip").exists()
 
 
+def reading_mail(monkeypatch, instead):
+    def collect(home, work, transports):
+        return instead() if "mail" in transports else Collected()
+
+    monkeypatch.setattr("frontcast.dispatch.service.collect", collect)
+
+
 def test_a_reader_that_hangs_holds_up_no_message_and_is_reported(watching, monkeypatch):
     freed = threading.Event()
-    monkeypatch.setattr("frontcast.dispatch.service.collect", lambda *_: freed.wait() and Collected())
+    reading_mail(monkeypatch, lambda: freed.wait() and Collected())
     with stepped_service(watching, busy=["read"]) as wait:
         try:
             watching.queue()
@@ -51,7 +58,7 @@ def test_a_reader_that_hangs_holds_up_no_message_and_is_reported(watching, monke
 
 def test_a_worker_that_raises_is_a_fault_and_does_not_log_in_every_second(watching, monkeypatch):
     reads = []
-    monkeypatch.setattr("frontcast.dispatch.service.collect", lambda *_: reads.append(1) or 1 / 0)
+    reading_mail(monkeypatch, lambda: reads.append(1) or 1 / 0)
     with stepped_service(watching) as wait:
         wait(seconds=30)
         assert (len(reads), faults(watching)) == (1, ["cannot-read"])
@@ -59,10 +66,7 @@ def test_a_worker_that_raises_is_a_fault_and_does_not_log_in_every_second(watchi
 
 def test_the_pause_after_a_refusal_doubles_and_an_edit_ends_it(watching, monkeypatch):
     reads = []
-    monkeypatch.setattr(
-        "frontcast.dispatch.service.collect",
-        lambda *_: reads.append(1) or Collected(unfetched={"mail": "No."}),
-    )
+    reading_mail(monkeypatch, lambda: reads.append(1) or Collected(unfetched={"mail": "No."}))
     with stepped_service(watching) as wait:
         for _ in range(15):
             wait(minutes=1)
