@@ -175,6 +175,9 @@ def edit(vessel_id: int | None = None) -> Reply:
     was = as_first_shown() if vessel_id else {}
     if "layers_by" in request.form:
         cells["layers"] = _ticked_layers(was.get("layers", shown["layers"]))
+    if "attachments" in cells:  # its ticks keep the order that the list gave
+        before, ticked = was.get("attachments", "").split(", "), request.form.getlist("attachments")[1:]
+        cells["attachments"] = ", ".join(dict.fromkeys(each for each in before + ticked if each in ticked))
     days = tuple(day for day in range(7) if day in numbers("weekdays"))
     edits = _edits(cells | {"send_days": write_days(days)}, was)
     form = functools.partial(form, cells=shown | edits, days=days if "send_days" in edits else old.send_days)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from ...config.transports import TRANSPORTS
 from ...dispatch.coordinator.source_lists import LISTS
 from ...dispatch.coordinator.timelines import LogLine
+from ...fleet import labels
 from ...templates import later
 from .forms import DECLARED, Choice
 from .guard import may_change
@@ -61,33 +62,7 @@ _OUTCOMES = {
 _FIELDS = {
     "vessel": later("Added"),
     "flag": later("Address failed"),
-    "name": later("Name"),
-    "status": later("State"),
-    "link": later("Link"),
-    "address": later("Address"),
-    "language": later("Language"),
-    "fahrenheit": later("Temperatures"),
-    "species": later("Species"),
-    "groups": later("Groups"),
-    "home_port": later("Home port"),
-    "hull_marking": later("Hull marking"),
-    "call_sign": later("Call sign"),
-    "region": later("Region"),
-    "range_nm": later("Range, nautical miles"),
-    "area": later("Fixed area, in place of the range"),
-    "speed_kt": later("Steaming speed, knots"),
-    "fuel_l_h": later("Fuel at that speed, litres an hour"),
-    "formats": later("Format"),
-    "message_bytes": later("Largest size, bytes"),
-    "message_parts": later("Parts of a compact chart"),
-    "chart_style": later("Colour"),
-    "layers": later("Layers"),
-    "wind_limit_kt": later("Warn above this wind, knots"),
-    "wave_limit_m": later("Warn above these waves, metres"),
-    "send_days": later("Days"),
-    "monthly_budget": later("Monthly budget"),
-    "reply_address": later("Address that its replies come from"),
-    "shares_catches": later("Shares its catches"),
+    **{column: titles[0] for column, titles in labels.COLUMNS.items()},
 }
 
 

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from flask import Blueprint, flash, render_template, request
+from flask import Blueprint, abort, flash, render_template, request
 from werkzeug.wrappers import Response
 
 from ...config import InputError, MessageError
@@ -14,6 +14,7 @@ from ...config.transports import TRANSPORTS
 from ...dispatch import advisories
 from ...dispatch.coordinator import actions, review, timelines
 from ...dispatch.outgoing import deliveries
+from ...dispatch.outgoing.contents import attachments
 from ...dispatch.outgoing.orders import formats_to_try, region_of, usable_contact
 from ...dispatch.outgoing.plan import Entry, Plan
 from ...encoder.accuracy import error_c
@@ -67,6 +68,7 @@ def show(delivery_id: int) -> str:
         if delivery.vessel_id
         else None,
         contents=_contents(payloads, delivery.format, is_advisory=delivery.advisory_id is not None),
+        attachments=attachments(home().db, delivery_id),
         events=timelines.events(home(), delivery_id),
         receipts=timelines.receipts(home(), delivery_id),
         successors=deliveries.replacements(home(), delivery_id),
@@ -77,6 +79,12 @@ def show(delivery_id: int) -> str:
 def payload(delivery_id: int) -> Response:
     delivery = deliveries.get(home(), delivery_id)
     return _as_file(deliveries.payload(home(), delivery_id), f"message-{delivery_id}", delivery.format)
+
+
+@pages.get("/messages/<int:delivery_id>/files/<format>")
+def attachment(delivery_id: int, format: Format) -> Response:
+    data = dict(attachments(home().db, delivery_id)).get(format) or abort(404)
+    return _as_file(data, f"message-{delivery_id}", format)
 
 
 @pages.get("/messages/<int:delivery_id>.eml")

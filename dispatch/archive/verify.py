@@ -9,7 +9,7 @@ from sqlite_utils import Database, Migrations
 
 from ...config.phrases import Phrase
 from ..home import Home
-from ..outgoing.wrapping import Wrapping
+from ..outgoing.contents import on_the_wire
 from ..store.database import MIGRATIONS
 from ..store.records import SEALED_TABLES, ArchiveError, load_blob, seal, sealed_columns, sha256
 
@@ -118,10 +118,9 @@ def _altered_blobs(db: Database) -> Iterator[str]:
 
 
 def _altered_mails(db: Database) -> Iterator[str]:
-    sql = "SELECT id, mail_sha256, payload_sha256, mail_head, mail_encoding, mail_tail FROM deliveries"
-    for delivery_id, digest, payload, *wrapping in db.execute(sql):
+    for delivery_id, digest in db.execute("SELECT id, mail_sha256 FROM deliveries"):
         try:
-            whole = sha256(Wrapping(*wrapping).around(load_blob(db, payload))) == digest
+            whole = sha256(on_the_wire(db, delivery_id)[1]) == digest
         except (ArchiveError, TypeError):
             whole = False
         if not whole:

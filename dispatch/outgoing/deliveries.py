@@ -15,7 +15,7 @@ from ...intake.files import encodable
 from ..home import Home
 from ..store.occasions import OccasionKey
 from ..store.records import append, load_blob
-from .wrapping import Wrapping
+from . import contents
 
 DeliveryKind = Literal["advisory", "notice", "answer", "alert"]
 State = Literal[
@@ -178,12 +178,7 @@ def payload(home: Home, delivery_id: int) -> bytes:
 
 def mail(home: Home, delivery_id: int) -> bytes:
     """The mail, frame or form, byte for byte as it goes to the service, but for any secret."""
-    return wrapping(home, delivery_id).around(payload(home, delivery_id))
-
-
-def wrapping(home: Home, delivery_id: int) -> Wrapping:
-    sql = "SELECT mail_head, mail_encoding, mail_tail FROM deliveries WHERE id = ?"
-    return Wrapping(*home.db.execute(sql, [delivery_id]).fetchone())
+    return contents.on_the_wire(home.db, delivery_id)[1]
 
 
 def move(

@@ -94,6 +94,8 @@ class OrderWriter:
         """The orders to try in turn, of which the first that can be met is sent."""
         wishes, link = wishes or Wishes(), find_link(self._home.links, contact.link)
         base, orders = self._with_layers(self._base(vessel, link, wishes.area), vessel, wishes.layers), []
+        if link.is_wide and wishes.format in (None, formats_to_try(vessel, link)[0]):
+            base = dataclasses.replace(base, attach=vessel.attachments)
         for format in formats_to_try(vessel, link, wishes.format):
             tries = [_wanted_size(vessel, contact, link, format, wishes)]
             if within_budget:

@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from datetime import datetime
 
-from ...config.formats import Format
+from ...config.formats import Attachment, Format
 from ...config.links import Link
 from ...config.phrases import Phrase
 from ...encoder.order import Message
@@ -16,7 +16,7 @@ from ..home import Home
 from ..store.occasions import OccasionKey, caused_by
 from ..store.records import append, sha256, store_blob, transport_column
 from ..transports.protocol import Prepared, transport
-from . import deliveries, sent_zones
+from . import contents, deliveries, sent_zones
 from .deliveries import UNSENT, Delivery, DeliveryKind, Reason, State, one_of
 from .tokens import new_token
 
@@ -63,13 +63,15 @@ class Parcel:
     def of(cls, home: Home, old: Delivery) -> "Parcel":
         """A delivery's own bytes once more. Its link must still exist."""
         message = Message((deliveries.payload(home, old.id),), dropped=old.dropped, error_km=old.error_km)
-        message = dataclasses.replace(message, zones=sent_zones.of(home, old.id))
+        message = dataclasses.replace(
+            message, zones=sent_zones.of(home, old.id), attachments=contents.attachments(home.db, old.id)
+        )
         link, made = home.links[old.link], old.encoded_at or old.created_at
         return cls(old.vessel_id, link, old.address, old.format, message, area=old.area, encoded_at=made)
 
     def carried(self, payload: bytes) -> int:
         """A part's size as the link counts it."""
-        return self.link.carried(payload, self.format) if payload else 0
+        return self.link.carried(payload, self.format, self.message.attachments) if payload else 0
 
     @property
     def cost(self) -> float:
@@ -127,8 +129,9 @@ def _record(
 ) -> int:
     now, token, link, carried = home.now(), new_token(), parcel.link, parcel.carried(payload)
     delivery_id: int = home.db.execute("SELECT ifnull(max(id), 0) + 1 FROM deliveries").fetchone()[0]
+    files = [Attachment(parcel.format, payload), *parcel.message.attachments]
     message = Prepared.of(
-        [(parcel.format, payload)],
+        files,
         *(token, link, parcel.address, day_told_of(home, occasion.advisory_id, stamp(now))),
         id=delivery_id,
         vessel_id=parcel.vessel_id,
@@ -153,7 +156,7 @@ def _record(
         "format": parcel.format,
         "part": part,
         "parts": parts,
-        "bytes": len(payload),
+        "bytes": sum(len(file.data) for file in files),
         "carried": carried,
         "allowed": link.limit,
         "units": link.units(carried),
@@ -163,7 +166,7 @@ def _record(
         "sender": envelope.sender,
         "recipient": envelope.recipient,
         "payload_sha256": store_blob(home.db, payload),
-        "mail_sha256": sha256(wrapping.around(payload)),
+        "mail_sha256": sha256(wrapping.around(*(file.data for file in files))),
         "mail_head": wrapping.head,
         "mail_encoding": wrapping.encoding,
         "mail_tail": wrapping.tail,
@@ -176,6 +179,7 @@ def _record(
         "area": parcel.area and json.dumps(parcel.area.bbox),
     }
     append(home.db, "deliveries", row)
+    contents.record_attachments(home.db, delivery_id, files[1:], wrapping)
     if part == 1 and parcel.message.zones:
         sent_zones.record(home, delivery_id, parcel.vessel_id, occasion.advisory_id, parcel.message.zones)
     deliveries.log_event(

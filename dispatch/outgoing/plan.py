@@ -13,7 +13,7 @@ from datetime import date
 from typing import Literal, Self
 
 from ...config import FrontcastError
-from ...config.formats import FORMATS, Format
+from ...config.formats import FORMATS, Attachment, Format
 from ...config.links import price
 from ...config.phrases import Phrase, cause
 from ...encoder.order import Order
@@ -22,7 +22,7 @@ from .. import advisories
 from ..advisories import Issue
 from ..home import Home
 from ..store.occasions import OccasionKey
-from . import budget, deliveries, news, outbox, outdated, reviews
+from . import budget, contents, deliveries, news, outbox, outdated, reviews
 from .deliveries import UNSENT, Delivery
 from .encoding import Encoded, OrdersToTry, encode_all, encode_first
 from .orders import OrderWriter, Wishes, region_of, usable_contact
@@ -98,6 +98,12 @@ class Entry:
         """How many features were left out to fit."""
         message = self.encoded.message if self.encoded else self.recorded[0]
         return sum(message.dropped.values()) if message else 0
+
+    def attachments(self, home: Home) -> tuple[Attachment, ...]:
+        """The further files in its message."""
+        if self.encoded and self.encoded.message:
+            return self.encoded.message.attachments
+        return () if self.why_not else contents.attachments(home.db, self.recorded[0].id)
 
     def payloads(self, home: Home) -> tuple[bytes, ...]:
         """The very bytes of each part."""
@@ -264,7 +270,7 @@ class Plan:
         entry = Entry(vessel, contact=contact, note=self.note, advisory_id=self.issue.id, encoded=encoded)
         if message is None or order.link is None:
             return dataclasses.replace(entry, why_not="not-encoded", detail=encoded.problem)
-        carried = tuple(order.link.carried(part, order.format) for part in message.parts)
+        carried = tuple(order.link.carried(part, order.format, message.attachments) for part in message.parts)
         costs, is_short = list(map(order.link.cost, carried)), bool(message.dropped.get("note"))
         has_budget = vessel.monthly_budget is not None
         return dataclasses.replace(

@@ -23,7 +23,7 @@ from ..home import CLOCK_SKEW, Home
 from ..store.occasions import OccasionKey, caused_by
 from ..store.records import ArchiveError, transport_column
 from ..transports.protocol import transport
-from . import deliveries, outbox, sent_zones
+from . import contents, deliveries, outbox, sent_zones
 from .deliveries import UNSENT, Delivery, Reason, one_of
 from .orders import Wishes, usable_contact
 from .outbox import Occasion
@@ -138,7 +138,8 @@ def _suits(home: Home, old: Delivery, link: Link) -> bool:
     if old.advisory_id is not None and old.format not in link.formats:
         return False
     try:
-        return link.carried(deliveries.payload(home, old.id), old.format) <= link.limit
+        payload, attached = deliveries.payload(home, old.id), contents.attachments(home.db, old.id)
+        return link.carried(payload, old.format, attached) <= link.limit and (link.is_wide or not attached)
     except ArchiveError:
         return True  # the sender refuses altered bytes, and the vessel's next link is tried
 

@@ -382,3 +382,18 @@ def private_pages_and_telegram(db: sqlite_utils.Database) -> None:
         );
         CREATE TABLE telegram_tries (chat_id INTEGER NOT NULL, at TEXT NOT NULL);
     """)
+
+
+@migrations()
+def further_files(db: sqlite_utils.Database) -> None:
+    """Record the files that a message holds besides its payload, each with what stands before it in the mail."""
+    db.executescript("""
+        CREATE TABLE attachments (
+            delivery_id INTEGER NOT NULL REFERENCES deliveries,
+            place INTEGER NOT NULL,
+            format TEXT NOT NULL,
+            payload_sha256 TEXT NOT NULL REFERENCES blobs,
+            mail_head BLOB NOT NULL,
+            PRIMARY KEY (delivery_id, place)
+        );
+    """)

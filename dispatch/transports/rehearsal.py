@@ -8,7 +8,7 @@ from anyascii import anyascii
 from ...config.formats import FORMATS
 from ...intake.files import write_whole
 from ..home import Home
-from ..outgoing import deliveries
+from ..outgoing import contents, deliveries
 from ..outgoing.deliveries import Delivery
 from ..store.records import sha256
 
@@ -43,5 +43,7 @@ def receive(home: Home, delivery: Delivery, payload: bytes) -> bool:
     dead = (address.lower() for address in home.settings.rehearsal.dead_addresses)
     if delivery.address.lower() in dead or delivery.recipient.lower().endswith(".invalid"):
         return False
-    write_whole(kept_file(home, delivery), payload)
+    write_whole(kept := kept_file(home, delivery), payload)
+    for format, data in contents.attachments(home.db, delivery.id):
+        write_whole(kept.with_name(f"{kept.name.partition('.')[0]}-{format}{FORMATS[format].suffix}"), data)
     return True

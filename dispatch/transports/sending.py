@@ -21,7 +21,7 @@ from ...config.transports import MAIL, TRANSPORTS
 from ...fleet.vessel import Contact
 from ...intake.dates import stamp
 from ..home import Home
-from ..outgoing import deliveries, leases, refusals
+from ..outgoing import contents, deliveries, leases, refusals
 from ..outgoing.deliveries import Delivery
 from ..outgoing.outbox import day_told_of
 from ..outgoing.upkeep import keep_up, may_leave
@@ -234,10 +234,10 @@ class _Round:
 
 
 def _consignment(home: Home, delivery: Delivery) -> Consignment:
-    payload, wrapping = deliveries.payload(home, delivery.id), deliveries.wrapping(home, delivery.id)
+    files, wire = contents.on_the_wire(home.db, delivery.id)
     link = home.links.get(delivery.link) or Link(name=delivery.link, title="", formats=("text",), limit=1)
     message = Prepared.of(
-        [(delivery.format, payload)],
+        files,
         *(
             delivery.token,
             link,
@@ -248,7 +248,7 @@ def _consignment(home: Home, delivery: Delivery) -> Consignment:
         vessel_id=delivery.vessel_id,
         advisory_id=delivery.advisory_id,
     )
-    return Consignment(delivery, message, wrapping.around(payload))
+    return Consignment(delivery, message, wire)
 
 
 def retry_now(home: Home) -> None:

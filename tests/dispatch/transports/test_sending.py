@@ -7,7 +7,7 @@ import pytest
 
 from frontcast.dispatch.coordinator import actions
 from frontcast.dispatch.home import Home
-from frontcast.dispatch.outgoing import deliveries, leases
+from frontcast.dispatch.outgoing import contents, deliveries, leases
 from frontcast.dispatch.progress import Work
 from frontcast.dispatch.transports.mail import smtp
 from frontcast.dispatch.transports.sending import retry_now, send_due
@@ -145,8 +145,8 @@ def test_a_message_that_raises_is_set_aside_and_the_rest_go_on(office, monkeypat
     office.configure(mail={"max_connections": 1, "retry_seconds": 0})
     office.vessel("Ana")
     office.vessel("Bea")
-    wrapping = deliveries.wrapping
-    monkeypatch.setattr(deliveries, "wrapping", lambda home, id: 1 / 0 if id == 1 else wrapping(home, id))
+    wire = contents.on_the_wire
+    monkeypatch.setattr(contents, "on_the_wire", lambda db, id: 1 / 0 if id == 1 else wire(db, id))
     office.send()
     assert office.states == ["queued", "accepted"] and "ZeroDivisionError" in office.deliveries[0].detail
 
