@@ -26,6 +26,7 @@ NAMES = (
     "picture",
     "viewer",
     "chart",
+    "learning",
     "dispatch",
     "archive",
     "console",

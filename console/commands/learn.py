@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -89,10 +90,12 @@ def _usable_hauls(
     for spelling in {haul.species for haul in hauls} - {""}:
         with contextlib.suppress(InputError):
             names[spelling] = find_species(catalogue, spelling).name
+    tomorrow = datetime.now(UTC) + timedelta(days=1)
     named = set(vessels.values()) - {""}
     unknown = ", ".join(map(repr, sorted({haul.species for haul in hauls} - names.keys())[:10]))
     for why, is_usable in {
         "they have no position": lambda haul: haul.position,
+        "they are dated in the future": lambda haul: haul.at < tomorrow,
         "they lie outside --bbox": lambda haul: area is None or area.contains(haul.position),
         "they name no vessel, and others do": lambda haul: vessels[haul.vessel] or len(named) < 2,
         f"their species ({unknown}) is not known, and needs --species-file": lambda haul: (

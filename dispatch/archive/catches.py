@@ -74,10 +74,11 @@ def find_catches(
 
 
 def placed_hauls(home: Home) -> dict[int, list[Haul]]:
-    """Each vessel's hauls that have a position. One whose species was unknown at the time is named as it is now."""
+    """Each vessel's past hauls that have a position. One whose species was unknown at the time is named as it is now."""
     hauls, species_key = defaultdict(list), functools.cache(home.species_key)
-    sql = f"SELECT vessel_id, {HAUL_COLUMNS} FROM catches WHERE vessel_id NOT NULL AND latitude NOT NULL ORDER BY id"
-    for vessel_id, *row in home.db.execute(sql).fetchall():
+    sql = f"""SELECT vessel_id, {HAUL_COLUMNS} FROM catches
+              WHERE vessel_id NOT NULL AND latitude NOT NULL AND at <= ? ORDER BY id"""
+    for vessel_id, *row in home.db.execute(sql, [stamp(home.now())]).fetchall():
         found = haul_of(row)
         hauls[vessel_id].append(found._replace(species=species_key(found.species)))
     return dict(hauls)

@@ -1,5 +1,7 @@
 import pytest
 
+from frontcast.dispatch import learnt
+from frontcast.dispatch.archive.catches import import_logbook
 from frontcast.geo import Area
 from frontcast.products.model.geojson import read_advisory
 from frontcast.products.model.learnt_file import read_learnt
@@ -41,3 +43,10 @@ def test_a_logbook_that_can_teach_nothing_is_refused(frontcast, tmp_path, row, s
     (tmp_path / "log.csv").write_text(f"date,species,kg,lat,lon\n2026-05-15,{row}\n")
     assert said in frontcast("learn", tmp_path / "log.csv", "-o", tmp_path / "learnt.json", refused=True).err
     assert not (tmp_path / "learnt.json").exists()
+
+
+def test_a_run_learns_once_it_has_sent(frontcast, rehearsing):
+    rehearsing.vessel("Ana", shares_catches=True)
+    import_logbook(rehearsing.home, logbook(hauls_at(NORTH, 5, vessel="Ana")), "log.csv", by="test")
+    frontcast("run", rehearsing.new_scene(), "--home", rehearsing.folder)
+    assert learnt.kept(rehearsing.home, "main").learnt["albacore"].records == 5
