@@ -75,9 +75,7 @@ def analysed():
 
 
 def vessels(area):
-    points = np.array(
-        list(itertools.product(np.arange(-5, area.east, 1), np.arange(35.25, area.north, 0.5)))
-    )
+    points = np.array(list(itertools.product(np.arange(-5, area.east, 1), np.arange(35.25, area.north, 0.5))))
     for (longitude, latitude), miles, species in itertools.product(
         points[~near_land(points, 0.05)], RANGES_NM, SPECIES
     ):
@@ -132,7 +130,9 @@ def row(name, advisories, seas, orders, *, remembers=False):
 def main():
     old, (alone, followed) = of_the_first_release(), analysed()
     fleet = list(vessels(alone[0].area))
-    region = [(Order("text", species=(species,)), None) for species in sorted({z.species for z in alone[0].zones})]
+    region = [
+        (Order("text", species=(species,)), None) for species in sorted({z.species for z in alone[0].zones})
+    ]
     print("| First zone | Cases | Stayed | Water changed | Stayed, same water | Of the best | Distance |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     row("A vessel's, release 1.0.0", old, alone, fleet)

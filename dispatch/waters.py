@@ -87,7 +87,7 @@ def has_closed(home: Home, region: str, vessel: Vessel, zones: Iterable[tuple[st
 
 def known_as(vessel: Vessel, advisory: Advisory) -> tuple[str, ...]:
     """The names by which an advisory's waters speak of a vessel."""
-    return names_among((*advisory.closed, *advisory.permitted), _names(vessel))
+    return names_among(advisory, _names(vessel))
 
 
 def strangers(home: Home, waters: Waters) -> list[str]:
@@ -113,9 +113,9 @@ def strangers_in(home: Home, region: str) -> list[str]:
         found = read(home, listed(home, region), home.area(region))
     except FrontcastError:
         return []
-    return strangers(home, [*found.closed, *found.permitted])
+    return strangers(home, found.areas)
 
 
 def _names(vessel: Vessel) -> list[str]:
-    numbers = vessel.mmsi, vessel.imo, vessel.call_sign
+    numbers = vessel.mmsi, vessel.imo, vessel.call_sign, vessel.cfr, vessel.hull_marking
     return [f"#{vessel.id}", vessel.name, *vessel.groups, *filter(None, numbers)]

@@ -46,8 +46,8 @@ A home is a folder. Paths in its settings are relative to it. The tables below a
 |---|---|
 | `FRONTCAST_HOME` | The home, in place of `--home`. |
 | `FRONTCAST_SMTP_URL`, `FRONTCAST_IMAP_URL` | The mail servers, in place of the settings. The first ends rehearsal. |
-| `FRONTCAST_DIRECTIP_URL` | The DirectIP gateway. It ends rehearsal too, as does any other [transport's](transports.md) account. |
-| `FRONTCAST_ROCKBLOCK_USERNAME`, `FRONTCAST_ROCKBLOCK_PASSWORD`, `FRONTCAST_ROCKBLOCK_WEBHOOK_KEY` | RockBLOCK's account. |
+| `FRONTCAST_DIRECTIP_URL` | The DirectIP gateway. Like any [transport's](transports.md) account, it ends rehearsal. |
+| `FRONTCAST_ROCKBLOCK_USERNAME`, `FRONTCAST_ROCKBLOCK_PASSWORD`, `FRONTCAST_ROCKBLOCK_WEBHOOK_KEY` | RockBLOCK's. |
 | `FRONTCAST_MAIL_PASSWORD` | The mail password, in place of its file. |
 | `FRONTCAST_OAUTH_CLIENT_SECRET`, `FRONTCAST_OAUTH_REFRESH_TOKEN` | Likewise, for OAuth2. |
 | `FRONTCAST_ERDDAP_URL` | A mirror, in place of the shipped sources' servers. |

@@ -27,6 +27,7 @@ DISTRIBUTIONS = {
     "PIL": "pillow",
     "cv2": "opencv-python-headless",
     "flufl": "flufl-bounce",
+    "shapefile": "pyshp",
     "skimage": "scikit-image",
 }
 """Where the name is not the module's own."""

@@ -89,6 +89,7 @@ def analyse(
     from ...products import analysis
     from ...products.cf_grids import fields_bytes
     from ...products.model import geojson
+    from ...products.model.waters import vessels_named
     from ...products.readers.surroundings import read_surroundings
     from ...products.readers.thermometers import read_observations
     from ...products.sources.scenes import read_background, read_scenes
@@ -135,7 +136,7 @@ def analyse(
         write_whole(grid, fields_bytes(analysed, advisory.source))
     for warning in advisory.warnings:
         log.warning("%s", warning)
-    if chosen := sorted({name for each in (*advisory.closed, *advisory.permitted) for name in each.vessels}):
+    if chosen := vessels_named(advisory):
         log.warning(
             "Some areas hold only for %s. Name the vessel or its group with `frontcast encode --vessel`.",
             ", ".join(chosen),

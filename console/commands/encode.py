@@ -167,7 +167,7 @@ def encode(
         last_zones=_zones_in(last) if last else (),
         species=keys,
         species_names=tuple((key, each.title(language)) for key, each in catalogue.items()),
-        known_as=names_among((*advisory.closed, *advisory.permitted), vessel or ()),
+        known_as=names_among(advisory, vessel or ()),
         forecast=forecast,
         layers=wanted,
         layers_first=layers_first,

@@ -192,8 +192,7 @@ def _entry(settings: WatersSettings, area: Area | None) -> _Entry:
         found = waters.read(home(), [settings], area)
     except FrontcastError as error:
         return _Entry(settings, fault=cause(error))
-    areas = [*found.closed, *found.permitted]
-    return _Entry(settings, areas, [*found.remarks, *waters.strangers(home(), areas)])
+    return _Entry(settings, found.areas, [*found.remarks, *waters.strangers(home(), found.areas)])
 
 
 def _chart(areas: Sequence[ClosedArea | PermittedArea], region: Area) -> dict[str, Any]:

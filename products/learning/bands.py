@@ -45,7 +45,7 @@ class Bands:
         if not len(self._cell_of_site):
             return np.zeros(len(cells))
         sites = self._site_of_cell[cells]
-        return np.minimum(self._looked_up(sites, sst_c, month) * self._pattern(month)[sites], 1)
+        return np.asarray(np.minimum(self._looked_up(sites, sst_c, month) * self._pattern(month)[sites], 1))
 
     def _looked_up(self, sites: Indices, sst_c: Values, month: int) -> Values:
         steps, found = np.rint(sst_c / _STEP_C), np.zeros(len(sites))

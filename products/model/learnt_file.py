@@ -52,7 +52,7 @@ class _Grounds(_Member):
         return self
 
     def read(self) -> Grounds:
-        maps = np.array(self.maps, np.float32) / _FULL
+        maps = np.array(self.maps, np.float32) / np.float32(_FULL)
         rows, columns = ((np.arange(count) + 0.5) * self.cell_deg for count in maps.shape[1:])
         water_c, factors = np.reshape(self.water, (-1, 2)).T
         grid = Grid(self.south + rows, self.west + columns)

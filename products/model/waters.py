@@ -88,11 +88,16 @@ def off_limits(
     return barred
 
 
-def names_among(waters: Iterable[ClosedArea | PermittedArea], own: Iterable[str]) -> tuple[str, ...]:
-    """Those names of vessels and groups in some waters' terms that are among a vessel's own, however spelt."""
+def vessels_named(advisory: Advisory) -> list[str]:
+    """The names of the vessels and groups for which alone some of an advisory's waters hold."""
+    waters: list[ClosedArea | PermittedArea] = [*advisory.closed, *advisory.permitted]
+    return sorted({name for each in waters for name in each.vessels})
+
+
+def names_among(advisory: Advisory, own: Iterable[str]) -> tuple[str, ...]:
+    """Those of `vessels_named` that are among a vessel's own names, however spelt."""
     keys = set(map(name_key, filter(None, own)))
-    named = {name for each in waters for name in each.vessels}
-    return tuple(sorted(name for name in named if name_key(name) in keys))
+    return tuple(name for name in vessels_named(advisory) if name_key(name) in keys)
 
 
 def name_key(name: str) -> str:

@@ -40,6 +40,10 @@ class LegalWaters:
     remarks: list[str] = field(default_factory=list)
     """What the coordinator should check."""
 
+    @property
+    def areas(self) -> list[ClosedArea | PermittedArea]:
+        return [*self.closed, *self.permitted]
+
 
 def read_legal_waters(
     files: Iterable[WatersSettings], area: Area, day: date, species: SpeciesCatalogue
@@ -121,7 +125,8 @@ class _Reading:
                         "%(area)s lies in this sea only with %(slip)s. Zones keep out of it all the same. Correct "
                         "its corners, or remove it."
                         if closes
-                        else "%(area)s lies in this sea only with %(slip)s, so it permits nothing. Correct its corners.",
+                        else "%(area)s lies in this sea only with %(slip)s, so it permits nothing. Correct its "
+                        "corners.",
                         area=called,
                         slip=slip,
                     )
@@ -180,7 +185,7 @@ class _Reading:
 
 def _terms_given(properties: Mapping[str, Any]) -> dict[str, str]:
     """The properties that we read, by their meanings. One that says "all" says nothing."""
-    terms, given = meanings("area-terms"), {}
+    terms, given = meanings("area-terms"), dict[str, str]()
     for key, value in properties.items():
         text = ", ".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
         term = terms.get(folded(key))

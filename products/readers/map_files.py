@@ -253,7 +253,7 @@ def _projected(geometry: BaseGeometry, crs: str | None, label: str) -> BaseGeome
                     label=label,
                 )
             geometry = geometry.segmentize(max(east - west, north - south, 1) / _PIECES_ACROSS)
-        geometry = shapely.transform(geometry, transformer.transform, interleaved=False)
+        geometry = shapely.transform(geometry, lambda xy: np.column_stack(transformer.transform(*xy.T)))
     return in_degrees(geometry, label)
 
 

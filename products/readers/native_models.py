@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,7 +70,7 @@ def on_fixed_depths(dataset: Dataset, variable: Variable) -> tuple[Dataset, Vari
 
     def read(key: Key) -> NDArray[Any]:
         window = (range(size)[part] for size, part in zip(variable.shape[-2:], key[-2:], strict=True))
-        return np.asarray(block(key[:-3], *window)[key[-3]])
+        return np.asarray(block(cast(tuple[int, ...], key[:-3]), *window)[key[-3]])
 
     axis = Variable.holding("fixed_depth", ("fixed_depth",), _DEPTHS_M, units="m", positive="down")
     fixed = Variable(
@@ -131,7 +131,7 @@ def towards_east_and_north(dataset: Dataset, x: Variable, y: Variable) -> tuple[
             of.name,
             (*x.dimensions[:-2], *latitude.dimensions),
             (*before, *latitude.shape),
-            lambda key: part(whole(key[:-2])[key[-2:]]),
+            lambda key: part(whole(cast(tuple[int, ...], key[:-2]))[key[-2:]]),
             _unpacked(of, coordinates=f"{latitude.name} {longitude.name}"),
         )
 
