@@ -74,7 +74,7 @@ def find_catches(
 
 
 def placed_hauls(home: Home) -> dict[int, list[Haul]]:
-    """Each vessel's past hauls that have a position. One whose species was unknown at the time is named as it is now."""
+    """Each vessel's past hauls that have a position. A species unknown at the time gets its present name."""
     hauls, species_key = defaultdict(list), functools.cache(home.species_key)
     sql = f"""SELECT vessel_id, {HAUL_COLUMNS} FROM catches
               WHERE vessel_id NOT NULL AND latitude NOT NULL AND at <= ? ORDER BY id"""
