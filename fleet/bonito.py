@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable
 
 from ..intake.spelling import folded
-from .cells import Choices, read_species
+from .choices import Choices, read_species
 from .lists import ImportPlan, plan_sheet
 from .registry import Registry
 

@@ -10,20 +10,17 @@ from typing import Any
 
 from ..config import InputError
 from ..config.errors import suggest
-from ..config.layers import WAVE_LIMITS_M, WIND_LIMITS_KT
-from ..config.links import MAX_PARTS, Link, Links, find_link, no_such_link
+from ..config.layers import WIND_LIMITS_KT
+from ..config.links import no_such_link
 from ..config.phrases import Phrase, cause, joined
-from ..config.settings import Region
-from ..config.species import Species, find_species
-from ..config.steaming import FUELS_L_H, SPEEDS_KT
-from ..geo import Area, Position
+from ..config.steaming import SPEEDS_KT
+from ..geo import Position
 from ..geo.notation import parse_latitude, parse_longitude, parse_position
 from ..intake.columns import is_nothing
 from ..intake.dates import parse_moment, stamp
-from ..intake.quantities import DISTANCE, FUEL, HEIGHT, SPEED, Quantity
-from ..intake.spelling import folded, parse_number, parse_size
-from ..templates import Language, any_of
-from . import identifiers, labels, words
+from ..intake.spelling import folded
+from . import amounts, identifiers, labels, words
+from .choices import Choices, read_items, read_region, species_named
 from .vessel import Contact, Vessel
 from .weekdays import read_days, write_days
 
@@ -39,52 +36,6 @@ POSITION_COLUMNS = ("latitude", "longitude", "position", "position_at")
 _IDENTIFYING = ("cfr", "hull_marking", "mmsi", "imo", "call_sign")
 _SAME_PLACE_KM = 0.02  # a spreadsheet may round a position to four decimals
 _IMEI_LINK = "iridium-sbd"
-
-
-class Choices:
-    """What this home's vessels can choose from."""
-
-    def __init__(
-        self,
-        links: Links,
-        regions: Mapping[str, Region],
-        species: Mapping[str, Species],
-        *,
-        language: Language = "en",
-        currency: str = "",
-    ) -> None:
-        self.links = links
-        self.regions = regions
-        self.species = species
-        self.currency = currency
-        self.blank = Vessel("", (), language=language)
-        """A vessel of which nothing has been said."""
-        # A long list repeats a few spellings, and looking each up anew is most of the work of an import.
-        self.link = functools.lru_cache(self._link)
-        self.species_name = functools.lru_cache(self._species_name)
-
-    def _link(self, spelling: str) -> Link:
-        try:
-            return find_link(self.links, spelling)
-        except InputError:
-            for link in self.links.values():
-                if link.title and folded(spelling) in map(folded, labels.in_every_language(link.title)):
-                    return link
-            raise
-
-    def species_keys(self, stored: tuple[str, ...]) -> tuple[str, ...]:
-        """A vessel's species, with the key of any that was kept as written and has been added since."""
-        return tuple(
-            dict.fromkeys(
-                name if name in self.species else self.species_name(name) or name for name in stored
-            )
-        )
-
-    def _species_name(self, spelling: str) -> str | None:
-        try:
-            return find_species(self.species, spelling).name
-        except InputError:
-            return None
 
 
 class CellError(InputError):
@@ -105,8 +56,8 @@ def to_cells(vessel: Vessel) -> dict[str, str]:
         contact = vessel.contacts[rank] if rank < len(vessel.contacts) else Contact("", "")
         cells |= {link: contact.link, address: contact.address}
     position = vessel.position
-    cells["latitude"] = _fixed(position.latitude) if position else ""
-    cells["longitude"] = _fixed(position.longitude) if position else ""
+    cells["latitude"] = amounts.write_fixed(position.latitude) if position else ""
+    cells["longitude"] = amounts.write_fixed(position.longitude) if position else ""
     cells["position_at"] = stamp(vessel.position_at) if vessel.position_at else ""
     for column, field in _FIELDS.items():
         value = getattr(vessel, column)
@@ -133,9 +84,9 @@ def from_cells(cells: Mapping[str, str], choices: Choices, base: Vessel | None =
     if "name" in row.text or not base.name:
         values["name"] = row.read("name", _name)
     if values.get("species"):
-        values["species"] = _species(values["species"], choices)
+        values["species"] = species_named(values["species"], choices)
     if values.get("region"):
-        values["region"] = row.read("region", lambda text: _region(text, choices.regions))
+        values["region"] = row.read("region", lambda text: read_region(text, choices.regions))
     values["contacts"] = _contacts(row, base, choices)
     values |= _position(row, base)
     if row.faults:
@@ -260,142 +211,6 @@ def _time(text: str) -> datetime:
     return parse_moment(text if ":" in text else f"{text} 00:00").replace(microsecond=0)
 
 
-def _region(text: str, regions: Mapping[str, Region]) -> str:
-    if text in regions:
-        return text
-    named = [name for name in regions if folded(name) == folded(text)]
-    named = named or [
-        name for name, region in regions.items() if region.title and folded(region.title) == folded(text)
-    ]
-    if len(named) == 1:
-        return named[0]
-    if "main" in regions and folded(text) in map(folded, labels.in_every_language(labels.MAIN_REGION)):
-        return "main"
-    raise InputError(
-        "There is no region '%(text)s'. %(hint)s Or leave the cell empty.",
-        text=text,
-        hint=suggest(text, regions),
-    )
-
-
-def read_species(cell: str, choices: Choices) -> tuple[str, ...]:
-    """The species in one cell, as `from_cells` reads them."""
-    return _species(_items(" ".join(cell.split())), choices)
-
-
-def _species(spellings: tuple[str, ...], choices: Choices) -> tuple[str, ...]:
-    """The species in a cell, by the catalogue's names.
-
-    An unknown one is kept as written, since it may be added later.
-    """
-    return tuple(dict.fromkeys(name for spelling in spellings for name in _species_in(spelling, choices)))
-
-
-def _species_in(text: str, choices: Choices) -> list[str]:
-    """The species that a text names.
-
-    Spaces alone part two species only if both are known, since many names have several words.
-    """
-    if name := choices.species_name(text):
-        return [name]
-    if len(parts := re.split(rf"(?i)(?:^| ){any_of('small-words', 'and')} | ?[/+&] ?", text)) > 1:
-        return [name for part in parts if part for name in _species_in(part, choices)]
-    names = [choices.species_name(word) for word in text.split()]
-    return list(filter(None, names)) if all(names) else [text]
-
-
-def _items(text: str, separators: str = ",;|") -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, map(str.strip, re.split(f"[{separators}]", text)))))
-
-
-def _measured(quantity: Quantity, text: str) -> float:
-    """A value as it was typed, or to a tenth if it comes from another unit."""
-    value = quantity.read(text)
-    return value if value == quantity.split(text)[0] else round(value, 1)
-
-
-def _range(text: str) -> float:
-    miles = _measured(DISTANCE, text)
-    if not 1 <= miles <= 5000:
-        raise InputError(
-            "'%(text)s' is not a range. Give 1 to 5000 nautical miles, or leave it empty.", text=text
-        )
-    return miles
-
-
-def _knots(text: str, limits: tuple[float, float]) -> float:
-    knots, (least, most) = _measured(SPEED, text), limits
-    if not least <= knots <= most:
-        raise InputError(
-            "'%(text)s' is out of range. Give %(least)s to %(most)s knots.", text=text, least=least, most=most
-        )
-    return knots
-
-
-def _fuel(text: str) -> float:
-    least, most = FUELS_L_H
-    litres = _measured(FUEL, text)
-    if not least <= litres <= most:
-        raise InputError(
-            "'%(text)s' is out of range. Give %(least)s to %(most)s litres an hour.",
-            text=text,
-            least=least,
-            most=most,
-        )
-    return litres
-
-
-def _wave_limit(text: str) -> float:
-    metres, (least, most) = _measured(HEIGHT, text), WAVE_LIMITS_M
-    if not least <= metres <= most:
-        raise InputError(
-            "'%(text)s' is out of range. Give %(least)s to %(most)s metres.",
-            text=text,
-            least=least,
-            most=most,
-        )
-    return metres
-
-
-def _budget(text: str) -> float:
-    currency = rf"(?:\b[A-Z]{{1,2}})?[€$£](?:[A-Z]{{2}}\b)?|(?i:\b{any_of('units', 'currency')}\b)"
-    amount = parse_number(re.sub(currency, "", text).strip())
-    if amount < 0:
-        raise InputError(
-            "'%(text)s' is below zero. Give an amount, or leave it empty for no limit.", text=text
-        )
-    return amount
-
-
-def _parts(text: str) -> int:
-    parts = int(parse_number(text, whole=True))
-    if not 1 <= parts <= MAX_PARTS:
-        raise InputError("'%(text)s' is out of range. Give 1 to %(limit)s parts.", text=text, limit=MAX_PARTS)
-    return parts
-
-
-def _size(text: str) -> int:
-    if (size := parse_size(text)) > 100_000_000:
-        raise InputError(
-            "'%(text)s' is more than any link carries. Give the bytes of one message.", text=text
-        )
-    return size
-
-
-def _area(text: str) -> Area:
-    # Between semicolons, a comma is a decimal one.
-    return Area.parse(text.replace(",", ".") if ";" in text else text)
-
-
-def _fixed(number: float, decimals: int = 6) -> str:
-    return f"{round(number, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
-
-
-def _decimal(number: float) -> str:
-    """A number as a cell. Three decimals get a fourth, so as not to be taken for thousands."""
-    return re.sub(r"(\.\d{3})$", r"\g<1>0", _fixed(number))
-
-
 @dataclass(frozen=True, slots=True)
 class _Field:
     read: Callable[[str], object]
@@ -411,26 +226,30 @@ _FIELDS = {
     "cfr": _Field(identifiers.checked_cfr),
     "hull_marking": _Field(str),
     "home_port": _Field(_name),
-    "groups": _Field(_items, ", ".join),
+    "groups": _Field(read_items, ", ".join),
     "language": _Field(words.LANGUAGES.read),
     "fahrenheit": _Field(words.FAHRENHEIT.read, words.FAHRENHEIT.write),
-    "species": _Field(_items, ", ".join),
-    "range_nm": _Field(_range, _decimal),
-    "area": _Field(_area, lambda area: ",".join(_fixed(edge, 9) for edge in area.bbox)),
+    "species": _Field(read_items, ", ".join),
+    "range_nm": _Field(amounts.read_range, amounts.write_number),
+    "area": _Field(
+        amounts.read_area, lambda area: ",".join(amounts.write_fixed(edge, 9) for edge in area.bbox)
+    ),
     "region": _Field(str),
     "formats": _Field(words.read_formats, ", ".join),
     "attachments": _Field(words.read_formats, ", ".join),
-    "message_bytes": _Field(_size),
-    "message_parts": _Field(_parts),
+    "message_bytes": _Field(amounts.read_size),
+    "message_parts": _Field(amounts.read_parts),
     "chart_style": _Field(words.STYLES.read),
     "send_days": _Field(read_days, write_days),
-    "monthly_budget": _Field(_budget, _decimal),
+    "monthly_budget": _Field(amounts.read_budget, amounts.write_number),
     "reply_address": _Field(identifiers.checked_mail_address),
     "pin": _Field(identifiers.checked_pin),
     "shares_catches": _Field(words.ANSWERS.read, words.ANSWERS.write),
     "layers": _Field(words.read_layers, words.write_layers),
-    "wind_limit_kt": _Field(functools.partial(_knots, limits=WIND_LIMITS_KT), _decimal),
-    "wave_limit_m": _Field(_wave_limit, _decimal),
-    "speed_kt": _Field(functools.partial(_knots, limits=SPEEDS_KT), _decimal),
-    "fuel_l_h": _Field(_fuel, _decimal),
+    "wind_limit_kt": _Field(
+        functools.partial(amounts.read_knots, limits=WIND_LIMITS_KT), amounts.write_number
+    ),
+    "wave_limit_m": _Field(amounts.read_wave_limit, amounts.write_number),
+    "speed_kt": _Field(functools.partial(amounts.read_knots, limits=SPEEDS_KT), amounts.write_number),
+    "fuel_l_h": _Field(amounts.read_fuel, amounts.write_number),
 }

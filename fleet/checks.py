@@ -8,7 +8,7 @@ from ..config.phrases import Phrase, joined
 from ..geo import Area, Position
 from ..geo.notation import format_position
 from ..intake.spelling import folded
-from .cells import Choices
+from .choices import Choices
 from .identifiers import is_placeholder
 from .vessel import Vessel
 

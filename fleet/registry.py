@@ -15,8 +15,9 @@ from ..config.species import Species
 from ..geo import Position
 from ..intake.dates import stamp
 from ..templates import Language
-from .cells import POSITION_COLUMNS, Choices, differences, from_cells, to_cells
+from .cells import POSITION_COLUMNS, differences, from_cells, to_cells
 from .checks import clashes, name_key
+from .choices import Choices
 from .database import transaction
 from .finding import namesake_marks
 from .records import read_vessels, write_vessel

@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from frontcast.fleet.cells import CellError, Choices, from_cells, to_cells
+from frontcast.fleet.cells import CellError, from_cells, to_cells
 from frontcast.fleet.checks import doubts
+from frontcast.fleet.choices import Choices
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.fleet.words import HEADERS
 from frontcast.geo import Area, Position

@@ -6,7 +6,8 @@ from sqlite_utils import Database
 from frontcast.config.layers import LAYERS, USUAL_LAYERS
 from frontcast.config.links import load_links
 from frontcast.config.species import load_species, usual_layers
-from frontcast.fleet.cells import CellError, Choices, from_cells, to_cells
+from frontcast.fleet.cells import CellError, from_cells, to_cells
+from frontcast.fleet.choices import Choices
 from frontcast.fleet.records import read_vessels, write_vessel
 from frontcast.fleet.schema import migrations
 

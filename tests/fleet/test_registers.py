@@ -3,7 +3,7 @@
 import pytest
 
 from frontcast.config import InputError
-from frontcast.fleet.cells import Choices
+from frontcast.fleet.choices import Choices
 from frontcast.fleet.lists import apply_import, export_list, plan_import
 from frontcast.fleet.weekdays import read_days
 from support.fleet import LINKS, SPECIES

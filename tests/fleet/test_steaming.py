@@ -3,7 +3,8 @@
 import pytest
 
 from frontcast.config.links import load_links
-from frontcast.fleet.cells import CellError, Choices, from_cells, to_cells
+from frontcast.fleet.cells import CellError, from_cells, to_cells
+from frontcast.fleet.choices import Choices
 
 CHOICES = Choices(load_links(), {}, {})
 ROW = {"name": "Ana", "link": "email", "address": "ana@example.org"}
