@@ -29,7 +29,7 @@ from frontcast.products.readers import ReadOptions
 from frontcast.products.sources.scenes import read_scenes
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from support.drift import covered_share, pixels_of, stirred, texture
+from support.drift import carried, covered_share, pixels_of, stirred, texture
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 ALBORAN, HATTERAS = "alboran/avhrr_l3_2017-05.nc", "hatteras/viirs_passes_2026.nc"
@@ -70,7 +70,7 @@ def least_error(guess_c, true_c, scored, shown):
 
 
 def against_still(drift, earlier, later, hidden=None, sign=1):
-    moved = drift.carry(earlier.sst_c, sign * (later.observed_at - earlier.observed_at) / DAY)
+    moved = carried(drift, earlier.sst_c, sign * (later.observed_at - earlier.observed_at) / DAY)
     known = np.isfinite(moved) & earlier.seen & later.seen
     scored, shown = (known, known) if hidden is None else (known & hidden, known & ~hidden)
     return least_error(moved, later.sst_c, scored, shown) / least_error(

@@ -32,7 +32,7 @@ class Exchange:
         return [trouble for trouble in (self.send_trouble, self.read_trouble) if trouble]
 
 
-def exchange(home: Home, work: Work | None = None, *, send: bool = True, read: bool = True) -> Exchange:
+def exchange(home: Home, work: Work | None = None, *, send: bool = True) -> Exchange:
     """Send what is due, read what has come back, and send the fallbacks and answers that follow."""
     work, result = work or Work(), Exchange()
     send_troubles: dict[str, str] = {}
@@ -47,7 +47,7 @@ def exchange(home: Home, work: Work | None = None, *, send: bool = True, read: b
                 _together(send_troubles.values()),
                 result.held_up | sent.held_up,
             )
-        if read and not work.stop.is_set():
+        if not work.stop.is_set():
             work.report("reading", 0, 0)
             collected = collect(home, work, [name for name in TRANSPORTS if name not in unreadable])
             result.read += collected.kinds

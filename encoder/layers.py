@@ -39,7 +39,6 @@ CONTENTS: dict[LayerName, Contents] = {
     "thermocline": Contents((*DEPTHS, quantities.TEMPERATURE_AT_DEPTH)),
     "suitability": Contents(()),
 }
-LAYER_KINDS = frozenset(kind for contents in CONTENTS.values() for kind in contents.kinds)
 
 
 def layer_fields(advisory: Advisory, layer: LayerName) -> tuple[AnalysedField, ...]:

@@ -58,11 +58,9 @@ def in_halves(rows: Sequence[Row]) -> list[Row]:
     return [*(replace(row, claim=sum(each.height for each in second)) for row in first), *second]
 
 
-def write_lines(
-    pen: Pen, lines: Sequence[str], x: float, top: float, face: Face, colour: Colour = BLACK
-) -> None:
+def write_lines(pen: Pen, lines: Sequence[str], x: float, top: float, face: Face) -> None:
     for number, line in enumerate(lines):
-        pen.text(line, (x, top - 7 - number * face.leading), face, colour)
+        pen.text(line, (x, top - 7 - number * face.leading), face, BLACK)
 
 
 def fits(rows: Sequence[Row], columns: Sequence[Box]) -> bool:

@@ -1,9 +1,7 @@
 """An advisory as GPX 1.1, which nearly every chart plotter reads."""
 
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 
-from ...config.layers import LayerName
 from ...intake.dates import stamp
 from ...products.model.advisory import Advisory
 from ...templates import Language
@@ -30,15 +28,15 @@ def to_gpx(
     language: Language = "en",
     fahrenheit: bool = False,
     forecast: bool = False,
-    layers: Sequence[LayerName] = ("chlorophyll", "eddies"),
 ) -> bytes:
     """A file with at most `max_points` waypoints and track points together.
 
     To fit, lines are simplified by up to 2 km, and then the least useful are left out. A `forecast`
-    gets what today's lines leave over. Of the `layers`, a plotter can show eddies and colour fronts.
+    gets what today's lines leave over. Of the layers, a plotter can show eddies and colour fronts.
     """
-    shown = tuple({*layers} & {"chlorophyll", "eddies"})
-    order = Order("gpx", forecast=forecast, layers=shown, language=language, fahrenheit=fahrenheit)
+    order = Order(
+        "gpx", forecast=forecast, layers=("chlorophyll", "eddies"), language=language, fahrenheit=fahrenheit
+    )
     return _written(marks(tailored(advisory, order), order, max_points, max_tracks))
 
 

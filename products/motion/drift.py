@@ -1,10 +1,9 @@
 """From a region's passes to its drift: a flow at every pixel, and vectors where it is sure."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ..model.features import Vector
 from ..model.scene import Grid, GridValues, Mask, Scene
 from .confirmation import Confirmed, confirm
 from .fit import FlowScales, fit_flow
-from .kernels import bin_pixels, displaced
+from .kernels import bin_pixels
 from .mesh import CELL_PX, enlarged, enlarged_flow
 from .pairs import ScenePair, choose_pairs, observed
 from .support import Support
@@ -40,25 +39,6 @@ class Drift:
     """From 0 to 1. At 0 the drift is not known, and the speeds there mean nothing."""
     vectors: tuple[Vector, ...] = ()
     """Only where today's passes show the drift."""
-
-    def carry(self, values: GridValues, days: float) -> GridValues:
-        """Values on the grid, moved `days` ahead (or back) at the drift's speed times its confidence.
-
-        Gaps move with them. Water that would come from land or from beyond the grid stays as it is.
-        """
-        if not days or not self.confidence.any():
-            return values
-        steps = math.ceil(abs(days))
-        flow, way = self._pixels_a_day, np.zeros((2, *self.grid.shape), np.float32)
-        for _ in range(steps):  # back to where the water was, by the midpoint rule
-            middle = way - days / steps / 2 * _flow_at(flow, way)
-            way -= days / steps * _flow_at(flow, middle)
-        from_sea = np.isfinite(displaced(np.where(self.land, np.float32(np.nan), np.float32(0)), way, 1.0))
-        return np.where(from_sea, displaced(np.require(values, np.float32, ["C", "W"]), way, 1.0), values)
-
-    @cached_property
-    def _pixels_a_day(self) -> GridValues:
-        return np.stack([self.north_m_s, self.east_m_s]) * self.confidence / _m_s_a_pixel_a_day(self.grid)
 
 
 def find_drift(scenes: Sequence[Scene], settings: DriftSettings = _DEFAULTS) -> Drift:
@@ -150,10 +130,6 @@ def _vectors(
     latitude, longitude = (starts * grid.step_deg + (grid.latitude[0], grid.longitude[0])).T
     table = np.column_stack([latitude, longitude, east, north, windows.correlation])[kept]
     return tuple(Vector(Position(y, x), u, v, correlation=r) for y, x, u, v, r in table.tolist())
-
-
-def _flow_at(flow: GridValues, way: GridValues) -> GridValues:
-    return np.stack([np.nan_to_num(displaced(part, way, 1.0), copy=False) for part in flow])
 
 
 def _m_s_a_pixel_a_day(grid: Grid) -> GridValues:

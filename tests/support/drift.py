@@ -1,5 +1,6 @@
 """Pairs of scenes between which the sea moved in a known way."""
 
+import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -11,6 +12,7 @@ from frontcast.geo import KM_PER_DEGREE
 from frontcast.products.model.scene import Grid, Scene
 from frontcast.products.model.source import Source
 from frontcast.products.motion import find_drift
+from frontcast.products.motion.kernels import displaced
 
 NOON = datetime(2026, 7, 15, 12, tzinfo=UTC)
 DAY = timedelta(days=1)
@@ -18,6 +20,25 @@ DAY = timedelta(days=1)
 
 def track(earlier, later, settings=None):
     return find_drift([earlier, later], settings or DriftSettings()).vectors
+
+
+def carried(drift, values, days):
+    """Values on a drift's grid, moved `days` ahead (or back) at its speed times its confidence.
+
+    Gaps move with them. Water that would come from land or from beyond the grid stays as it is.
+    """
+    grid, steps = drift.grid, math.ceil(abs(days))
+    pixels = np.stack([drift.north_m_s / grid.row_km, drift.east_m_s / grid.column_km[:, None]])
+    flow = np.float32(86.4 * pixels * drift.confidence)
+
+    def flow_at(way):
+        return np.stack([np.nan_to_num(displaced(part, way, 1.0)) for part in flow])
+
+    way = np.zeros_like(flow)
+    for _ in range(steps):  # back to where the water was, by the midpoint rule
+        way -= days / steps * flow_at(way - days / steps / 2 * flow_at(way))
+    from_sea = np.isfinite(displaced(np.float32(np.where(drift.land, np.nan, 0)), way, 1.0))
+    return np.where(from_sea, displaced(np.array(values, np.float32), way, 1.0), values)
 
 
 def noise(random, shape, scale_px):

@@ -15,7 +15,6 @@ import pytest
 from support.mail_server import make_certificate
 
 PASSWORD = "slack-water"
-MAILBOXES = ("frontcast@coop.test", "ana@sea.test")
 _NOBODY = 65534
 
 _MAIN = """\

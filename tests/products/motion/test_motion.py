@@ -15,6 +15,7 @@ from frontcast.products.sources.scenes import read_scenes
 from support.drift import (
     DAY,
     NOON,
+    carried,
     changed,
     covered_share,
     pixels_of,
@@ -118,10 +119,10 @@ def test_gives_next_to_nothing_for_unrelated_seas(days):
     assert sum(len(track(*pair)) for pair in pairs) <= 0.02 * 4 * len(track(*shifted((1, 1))))
 
 
-def test_unknown_drift_has_no_confidence_and_carries_nothing():
+def test_unknown_drift_has_no_confidence():
     earlier, later = scene(texture(seed=1), NOON - DAY), scene(texture(seed=10))
     for drift in (find_drift([earlier, later]), find_drift([later])):
-        assert not drift.confidence.any() and drift.carry(later.sst_c, 1) is later.sst_c
+        assert not drift.confidence.any()
 
 
 def test_a_true_drift_does_not_vouch_for_the_unrelated_sea_beside_it():
@@ -132,13 +133,13 @@ def test_a_true_drift_does_not_vouch_for_the_unrelated_sea_beside_it():
 
 
 @pytest.mark.parametrize("days", [1, 2.5, -1])
-def test_carries_water_and_its_gaps_along_the_flow(days):
+def test_the_flow_carries_water_and_its_gaps(days):
     earlier, later = shifted((2, -4))
     rows, columns = np.indices(later.grid.shape, np.float32)
     columns[50:60, 60:70] = np.nan
     drift = find_drift([earlier, later])
-    assert (rows - drift.carry(rows, days))[20:-20, 20:-20] == pytest.approx(2 * days, rel=0.1)
-    gap = np.argwhere(np.isnan(drift.carry(columns, days))).mean(axis=0)
+    assert (rows - carried(drift, rows, days))[20:-20, 20:-20] == pytest.approx(2 * days, rel=0.1)
+    gap = np.argwhere(np.isnan(carried(drift, columns, days))).mean(axis=0)
     assert gap == pytest.approx((54.5 + 2 * days, 64.5 - 4 * days), abs=1)
 
 
