@@ -41,6 +41,11 @@ def lived(seed, is_over, sabotage=None):
         return world, judge(world)
 
 
+def is_breached(world):
+    """The judge needs the archive, which a fault may have taken away for now."""
+    return world.days and (world.folder / "frontcast.db").exists() and judge(world).breaches
+
+
 def main(wanted):
     if not sea.FILE.exists():
         print("Skipped: the real data in ../shared/data is not here.")
@@ -65,9 +70,7 @@ def main(wanted):
     print("Due vessels' days:", ", ".join(f"{count} {how}" for how, count in outcomes.most_common()))
     unseen = 0
     for sabotage in (without_alerts, without_the_last_check):
-        _, verdict = lived(
-            100, lambda world: len(world.days) == 30 or (world.days and judge(world).breaches), sabotage
-        )
+        _, verdict = lived(100, lambda world: len(world.days) == 30 or is_breached(world), sabotage)
         print(f"{sabotage.__name__}: {len(verdict.breaches)} breaches. {verdict.breaches[:1]}", flush=True)
         unseen += not verdict.breaches
     return bool(breaches or unseen)
