@@ -86,7 +86,7 @@ class MailSettings(Account):
     """The `[mail]` table: the account that a home sends and reads with."""
 
     smtp: str | None = None
-    """The server that sends, as smtp://host:587 or smtps://host:465. Unset, the home rehearses."""
+    """The server that sends, as smtp://host:587 or smtps://host:465. Unset, no mail leaves."""
     imap: str | None = None
     """The server that holds receipts and replies, as imaps://host."""
     imap_folder: str = "INBOX"

@@ -40,18 +40,24 @@ A home is a folder. Paths in its settings are relative to it. The tables below a
 | `upwelling.toml` | Optional: your own [upwelling seasons](upwelling.md#your-own-coasts). |
 | `notices.toml` | Optional: your provider's [notice patterns](receipts.md#inmarsat-c). |
 | `templates/` | Optional: your own [bulletin](bulletin.md) and [chart](chart.md) templates. |
-| `scenes/`, `rehearsal/`, `locks/` | Downloads, rehearsed mail and senders' locks. They need no backup. |
+| `backups/` | The [nightly backups](unattended.md#backups), unless `backup_folder` names another place. |
+| `keys.secret`, and files of passwords | Private to their owner, and in no backup. |
+| `scenes/`, `rehearsal/`, `locks/` | Downloads, rehearsed messages and senders' locks. They need no backup. |
 
 | Environment variable | Meaning |
 |---|---|
 | `FRONTCAST_HOME` | The home, in place of `--home`. |
-| `FRONTCAST_SMTP_URL`, `FRONTCAST_IMAP_URL` | The mail servers, in place of the settings. The first ends rehearsal. |
-| `FRONTCAST_DIRECTIP_URL` | The DirectIP gateway. Like any [transport's](transports.md) account, it ends rehearsal. |
+| `FRONTCAST_SMTP_URL`, `FRONTCAST_IMAP_URL` | The mail servers, in place of the settings. |
+| `FRONTCAST_DIRECTIP_URL` | The DirectIP gateway. |
+| `FRONTCAST_TELEGRAM_TOKEN`, `FRONTCAST_TELEGRAM_URL` | The bot's token, and the Bot API's server. |
+| `FRONTCAST_PAGE_URL` | The private pages' public address. |
 | `FRONTCAST_ROCKBLOCK_USERNAME`, `FRONTCAST_ROCKBLOCK_PASSWORD`, `FRONTCAST_ROCKBLOCK_WEBHOOK_KEY` | RockBLOCK's. |
 | `FRONTCAST_MAIL_PASSWORD` | The mail password, in place of its file. |
 | `FRONTCAST_OAUTH_CLIENT_SECRET`, `FRONTCAST_OAUTH_REFRESH_TOKEN` | Likewise, for OAuth2. |
 | `FRONTCAST_ERDDAP_URL` | A mirror, in place of the shipped sources' servers. |
 | `FRONTCAST_CACHE` | Where the unpacked land mask and the demo's downloads are kept. |
+
+An account in the environment [ends rehearsal](transports.md#rehearsing-and-going-live), as one in the file does.
 """
 
 
