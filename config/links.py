@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 import string
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -140,7 +140,8 @@ class Link(Table):
     @property
     def is_wide(self) -> bool:
         """Whether one message can hold several files."""
-        return not self.attachment_suffix and any(FORMATS[each].payload == "file" for each in self.formats)
+        takes_one = self.attachment_suffix or (self.transport != MAIL and self.address == "imei")
+        return not takes_one and any(FORMATS[each].payload == "file" for each in self.formats)
 
     def carried(self, payload: bytes, format: Format, attachments: Sequence[Attachment] = ()) -> int:
         """What the link carries for a payload and any further files: line ends, shift codes, subject and base64 too.
@@ -178,14 +179,14 @@ class Link(Table):
 Links = Mapping[str, Link]
 
 
-def load_links(own_file: Path | None = None) -> Links:
+def load_links(own_file: Path | None = None, older: Collection[str] = ()) -> Links:
     """The shipped profiles, changed and added to by a user's file where it exists.
 
     A table named like a shipped profile changes the keys it gives. A new one may start from
-    another with `like = "name"`.
+    another with `like = "name"`. `older` is as in `shipped_beside`.
     """
-    tables = shipped_toml("links.toml")
     own = read_toml(own_file) if own_file and own_file.exists() else {}
+    tables = shipped_beside(own, older)
     for name, table in own.items():
         if not isinstance(table, dict):
             raise SettingsError(
@@ -201,7 +202,7 @@ def load_links(own_file: Path | None = None) -> Links:
                 name=name,
                 hint=suggest(name, tables),
             )
-        tables[name] = ({} if _is_a_mail_link(table, tables.get(name, {})) else tables.get(name, {})) | table
+        tables[name] = tables.get(name, {}) | table
     links = {}
     for name in tables:
         profile = _profile(tables, name, ())
@@ -212,12 +213,19 @@ def load_links(own_file: Path | None = None) -> Links:
     return links
 
 
-def _is_a_mail_link(own: dict[str, Any], shipped: dict[str, Any]) -> bool:
-    """Whether a user's table is a mail link of their own, whose name we have since given to another transport's."""
-    is_whole = "like" in own or (
-        "formats" in own and bool({"to", "subject", "alphabet", "counts"} & own.keys())
-    )
-    return is_whole and "transport" in shipped and "transport" not in own
+def shipped_beside(own: dict[str, Any], older: Collection[str] = ()) -> dict[str, Any]:
+    """The shipped tables, but for those whose names a user had already given to mail links of their own.
+
+    Only tables with a `transport` are newer than release 1.0.0. `older` names those that a home used before that.
+    """
+
+    def is_own(name: str) -> bool:
+        keys = set(own[name]) if isinstance(own.get(name), dict) else set()
+        is_for_mail = name in older or bool({"to", "subject", "alphabet", "counts"} & keys)
+        return "transport" not in keys and ("like" in keys or ("formats" in keys and is_for_mail))
+
+    shipped = shipped_toml("links.toml")
+    return {name: table for name, table in shipped.items() if not ("transport" in table and is_own(name))}
 
 
 def _profile(tables: dict[str, dict[str, Any]], name: str, heirs: tuple[str, ...]) -> dict[str, Any]:

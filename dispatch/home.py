@@ -32,7 +32,7 @@ from ..geo import Area
 from ..intake.dates import stamp
 from ..intake.files import read_text, write_whole
 from .store.database import explain, open_database
-from .store.records import append, write_mark
+from .store.records import append, read_mark, write_mark
 
 if TYPE_CHECKING:
     from ..products.readers import ReadOptions
@@ -106,7 +106,7 @@ class Home:
             held = rehearse or settings.rehearsal.hold
             yield cls(
                 folder=folder,
-                links=load_links(folder / "links.toml"),
+                links=load_links(folder / "links.toml", older_links(db)),
                 settings=settings,
                 db=db,
                 smtp=None if held else _server("smtp", settings.mail.smtp),
@@ -306,6 +306,11 @@ def _database(folder: Path, *, create: bool = False) -> Iterator[Database]:
             yield db
     except sqlite3.Error as error:
         raise explain(error, folder / DATABASE_FILE) or error from None
+
+
+def older_links(db: Database) -> list[str]:
+    """The home's own links that were in use before we shipped links of the same names."""
+    return (read_mark(db, "older links") or "").split(",")
 
 
 def _server(protocol: Literal["smtp", "imap"], setting: str | None) -> Server | None:

@@ -1,13 +1,13 @@
 """Changing a home's own terms for each link."""
 
+import functools
 import re
 
 from ...config import InputError
 from ...config.links import load_links
-from ...config.toml_tables import shipped_toml
 from ...intake.spelling import folded
-from ..home import Home
-from ..monitoring.guesses import LINKS_FILE, own_tables, users_of_links
+from ..home import Home, older_links
+from ..monitoring.guesses import LINKS_FILE, own_tables, shipped_tables, users_of_links
 from . import configuring
 
 
@@ -16,12 +16,12 @@ def is_own(home: Home, name: str) -> bool:
     return name in own_tables(home)
 
 
-def is_shipped(name: str) -> bool:
-    return name in shipped_toml(LINKS_FILE)
+def is_shipped(home: Home, name: str) -> bool:
+    return name in shipped_tables(home)
 
 
 def change_link(home: Home, name: str, changes: configuring.Changes, *, by: str) -> None:
-    configuring.change_file(home, LINKS_FILE, load_links, changes, name, by=by)
+    _change(home, changes, name, by=by)
 
 
 def add_link(home: Home, title: str, like: str, *, by: str) -> str:
@@ -37,6 +37,11 @@ def add_link(home: Home, title: str, like: str, *, by: str) -> str:
 def forget_link(home: Home, name: str, *, by: str) -> None:
     """Take a link's table out of the home's file. A shipped link is then as it came, and any other is gone."""
     is_copied = any(table.get("like") == name for table in own_tables(home).values())
-    if not is_shipped(name) and (is_copied or name in users_of_links(home)):
+    if not is_shipped(home, name) and (is_copied or name in users_of_links(home)):
         raise InputError("Vessels or other links use this link. Give them another first.")
-    configuring.change_file(home, LINKS_FILE, load_links, {name: None}, by=by)
+    _change(home, {name: None}, by=by)
+
+
+def _change(home: Home, changes: configuring.Changes, *table: str, by: str) -> None:
+    load = functools.partial(load_links, older=older_links(home.db))
+    configuring.change_file(home, LINKS_FILE, load, changes, *table, by=by)

@@ -2,9 +2,10 @@
 
 from typing import Any, Literal
 
-from ...config.links import Link
-from ...config.toml_tables import read_toml, shipped_toml
-from ..home import Home
+from ...config.links import Link, shipped_beside
+from ...config.toml_tables import read_toml
+from ...config.transports import MAIL
+from ..home import Home, older_links
 
 Guess = Literal["unit_price", "to"]
 """The keys that only an airtime provider can confirm: the price, and the gateway's address."""
@@ -14,7 +15,7 @@ LINKS_FILE = "links.toml"
 
 def guesses(home: Home) -> dict[str, list[Guess]]:
     """For each link, the shipped values that it runs on. Writing one in the home's own file confirms it."""
-    own, shipped = own_tables(home), shipped_toml(LINKS_FILE)
+    own, shipped = own_tables(home), shipped_tables(home)
 
     def is_confirmed(name: str, key: str) -> bool:
         if key in own.get(name, {}):
@@ -29,8 +30,9 @@ def guesses(home: Home) -> dict[str, list[Guess]]:
 
 
 def _confirmable(link: Link) -> list[Guess]:
-    """What a link has that could be wrong: a free one has no price, and plain mail no gateway."""
-    held: dict[Guess, bool] = {"unit_price": link.unit_price > 0, "to": link.to != "{address}"}
+    """What a link has that could be wrong: a free one has no price, and only mail can have a gateway."""
+    has_gateway = link.transport == MAIL and link.to != "{address}"
+    held: dict[Guess, bool] = {"unit_price": link.unit_price > 0, "to": has_gateway}
     return [key for key in held if held[key]]
 
 
@@ -43,3 +45,8 @@ def users_of_links(home: Home) -> dict[str, int]:
 def own_tables(home: Home) -> dict[str, Any]:
     """The home's own file of links, as it is written."""
     return read_toml(path) if (path := home.own_file(LINKS_FILE)) else {}
+
+
+def shipped_tables(home: Home) -> dict[str, Any]:
+    """The shipped links that the home's own file builds on."""
+    return shipped_beside(own_tables(home), older_links(home.db))

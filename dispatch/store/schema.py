@@ -397,3 +397,13 @@ def further_files(db: sqlite_utils.Database) -> None:
             PRIMARY KEY (delivery_id, place)
         );
     """)
+
+
+@migrations()
+def links_older_than_ours(db: sqlite_utils.Database) -> None:
+    """Note the home's own links whose names are now shipped too, so that they stay as the home made them."""
+    db.execute("""
+        INSERT INTO marks SELECT 'older links', group_concat(DISTINCT link) FROM contacts
+        WHERE link IN ('iridium-certus', 'iridium-directip', 'iridium-rockblock', 'page', 'telegram')
+        GROUP BY NULL
+    """)

@@ -114,3 +114,12 @@ def test_a_homes_own_mail_link_stays_one_when_a_transport_takes_its_name(tmp_pat
     links = load_links(tmp_path / "links.toml")
     names = ("iridium-rockblock", "telegram", "iridium-directip")
     assert [links[name].transport for name in names] == ["mail", "mail", "directip"]
+
+
+def test_a_change_to_iridiums_mail_link_cannot_break_those_that_are_like_it(tmp_path):
+    own = '[iridium-sbd]\naddress = "mail"\nto = "{address}"\n'
+    own += '[modem]\ntransport = "directip"\naddress = "imei"\nformats = ["binary", "gpx"]\nlimit = 1890'
+    (tmp_path / "links.toml").write_text(own)
+    links = load_links(tmp_path / "links.toml")
+    assert [links[name].address for name in ("iridium-sbd", "iridium-directip")] == ["mail", "imei"]
+    assert not links["modem"].is_wide

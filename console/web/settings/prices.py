@@ -90,7 +90,7 @@ def link(name: str) -> Reply:
         link=old,
         title=link_title(old),
         is_own=prices.is_own(home(), name),
-        is_shipped=prices.is_shipped(name),
+        is_shipped=prices.is_shipped(home(), name),
     )
 
 
