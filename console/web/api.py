@@ -18,6 +18,7 @@ from ...fleet.summary import summary
 from ...intake.dates import stamp
 from ...products.model.geojson import to_geojson
 from .context import PAGE_ROWS, chosen_deliveries, chosen_period, chosen_vessel_id, here, home, number
+from .names import as_readable
 
 pages = Blueprint("api", __name__)
 
@@ -35,7 +36,9 @@ def health() -> tuple[Response, int]:
 
 @pages.get("/api/v1/attention")
 def concerns() -> Response:
-    return _whole_list(map(asdict, attention.concerns(home(), home().registry.vessels())))
+    return _whole_list(
+        asdict(as_readable(each)) for each in attention.concerns(home(), home().registry.vessels())
+    )
 
 
 @pages.get("/api/v1/vessels")
@@ -54,13 +57,14 @@ def vessel(vessel_id: int) -> Response:
 
 @pages.get("/api/v1/deliveries")
 def found_deliveries() -> Response:
-    return _page(map(delivery_json, chosen_deliveries(limit=_limit() + 1)))
+    return _page(delivery_json(as_readable(each)) for each in chosen_deliveries(limit=_limit() + 1))
 
 
 @pages.get("/api/v1/deliveries/<int:delivery_id>")
 def delivery(delivery_id: int) -> Response:
     found = _or_404(lambda: deliveries.get(home(), delivery_id))
-    return jsonify(delivery_json(found) | {"events": timelines.events(home(), delivery_id)})
+    events = [as_readable(event) for event in timelines.events(home(), delivery_id)]
+    return jsonify(delivery_json(as_readable(found)) | {"events": events})
 
 
 @pages.get("/api/v1/advisories")

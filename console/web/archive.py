@@ -41,6 +41,7 @@ from .context import (
     number,
     uploaded,
 )
+from .names import as_readable
 from .words import _, said
 
 pages = Blueprint("archive", __name__, url_prefix="/archive")
@@ -92,7 +93,7 @@ def messages_csv() -> Response:
     found = _found_deliveries(_found_vessels(), _MAX_CSV_ROWS + 1)
     if len(found) > _MAX_CSV_ROWS:
         raise InputError(_("That is too many messages for one table. Choose a shorter period."))
-    return download(deliveries_csv(found), "deliveries.csv", "text/csv")
+    return download(deliveries_csv(map(as_readable, found)), "deliveries.csv", "text/csv")
 
 
 @pages.get("/charts")

@@ -1,8 +1,12 @@
 """What pages call vessels, links and totals, and which of the things that they name the reader may open."""
 
+import dataclasses
+from typing import TypeVar
+
 from flask import Blueprint, g
 
 from ...dispatch.coordinator import attention, timelines
+from ...dispatch.monitoring.health import Concern
 from ...dispatch.outgoing import deliveries
 from ...dispatch.outgoing.plan import WHY_NOT
 from ...fleet.finding import namesake_marks
@@ -13,6 +17,8 @@ from .words import _, link_label, term
 
 pages = Blueprint("names", __name__)
 pages.record_once(lambda state: state.app.jinja_env.globals.update(why_not=WHY_NOT, link_label=link_label))
+
+_Detailed = TypeVar("_Detailed", Concern, deliveries.Delivery, timelines.Event)
 
 _ACTORS = {
     "schedule": later("the schedule"),
@@ -43,6 +49,21 @@ def actor_label(actor: str) -> str:
 def may_read(mail_id: int) -> bool:
     """Anyone may read a receipt. Other mail can hold a vessel's PIN."""
     return may_change() or timelines.is_receipt(home(), mail_id)
+
+
+@pages.app_template_global()
+def as_readable(record: _Detailed) -> _Detailed:
+    """A record without the detail that a read-only user may not see. The API's tokens are the coordinator's.
+
+    The service's faults, and the words of its servers, name its hosts, accounts and folders.
+    """
+    if isinstance(record, Concern):
+        is_open = record.vessel_id is not None
+    else:
+        is_open = record.state not in ("queued", "accepted", "uncertain")
+    return (
+        record if is_open or g.get("user") is None or may_change() else dataclasses.replace(record, detail="")
+    )
 
 
 @pages.app_template_global()

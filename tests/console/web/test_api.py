@@ -7,6 +7,8 @@ import zipfile
 
 import pytest
 
+from frontcast.dispatch.coordinator import accounts
+from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.store.records import write_mark
 
 DELIVERY = """id created_at vessel vessel_id kind advisory_id replaces note link address sender recipient format
@@ -58,12 +60,12 @@ def test_csv_files_have_their_published_columns(coordinator):
     export = zipfile.ZipFile(io.BytesIO(coordinator.post("/archive/export").data))
     headers = {
         "advisories": f"{ADVISORY} settings file",
-        "deliveries": f"{DELIVERY} mail_sha256 file",
+        "deliveries": f"{DELIVERY} mail_sha256 file transport",
         "events": f"delivery_id {EVENT}",
-        "mails": "id received_at vessel vessel_id kind sender subject detail rehearsal sha256 file",
+        "mails": "id received_at vessel vessel_id kind sender subject detail rehearsal sha256 file transport",
         "receipts": "mail_id delivery_id outcome recipient status detail",
         "catches": "date vessel vessel_id species kg latitude longitude temperature_c mail_id"
-        " satellite_c satellite_basis",
+        " satellite_c satellite_basis effort effort_unit gear",
     }
     for table, header in headers.items():
         assert export.read(f"{table}.csv").decode("utf-8-sig").splitlines()[0].split(",") == header.split()
@@ -103,3 +105,18 @@ def test_health_names_the_kind_of_fault_and_no_more(console, office):
     with office.home.transaction():
         write_mark(office.home.db, "send trouble", "mail.coop.test refused the login")
     assert monitor.get("/health", 503).json == {"status": "failing", "faults": ["cannot-send"]}
+
+
+def test_only_a_coordinator_and_a_token_learn_the_names_of_our_servers(console, office):
+    office.vessel("Ana")
+    (delivery_id,) = office.queue()
+    deliveries.move(office.home, delivery_id, "queued", "deferred", "451 mail.coop.test is busy")
+    write_mark(office.home.db, "send trouble", "mail.coop.test refuses us")
+    coordinator, reader = console.user(), console.user("Reader", "read-only")
+    script, token = console.app.test_client(), accounts.add_token(office.home, "books", by="test")
+    for path in ("/api/v1/attention", "/api/v1/deliveries", "/api/v1/deliveries/1", "/archive/messages.csv"):
+        assert "mail.coop.test" in coordinator.get(path).text
+        assert "mail.coop.test" not in reader.get(path).text
+    assert (
+        "mail.coop.test" in script.get("/api/v1/attention", headers={"Authorization": f"Bearer {token}"}).text
+    )
