@@ -172,9 +172,10 @@ def _fleet(home: Home) -> Diagnosis:
                     link=contact.link,
                 )
     if flags := home.registry.flags():
+        failed = (each.address or f"{home.registry.get(id).name} ({each.link})" for id, each in flags)
         return "warning", Phrase(
             "These addresses failed: %(addresses)s. Correct them with `frontcast fleet edit`.",
-            addresses=", ".join(sorted(contact.address for _, contact in flags)[:5]),
+            addresses=", ".join(sorted(failed)[:5]),
         )
     if lost := [v.name for v in vessels if v.species and home.species.keys().isdisjoint(v.species)]:
         return "warning", Phrase(

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...config import InputError
+from ...config.formats import FORMATS
 from ...config.transports import MAIL, TRANSPORTS
 from ...intake.files import drafted
 from ...intake.tables import csv_bytes
 from ..home import Home
-from ..outgoing import deliveries
+from ..outgoing.contents import on_the_wire
 from ..store.records import load_blob
 from .catches import look_up_satellite
 from .published import DELIVERY_KEYS
@@ -21,7 +22,14 @@ _ADVISORY_FILE = "'advisories/' || region || '-' || substr(observed_at, 1, 10) |
 _TRANSPORT = f"ifnull(transport, '{MAIL}')"
 _SUFFIXES = " ".join(f"WHEN '{name}' THEN '{profile.suffix}'" for name, profile in TRANSPORTS.items())
 _SUFFIX = f"CASE {_TRANSPORT} {_SUFFIXES} END"
-_DELIVERY_FILE = "'deliveries/' || substr(created_at, 1, 10) || '/' || id || " + _SUFFIX
+_IS_BARE = (
+    "mail_encoding = 'raw' AND length(mail_head) = 0"  # as on a page or in a chat: files, and no wrapping
+)
+_FORMAT_SUFFIXES = " ".join(f"WHEN '{name}' THEN '{profile.suffix}'" for name, profile in FORMATS.items())
+_DELIVERY_STEM = "'deliveries/' || substr(created_at, 1, 10) || '/' || id"
+_DELIVERY_FILE = (
+    f"{_DELIVERY_STEM} || CASE WHEN {_IS_BARE} THEN CASE format {_FORMAT_SUFFIXES} END ELSE {_SUFFIX} END"
+)
 _MAIL_FILE = "'mails/' || substr(received_at, 1, 10) || '/' || id || " + _SUFFIX
 
 # Each CSV file is named after its table.
@@ -89,8 +97,13 @@ def _files(home: Home, period: Period) -> Iterator[tuple[str, bytes]]:
         yield name, load_blob(home.db, digest)
     for name, digest in select("mails", _MAIL_FILE, "sha256"):
         yield name, load_blob(home.db, digest)
-    for name, delivery_id in select("deliveries", _DELIVERY_FILE, "id"):
-        yield name, deliveries.mail(home, delivery_id)
+    for name, stem, is_bare, delivery_id in select(
+        "deliveries", _DELIVERY_FILE, _DELIVERY_STEM, _IS_BARE, "id"
+    ):
+        (payload, *further), whole = on_the_wire(home.db, delivery_id)
+        yield name, payload.data if is_bare else whole
+        for place, file in enumerate(further if is_bare else (), 2):
+            yield f"{stem}-{place}{FORMATS[file.format].suffix}", file.data
 
 
 def _chosen_rows(period: Period) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from ...config.phrases import Phrase
+from ...config.transports import MAIL
 from ...fleet.vessel import Contact
 from ...intake.dates import stamp
 from ..home import Home
@@ -90,6 +91,8 @@ def _recent_for(
 
 
 def _from_gateway(home: Home, delivery: Delivery, sender: str) -> bool:
+    if delivery.transport != MAIL:
+        return False
     link = home.links.get(delivery.link)
     if link is not None and link.gateway_senders:
         return sender in map(str.lower, link.gateway_senders)

@@ -97,6 +97,8 @@ def _follow(home: Home, failure: Delivery, vessel: Vessel) -> list[int]:
         return _try_later(home, failure, _WAITS_FOR_AN_ABSENT_TERMINAL[absences - 1])
     contact, key = _next_contact(vessel, failure), _fallback_key(tries)
     made = outbox.recorded(home, key, vessel.id)
+    if failure.reason == "not-set-up" and not made and home.standing(failure.transport) == "live":
+        return _try_later(home, failure, timedelta())  # it had no other way, and now has this one
     if contact is None or any(each.state != "superseded" or each.id > failure.id for each in made):
         return []
     encoded = encode_again(home, failure, vessel, contact)

@@ -42,9 +42,12 @@ def is_chart(format: Format) -> bool:
 
 
 def chart(home: Home, vessel: Vessel) -> Delivery | None:
-    """The message of the newest sea. An older one that is sent again does not take its place."""
+    """The message of the newest sea. An older one that is sent again does not take its place.
+
+    A discarded chart, which may be wrongly dated, gives way to any other.
+    """
     recent = sent(home, vessel, "advisory_id NOT NULL AND format != 'text'", limit=_RECENT)
-    sql = "SELECT observed_at FROM advisories WHERE id = ?"
+    sql = "SELECT NOT discarded, observed_at FROM advisories WHERE id = ?"
     return max(recent, key=lambda each: home.db.execute(sql, [each.advisory_id]).fetchone(), default=None)
 
 

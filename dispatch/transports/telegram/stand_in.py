@@ -111,11 +111,7 @@ class _ToMadeUpChats(ToChats):
 
     async def send(self, consignment: Consignment, hand_over: HandOver) -> Result:
         result, delivery = await super().send(consignment, hand_over), consignment.delivery
-        posts = [post for post in list(self._api.posts) if post.chat_id == delivery.id]
-        for post in posts:
-            self._api.posts.remove(post)
+        self._api.posts.clear()
         if result.verdict == "accepted":
-            rehearsal.receive(
-                self._home, delivery, next(iter(posts[-1].files.values()), posts[-1].text.encode())
-            )
+            rehearsal.receive(self._home, delivery, consignment.message.contents[0])
         return result

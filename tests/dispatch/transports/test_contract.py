@@ -10,11 +10,15 @@ from frontcast.config import InputError
 from frontcast.config.transports import TRANSPORTS
 from frontcast.dispatch.archive.statement import statement
 from frontcast.dispatch.archive.verify import verify
+from frontcast.dispatch.coordinator import prices
 from frontcast.dispatch.doctor import examine_transport
+from frontcast.dispatch.incoming.matching import apply_receipts
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.service import Service
+from frontcast.dispatch.store import schema
 from frontcast.dispatch.store.records import load_blob
 from frontcast.dispatch.transports import rehearsal
+from frontcast.dispatch.transports.heard import Finding, Incoming
 from frontcast.dispatch.transports.protocol import transport
 from frontcast.dispatch.transports.sending import retry_now
 from support.gateways import directip_gateway
@@ -96,6 +100,45 @@ def test_in_a_live_home_a_transport_with_no_account_falls_back_and_says_why(rehe
     assert (first.state, first.reason, second.state) == ("failed", "not-set-up", "accepted")
     assert [check.verdict for check in examine_transport(rehearsing.home, name)] == ["fault"]
     assert TRANSPORTS[name].title in first.detail and not (rehearsing.folder / "rehearsal").exists()
+
+
+def test_what_had_no_way_goes_once_its_transport_is_set_up_unless_it_fell_back(office, tmp_path):
+    with WAYS["directip"](tmp_path) as way:
+        alone, _ = add(office, way, 1), add(office, way, 2, ("email", "v2@sea.test"))
+        office.send()
+        assert office.states == ["failed", "failed", "accepted"]
+        office.configure(**way.settings)
+        office.exchange(), office.send()
+        assert office.states == ["failed", "failed", "accepted", "accepted"]
+        assert [each.address for each in way.service.queued] == [way.known_as(alone)]
+
+
+def test_a_mailed_notice_is_never_about_what_went_by_another_transport(office, tmp_path):
+    with WAYS["rockblock"](tmp_path) as way:
+        office.configure(**way.settings)
+        office.vessel("Ana", (way.link, IMEI), formats=("binary",))
+        office.send()
+    notice, failed = Incoming(sender="sbdservice@sbd.iridium.com"), Finding("failed", IMEI)
+    mail_id = office.home.db["mails"].count
+    with office.home.transaction():
+        assert apply_receipts(office.home, mail_id, notice, [failed], rehearsal=False) == (False, [])
+    assert office.states == ["accepted"]
+
+
+def test_a_homes_own_link_outlasts_the_upgrade_that_ships_its_name(office):
+    own = 'formats = ["text"]\nlimit = 4000\n'
+    (office.folder / "links.toml").write_text(f'[telegram]\n{own}to = "{{address}}"\n')
+    office.configure()
+    office.vessel("Ana", ("telegram", "ana@sea.test"))
+    (office.folder / "links.toml").write_text(f"[telegram]\n{own}[iridium-directip]\n{own}")
+    schema.links_older_than_ours(office.home.db)
+    office.configure()
+    assert [office.home.links[name].transport for name in ("telegram", "iridium-directip")] == [
+        "mail",
+        "directip",
+    ]
+    with pytest.raises(InputError, match="use this link"):
+        prices.forget_link(office.home, "telegram", by="test")
 
 
 def test_rubbish_is_refused_and_can_still_be_shown(name):

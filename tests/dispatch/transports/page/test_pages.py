@@ -11,7 +11,7 @@ from frontcast.config import InputError
 from frontcast.config.formats import FORMATS
 from frontcast.dispatch import advisories
 from frontcast.dispatch.coordinator import actions
-from frontcast.dispatch.doctor import examine_transport
+from frontcast.dispatch.doctor import examine_locally, examine_transport
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.outgoing.orders import OrderWriter
 from frontcast.dispatch.transports import keys, rehearsal
@@ -94,6 +94,21 @@ def test_an_older_chart_sent_again_does_not_hide_the_newer_and_notices_keep_thei
     office.exchange()
     assert phone.latest["chart"]["token"] == new.token
     assert [notice["text"] for notice in phone.latest["notices"]] == ["Mañá pecha a lonxa ⚓"]
+
+
+def test_a_discarded_chart_gives_way(office, phone):
+    office.send()
+    office.clock.advance(days=1)
+    office.send()
+    old, wrong = office.deliveries
+    advisories.set_discarded(office.home, wrong.advisory_id, discarded=True)
+    assert phone.latest["chart"]["token"] == old.token
+
+
+def test_the_doctor_names_a_failed_link_that_has_no_address(app, office):
+    office.vessel("Ana", PAGE)
+    office.send()
+    assert any("failed: Ana (page)." in check.text for check in examine_locally(office.home))
 
 
 def test_every_format_that_needs_no_viewer_can_be_saved(office, phone):

@@ -6,9 +6,11 @@ from datetime import timedelta
 import pytest
 from PIL import Image, ImageDraw
 
+from frontcast.config.formats import FORMATS
+from frontcast.dispatch.archive.export import export
 from frontcast.dispatch.coordinator import actions
 from frontcast.dispatch.doctor import examine_transport
-from frontcast.dispatch.outgoing import deliveries, outbox
+from frontcast.dispatch.outgoing import contents, deliveries, outbox
 from frontcast.dispatch.store.occasions import OccasionKey
 from frontcast.dispatch.transports import evidence, rehearsal
 from frontcast.dispatch.transports.protocol import File, Prepared
@@ -300,11 +302,16 @@ def test_the_token_and_the_code_are_in_no_log_error_or_record(office, telegram, 
     assert TOKEN.partition(":")[2].encode() not in kept and code.encode() not in kept
 
 
-def test_a_rehearsal_needs_no_bot_and_no_chat(rehearsing):
-    rehearsing.vessel("Ana", LINK, formats=("grib",))
+def test_a_rehearsal_needs_no_bot_and_no_chat_and_each_file_is_kept_and_exported_as_itself(
+    rehearsing, tmp_path
+):
+    rehearsing.vessel("Ana", LINK, formats=("binary",), attachments=("png", "gpx"))
     rehearsing.send()
     (sent,) = rehearsing.deliveries
     assert sent.state == "accepted"
-    assert rehearsal.kept_file(rehearsing.home, sent).read_bytes() == deliveries.payload(
-        rehearsing.home, sent.id
-    )
+    files, _ = contents.on_the_wire(rehearsing.home.db, sent.id)
+    expected = {FORMATS[file.format].suffix: file.data for file in files}
+    assert list(expected) == [".fcb", ".png", ".gpx"]
+    export(rehearsing.home, tmp_path / "out")
+    for folder in (rehearsal.vessels_folder(rehearsing.home), tmp_path / "out" / "deliveries"):
+        assert {path.suffix: path.read_bytes() for path in folder.glob("*/*")} == expected
