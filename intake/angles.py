@@ -3,6 +3,7 @@
 import functools
 import re
 
+from ..config.errors import InputError
 from ..config.phrases import Phrase
 from ..templates import any_of
 from .columns import Column, Kind, Qualifiers, is_no_value, not_understood, plain, qualifier_words
@@ -12,6 +13,9 @@ _EXPONENT = re.compile(r"[-+]?\d(?:[.,]\d+)?[eE][-+]?\d\d?")
 _TWO_NUMBERS = re.compile(
     r"([-+]?\d+(?:\.\d+)?)[,;/ ] *([-+]?\d+(?:\.\d+)?)|([-+]?\d+,\d+)[;/ ] *([-+]?\d+,\d+)"
 )
+_POINT = re.compile(
+    r"(?i)(?:SRID=4326;)?POINT ?\( ?(-?[\d.]+) +(-?[\d.]+) ?\)"
+)  # WKT, as map programs export it
 _LOGGERS_BLANK = re.compile(r"9{3,}(?:[.,](?:9+|0+))?")
 _ADVICE = Phrase("Give degrees on WGS 84, with a minus sign or a letter for south and west.")
 
@@ -38,6 +42,7 @@ class Angle(Kind):
     """A latitude or a longitude, whose hemisphere, minutes and seconds may have columns of their own."""
 
     roles: tuple[str, ...] = ("hemisphere", "minutes", "seconds")
+    measures = True
 
     def __init__(self, sides: str) -> None:
         self.sides = sides
@@ -52,13 +57,27 @@ class Angle(Kind):
         """Whether any cell of a column names a hemisphere of this angle."""
         return any(set(_sides(cell)) & set(self.sides) for cell in set(column.cells))
 
-    def role_shown(self, column: Column) -> str | None:
-        """Under a longer header, S and N may as well be yes and no."""
-        unnamed = re.fullmatch(r".{0,4}|(unnamed|col|dir|orient).*", folded(column.header))
+    def role_shown(self, column: Column, owner: Column, *, adjacent: bool) -> str | None:
+        """Under a header that speaks of something else, S and N may as well be yes and no, or the wind."""
+        said = set(_qualifiers().read(column.header)[0])
+        named = set(self.sides) <= said or ("latitude" if self.sides == "NS" else "longitude") in said
+        unnamed = re.fullmatch(
+            r".{0,3}|(unnamed|col|dir|orient|side|lado|card|sign).*", folded(column.header)
+        )
+        if not (
+            named
+            or (
+                adjacent
+                and unnamed
+                and not any(cell.startswith("-") and not is_no_value(cell) for cell in owner.cells)
+            )
+        ):
+            return None
         lettered = all(_sides(cell) or is_no_value(cell) for cell in set(column.cells))
-        return "hemisphere" if unnamed and lettered and self.has_sides(column) else None
+        return "hemisphere" if lettered and self.has_sides(column) else None
 
     def spelt_out(self, column: Column) -> list[str]:
+        self.check_header(column, _ADVICE)
         usual = self._stated(column, self.sides)
         cells = ["" if is_no_value(cell) or _LOGGERS_BLANK.fullmatch(cell) else cell for cell in column.cells]
         cells = [f"{float(c.replace(',', '.')):.7f}" if _EXPONENT.fullmatch(c) else c for c in cells]
@@ -79,6 +98,7 @@ class Angle(Kind):
 
     def sign(self, column: Column) -> int:
         """-1 where a header says that its numbers count south or west, and otherwise 1."""
+        self.check_header(column, _ADVICE)
         return -1 if self._stated(column, self.sides) else 1
 
     def _side(self, cell: str) -> str:
@@ -90,8 +110,6 @@ class Angle(Kind):
     def _stated(self, column: Column, sides: str) -> str:
         """The letter for bare numbers, where the header puts them south or west."""
         said = _qualifiers().read(column.qualifier)[0]
-        if not self.understands(column.qualifier):
-            raise not_understood(column, _ADVICE)
         if sides[1] not in said or sides[0] in said:
             return ""
         if "negative" in said or re.search(r"[(\[,=] *[-−]|[-−] *[)\]]", column.qualifier):
@@ -117,13 +135,14 @@ class WholePosition(Angle):
     roles = ("hemisphere",)
 
     def holds(self, column: Column) -> bool:
-        """Not a column of words alone, which names the grounds."""
-        return all(map(is_no_value, column.cells)) or any(re.search(r"\d", cell) for cell in column.cells)
+        """Not a column that names or numbers the grounds."""
+        return all(map(is_no_value, column.cells)) or any(map(_is_like_position, column.cells))
 
-    def role_shown(self, column: Column) -> str | None:
+    def role_shown(self, column: Column, owner: Column, *, adjacent: bool) -> str | None:
         return None
 
     def spelt_out(self, column: Column) -> list[str]:
+        self.check_header(column, _ADVICE)
         axes = [word for word in _qualifiers().read(column.header)[0] if word in ("latitude", "longitude")]
         south, west = self._stated(column, "NS"), self._stated(column, "EW")
         swapped = axes[:1] == ["longitude"]
@@ -131,8 +150,15 @@ class WholePosition(Angle):
         for cell, beside in zip(column.cells, column.cells_beside("hemisphere"), strict=True):
             if is_no_value(cell):
                 cell = ""
+            elif point := _POINT.fullmatch(cell):
+                cell = f"{point[2]}; {point[1]}"
+            elif cell.startswith("[") and not axes and not re.search("[A-Za-z]", cell):
+                raise InputError(
+                    "'%(text)s' may have the longitude first. Name its column 'lon lat' or 'lat lon'.",
+                    text=cell,
+                )
             elif (swapped or south or west or beside) and not re.search("[A-Za-z]", cell):
-                numbers = _TWO_NUMBERS.fullmatch(cell)
+                numbers = _TWO_NUMBERS.fullmatch(cell.strip("[]()"))
                 if numbers is None:
                     raise not_understood(column, _ADVICE)
                 north, east = [each for each in numbers.groups() if each][:: -1 if swapped else 1]
@@ -141,6 +167,12 @@ class WholePosition(Angle):
                 cell = f"{_lettered(north, 'NS')}; {_lettered(east, 'EW')}"
             spelt.append(cell)
         return spelt
+
+
+def _is_like_position(cell: str) -> bool:
+    """Whether a cell has two numbers, and no words but those that a position may have."""
+    unknown = [word for word in _qualifiers().read(cell)[1] if word.isalpha()]
+    return bool(_POINT.fullmatch(cell) or (re.search(r"\d[^\d.]+\d", cell) and not unknown))
 
 
 def _lettered(angle: str, sides: str) -> str:

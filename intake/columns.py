@@ -2,13 +2,16 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from anyascii import anyascii
 
 from ..config.errors import InputError
+from ..config.phrases import Phrase
 from ..templates import any_of, spellings
+
+_MOST_SHOWN = 10
 
 
 @dataclass(slots=True, eq=False)
@@ -25,6 +28,19 @@ class Column:
     """The lines above the table."""
     beside: dict[str, "Column"] = field(default_factory=dict)
     """The columns that belong to it, by their role: its unit, its hemisphere, its year and so on."""
+    notes: list[str] = field(default_factory=list)
+    """What whoever brought the table is to be told of it."""
+
+    def pass_over(self, texts: Sequence[str]) -> None:
+        """Own up to some words or cells that were not understood."""
+        self.notes.append(
+            Phrase(
+                "Under '%(header)s', this was not understood and was passed over: %(texts)s.",
+                header=self.header,
+                texts=", ".join(f"'{text[:40]}'" for text in texts[:_MOST_SHOWN])
+                + ", …" * (len(texts) > _MOST_SHOWN),
+            )
+        )
 
     def cells_beside(self, role: str) -> list[str]:
         return self.beside[role].cells if role in self.beside else [""] * len(self.cells)
@@ -37,10 +53,24 @@ class Kind:
     """Those of `[column-roles]` in words.toml that another column may play for it."""
     part_of: str | None = None
     """The column that it completes, or stands in for where the table has none."""
+    measures = False
+    """Whether it holds measurements. Of two columns that might, one must be read."""
 
     def understands(self, qualifier: str) -> bool:
         """Whether each word of a qualifier is known."""
         return not plain(qualifier)
+
+    def withstands(self, column: Column, qualifier: str) -> bool:
+        """Whether the words of a qualifier that are not known cannot change what the cells mean."""
+        return self.understands(without_asides(qualifier))
+
+    def check_header(self, column: Column, advice: str) -> None:
+        """Refuse a header that may change its values in a way that is not known, and note one that cannot."""
+        if not self.understands(column.qualifier):
+            if not self.withstands(column, column.qualifier):
+                raise not_understood(column, advice)
+            words = re.findall(r"[^\W_]+", column.qualifier)
+            column.pass_over([word for word in words if not self.understands(word)] or words)
 
     def disowns(self, qualifier: str) -> bool:
         """Whether a qualifier makes the column another thing, as "air" does a temperature."""
@@ -54,8 +84,8 @@ class Kind:
         """Of two columns with one meaning, the higher is read."""
         return 0
 
-    def role_shown(self, column: Column) -> str | None:
-        """The role that the next column plays, where its cells show it whatever its header."""
+    def role_shown(self, column: Column, owner: Column, *, adjacent: bool) -> str | None:
+        """The role that a column plays for one of this kind, where its cells show it."""
         return None
 
     def spelt_out(self, column: Column) -> list[str]:
@@ -71,6 +101,7 @@ NAME = Kind()
 def plain(text: str) -> str:
     """Words in lower case without accents, parted by single spaces, also where they ran together as in "LatDeg"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", anyascii(re.sub("[°º˚]", " ", text)))
+    text = re.sub(r"(?i)(?<=[a-z]{3})(?=qc\b)|(?<=qc)(?=flag)", " ", text)
     return " ".join(re.findall(r"[a-z]+|\d+(?:[.,]\d+)?|[%$#]", text.lower()))
 
 
@@ -102,6 +133,12 @@ class Qualifiers:
 
 def qualifier_words(*meanings: str) -> str:
     return any_of("qualifiers", *meanings)
+
+
+def without_asides(qualifier: str) -> str:
+    """A qualifier without the words, such as "gutted" and "end", that say which value it is but not how to read it."""
+    asides = re.compile(qualifier_words("aside"))
+    return re.sub(r"[^\W\d_]+", lambda word: "" if asides.fullmatch(plain(word[0])) else word[0], qualifier)
 
 
 def mentions(text: str, pattern: str) -> str:

@@ -31,6 +31,7 @@ ZONE = (
 )
 """A pattern for a time zone among other words."""
 
+_ORDINAL = re.compile(r"(?i)(?<=\d)(?:st|nd|rd|th|er|º)\b")
 _CLOCK = re.compile(
     r"[T\s]\s?(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?(?:([AP])\.?\s?M\b\.?)?\s?([-+−(A-Z].{0,40})?$",
     re.IGNORECASE,
@@ -55,7 +56,9 @@ def _without_month_name(text: str) -> str:
     """Year-month-day from "15 May 2026" or "May 15, 2026", in any language. Other text stays."""
     numbers = sorted(re.findall(r"\d+", text), key=len)
     links = spellings("small-words")["of"]
-    words = [word for word in map(folded, re.findall(r"[^\W\d_]+", text)) if word not in links]
+    words = [
+        word for word in map(folded, re.findall(r"[^\W\d_]+", _ORDINAL.sub("", text))) if word not in links
+    ]
     if len(words) == 1 and len(words[0]) >= 3 and len(numbers) == 2 and len(numbers[1]) == 4:
         months = enumerate(spellings("months").values(), 1)
         fitting = [

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ..config.errors import InputError
 from ..templates import any_of, spellings
 from .angles import Angle
-from .columns import NAME, TEXT, Column, Kind, is_no_value, mentions, plain, qualifier_words
+from .columns import NAME, TEXT, Column, Kind, is_no_value, mentions, plain, qualifier_words, without_asides
+from .flags import is_verdict
 from .quantities import Quantity
 from .spelling import folded, meanings
 
@@ -72,7 +73,9 @@ class Layout:
                     qualifier = f"{rest} {header[len(head) :]}".strip()
                     if kind.disowns(qualifier):
                         return None
-                    if kind.understands(rest):
+                    if kind.understands(
+                        without_asides(rest) if kind.measures and known[0] in self.required else rest
+                    ):
                         return Match(known[0], qualifier, known[1], not plain(rest))
         return None
 
@@ -93,10 +96,12 @@ def choose(layout: Layout, columns: Sequence[Column]) -> dict[str, Column]:
     claims: dict[str, list[tuple[tuple[float, ...], Column, Match]]] = {}
     for column in columns:
         if (match := layout.match(column.header)) and (kind := layout.kind(match.name)).holds(column):
+            understood = not kind.measures or kind.understands(match.qualifier)
             rank: tuple[float, ...] = (
-                kind in (TEXT, NAME) or kind.understands(match.qualifier),
+                understood or kind.withstands(column, match.qualifier),
                 not _role(match.qualifier, kind.roles),
                 kind.preference(column.header, match.qualifier),
+                understood,
                 kind in (TEXT, NAME) or not all(map(is_no_value, column.cells)),
                 not match.vague,
                 bool(mentions(column.header, "adjusted")),  # as Argo calls its corrected values
@@ -108,7 +113,7 @@ def choose(layout: Layout, columns: Sequence[Column]) -> dict[str, Column]:
     for name, rivals in claims.items():
         (rank, column, match), *others = sorted(rivals, key=lambda claim: claim[0], reverse=True)
         if others and others[0][0] == rank:
-            if match.vague and layout.kind(name) in (TEXT, NAME) and name not in layout.required:
+            if match.vague and not layout.kind(name).measures and name not in layout.required:
                 continue  # neither is read, and the table is whole without them
             raise InputError(
                 "the headers '%(one)s' and '%(other)s' both mean the same. Rename or remove one.",
@@ -197,8 +202,21 @@ def _owners(
                 unplaced.append((name, role))
     if unplaced:
         return _placed(layout, column, chosen, unplaced)
-    shown = layout.kind(left).role_shown(column) if left and adjacent else None
-    return [(left, shown)] if left and shown and shown not in chosen[left].beside else []
+    for name, owner in chosen.items():
+        beside = adjacent and name == left
+        shown = layout.kind(name).role_shown(column, owner, adjacent=beside)
+        if shown == "unit" and not beside and shown not in owner.beside:
+            raise _stray_units(column)
+        if shown and shown not in owner.beside:
+            return [(name, shown)]
+    return []
+
+
+def _stray_units(column: Column) -> InputError:
+    return InputError(
+        "it is not plain which column the units under '%(header)s' belong to. Put them right after it.",
+        header=column.header,
+    )
 
 
 def _placed(
@@ -225,10 +243,7 @@ def _placed(
         and any(map(kind.is_unit, set(column.cells)))
     ]
     if len(fitting) > 1:
-        raise InputError(
-            "it is not plain which column the units under '%(header)s' belong to. Put them right after it.",
-            header=column.header,
-        )
+        raise _stray_units(column)
     required = [each for each in candidates if each[0] in layout.required and chosen[each[0]].vague]
     return fitting or required
 
@@ -237,7 +252,11 @@ def _flagged(
     layout: Layout, column: Column, columns: Sequence[Column], chosen: Mapping[str, Column], left: str | None
 ) -> str | None:
     """The column of ours that another holds the quality flags of, if it does."""
-    if not (layout.flagged and _role(column.header, ["flag"])):
+    if not layout.flagged:
+        return None
+    if is_verdict(column):
+        return layout.flagged[0]
+    if not _role(column.header, ["flag"]):
         return None
     rest = _without(column.header, "flag")
     named = layout.match(rest)

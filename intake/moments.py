@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from ..config.errors import InputError
 from ..config.phrases import Phrase
 from ..templates import any_of
-from .columns import Column, Kind, Qualifiers, is_no_value, mentions, not_understood, plain, qualifier_words
+from .columns import Column, Kind, Qualifiers, is_no_value, mentions, plain, qualifier_words
 from .dates import ZONE, parse_moment, parse_zone
 
 _ADVICE = Phrase("Give times in UTC, or name their zone in the header, as (UTC+2) or (Europe/Madrid).")
@@ -18,7 +18,8 @@ _PATTERN = re.compile(
     r"(?i)(?<![a-z])(?=[dj]{2}|mm|[ya]{2}|hh)(?:[djmyahs]|(?<=m)i|(?<=[d'])t|[-/.:' ])+z*(?![a-z])"
 )
 _THREE_NUMBERS = re.compile(r"(\d\d?)([-/. ])(\d\d?)\2(\d{4}|\d\d)(?![\d:])")
-_SHORT_YEAR_BY_NAME = re.compile(r"(\d\d?[-/ ][^\W\d_]{3,}\.?[-/ ])(\d\d)(?![\d:])")
+_SHORT_YEAR_BY_NAME = re.compile(r"(\d\d?[-/ ]?[^\W\d_]{3,}\.?[-/ ]?)(\d\d)(?![\d:])")
+_WHOLE_DAY = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w+[-/. ]\d{4}")
 _RUN_TOGETHER = re.compile(r"((?:19|20)\d\d)[- ]?(\d\d)[- ]?(\d\d)[T _]?(\d\d) ?(\d\d)? ?(\d\d)?(Z?)")
 _HAS_CLOCK = re.compile(r"\d:\d\d")
 _SPREADSHEETS_DAY_0 = datetime.fromisoformat("1899-12-30")
@@ -28,6 +29,8 @@ _SERIALS = (25_569, 54_789)  # 1970 to 2050
 
 class Moment(Kind):
     """A day, perhaps with its hour. Its year, month, minutes and time zone may have columns of their own."""
+
+    measures = True
 
     def __init__(self, *, part_of: str | None = None) -> None:
         self.part_of = part_of
@@ -40,6 +43,17 @@ class Moment(Kind):
         )
         return not _qualifiers().read(rest)[1]
 
+    def withstands(self, column: Column, qualifier: str) -> bool:
+        """A whole day without an hour has no zone, and one whose order is in doubt is refused."""
+        return super().withstands(column, qualifier) or (
+            "part" not in column.beside
+            and all(_WHOLE_DAY.fullmatch(cell) for cell in set(column.cells) - {""})
+        )
+
+    def role_shown(self, column: Column, owner: Column, *, adjacent: bool) -> str | None:
+        zones = {cell for cell in set(column.cells) if cell.upper() not in ("", "WEST", "WET")}  # also words
+        return "zone" if zones and all(len(each) > 2 and _ZONE.fullmatch(each) for each in zones) else None
+
     def preference(self, header: str, qualifier: str) -> float:
         return -bool(mentions(header, qualifier_words("local")))
 
@@ -47,8 +61,7 @@ class Moment(Kind):
         clock = column.beside.get("part")
         parts = [column, *filter(None, [clock])]
         for part in parts:
-            if not self.understands(part.qualifier):
-                raise not_understood(part, _ADVICE)
+            self.check_header(part, _ADVICE)
         cells = _days(column)
         if clock:
             hours = _hours(clock) if not any(map(_is_whole, clock.cells[:50])) else _days(clock)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from ..config.errors import InputError
 from ..config.phrases import Phrase
 from ..templates import any_of, spellings
-from .columns import Column, Kind, Qualifiers, is_no_value, mentions, not_understood, plain, qualifier_words
+from .columns import Column, Kind, Qualifiers, is_no_value, mentions, plain, qualifier_words
 from .spelling import parse_number, with_plain_marks
 
 SURFACE_M = 10.0
@@ -15,6 +15,8 @@ SURFACE_M = 10.0
 
 _NUMBER_AND_UNIT = re.compile(r"([-+−]?[\d.,][\d.,'’\s]*(?:[eE][-+]?\d+)?)(.*)", re.DOTALL)
 _KELVIN_AT_0_C = 273.15
+_METRES_IN = {"metre": 1, "decibar": 1, "centimetre": 0.01, "foot": 0.3048, "fathom": 1.8288}
+_SAMPLED = 2000  # cells, to tell what a column holds
 
 
 class Quantity(Kind):
@@ -25,6 +27,7 @@ class Quantity(Kind):
     """
 
     roles = ("unit",)
+    measures = True
 
     def __init__(
         self,
@@ -78,10 +81,23 @@ class Quantity(Kind):
     def understands(self, qualifier: str) -> bool:
         return self._unit(qualifier.rstrip("*? ")) is not None
 
-    def role_shown(self, column: Column) -> str | None:
-        """A lone G or M may be a grade of size, so it shows nothing."""
-        filled = [cell for cell in column.cells if cell]
+    def withstands(self, column: Column, qualifier: str) -> bool:
+        """Where the unit is stated, only a figure, a ratio or a multiple can still change it."""
+        meanings, unknown = self._qualifiers.read(qualifier)
+        units = {*meanings, self.stated(column.header)} - {"aside", ""}
+        scaled = re.search(r"[\d/%*×]", qualifier) or mentions(
+            " ".join(unknown), f"{qualifier_words('multiple')}|{_no_weight()}"
+        )
+        return (len(units) == 1 and not scaled) or super().withstands(column, qualifier)
+
+    def role_shown(self, column: Column, owner: Column, *, adjacent: bool) -> str | None:
+        """A lone G or M may be a grade of size, so it shows nothing. Nor do "boxes" beside a weight in kg."""
+        if self.stated(owner.header) and column.header and not column.header.lower().startswith("un"):
+            return None
+        filled = [cell for cell in column.cells[:_SAMPLED] if cell]
         words = {cell for cell in set(filled) if cell.lower() not in ("g", "m") and self.is_unit(cell)}
+        if not adjacent and (self._small or not any(self._unit(w) and self.is_unusual(w) for w in words)):
+            return None
         return "unit" if 2 * sum(cell in words for cell in filled) > len(filled) else None
 
     def is_unit(self, text: str) -> bool:
@@ -91,8 +107,7 @@ class Quantity(Kind):
         )
 
     def spelt_out(self, column: Column) -> list[str]:
-        if not self.understands(column.qualifier):
-            raise not_understood(column, self._advice)
+        self.check_header(column, self._advice)
         stated = self.stated(column.qualifier) or self.stated(column.header)
         cells = ["" if is_no_value(cell) else cell for cell in column.cells]
         cells = cells if self._small else with_plain_marks(cells)
@@ -152,6 +167,7 @@ def _stated_words(title: str) -> tuple[str, ...]:
         re.findall(
             r"(?i)(?:[(\[°º:=]|\b[ie][nm] ) ?(?:metric |deg(?:rees)? )?([^\W\d]+)(?![\w/-]|\.\S)", title
         )
+        + re.findall(r" ([^\W\d]{3,})[)\]]", title)
     )
 
 
@@ -196,6 +212,19 @@ class SeaTemperature(Quantity):
     def understands(self, qualifier: str) -> bool:
         return super().understands(self._depth_apart(qualifier)[1])
 
+    def withstands(self, column: Column, qualifier: str) -> bool:
+        """A wrong unit gives a temperature that no sea has, and that is refused."""
+        meanings, unknown = self._qualifiers.read(qualifier)
+        return len(set(meanings) - {"aside"}) <= 1 and not mentions(
+            " ".join(unknown), qualifier_words("multiple")
+        )
+
+    def rivals(self, header: str) -> bool:
+        """Whether a header that is not ours seems to name the water's temperature all the same."""
+        warmth = rf"t|ta|temp\w*|{any_of('units', 'celsius', 'fahrenheit')}"
+        other = self.disowns(header) or mentions(header, any_of("column-roles", "flag", "unit"))
+        return bool(names_water(header) and mentions(header, warmth) and not other)
+
     def disowns(self, qualifier: str) -> bool:
         return (
             bool(mentions(qualifier, qualifier_words("not-sea")))
@@ -204,7 +233,7 @@ class SeaTemperature(Quantity):
 
     def preference(self, header: str, qualifier: str) -> float:
         """Beside a column that names the water, a plain "temperature" is the air's. Then the shallowest counts."""
-        return SURFACE_M * bool(mentions(header, qualifier_words("water"))) - self._depth_apart(qualifier)[0]
+        return SURFACE_M * names_water(header) - self._depth_apart(qualifier)[0]
 
     def spelt_out(self, column: Column) -> list[str]:
         blanks = {cell for cell in set(column.cells) if self._is_loggers_blank(cell)}
@@ -222,18 +251,25 @@ class SeaTemperature(Quantity):
     def _depth_apart(qualifier: str) -> tuple[float, str]:
         """The depth that a qualifier gives, or 0, and the rest of it."""
         words = plain(qualifier)
-        depth = re.search(rf"(\d+(?:[.,]\d+)?) {any_of('units', 'metre', 'decibar')}(?!\S)", words)
-        return (float(depth[1].replace(",", ".")), words.replace(depth[0], "")) if depth else (0, words)
+        depth = re.search(rf"(\d{{1,5}}(?:[.,]\d{{1,5}})?) ({any_of('units', *_METRES_IN)})(?!\S)", words)
+        return (DEPTH.read(depth[0]), words.replace(depth[0], "")) if depth else (0, words)
+
+
+def names_water(header: str) -> bool:
+    return bool(mentions(header, qualifier_words("water")))
 
 
 class _Depth(Quantity):
     """How deep a reading was taken. The sea's pressure serves, but not the air's."""
 
+    def read(self, text: str) -> float:
+        return 0 if text.isalpha() and mentions(text, qualifier_words("surface")) else super().read(text)
+
     def disowns(self, qualifier: str) -> bool:
         return bool(mentions(qualifier, qualifier_words("not-sea", "not-depth")))
 
     def holds(self, column: Column) -> bool:
-        if self.stated(column.header) or not mentions(column.header, "pres|pressure"):
+        if self.stated(column.header) or not mentions(column.header, r"pres\w*"):
             return True
         hectopascals = r"(?:9[0-9]{2}|10[0-9]{2})(?:\d\d)?(?:[.,]\d+)?|9999(?:[.,]\d+)?"
         return not all(is_no_value(cell) or re.fullmatch(hectopascals, cell) for cell in set(column.cells))
@@ -249,7 +285,7 @@ SEA_TEMPERATURE = SeaTemperature()
 DEPTH = _Depth(
     Phrase("a depth"),
     Phrase("Write it in figures, as m, ft or dbar."),
-    {"metre": 1, "decibar": 1, "centimetre": 0.01, "foot": 0.3048, "fathom": 1.8288},
+    _METRES_IN,
     neutral="of-depth",
     small=True,
 )

@@ -65,7 +65,7 @@ class Table:
     unread: list[str]
     """The headers of the other columns."""
     left_out: list[str]
-    """Sentences on the rows that are not among `rows`: totals, and those flagged as bad."""
+    """Sentences on what else is not among `rows`: totals, rows flagged as bad, and words that were passed over."""
     faults: list[tuple[int, str]]
     """The lines that could not be split into cells, each with its reason."""
 
@@ -193,6 +193,7 @@ def _table(
         Phrase("Row %(line)s is a total, and was left out.", line=line)
         for line in sorted(totals)[:_MOST_SHOWN]
     ]
+    left_out += [note for column in columns for note in column.notes]
     if rejected:
         left_out.append(Phrase("Rows left out for their quality flags: %(count)s.", count=len(rejected)))
     return Table(origin, rows, headers, unread, left_out, faults)
@@ -262,14 +263,14 @@ def _is_units_row(layout: Layout, header: list[str], cells: list[str]) -> bool:
 def _totals(layout: Layout, header: list[str], body: list[Line]) -> set[int]:
     """The lines that sum up others. A vessel called Total is told from them by having all that a row needs."""
     word = any_of("small-words", "total")
-    hint, total = re.compile(f"(?i){word}"), re.compile(rf"{word}(?!\S)")
+    hint, total = re.compile(f"(?i){word}"), re.compile(rf"^{word}(?!\S)| {word}$")
     names = [match.name if match else "" for match in map(layout.match, header)]
     needed = [bool(name) and layout.lacking([name]) != layout.lacking([]) for name in names]
     found = set()
     for line, cells in body:
         if not hint.search(" ".join(cells)):
             continue
-        labelled = [place for place, cell in enumerate(cells) if total.match(plain(cell))]
+        labelled = [place for place, cell in enumerate(cells) if total.search(plain(cell))]
         if layout.lacking(name for name, cell in zip(names, cells, strict=True) if cell):
             is_total = any(needed[place] or not any(cells[:place]) for place in labelled)
         else:

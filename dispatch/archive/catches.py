@@ -3,12 +3,13 @@
 import functools
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from datetime import datetime
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ...config.phrases import Phrase
 from ...fleet.vessel import Vessel
 from ...geo import Position
 from ...intake.dates import stamp
@@ -17,10 +18,13 @@ from ...products.model.advisory import Advisory
 from ...products.readers.logbook import LOGBOOK, Haul, haul, with_catches
 from .. import advisories
 from ..home import Home
-from ..store.records import ArchiveError, append
+from ..store.records import ArchiveError, append, read_mark, write_mark
 from .search import ALL_TIME, Period
 
 log = logging.getLogger(__name__)
+
+_READ_IN_PART = "last catch read in part"
+_WIDEST_ZONE = timedelta(hours=14)
 
 Basis = Literal["vessel", "seen", "estimated", "isotherms"]
 """What a catch's temperature rests on: the vessel's thermometer, a pixel seen that day, the analysis's estimate
@@ -108,23 +112,72 @@ def import_logbook(
         tell(note)
     with home.transaction():
         # Two equal rows are two hauls, so it is the count of each that a repeated import must not raise.
-        sql = f"SELECT {', '.join(Catch._fields)} FROM catches WHERE mail_id IS NULL"
-        stored_key = functools.cache(home.species_key)  # a species may have been added since
-        stored = map(Catch._make, home.db.execute(sql))
-        known = Counter(each._replace(species=stored_key(each.species)) for each in stored)
-        new = 0
+        known, in_part = _stored(home)
+        differing = []
         for read, catch in rows:
             known[catch] -= 1
             if known[catch] < 0:
-                how = {
-                    "effort": read.effort,
-                    "effort_unit": read.effort_unit or None,
-                    "gear": read.gear or None,
-                }
-                append(home.db, "catches", catch._asdict() | how)
-                new += 1
-        home.audit(by, "import logbook", f"{origin}: {new} catches")
-    return new, len(rows) - new
+                differing.append((read, catch))
+        earlier = _EarlierReadings((in_part & known).elements())
+        new = [(read, catch) for read, catch in differing if not earlier.take(catch)]
+        for read, catch in new:
+            how = {"effort": read.effort, "effort_unit": read.effort_unit or None, "gear": read.gear or None}
+            append(home.db, "catches", catch._asdict() | how)
+        home.audit(by, "import logbook", f"{origin}: {len(new)} catches")
+    if len(new) < len(differing):
+        tell(
+            Phrase(
+                "Catches that an earlier release stored with less detail, and that stay as they were: %(count)s.",
+                count=len(differing) - len(new),
+            )
+        )
+    return len(new), len(rows) - len(new)
+
+
+def _stored(home: Home) -> tuple[Counter[Catch], Counter[Catch]]:
+    """The archive's rows from logbooks, and those of them that are older than the first import by this reader."""
+    last = read_mark(home.db, _READ_IN_PART)
+    if last is None:
+        last = str(home.db.execute("SELECT ifnull(max(id), 0) FROM catches").fetchone()[0])
+        write_mark(home.db, _READ_IN_PART, last)
+    sql = f"SELECT id <= ?, {', '.join(Catch._fields)} FROM catches WHERE mail_id IS NULL"
+    species_key = functools.cache(home.species_key)  # a species may have been added since
+    stored = [
+        (is_older, Catch(vessel_id, at, species_key(species), *rest))
+        for is_older, vessel_id, at, species, *rest in home.db.execute(sql, [int(last)]).fetchall()
+    ]
+    return Counter(each for _, each in stored), Counter(each for is_older, each in stored if is_older)
+
+
+class _EarlierReadings:
+    """Catches as release 1.0.0 stored them: perhaps without the vessel, hour, zone, position or hemisphere."""
+
+    def __init__(self, catches: Iterable[Catch]) -> None:
+        self._by_day: defaultdict[tuple[str, float, date], list[Catch]] = defaultdict(list)
+        for each in catches:
+            self._by_day[each.species, each.kg, date.fromisoformat(each.at[:10])].append(each)
+
+    def take(self, catch: Catch) -> bool:
+        """Whether one of them is this catch. Each answers for one only."""
+        day = date.fromisoformat(catch.at[:10])
+        for days in (0, 1, -1):
+            alike = self._by_day.get((catch.species, catch.kg, day + timedelta(days)), [])
+            if found := next((each for each in alike if self._is_part_of(each, catch)), None):
+                alike.remove(found)
+                return True
+        return False
+
+    @staticmethod
+    def _is_part_of(old: Catch, new: Catch) -> bool:
+        apart = abs(datetime.fromisoformat(old.at) - datetime.fromisoformat(new.at))
+        angles = (old.latitude, new.latitude), (old.longitude, new.longitude)
+        return (
+            old.vessel_id in (None, new.vessel_id)
+            and apart <= _WIDEST_ZONE
+            and (old.at.endswith("T12:00:00Z") or not apart % timedelta(minutes=30))
+            # Whole degrees are what it kept where the minutes had a column of their own.
+            and all(a is None or (b is not None and abs(a) in (abs(b), int(abs(b)))) for a, b in angles)
+        )
 
 
 def _catch(haul: Haul, find_vessel: Callable[[str], Vessel], species_key: Callable[[str], str]) -> Catch:

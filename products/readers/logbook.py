@@ -1,5 +1,6 @@
 """A logbook: a table of hauls, each with its day, species and weight. It needs no home."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Mapping
@@ -15,7 +16,7 @@ from ...intake.columns import NAME, Column, Kind, is_no_value, is_nothing, plain
 from ...intake.dates import parse_moment
 from ...intake.moments import MOMENT_COLUMNS
 from ...intake.quantities import SEA_TEMPERATURE, WEIGHT
-from ...intake.spelling import parse_number
+from ...intake.spelling import parse_number, with_plain_marks
 from ...intake.tables import Layout, Table, known_headers, read_table
 from ...templates import any_of, spellings
 
@@ -29,6 +30,9 @@ class _Effort(Kind):
 
     roles = ("unit",)
 
+    def __init__(self, name: str) -> None:
+        self._name = name
+
     def understands(self, qualifier: str) -> bool:
         return not plain(qualifier) or _meaning("efforts", plain(qualifier)) is not None
 
@@ -36,10 +40,15 @@ class _Effort(Kind):
         return -_EFFORT_COLUMNS.index(_meaning("efforts", plain(qualifier)) or "effort")
 
     def spelt_out(self, column: Column) -> list[str]:
-        return [
-            f"{cell} {unit or plain(column.qualifier)}".strip() if re.fullmatch(r"[\d.,]+", cell) else cell
-            for cell, unit in zip(column.cells, column.cells_beside("unit"), strict=True)
+        """A catch is worth keeping without its effort, so one that is not understood is passed over."""
+        cells = [
+            f"{cell} {unit or plain(column.qualifier)}".strip() if re.fullmatch(r"[\d., ]+", cell) else cell
+            for cell, unit in zip(with_plain_marks(column.cells), column.cells_beside("unit"), strict=True)
         ]
+        unknown = {cell: None for cell in dict.fromkeys(cells) if _amount(cell, self._name) is None}
+        if unknown:
+            column.pass_over(list(unknown))
+        return ["" if cell in unknown else cell for cell in cells]
 
 
 LOGBOOK = Layout(
@@ -50,7 +59,7 @@ LOGBOOK = Layout(
         "vessel": NAME,
         "kg": WEIGHT,
         "temperature": SEA_TEMPERATURE,
-        "effort": _Effort(),
+        **{name: _Effort(name) for name in _EFFORT_COLUMNS},
     },
     required=("date", "species", "kg"),
 )
@@ -107,23 +116,25 @@ def haul(cells: Mapping[str, str]) -> Haul:
 def _effort(cells: Mapping[str, str]) -> tuple[float | None, str]:
     """The first effort that a row gives, and its unit. An effort of 0 is taken for one that was not filled in."""
     for column in _EFFORT_COLUMNS:
-        if text := cells.get(column):
-            amount, unit = _amount(text, column)
-            if amount:
-                return amount, unit
+        if (text := cells.get(column)) and (found := _amount(text, column)) and found[0]:
+            return found
     return None, ""
 
 
 @functools.lru_cache(maxsize=4096)
-def _amount(text: str, column: str) -> tuple[float, str]:
+def _amount(text: str, column: str) -> tuple[float, str] | None:
     if is_no_value(text) or not re.search(r"\d", text):  # a word, such as "high", measures nothing
         return 0, ""
     if clock := re.fullmatch(r"(\d+) ?[:h]([0-5]\d)(?::\d\d)?", text):
         return round(int(clock[1]) + int(clock[2]) / 60, 3), "hours"
-    if parts := re.fullmatch(r"(\d[\d.,]*) ?(\D*)", text.lower()):
+    if parts := re.fullmatch(r"(\d[\d., ]*)(\D*)", text.lower()):
         unit = _meaning("efforts", parts[2]) or parts[2] or ("" if column == "effort" else column)
-        return parse_number(parts[1], whole=unit == "hooks"), unit
-    raise InputError("'%(text)s' is not an effort. Write it in figures, or leave it empty.", text=text)
+        with contextlib.suppress(InputError):
+            amount = parse_number(parts[1], whole=unit == "hooks")
+            if re.fullmatch(any_of("column-roles", "minutes"), unit):
+                return round(amount / 60, 3), "hours"
+            return amount, unit
+    return None
 
 
 @functools.lru_cache(maxsize=256)

@@ -11,10 +11,10 @@ from ...config.phrases import Phrase
 from ...geo import Position
 from ...geo.notation import position_in
 from ...intake.angles import POSITION_COLUMNS
-from ...intake.columns import NAME
+from ...intake.columns import NAME, mentions, qualifier_words
 from ...intake.dates import parse_moment
 from ...intake.moments import MOMENT_COLUMNS
-from ...intake.quantities import DEPTH, SEA_TEMPERATURE, SURFACE_M
+from ...intake.quantities import DEPTH, SEA_TEMPERATURE, SURFACE_M, names_water
 from ...intake.tables import Layout, Table, known_headers, read_table
 from ..model.observation import Observation
 
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 _SEA_C = (-3.0, 40.0)  # our choice
 _SAME_WATER_C = 1.5  # by which two thermometers side by side may differ; our choice
 _TOP_M = 0.5  # by which a float at the surface may seem to be above it; our choice
+_DEEP_M, _WARMEST_DEEP_C = 500, 15  # only the Red and Sargasso Seas are warmer so far down
 _HEADERS = known_headers("thermometer-columns")
 _HEADERS["temperature"] += ("sst", *_HEADERS.pop("sst"))
 _READINGS = Layout(
@@ -49,6 +50,7 @@ def read_observations(path: Path, position: Position | None = None) -> list[Obse
         )
     if placed and position is not None:
         raise InputError("%(path)s has positions of its own. Leave out --position.", path=path)
+    _refuse_hidden_water(table)
     rows = _of_temperature(table).records(lambda cells: _reading(cells, position))
     readings = [each for each in rows if each]
     if len(readings) < len(rows):
@@ -57,6 +59,10 @@ def read_observations(path: Path, position: Position | None = None) -> list[Obse
     if "depth" not in table.headers:
         _refuse_hidden_depths(table, [each for each, _ in readings])
     found = _at_surface(readings)
+    if not found and _are_of_seabed(table, readings):
+        found = [each for each, _ in readings]
+        note = Phrase("'%(header)s' was taken for the depth of the seabed.", header=table.headers["depth"])
+        log.warning("%s: %s", path, note)
     if len(found) < len(readings):
         note = Phrase("Rows left out as not of the surface: %(count)s.", count=len(readings) - len(found))
         log.warning("%s: %s", path, note)
@@ -84,6 +90,27 @@ def _of_temperature(table: Table) -> Table:
             names=", ".join(sorted(ours)),
         )
     return replace(table, rows=[row for row in table.rows if row.cells.get("variable") in ours])
+
+
+def _refuse_hidden_water(table: Table) -> None:
+    """Refuse a plain temperature, which may be the air's, beside one of the water that was not read."""
+    read = table.headers["temperature"]
+    for other in () if names_water(read) else filter(SEA_TEMPERATURE.rivals, table.unread):
+        raise InputError(
+            "%(path)s holds several temperatures: %(names)s. Name the water's 'sst'.",
+            path=table.origin,
+            names=f"{read}, {other}",
+        )
+
+
+def _are_of_seabed(table: Table, readings: list[tuple[Observation, float | None]]) -> bool:
+    """Whether the depths cannot be the thermometer's: it is said to be at the surface, or reads too warm."""
+    casts = {(replace(each, temperature_c=0), depth) for each, depth in readings}
+    if not casts or len(casts) > len({cast for cast, _ in casts}):
+        return False
+    return bool(mentions(table.headers["temperature"], qualifier_words("surface"))) or any(
+        abs(depth or 0) >= _DEEP_M and each.temperature_c > _WARMEST_DEEP_C for each, depth in readings
+    )
 
 
 def _refuse_hidden_depths(table: Table, readings: list[Observation]) -> None:

@@ -22,6 +22,7 @@ from frontcast.dispatch.archive.verify import verify
 from frontcast.dispatch.home import Home
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.store import footprint
+from frontcast.dispatch.store.records import append
 from frontcast.products.model.features import Front, Unseen
 from frontcast.products.model.geojson import from_geojson
 from support.fields import NORTH, archive_field
@@ -295,6 +296,27 @@ def test_catch_is_set_against_the_vessels_thermometer_or_else_the_satellite(offi
     (series,) = history.catch_by_temperature(found)
     assert dict(zip(series.x, series.y, strict=True)) == {14: 200, 16: 50}  # the 16 C isotherm passes there
     assert verify(office.home).faults == ()
+
+
+def test_a_logbook_that_was_once_read_in_part_is_not_doubled(office):
+    with office.home.transaction():  # as release 1.0.0 stored the first two rows
+        append(office.home.db, "catches", {"at": "2026-05-15T12:00:00Z", "species": "sardine", "kg": 20.0})
+        east = {"latitude": 42.5, "longitude": 10.25}
+        append(
+            office.home.db, "catches", {"at": "2026-05-16T01:00:00Z", "species": "sardine", "kg": 30.0} | east
+        )
+    header, notes = "date,Time (UTC+2),species,kg,lat,lon,E/W\n", []
+
+    def imported(*hauls):
+        rows = "".join(f"2026-05-{day},{hour},sardine,{kg},42.5,10.25,W\n" for day, hour, kg in hauls)
+        return catches.import_logbook(
+            office.home, (header + rows).encode(), "log", by="test", tell=notes.append
+        )
+
+    logbook = (15, "0630", 20), (16, "0100", 30), (15, "0900", 20), (17, "0630", 30)
+    assert [imported(*logbook), imported(*logbook)] == [(2, 2), (0, 4)]
+    assert "stay as they were: 2" in notes[0]
+    assert imported((17, "0830", 30)) == (1, 0)  # what this release stored must be equal
 
 
 def test_a_catch_takes_the_fields_temperature_and_says_whether_it_was_seen(office, tmp_path):

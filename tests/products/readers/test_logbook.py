@@ -48,6 +48,7 @@ def beside(columns):
         "Peso (kg);Bultos;Unidad // 2500;90;cajas",
         "Peso;Unidades // 2500;120", "Peso;Talla // 2500;G", "weight;effort;unit // 2500;3;hours",
         "Peso // 2.500 // 12,5", "Weight (t) // 2.500 // 0.125", "Live weight (kg) // 2500",
+        "kg;Envase // 2500;cajas", "Gutted weight (t) // 2.5", "Unit;Quantity // TNE;2.5",
     ],
 )  # fmt: skip
 def test_weights(columns):
@@ -62,6 +63,7 @@ def test_weights(columns):
         "Peso (miles) // 2", "Cantidad // 12", "Weight (kg);Unit // 2.5;t", "Weight;Unit // 2;t // 3;",
         "Weight;Unit // 2;stone", "kg // 2.500 // 12.5", "kg // -9999.9", "kg // (n/a)", "kg // 20-30", "kg // <5",
         "kg // 20+", "Weight (units) // 40", "kg // 1e999", "Catch (No.) // 40", "Catch value // 900",
+        "Weight (kg per box) // 9", "Peso (miles de kg) // 2", "Weight (cwt) // 2", "Peso;Precio;Medida // 2;3;t",
     ],
 )  # fmt: skip
 def test_what_may_be_no_weight_in_kilos_is_refused(columns):
@@ -84,6 +86,7 @@ def test_what_may_be_no_weight_in_kilos_is_refused(columns):
         "Fecha;Hora local;Hora UTC // 2026-05-15;08:30;06:30", "Time (UTC+2) // 2026-05-15T06:30Z",
         "DATE (YYYY-MM-DDTHH:MI:SSZ) // 2026-05-15T06:30:00Z", "time (hours since 2026-05-15 00:00:00) // 6.5",
         "date;time // 15-05-26;06:30 // 16-05-26;07:00", "date;time // 2026-05-15T00:00:00;06:30:00",
+        "date;time;zone // 15MAY26;08:30;UTC+2", "Date (sale);time // 15th May 2026;0630",
     ],
 )  # fmt: skip
 def test_times(columns):
@@ -129,6 +132,8 @@ def test_a_column_shows_what_its_figures_are():
         "Lat (decimal degrees, WGS84);Lon (W negative) // 42.5;-10.25", "Posición // 42º30'N 10º15'O",
         "Coordinates (lon, lat) // -10.25, 42.5", "lon/lat // -10.25 42.5", "Position (N, W) // 42.5 10.25",
         "Start lat;Start lon;End lat;End lon // 42.5;-10.25;43;-11", "lat;lon;position // ;;42.5, -10.25",
+        "Lat;Norte/Sur;Lon;Este/Oeste // 42,5;Norte;10,25;Oeste", "Lat;Lon;lat_ref;lon_ref // 42.5;10.25;N;W",
+        "Lat;Lon;dir // 42.5;-10.25;E", "Lat (end);Lon (end) // 42.5;-10.25", "geometry // POINT (-10.25 42.5)",
     ],
 )  # fmt: skip
 def test_positions(columns):
@@ -141,6 +146,7 @@ def test_positions(columns):
         "Lat;Lon;E/W // 42.5;-10.25;E", "Lat;Lon;E/W // 42.5;10.25;X", "Lat;Lon;Quadrant // 42.5;10.25;4",
         "Lat (dd.mm);Lon (dd.mm) // 42.30;-10.15", "Lat (ED50);Lon (ED50) // 42.5;-10.25", "Lat // 42.5",
         "Lat (rad);Lon (rad) // 0.74;-0.18", "lat;lon (degrees_west) // 42.5;-10.25", "position // the bank // 42N 10W",
+        "coordinates // [-10.25, 42.5]",
     ],
 )  # fmt: skip
 def test_a_position_that_could_be_another_is_refused(columns):
@@ -165,6 +171,18 @@ def test_a_title_that_changes_the_values_is_not_passed_over(title):
     with pytest.raises(InputError, match=r"in doubt|local time"):
         table(f"{title} // date,time,species,weight // 2026-05-15,06:30,hake,2")
     assert table(f"{title} // date,time (UTC),species,weight (kg) // 2026-05-15,06:30,hake,2").rows
+
+
+def test_what_cannot_change_a_catch_is_passed_over_and_named():
+    found = table(
+        "date;species;Weight (kg, gutted);Duration (min);position // 2026-05-15;hake;2;90;VIIIc 27 // "
+        "2026-05-15;hake;3;3-4;3"
+    )
+    assert [(each.kg, each.effort, each.effort_unit) for each in found.records(haul)] == [
+        (2, 1.5, "hours"),
+        (3, None, ""),
+    ]
+    assert [note.rpartition(": ")[2] for note in found.notes] == ["'position'.", "'gutted'.", "'3-4'."]
 
 
 def test_what_only_looks_like_a_qualifier_changes_nothing():

@@ -41,6 +41,12 @@ LAYOUTS = {
     "a column for each depth": f"time,lat,lon,temp_50m,temp_5m,Temp (1 m)\n{ROW},13,17,17.8",
     "words": f"time,lat,lon,flag,Profundidad (pies),temp,Calidad\n{ROW},ES,20,17.8,buena\n{ROW},PT,3,25,dudosa",
     "a flag after each value": f"time,lat,lon,temp,QC,salinity,QC\n{ROW},17.8,1,2,4\n{ROW},25,4,35,1",
+    "the seabed under a surface": f"time,lat,lon,depth,sst\n{ROW},60,17.8",
+    "the seabed far down": f"time,lat,lon,depth,temp\n{ROW},900,17.8",
+    "one flag throughout": f"time,lat,lon,temp (SBE37),quality\n{ROW},17.8,A",
+    "names run together": f"time,lat,lon,temperature,Twater,sample_depth,QCFlag\n{ROW},12,17.8,surface,1\n"
+    f"{ROW},12,25,0,4\n{ROW},12,13,50,1",
+    "yes and no": f"time,lat,lon,Temp (3 ft),Validado\n{ROW},17.8,sí\n{ROW},25,no",
     "the seabed": f"time,lat,lon,Water depth (m),Depth (bottom),temp\n{ROW},600,600,17.8",
 }  # fmt: skip
 
@@ -56,18 +62,27 @@ def test_only_the_good_surface_reading_is_taken(tmp_path, layout):
     assert (found.position, found.observed_at, found.temperature_c) == (HERE, AT, pytest.approx(17.8))
 
 
+def test_of_an_unknown_scheme_the_commonest_flag_is_kept_with_a_warning(tmp_path, caplog):
+    rows = "".join(f"\n{ROW},{rest}" for rest in ("17.8,0", "17.9,0", "25,1"))
+    assert [each.temperature_c for each in read(tmp_path, f"time,lat,lon,temp,flag{rows}")] == [17.8, 17.9]
+    assert "The commonest, '0', was taken for good" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("header", "rows", "message"),
     [
         ("temp,quality", ["17.8,1", "25,4"], "no scheme"),
         ("temp,temp_qc", ["17.8,0", "25,1"], "no scheme"),
         ("temp,temp_flag_w", ["17.8,2", "25,4"], "no scheme"),
-        ("temp,temp_qc,position_qc", ["17.8,A,1"], "no scheme"),
+        ("temp,temp_qc,position_qc", ["17.8,D,1"], "no scheme"),
         ("temp,level", ["17.8,1", "12,100"], "for one place and time"),
         ("temp,depth (leagues)", ["17.8,1"], "not understood"),
         ("temp,depth", ["12,100"], "less than 10 m deep"),
         ("Temperature (Réaumur)", ["14"], "not understood"),
         ("Temperatura (aire)", ["12"], "no column 'temperature'"),
+        ("temp,quality", ["25,1", "25,1", "17.8,5"], "no scheme"),
+        ("temp (tenths)", ["290"], "not understood"),
+        ("temperature,Agua (ºC)", ["12,17.8"], "several temperatures"),
         ("value", ["17.8"], "holds no sea temperature"),
     ],
 )
