@@ -28,6 +28,8 @@ NAMES = (
     "chart",
     "learning",
     "dispatch",
+    "transports",
+    "directip",
     "archive",
     "console",
     "station",
