@@ -67,15 +67,19 @@ def empty_geotiff(path):
     ).close()
 
 
-def workbook(*pieces):
+def zipped(member, *pieces):
     def write(path):
         with (
             zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-            archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
+            archive.open(member, "w") as file,
         ):
-            sheet.writelines(pieces)
+            file.writelines(pieces)
 
     return write
+
+
+def workbook(*pieces):
+    return zipped("xl/worksheets/sheet1.xml", *pieces)
 
 
 def nested_mail():
@@ -84,6 +88,7 @@ def nested_mail():
 
 
 ANALYSE = "analyse {file} --date 2020-06-15 -o {out}"
+CLOSE = "analyse {sst} --closed {file} -o {out}"
 IMPORT = "fleet import {file} --home {home}"
 READ_MAIL = "receipts read {file}"
 CASES = {
@@ -98,7 +103,13 @@ CASES = {
     ),
     "unpacked": (ANALYSE, holding(lambda: gzip.compress(bytes(10**7)) * 200), "1000 MB"),
     "gridded csv": (ANALYSE, sized(200, b"latitude,longitude,sst\n" + b"1,1,1\n" * 9999), "200 MB"),
-    "closed areas": ("analyse {sst} --closed {file} -o {out}", sized(200), "200 MB"),
+    "closed areas": (CLOSE, sized(200), "200 MB"),
+    "areas": (CLOSE, holding(lambda: b"[" + b'{"type":"Feature"},' * 50_001), "50,000"),
+    "corners": (CLOSE, holding(lambda: b"[0]," * 10_000_002), "5,000,000"),
+    "placemarks": (CLOSE, holding(lambda: b"<kml>" + b"<Placemark/>" * 50_001), "50,000"),
+    "zipped areas": (CLOSE, zipped("doc.kml", *[bytes(10**6)] * 201), "200 MB"),
+    "learnt": ("analyse {sst} --learnt {file} -o {out}", sized(50), "50 MB"),
+    "logbook to learn from": ("learn {file} -o {out}", sized(20), "20 MB"),
     "advisory": ("encode {file} --format binary -o {out}", sized(200), "200 MB"),
     "message": ("decode {file} -o {out}", sized(5), "5 MB"),
     "endless message": ("decode /dev/zero -o {out}", sized(0), "5 MB"),

@@ -22,14 +22,20 @@ _NOT_OPEN_SEA = re.compile(
 )
 _POOR = re.compile(
     r"\b(bad|poor|worst|degraded|invalid|unusable|unreliable|suspect\w*|questionable|doubtful|dubious|fail\w*|"
-    r"rejected|missing|unprocessed|contaminat\w+|cloudy?|rain|(low|lowest) (quality|confidence)|"
-    r"no (data|retrieval|value)|not (good|valid|usable|processed|clear)|out of range)\b"
+    r"rejected|missing|unprocessed|contaminat\w+|cloud[sy]?|overcast|cirrus|fog|rain|(low|lowest) (quality|confidence)|"
+    r"no (data|retrieval|value)|not (good|valid|usable|processed|clear|acceptable|retrieved)|out of range|"
+    r"do not use|unacceptable|discarded|outlier|mal[oa]|mauvaise?|dudos[oa]|douteux|nubes?|nuages?|nuvem)\b"
 )
+_POOR_IF_OWN = re.compile(
+    r"(very )?low|masked|error|erroneous"
+)  # which of another variable may mean anything
+_MIDDLING = re.compile(r"\b(medium|marginal|fair|moderate|day\w*|night\w*|not evaluated|no qc)\b")
 _DENIED = re.compile(
     r"\b(no|not|non|without) (cloud|rain|contamin|bad|degraded|suspect|fail|missing)\w*|\w+ free\b"
 )
 _SOUND = re.compile(
-    r"\b(good|best|excellent|acceptable|clear|valid|ok|nominal|pass\w*|usable|high|water|sea)\b"
+    r"\b(good|best|excellent|acceptable|clear|valid|ok|nominal|pass\w*|usable|high|water|sea|"
+    r"accepted|retrieved|buen[oa]|bon(ne)?|bo[am]|despejado)\b"
 )
 _IS_FLAG = re.compile(r"\b(flags?|dqf|qc|qf)\b")
 
@@ -45,7 +51,11 @@ class _Flag(NamedTuple):
 def ancillaries(dataset: Dataset, variable: Variable) -> list[Variable]:
     """The flag variables that a variable names as its own."""
     named = dataset.listed_by(variable, "ancillary_variables")
-    return [each for each in named if has_legend(each) or _IS_FLAG.search(each.description)]
+    return [
+        each
+        for each in named
+        if has_legend(each) or "flag_meanings" in each.attributes or _IS_FLAG.search(each.description)
+    ]
 
 
 def has_legend(variable: Variable) -> bool:
@@ -68,10 +78,32 @@ def not_open_sea(
 def poor(variable: Variable, window: Window, at: Mapping[str, int]) -> Mask | bool:
     """Where a variable's own flags say that it is not to be trusted. Flags that cannot be understood are reported."""
     legend = _legend(variable)
-    faults = [flag for flag in legend if _is_poor(flag.meaning) or _NOT_OPEN_SEA.fullmatch(flag.meaning)]
+    faults = [
+        flag
+        for flag in legend
+        if _is_poor(flag.meaning)
+        or _NOT_OPEN_SEA.fullmatch(flag.meaning)
+        or _POOR_IF_OWN.fullmatch(flag.meaning)
+    ]
     if not faults and not any(_SOUND.search(flag.meaning) for flag in legend):
         log.warning("The flags in '%s' do not say which pixels are bad, so all are used.", variable.name)
+    elif "flag_masks" not in variable.attributes:
+        for flag in legend:
+            if (
+                flag not in faults
+                and not _is_fair(flag.meaning)
+                and np.any(_raised(variable, [flag], window, at))
+            ):
+                log.warning(
+                    "The flag '%s' in '%s' is not known, so its pixels are used.",
+                    flag.meaning[:60],
+                    variable.name,
+                )
     return _raised(variable, faults, window, at)
+
+
+def _is_fair(meaning: str) -> bool:
+    return any(each.search(meaning) for each in (_SOUND, _MIDDLING, _DENIED))
 
 
 def _is_poor(meaning: str) -> bool:
@@ -80,7 +112,7 @@ def _is_poor(meaning: str) -> bool:
 
 def _legend(variable: Variable) -> list[_Flag]:
     attributes = variable.attributes
-    meanings = attributes.text("flag_meanings").lower()
+    meanings = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", "_", attributes.text("flag_meanings")).lower()
     masks, values = attributes.numbers("flag_masks"), attributes.numbers("flag_values")
     words = re.split(r"\s*[,;]\s*" if re.search("[,;]", meanings) else r"\s+", meanings)
     if pairs := re.findall(r"(\d{1,9}) ?[=:] ?([^,;]+)", meanings):  # older MUR: "1=open-sea, 2=land"
@@ -89,6 +121,8 @@ def _legend(variable: Variable) -> list[_Flag]:
         values, words = [0, 1], [attributes.text("option_0"), attributes.text("option_1")]
     elif not meanings and variable.standard_name in ("sea_binary_mask", "land_binary_mask"):
         values, words = [float(variable.standard_name == "land_binary_mask")], ["land"]
+    elif not meanings and variable.standard_name == "cloud_binary_mask":
+        values, words = [1], ["cloud"]
 
     def whole(numbers: list[float], place: int) -> int | None:
         return int(numbers[place]) if place < len(numbers) and abs(numbers[place]) < _LARGEST_FLAG else None

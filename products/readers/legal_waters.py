@@ -27,6 +27,7 @@ _SLIPS = (
     ((0, 1, 1, 0), Phrase("its axes swapped")),
     ((-1, 0, 0, 1), Phrase("east and west exchanged")),
     ((1, 0, 0, -1), Phrase("north and south exchanged")),
+    ((0, -1, 1, 0), Phrase("its axes swapped, and east and west exchanged")),
 )
 """How coordinates come to be wrong, each with the matrix that puts them right."""
 
@@ -184,12 +185,13 @@ class _Reading:
 
 
 def _terms_given(properties: Mapping[str, Any]) -> dict[str, str]:
-    """The properties that we read, by their meanings. One that says "all" says nothing."""
+    """The properties that we read, by their meanings. One that says "all", or only fills its place, says nothing."""
     terms, given = meanings("area-terms"), dict[str, str]()
     for key, value in properties.items():
         text = ", ".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
         term = terms.get(folded(key))
-        if term not in (None, "all") and text.strip() and terms.get(folded(text)) != "all":
+        blank = folded(text) in ("", "0") or folded(text) in meanings("placeholders")
+        if term not in (None, "all") and not blank and terms.get(folded(text)) != "all":
             given[term] = given.get(term) or text.strip()
     return given
 
@@ -212,7 +214,9 @@ def _end_of_season(text: str) -> str:
 
 def _polygons(shape: Shape) -> Iterator[shapely.Polygon]:
     """A shape's polygons. One that encloses nothing is refused, since a zone might be placed in what it meant."""
-    parts = shapely.get_parts(shapely.get_parts(shape.geometry))
+    parts = shapely.get_parts(shape.geometry)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
     for part in parts if len(parts) else [shapely.Polygon()]:
         if isinstance(part, shapely.LineString) and part.is_closed and len(part.coords) > 3:
             part = shapely.Polygon(part)

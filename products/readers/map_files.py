@@ -25,6 +25,8 @@ from ...config.phrases import Phrase
 from ...intake.files import MEGABYTE, decode_text, read_bytes
 from ..model.shapes import flat_geometry, in_degrees, parse_json
 
+MOST_AREAS, MOST_CORNERS = 50_000, 5_000_000
+
 _MOST_BYTES = 200 * MEGABYTE
 _SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 _SHAPEFILE_PARTS = (".shp", ".dbf", ".prj", ".cpg")
@@ -58,23 +60,44 @@ def files_of(path: Path) -> list[Path]:
 
 def shapes_in(files: Mapping[str, bytes], folder: Path = Path()) -> list[Shape]:
     """The shapes of some files, by their names. A shapefile's parts are among them."""
-    by_name = {name.lower(): data for name, data in files.items()}
     shapes: list[Shape] = []
+    corners = 0
+    for shape in _shapes(files, folder):
+        shapes.append(shape)
+        corners += shapely.get_num_coordinates(shape.geometry)
+        _check_counts(folder / min(files), len(shapes), corners)
+    return shapes
+
+
+def _check_counts(path: Path, areas: int = 0, corners: int = 0) -> None:
+    if areas > MOST_AREAS or corners > MOST_CORNERS:
+        raise InputError(
+            "%(path)s holds over %(areas)s areas or %(corners)s corners, the limit. Export only the areas near you.",
+            path=path,
+            areas=f"{MOST_AREAS:,}",
+            corners=f"{MOST_CORNERS:,}",
+        )
+
+
+def _shapes(files: Mapping[str, bytes], folder: Path) -> Iterator[Shape]:
+    """Where a file plainly holds too much, it is refused before it is parsed."""
+    by_name = {name.lower(): data for name, data in files.items()}
     for name, data in files.items():
         stem, suffix, path = *_split(name), folder / name
         if suffix in (".shx", ".qmd", ".sbn", ".sbx", *_SHAPEFILE_PARTS[1:]):
             if f"{stem}.shp" not in by_name:
                 raise InputError("%(path)s is only part of a shapefile. Add its .shp file.", path=path)
         elif suffix == ".shp" or data.startswith(_SHAPEFILE_MARK):
-            shapes += _from_shapefile(path, data, *(by_name.get(stem + end) for end in _SHAPEFILE_PARTS[1:]))
+            yield from _from_shapefile(path, data, *(by_name.get(stem + end) for end in _SHAPEFILE_PARTS[1:]))
         elif data.startswith(b"PK"):
-            shapes += shapes_in(_unzipped(path, data), path)
+            yield from _shapes(_unzipped(path, data), path)
         elif (text := decode_text(data).lstrip()).startswith("<"):
-            shapes += _from_kml(path, text)
+            _check_counts(path, text.count("<Placemark"), text.count(",") // 3)
+            yield from _from_kml(path, text)
         else:
+            _check_counts(path, text.count('"Feature"'), text.count("[") // 2)
             remedy = Phrase("Export the areas as GeoJSON, a shapefile or KML.")
-            shapes += _from_geojson(path, parse_json(text, path, remedy))
-    return shapes
+            yield from _from_geojson(path, parse_json(text, path, remedy))
 
 
 def _split(name: str) -> tuple[str, str]:
@@ -134,6 +157,7 @@ def _named_crs(item: Any) -> str | None:
 def _from_shapefile(
     path: Path, shp: bytes, dbf: bytes | None, prj: bytes | None, cpg: bytes | None
 ) -> Iterator[Shape]:
+    _check_counts(path, corners=len(shp) // 40)  # a corner takes 16 to 32 bytes
     with _damage_refused(path):
         if len(shp) < 2 * struct.unpack(">i", shp[24:28])[0]:  # or the last areas would be missed in silence
             raise ValueError("shorter than its header says")
@@ -183,8 +207,9 @@ def _dbf_rows(dbf: bytes, cpg: bytes | None) -> list[dict[str, Any] | None]:
 
 
 def _from_kml(path: Path, text: str) -> Iterator[Shape]:
+    text = re.sub(r'^<\?xml.*?\?>|\sxsi:schemaLocation="[^"]*"', "", text)  # ArcGIS does not declare xsi
     try:
-        root = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text))
+        root = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
         raise InputError(
             "%(path)s is not whole KML, at line %(line)s. Export it again.", path=path, line=error.position[0]

@@ -14,6 +14,7 @@ from ..model.scene import GridValues
 from .dataset import Attributes, Dataset, Key, Variable
 from .georeference import find_positions
 
+_MOST_VALUES = 50_000_000  # that are worked on at once
 _VERSIONS = "expver"
 _ALONG_THE_GRID = r"\b(u momentum|x (wind|velocity))\b"
 _SAME_DEG = 1e-5
@@ -60,6 +61,7 @@ def on_fixed_depths(dataset: Dataset, variable: Variable) -> tuple[Dataset, Vari
 
     @functools.lru_cache(maxsize=1)
     def block(before: tuple[int, ...], rows: range, columns: range) -> GridValues:
+        _check_size(variable, len(level) * len(rows) * len(columns))
         window = slice(rows.start, rows.stop), slice(columns.start, columns.stop)
         values, h = (
             variable.unpack(variable.read((*before, slice(None), *window)))[::-1],
@@ -81,6 +83,15 @@ def on_fixed_depths(dataset: Dataset, variable: Variable) -> tuple[Dataset, Vari
         _unpacked(variable),
     )
     return replace(dataset, variables=(*dataset.variables, axis)), fixed
+
+
+def _check_size(variable: Variable, values: int) -> None:
+    if values > _MOST_VALUES:
+        raise InputError(
+            "'%(name)s' needs over %(limit)s million values at once, the limit. Download a smaller area.",
+            name=variable.name,
+            limit=_MOST_VALUES // 10**6,
+        )
 
 
 def _between(depths: NDArray[Any], values: GridValues, wanted: float) -> GridValues:
@@ -108,6 +119,7 @@ def towards_east_and_north(dataset: Dataset, x: Variable, y: Variable) -> tuple[
     latitude, longitude = find_positions(dataset, like)
     if len(latitude.shape) != 2 or not ((staggered and like is not x) or x.shape == y.shape):
         return x, y
+    _check_size(x, 2 * rows * columns)
 
     @functools.cache
     def turn() -> NDArray[np.complex64]:

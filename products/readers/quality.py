@@ -25,7 +25,7 @@ def rejected(dataset: Dataset, sst: Variable, window: Window, at: Mapping[str, i
         return window.values(quality, at).round(2)  # a tool may have averaged or packed them
 
     bad = np.zeros(window.shape, bool)
-    if (scale := _beside(dataset, sst, window, "quality_level")) and _counts_down(scale):
+    if (scale := _beside(dataset, sst, window, "quality_level")) and _has_own_scale(scale):
         bad |= flags.poor(scale, window, at)
     elif scale:
         bad |= ~(levels(scale) >= _lowest_good_level(dataset, scale))
@@ -85,9 +85,11 @@ def _beside(dataset: Dataset, sst: Variable, window: Window, name: str) -> Varia
     return found if found and window.covers(found) else None
 
 
-def _counts_down(quality: Variable) -> bool:
-    """Whether a quality level's own legend starts with the good pixels, as GHRSST's does not."""
-    return bool(re.match("best|good|excellent|clear", quality.attributes.text("flag_meanings").lower()))
+def _has_own_scale(quality: Variable) -> bool:
+    """Whether a quality level's legend starts with the good pixels, or ends below GHRSST's good ones."""
+    highest = max(quality.attributes.numbers("flag_values"), default=_GHRSST_BEST)
+    counts_down = re.match("best|good|excellent|clear|high", quality.attributes.text("flag_meanings").lower())
+    return bool(counts_down) or (highest < _GHRSST_ACCEPTABLE and flags.grades(quality))
 
 
 def _lowest_good_level(dataset: Dataset, quality: Variable) -> int:

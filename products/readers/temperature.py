@@ -49,9 +49,14 @@ def sst_candidates(dataset: Dataset) -> list[Variable]:
         if not re.search(_DERIVED, each.description) and not has_legend(each)
     ]
     found = [each for each in plain if re.search(_SEA_TEMPERATURE, each.description)]
-    found = found or [each for each in plain if re.match(_OF_ROMS, each.description)]
+    found = found or [each for each in plain if _is_of_roms(each)]
     usual = [variable for name in _USUAL_NAMES for variable in found if variable.name.lower() == name]
     return usual[:1] or found
+
+
+def _is_of_roms(variable: Variable) -> bool:
+    by_place = variable.name.lower() in ("temp", "temperature") and "s_rho" in variable.dimensions
+    return by_place or bool(re.match(_OF_ROMS, variable.description))
 
 
 def find_sst(dataset: Dataset, options: ReadOptions) -> Variable:

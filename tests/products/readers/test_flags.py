@@ -38,6 +38,10 @@ def values(meanings, *numbers):
             4,
             3,
         ),
+        (values("ClearSky ThinCirrus", 0, 1), 0, 1),
+        (values("good do_not_use", 0, 1), 0, 1),
+        (values("bueno malo", 0, 1), 0, 1),
+        ({"standard_name": "cloud_binary_mask"}, 0, 1),
         ({"option_0": "land", "option_1": "water"}, 1, 0),
         ({"standard_name": "sea_binary_mask"}, 1, 0),
         ({"flag_meanings": "day Cloud", "flag_masks": np.array([1, 2], "i2")}, 1, 3),
@@ -49,8 +53,13 @@ def test_flags_count_by_their_meanings_whatever_the_variable_is_called(tmp_path,
     assert (scene.seen == ~MARKED).all()
 
 
-def test_a_quality_level_that_counts_down_is_not_taken_for_ghrssts(tmp_path):
-    [scene] = read_scenes([flagged(tmp_path, values("best good bad", 0, 1, 2), 0, 2, name="quality_level")])
+@pytest.mark.parametrize(
+    ("meanings", "good"), [("best good bad", 0), ("high medium low", 0), ("bad fair good", 2)]
+)
+def test_a_quality_level_with_its_own_scale_is_not_taken_for_ghrssts(tmp_path, meanings, good):
+    [scene] = read_scenes(
+        [flagged(tmp_path, values(meanings, 0, 1, 2), good, 2 - good, name="quality_level")]
+    )
     assert (scene.seen == ~MARKED).all()
     assert scene.cloud_masked
 
@@ -68,6 +77,12 @@ def test_flags_that_cannot_be_understood_are_reported_and_mask_no_cloud(tmp_path
     assert "'zz' do not say which pixels are bad" in caplog.text
     assert scene.seen.all()
     assert not scene.cloud_masked
+
+
+def test_a_flag_that_is_not_known_is_named_where_a_pixel_has_it(tmp_path, caplog):
+    read_scenes([flagged(tmp_path, values("good sun_glint aerosol", 0, 1, 2), 0, 1)])
+    assert "'sun glint' in 'zz' is not known" in caplog.text
+    assert "aerosol" not in caplog.text
 
 
 def test_the_other_fields_obey_their_own_flags(tmp_path):

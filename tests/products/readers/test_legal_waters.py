@@ -69,6 +69,27 @@ def test_geojson_is_read_in_each_form(tmp_path, document):
     assert area.polygon.equals(shapely.box(-11, 42, -10, 43))
 
 
+@pytest.mark.parametrize("filler", ["-", "N/A", 0, "ninguno"])
+def test_a_filler_among_the_terms_does_not_open_an_area(tmp_path, filler):
+    terms = dict.fromkeys(("vessels", "species", "season"), filler)
+    waters = read(written(tmp_path, {"type": "Feature", "properties": terms, "geometry": BOX}))
+    assert [(each.vessels, each.species, each.seasons) for each in waters.closed] == [((), (), ())]
+    assert not waters.remarks
+
+
+def test_corners_copied_from_a_notice_without_their_letters_still_close(tmp_path):
+    waters = read(written(tmp_path, mapping(shapely.box(42, 10, 43, 11))))
+    assert waters.closed[0].polygon.equals(shapely.box(-11, 42, -10, 43))
+    assert "swapped, and east and west exchanged" in waters.remarks[0]
+
+
+def test_kml_may_use_xsi_without_declaring_it(tmp_path):
+    path = kml(tmp_path / "a.kml", NAMED)
+    text = path.read_text("utf-8")
+    path.write_text(text.replace("<Placemark", '<Placemark xsi:schemaLocation="a b"'), "utf-8")
+    assert len(read(path).closed) == 1
+
+
 def test_an_area_may_cross_the_antimeridian(tmp_path):
     ring = [[179, 0], [-179, 0], [-179, 1], [179, 1], [179, 0]]
     [area] = read(

@@ -82,6 +82,13 @@ def test_roms_gives_true_currents_and_temperatures_at_true_depths(tmp_path, tran
             assert np.nanmedian(level) == pytest.approx(depth_m / 50, abs=0.02)
 
 
+@pytest.mark.parametrize(("limit", "name"), [(1000, "u"), (2000, "temp")])
+def test_a_model_too_large_to_work_on_is_refused(tmp_path, monkeypatch, limit, name):
+    monkeypatch.setattr("frontcast.products.readers.native_models._MOST_VALUES", limit)
+    with pytest.raises(InputError, match=f"'{name}' needs over"):
+        read_field(Wanted("model", Area(-38.7, 30.8, -38.3, 31.2), NOON), [roms(tmp_path / "a.nc")])
+
+
 def test_roms_without_its_stretching_is_refused_as_a_model_of_the_depths(tmp_path):
     with pytest.raises(InputError, match="without s_rho, Cs_r, hc and h"):
         read_field(

@@ -36,7 +36,9 @@ _MARKED_TAG = (
     rf"[-\[{{(<*+=!#_ ]{{1,12}}(?:[\w-]{{1,20}} ){{0,2}}{_FILTERS_WORD}"
     r"(?:[\w .,:=/%?-]|\([\d.,/]{1,9}\)){0,40}?[\]})>*+=!#_]{1,12}[ :-]{0,4}"
 )  # as in "*** Possible spam (7.1) ***"
-_BARE_TAG = rf"(?:\w{{1,12}} )?{_FILTERS_WORD}(?:-\w{{1,8}})? ?[:?!-]{{1,3}} ?"  # as in "SPAM-LOW:"
+_BARE_TAG = (
+    rf"(?:\w{{1,12}} |--? ?)?{_FILTERS_WORD}(?:-\w{{1,8}}| e?mail)? ?[:?!-]{{1,3}} ?"  # as in "SPAM-LOW:"
+)
 _FILTERS_TAGS = re.compile(rf"(?i)\A(?:{_MARKED_TAG}|{_BARE_TAG}){{1,4}}")
 
 ADDRESS = re.compile(r"(?<![\w.+=%-])\w[\w.+=%'&#$~/-]{0,99}@[\w-]{1,63}(?:\.[\w-]{1,63}){0,8}")

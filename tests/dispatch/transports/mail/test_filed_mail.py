@@ -18,6 +18,7 @@ MAILS = {
     [
         "**SPAM** ", "[SPAM] [EXTERNAL] ", "{Spam?} ", "SPAM: ", "SPAM-LOW: ", "*** Posible spam (7.1) *** ",
         "+++SPAM+++ ", "<<Spam>> ", "[Correo externo] ", "[Message indésirable]", "EXT: ", "[SPAM 6.2/5.0] - ",
+        "-- SPAM -- ", "EXTERNAL EMAIL: ",
     ],
 )  # fmt: skip
 def test_a_filters_tag(tag):
