@@ -18,7 +18,7 @@ from scipy import ndimage
 from ....products.grids.kernels import kernel
 from ....products.model.scene import GridValues
 from ..wire.pictures import RUNGS, UNIT, rung, rung_above
-from ..wire.wavelet import CONTEXT_OF, LONGEST_BITS, MOST_FELT, WEIGHTS, Integers, Pyramid, doubled
+from ..wire.wavelet import COSTS, LONGEST_BITS, MOST_FELT, UNCODABLE_BITS, Integers, Pyramid, doubled
 
 _Floats = NDArray[np.float64]
 
@@ -28,22 +28,12 @@ FINEST_RUNG = rung_above(1 / 20)
 _PRICE = 0.13  # of a bit, in squared steps; our choice, the best on a trial of 0.08 to 0.2
 _BITS_EACH = 6.0  # what a coefficient that is not zero costs, with its share of the zeros
 _WORTH_SENDING = 0.85  # steps: about the least that a coefficient which is sent amounts to
-_UNCODABLE_BITS = 1e9  # the cost given to one in context 0, so that no move ever leaves one there
 _RUNGS_TO_HALVE = 6.5  # the bits
 _STEP_SWEEPS, _PRICE_SWEEPS = 4, 3
 _LEAST_PRICE = 0.3
 _ATTEMPTS = 6
 _FAULT_WEIGHT = 3.0
 _LARGEST = (1 << LONGEST_BITS) - 1
-
-_LENGTHS = np.arange(LONGEST_BITS + 1)
-_COSTS = np.array(
-    [
-        np.where(_LENGTHS > 0, _UNCODABLE_BITS, 0),
-        *(np.log2(sum(row) / np.array(row)) + _LENGTHS for row in WEIGHTS),
-    ]
-)[CONTEXT_OF]
-"""Bits, by activity and bit length."""
 
 
 def fit(
@@ -55,7 +45,7 @@ def fit(
     must be drawn more truly. Those places are given more weight, and the attempt with the least fault is kept.
     """
     search = _Search(target, weights)
-    bits += _COSTS[search.pyramid.resting_activity(), 0].sum()
+    bits += COSTS[search.pyramid.resting_activity(), 0].sum()
     step = _choose_step(search, bits)
     price, least_price = 1.0, 1.0 if step == FINEST_RUNG else _LEAST_PRICE
     best, least_fault = search.coefficients, math.inf
@@ -141,7 +131,7 @@ class _Search:
         for band, influences in zip(self.pyramid.bands, self.pyramid.influences, strict=True):
             _stir_all(band.of(self.coefficients), band.start, influences, self._activity)
         self._misfit = self.weights * (self._target - self.picture())
-        self.bits = float(_COSTS[self._activity, np.frexp(self.coefficients)[1]].sum())
+        self.bits = float(COSTS[self._activity, np.frexp(self.coefficients)[1]].sum())
 
     def picture(self) -> GridValues:
         picture = np.zeros(self._target.shape, np.float32)
@@ -150,7 +140,7 @@ class _Search:
                 picture += y.shapes.T @ (values * self.step).astype(np.float32) @ x.shapes
         return picture
 
-    def sweep(self, price: float, most_bits: float = _UNCODABLE_BITS / 2) -> None:
+    def sweep(self, price: float, most_bits: float = UNCODABLE_BITS / 2) -> None:
         price *= _PRICE * self.step**2
         for band, influences, (y, x) in zip(
             self.pyramid.bands, self.pyramid.influences, self._shapes, strict=True
@@ -159,7 +149,7 @@ class _Search:
                 self.bits += _improve(
                     (y.shapes, y.reach, x.shapes, x.reach),
                     (y.shapes @ self._misfit @ x.shapes.T, band.of(self._norms), self._misfit, self.weights),
-                    (self.coefficients, self._activity, band.start, influences, _COSTS),
+                    (self.coefficients, self._activity, band.start, influences, COSTS),
                     self.step,
                     price,
                     most_bits - self.bits,

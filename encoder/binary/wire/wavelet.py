@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .envelope import damaged
-from .rangecoder import Reader, Sink
+from .rangecoder import Counter, Reader, Sink
 
 Integers = NDArray[np.int64]
 
@@ -47,6 +47,16 @@ _LEADING_WEIGHTS = (
 )
 WEIGHTS = [(*leading, *(1,) * (LONGEST_BITS + 1 - len(leading))) for leading in _LEADING_WEIGHTS]
 """Of each bit length, in each context after 0."""
+
+UNCODABLE_BITS = 1e9
+_LENGTHS = np.arange(LONGEST_BITS + 1)
+COSTS = np.array(
+    [
+        np.where(_LENGTHS > 0, UNCODABLE_BITS, 0),
+        *(np.log2(sum(row) / np.array(row)) + _LENGTHS for row in WEIGHTS),
+    ]
+)[CONTEXT_OF]
+"""A coefficient's bits, by activity and bit length."""
 
 _ACROSS = ((0, 1, 2), (1, 0, 4)), ((0, 1, 4), (1, 0, 2)), ((0, 1, 3), (1, 0, 3))
 _AROUND = ((1, -1, 2), (1, 1, 2), (0, 2, 1), (2, 0, 1))
@@ -118,6 +128,9 @@ def _influences(bands: Sequence[Band], index: int) -> Integers:
 
 def write_coefficients(sink: Sink, pyramid: Pyramid, coefficients: Integers) -> None:
     """Write a grid's coefficients. Any that lies in context 0 must be zero."""
+    if isinstance(sink, Counter):
+        sink.bits += _bits(pyramid, coefficients)
+        return
     values = coefficients.tolist()
 
     def write(index: int, weights: Sequence[int]) -> int:
@@ -129,6 +142,19 @@ def write_coefficients(sink: Sink, pyramid: Pyramid, coefficients: Integers) -> 
         return int(size)
 
     _scan(pyramid, write)
+
+
+def _bits(pyramid: Pyramid, coefficients: Integers) -> float:
+    """What writing them costs. Influence only runs ahead of the scan, so a whole band's can be added at once."""
+    activity = pyramid.resting_activity()
+    for band, table in zip(pyramid.bands, pyramid.influences, strict=True):
+        y, x = np.nonzero(values := band.of(coefficients))
+        felt = np.minimum(np.abs(values[y, x]), MOST_FELT)
+        for start, rows, columns, finer, up, right, weight in table.tolist() if len(felt) else ():
+            row, column = finer * y + up, finer * x + right
+            inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+            activity[(start + row * columns + column)[inside]] += weight * felt[inside]
+    return float(COSTS[activity, np.frexp(coefficients)[1]].sum())
 
 
 def read_coefficients(reader: Reader, pyramid: Pyramid) -> Integers:

@@ -16,6 +16,8 @@ from frontcast.encoder import Order, decode, encode
 from frontcast.encoder.binary.wire import wavelet
 from frontcast.encoder.binary.wire.decode import decode_parts
 from frontcast.encoder.binary.wire.envelope import seal
+from frontcast.encoder.binary.wire.rangecoder import Counter, Reader
+from frontcast.encoder.binary.wire.wavelet import Pyramid, read_coefficients, write_coefficients
 from frontcast.geo import Area, Position
 from frontcast.products import analyse, read_scenes, to_geojson
 from frontcast.products.grids.regrid import resample
@@ -214,3 +216,16 @@ def test_the_real_alboran_sea_in_270_bytes(data):
     field = decode(*sent(analyse([scene]), budget=270, species=("sardine",)).parts).field()
     errors = resample(field.values, field.grid, scene.grid) - scene.sst_c
     assert rms(errors) < 0.25 < np.nanstd(scene.sst_c) / 2 and np.isfinite(errors)[scene.seen].mean() > 0.98
+
+
+@pytest.mark.parametrize("shape", [(2, 9), (23, 37), (64, 41)])
+def test_counting_coefficients_at_once_agrees_with_writing_them_one_by_one(shape):
+    class OneByOne:
+        bits, uniform, weighted = 0.0, Counter.uniform, Counter.weighted
+
+    pyramid = Pyramid.of(*shape)
+    coefficients = read_coefficients(Reader(np.random.default_rng(1).bytes(9000)), pyramid)
+    at_once, one_by_one = Counter(), OneByOne()
+    for sink in (at_once, one_by_one):
+        write_coefficients(sink, pyramid, coefficients)
+    assert coefficients.any() and at_once.bits == pytest.approx(one_by_one.bits, abs=1e-6)
