@@ -22,7 +22,17 @@ _CHECKSUM = 4
 
 def find_messages(data: bytes) -> list[Found]:
     """Every message in a file, a mail or a mailbox, in order."""
-    return [message for content in contents(data) for message in _messages(content)]
+    return [message for mail in contents(data) for message in _once([*map(_messages, mail)])]
+
+
+def _once(parts: Sequence[Sequence[Found]]) -> list[Found]:
+    """The messages in one mail's parts. Where they are one sea in several formats, only the fullest counts."""
+    found = [message for part in parts for message in part]
+    if sum(map(bool, parts)) > 1 and all(map(_is_sound, found)):
+        groups = _by_advisory(list(dict.fromkeys(found)))
+        if len(groups) > 1 and len({_identity(group[0])[0] for group in groups}) == 1:
+            return max(groups, key=lambda group: (isinstance(group[0], bytes), sum(map(len, group))))
+    return found
 
 
 def whole_messages(files: Sequence[Sequence[Found]]) -> tuple[set[Found], list[str]]:

@@ -13,21 +13,24 @@ _NEXT_MAIL = re.compile(rb"^From [^\r\n]*\r?\n(?=[!-9;-~]+:)", re.MULTILINE)  # 
 _PAGE = re.compile(rb"\s*<(!doctype|html|body|div|p|pre)\b", re.IGNORECASE)
 
 
-def contents(data: bytes) -> list[bytes]:
-    """The bodies and attachments of the saved mails in a file, or else the data itself."""
+def contents(data: bytes) -> list[list[bytes]]:
+    """The bodies and attachments of each saved mail in a file, or else the data itself."""
     start = data.removeprefix(codecs.BOM_UTF8).lstrip()
     if _PAGE.match(start):
-        return [visible_text(decode_text(data)).encode()]
+        return [[visible_text(decode_text(data)).encode()]]
     try:
         texts = _NEXT_MAIL.split(start)[1:] if _NEXT_MAIL.match(start) else [start]
         mails = [email.message_from_bytes(text) for text in texts]
         if not any(header in mail for mail in mails for header in _HEADERS):
-            return [data]
-        parts = [part for mail in mails for part in mail.walk()]
-        repeated = [html for part in parts for html in _html_twins(part)]
+            return [[data]]
+        return [_leaves(mail) for mail in mails]
     except RecursionError:
         return []
-    return [_content(part) for part in parts if not part.is_multipart() and part not in repeated]
+
+
+def _leaves(mail: Message) -> list[bytes]:
+    repeated = [html for part in mail.walk() for html in _html_twins(part)]
+    return [_content(part) for part in mail.walk() if not part.is_multipart() and part not in repeated]
 
 
 def _html_twins(part: Message) -> list[Message]:

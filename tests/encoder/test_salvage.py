@@ -1,5 +1,6 @@
 from dataclasses import replace
 from datetime import timedelta
+from email.message import EmailMessage
 
 import pytest
 
@@ -54,3 +55,11 @@ def test_a_mailbox_of_several_days_gives_the_newest(format):
     advisory = decode(mishaps.mailbox(*map(mishaps.attached, parts)))
     assert advisory.observed_at == NOON + timedelta(2)
     assert advisory.warnings[-1] == "2 earlier advisories in the same file were passed over."
+
+
+def test_a_mail_with_one_sea_in_several_formats_gives_the_fullest_with_no_warning():
+    orders = Order("binary"), Order("binary", budget=200), Order("text", issued_at=NOON)
+    mail, parts = EmailMessage(), [encode(everything(), order).parts[0] for order in orders]
+    for part in parts:
+        mail.add_attachment(part, "application", "octet-stream")
+    assert decode(mail.as_bytes()) == decode(parts[0])
