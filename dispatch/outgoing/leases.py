@@ -130,7 +130,8 @@ class Holder:
 def holding_leases(home: Home) -> Iterator[Holder]:
     """Be a sender, known to be alive by a file lock that the system drops with the process."""
     _doubt_what_was_cleared(home)
-    home.db.execute("PRAGMA wal_autocheckpoint = 8000")  # each waits for the disk, and 1,000 pages are 35 messages
+    # Each checkpoint waits for the disk, and the usual 1,000 pages are only a few dozen messages.
+    home.db.execute("PRAGMA wal_autocheckpoint = 8000")
     name = secrets.token_hex(8)
     lock = filelock.FileLock(_lock_file(home, name))
     try:
