@@ -23,6 +23,7 @@ OrdersToTry = tuple[Order, ...]
 """Orders to try in turn, until one can be met within its limit."""
 
 _JOBS_WORTH_A_PROCESS = 24  # starting one costs about as much as encoding this many
+_JOBS_IN_A_FULL_PICTURE = 8  # a private page takes 0.5 to 2 seconds
 
 _advisory_of_worker: Advisory
 
@@ -54,7 +55,8 @@ def encode_first(advisory: Advisory, choices: OrdersToTry) -> Encoded:
 
 def encode_all(advisory: Advisory, jobs: Sequence[OrdersToTry], *, processes: int = 1) -> Iterator[Encoded]:
     """A result for each job, in order, as soon as it is ready."""
-    processes, done = min(processes, len(jobs) // _JOBS_WORTH_A_PROCESS), 0
+    work = sum(_JOBS_IN_A_FULL_PICTURE if first.link and first.link.in_full else 1 for first, *_ in jobs)
+    processes, done = min(processes, work // _JOBS_WORTH_A_PROCESS), 0
     if processes > 1:
         try:
             for done, encoded in enumerate(_in_processes(advisory, jobs, processes), 1):  # noqa: B007

@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from frontcast.config.links import load_links
 from frontcast.dispatch.outgoing import encoding
 from frontcast.encoder.order import Order
 from support.homes import START, small_advisory
@@ -36,3 +37,9 @@ def test_a_worker_killed_while_it_starts_does_not_hang_the_run(monkeypatch, capl
     run.join(120)
     assert [each.order for each in results if each.message] == [order for (order,) in jobs]
     assert "ended or could not start" in caplog.text
+
+
+def test_a_few_private_pages_are_worth_more_processes(monkeypatch):
+    monkeypatch.setattr(encoding, "_in_processes", lambda advisory, jobs, processes: [processes] * len(jobs))
+    jobs = [(Order("picture", link=load_links()["page"]),)] * 6
+    assert set(encoding.encode_all(None, jobs, processes=4)) == {2}
