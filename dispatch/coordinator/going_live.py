@@ -81,6 +81,10 @@ def go_live(home: Home, *, catch_up: bool, send_waiting: bool, by: str) -> None:
             start_times_now(home, name, region.at)
         for delivery in readiness(home).waiting if not send_waiting else ():
             deliveries.move(home, delivery.id, "superseded", "cancelled", by=by)
+        # These would go as soon as their transports had accounts.
+        home.db.execute(
+            "UPDATE deliveries SET dismissed = 1 WHERE state = 'failed' AND reason = 'not-set-up'"
+        )
     transports.go_live(home, by=by)
     home.audit(by, "go live")
     guided_start.end(home)

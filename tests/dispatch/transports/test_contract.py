@@ -10,7 +10,7 @@ from frontcast.config import InputError
 from frontcast.config.transports import TRANSPORTS
 from frontcast.dispatch.archive.statement import statement
 from frontcast.dispatch.archive.verify import verify
-from frontcast.dispatch.coordinator import prices
+from frontcast.dispatch.coordinator import going_live, prices
 from frontcast.dispatch.doctor import examine_transport
 from frontcast.dispatch.incoming.matching import apply_receipts
 from frontcast.dispatch.outgoing import deliveries
@@ -111,6 +111,17 @@ def test_what_had_no_way_goes_once_its_transport_is_set_up_unless_it_fell_back(o
         office.exchange(), office.send()
         assert office.states == ["failed", "failed", "accepted", "accepted"]
         assert [each.address for each in way.service.queued] == [way.known_as(alone)]
+
+
+def test_going_live_again_does_not_send_what_had_no_way(office, tmp_path):
+    with WAYS["directip"](tmp_path) as way:
+        add(office, way)
+        office.send()
+        office.configure(**way.settings, rehearsal={"hold": True})
+        going_live.go_live(office.home, catch_up=False, send_waiting=False, by="test")
+        office.configure()
+        office.exchange()
+    assert (office.home.rehearsal, office.states, way.service.queued) == (False, ["failed"], [])
 
 
 def test_a_mailed_notice_is_never_about_what_went_by_another_transport(office, tmp_path):
