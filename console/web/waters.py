@@ -18,7 +18,6 @@ from ...dispatch import waters
 from ...dispatch.coordinator import waters as editing
 from ...fleet.bonito import kinds_meant
 from ...geo import Area
-from ...geo.notation import parse_position
 from ...intake.dates import parse_day
 from ...intake.spelling import folded
 from ...products.model.advisory import Advisory
@@ -77,7 +76,7 @@ class _Day(Field):
 
 class _Corners(Field):
     def read(self, text: str) -> Any:
-        return [parse_position(line) for line in text.splitlines() if line.strip()]
+        return editing.parse_corners(text)
 
 
 _KINDS = {"closed": later("Closed to fishing"), "permitted": later("The only waters permitted")}

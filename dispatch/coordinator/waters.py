@@ -1,7 +1,9 @@
 """Adding, changing and removing a region's closed and permitted waters."""
 
 import io
+import itertools
 import json
+import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -13,6 +15,7 @@ from shapely.geometry import mapping
 from ...config import InputError
 from ...config.waters import WatersSettings
 from ...geo import Position
+from ...geo.notation import parse_position
 from ...intake.files import write_whole
 from ...intake.spelling import folded
 from ...products.readers.map_files import shapes_in
@@ -22,6 +25,25 @@ from ..store.records import sha256
 from . import configuring
 
 _FOLDER = Path("waters")
+_MOST_TYPED = 10_000
+# A corner's number or letter: "1.", "A)", "Punto 1:", or one before a tab or an angle with its degree sign.
+_LABEL = re.compile(r"(?:[^\W\d]{1,8} ?(?=\d))?(\d{1,5}|[A-Za-z])(?:[.):;-]+\s+|[):;]|\t| +(?=\d+ ?[°º]))")
+
+
+def parse_corners(text: str) -> list[Position]:
+    """A position from each line. A notice may number or letter them, and a number must not pass for degrees."""
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    if len(lines) > _MOST_TYPED:
+        raise InputError(
+            "There are over %(limit)s corners, the limit. Give a file.", limit=f"{_MOST_TYPED:,}"
+        )
+    labels = [label for line in lines if (label := _LABEL.match(line))]
+    places = [int(label[1]) if label[1].isdigit() else ord(label[1].upper()) for label in labels]
+    if places[1:] and places[0] == places[-1]:  # the first again, to close the ring
+        places.pop()
+    if len(labels) == len(lines) and all(b == a + 1 for a, b in itertools.pairwise(places)):
+        lines = [label.string[label.end() :] for label in labels]
+    return [parse_position(line) for line in lines]
 
 
 def from_corners(corners: Sequence[Position]) -> dict[str, bytes]:

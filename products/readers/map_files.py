@@ -64,7 +64,7 @@ def shapes_in(files: Mapping[str, bytes], folder: Path = Path()) -> list[Shape]:
     corners = 0
     for shape in _shapes(files, folder):
         shapes.append(shape)
-        corners += shapely.get_num_coordinates(shape.geometry)
+        corners += int(shapely.get_num_coordinates(shape.geometry))
         _check_counts(folder / min(files), len(shapes), corners)
     return shapes
 

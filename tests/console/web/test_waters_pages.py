@@ -70,6 +70,7 @@ def test_typed_corners_are_added_changed_and_removed(office, coordinator):
     [
         ({}, "Choose a file or type the corners"),
         ({"corners": "42N 10W\n43N 9W\n42N 9W\n43N 10W"}, "edges between these corners cross"),
+        ({"corners": "42N 10W\n" * 10_001}, "over 10,000 corners"),
         ({"corners": WEST, "vessels": "Nobody"}, "no vessel 'Nobody'"),
         ({"corners": WEST, "first": "2026-05-02", "last": "2026-05-01"}, "last day comes before"),
         ({"file": (b'{"type": "Point", "coordinates": [-9, 42]}', "pin.json")}, "encloses nothing"),
