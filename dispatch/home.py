@@ -310,7 +310,8 @@ def _database(folder: Path, *, create: bool = False) -> Iterator[Database]:
 
 def older_links(db: Database) -> list[str]:
     """The home's own links that were in use before we shipped links of the same names."""
-    return (read_mark(db, "older links") or "").split(",")
+    has_marks = db["marks"].exists()  # a damaged home must still open, to be verified
+    return (read_mark(db, "older links") or "").split(",") if has_marks else []
 
 
 def _server(protocol: Literal["smtp", "imap"], setting: str | None) -> Server | None:
