@@ -8,6 +8,7 @@ its work. Ten years of archive take most of the time, and 15 GB of temporary dis
 
 import argparse
 import concurrent.futures
+import os
 import shutil
 import sys
 import tempfile
@@ -133,13 +134,19 @@ def age(day, model):
 
 def timed(stage, day):
     with day.open() as home:
-        started = time.perf_counter()
+        started = cpu_seconds()
         stage(home, day)
-        return time.perf_counter() - started
+        return cpu_seconds() - started
+
+
+def cpu_seconds():
+    """Of this process, and of the workers that it has waited for."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def measure(stage, day):
-    """Seconds, and the peak megabytes of a new process with its children."""
+    """Seconds of CPU, and the peak megabytes of a new process with its children."""
     with process_pool(1) as pool:
         future, peak = pool.submit(timed, stage, day), 0
         while not concurrent.futures.wait([future], 0.2).done:
@@ -179,6 +186,7 @@ def main():
             else:
                 age(day, model)
             columns[f"10 x {name}" if name in GROWN else "Usual"] = column(day, stages)
+            print(*list(columns.values())[-1], sep="; ", file=sys.stderr)
             shutil.rmtree(day.folder)
     labels = ["Pixels", "Vessels", "Archive", *(s.__name__.replace("_", " ").capitalize() for s in STAGES)]
     print(f"| | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
