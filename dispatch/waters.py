@@ -14,7 +14,7 @@ from ..fleet.vessel import Vessel
 from ..geo import Area, Position
 from ..products.model.advisory import Advisory
 from ..products.model.features import ClosedArea, PermittedArea
-from ..products.model.waters import closures, name_key, names_among, off_limits, with_waters
+from ..products.model.waters import closures, name_key, names_among, off_limits, on_day, with_waters
 from ..products.readers.formats import file_state
 from ..products.readers.legal_waters import LegalWaters, read_legal_waters
 from ..products.readers.map_files import files_of
@@ -61,7 +61,7 @@ def _read(
 
 
 def with_present_waters(home: Home, region: str, advisory: Advisory) -> Advisory:
-    """An advisory with the waters that hold now, so that a closure binds from the moment that it is saved.
+    """An advisory with the waters that hold today, however old its sea, so that a closure binds once it is saved.
 
     Where the files cannot be read it keeps its own, and the next analysis is refused with the cause.
     """
@@ -72,7 +72,7 @@ def with_present_waters(home: Home, region: str, advisory: Advisory) -> Advisory
     except FrontcastError:
         return advisory
     margin_km = home.settings.regions[region].analysis.zones.closed_margin_km
-    return with_waters(advisory, waters.closed, waters.permitted, margin_km)
+    return with_waters(advisory, *on_day(waters.closed, waters.permitted, home.now().date()), margin_km)
 
 
 def has_closed(home: Home, region: str, vessel: Vessel, zones: Iterable[tuple[str, Position]]) -> bool:

@@ -58,13 +58,21 @@ def closures(
 
     Only their species still tell them apart. With no name, they are those that bind every vessel.
     """
+    closed, permitted = on_day(closed, permitted, day)
+    binding = (replace(each, vessels=()) for each in closed if _binds(each, known_as))
+    return (*binding, *_beyond([each for each in permitted if _binds(each, known_as)], area))
+
+
+def on_day(
+    closed: Iterable[ClosedArea], permitted: Iterable[PermittedArea], day: date
+) -> tuple[list[ClosedArea], list[PermittedArea]]:
+    """Some waters as they hold on one day, without seasons. Out of its own, a permit confines and permits nothing."""
     days = [day + timedelta(ahead) for ahead in range(CLOSES_AHEAD_DAYS + 1)]
-    in_force = (
-        replace(each, seasons=(), vessels=())
-        for each in closed
-        if _binds(each, known_as) and any(in_season(each.seasons, when) for when in days)
-    )
-    return (*in_force, *_beyond([each for each in permitted if _binds(each, known_as)], area, day))
+    in_force = (each for each in closed if any(in_season(each.seasons, when) for when in days))
+    return [replace(each, seasons=()) for each in in_force], [
+        replace(each, seasons=(), polygon=each.polygon if in_season(each.seasons, day) else shapely.Polygon())
+        for each in permitted
+    ]
 
 
 def off_limits(
@@ -115,17 +123,16 @@ def _binds(waters: ClosedArea | PermittedArea, known_as: Collection[str]) -> boo
     return not waters.vessels or any(name in known_as for name in waters.vessels)
 
 
-def _beyond(permits: Sequence[PermittedArea], area: Area, day: date) -> Iterator[ClosedArea]:
+def _beyond(permits: Sequence[PermittedArea], area: Area) -> Iterator[ClosedArea]:
     """The sea outside some permits.
 
-    Permits for any fish confine all fishing, and those for a species confine that species further. A permit that
-    is out of season still confines, and permits nothing.
+    Permits for any fish confine all fishing, and those for a species confine that species further.
     """
     named = sorted({species for permit in permits for species in permit.species})
     for species in (None, *named):
         own = [each for each in permits if (species in each.species if species else not each.species)]
         if own:
-            inside = tuple(each.polygon for each in own if in_season(each.seasons, day))
+            inside = tuple(each.polygon for each in own)
             for polygon in _sea_outside(inside, area):
                 yield ClosedArea(polygon, species=(species,) if species else (), beyond_permit=True)
 

@@ -97,7 +97,7 @@ def test_decode_refuses_what_is_not_a_message(frontcast, advisory, tmp_path):
         in frontcast("decode", advisory, "-o", tmp_path / "out.gpx", refused=True).err
     )
     assert (
-        ".geojson, .gpx, .pdf, .png or .nc"
+        ".geojson, .gpx, .olex, .kmz, .pdf, .png or .nc"
         in frontcast("decode", advisory, "-o", tmp_path / "out.kml", refused=True).err
     )
 

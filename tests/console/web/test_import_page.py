@@ -75,6 +75,7 @@ def each_label_and_choice_of_the_form_is_read_as_its_own(visitor, office):
             "position_at",
             "status",
             "send_days",
+            "attachments",
             "link3",
             "address3",
             "link4",

@@ -91,7 +91,8 @@ def test_a_wrong_field_is_marked_and_the_others_are_kept(console, office):
         "position": "42 30N 10 15W",
     }
     page = coordinator.post("/fleet/new", 400, **form | {"address": "12"})
-    assert 'name="address" value="12" required="" aria-invalid' in page.text and field(page, "name") == "Ana"
+    assert re.search('name="address" value="12"[^>]* aria-invalid', page.text)
+    assert field(page, "name") == "Ana"
     coordinator.post("/fleet/new", **form | {"address": IMEI})
     added = office.home.registry.get(1)
     assert (added.position, added.formats) == (Position(42.5, -10.25), ("picture",))

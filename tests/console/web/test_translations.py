@@ -47,7 +47,7 @@ def test_the_vessel_form_is_in_the_readers_language_and_reads_its_own_words_back
     url = f"/fleet/{office.vessel(species=('albacore', 'cavala')).id}/edit"
     page = portuguese.get(url)
     assert field(page, "species") == "Atum-voador, cavala" and "Correio eletrónico" in words(page)
-    assert "'x' não é um número" in words(portuguese.post(url, 400, range_nm="x"))
+    assert "'x' não é uma distância" in words(portuguese.post(url, 400, range_nm="x"))
     assert "Não há zonas para 'cavala'" in words(portuguese.post(url, species=field(page, "species")))
     assert office.home.registry.get(1).species == ("albacore", "cavala")
 

@@ -10,6 +10,7 @@ from frontcast.dispatch.archive.backup import back_up
 from frontcast.dispatch.cycle import Request, run_cycle
 from frontcast.dispatch.doctor import examine_locally
 from frontcast.dispatch.outgoing import deliveries
+from frontcast.dispatch.outgoing.planning import queue_advisory
 from frontcast.encoder import decode
 from support.console import upload, words
 from support.waters import geojson, shp
@@ -48,6 +49,17 @@ def test_a_closure_binds_its_vessel_at_once_even_renamed_and_even_in_a_waiting_m
     back_up(office.home, tmp_path / "backup.zip")
     with zipfile.ZipFile(tmp_path / "backup.zip") as backup:
         assert any(name.startswith("waters/veda") for name in backup.namelist())
+
+
+def test_todays_season_binds_a_message_however_old_its_sea(office):
+    office.vessel(formats=("binary",))
+    issue = office.issue()
+    office.clock.advance(days=28)
+    geojson(office.folder / "veda.json", (WHOLE_SEA, {"season": "06-20/07-31"}))
+    office.configure(regions={"main": {"sources": [], "closed": "veda.json"}})
+    queue_advisory(office.home, issue, office.home.registry.vessels())
+    office.exchange()
+    assert zones_by_vessel(office) == {1: ()}
 
 
 def test_typed_corners_are_added_changed_and_removed(office, coordinator):

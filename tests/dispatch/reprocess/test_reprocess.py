@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
 import pytest
 
 from frontcast.config import InputError
+from frontcast.dispatch import advisories
 from frontcast.dispatch.analysis_inputs import AnalysisInputs
 from frontcast.dispatch.archive.search import Period
 from frontcast.dispatch.archive.verify import verify
@@ -22,6 +24,7 @@ from frontcast.dispatch.reprocess.run import reprocess
 from frontcast.dispatch.reprocess.tasks import Day
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Area
+from frontcast.products.model.geojson import to_bytes
 from frontcast.products.readers import ReadOptions
 from support.history import BBOX, LATITUDE, LONGITUDE, InProcess, archived, day, write_days
 from support.sst_files import NOON, write_grid
@@ -58,7 +61,12 @@ def test_a_day_is_what_run_would_archive_and_nothing_is_sent(home, old, tmp_path
     with Home.open(Home.create(tmp_path / "daily", Area.parse(BBOX))) as daily:
         for number in (0, 1, 2, 8, 9):
             run_cycle(daily, Request(files, options=ReadOptions(day=day(number))))
-        assert archived(daily) == archived(home)
+        assert [row[:3] for row in archived(daily)] == [row[:3] for row in archived(home)]
+        for number in range(1, 6):  # a daily run also holds on to the zones that it chose the day before
+            ours, theirs = (
+                replace(advisories.load(each, number).advisory, zones=()) for each in (home, daily)
+            )
+            assert to_bytes(ours) == to_bytes(theirs)
 
 
 def test_a_day_that_run_archived_is_not_analysed_again(home, old, monkeypatch):
