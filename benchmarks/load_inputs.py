@@ -71,9 +71,7 @@ class Past:
         self.columns = {table: list(db[table].columns_dict) for table in self.sealed}
         self.blobs = {row[0]: load_blob(model, row[0]) for row in model.execute("SELECT sha256 FROM blobs")}
         (self.advisory,) = model["advisories"].rows
-        (self.packed,) = model.execute(
-            "SELECT data FROM blobs WHERE sha256 = ?", [self.advisory["geojson_sha256"]]
-        ).fetchone()
+        self.packed = gzip.compress(self.blobs[self.advisory["geojson_sha256"]])
         self.stories = [
             (
                 delivery,
@@ -108,9 +106,10 @@ class Past:
         self.db.execute("PRAGMA journal_mode = WAL")
 
     def _advisory(self, at):
-        data = self.blobs[self.advisory["geojson_sha256"]] + at.encode()
+        mark = f"{self.last['advisories'][0]:b}".translate(str.maketrans("01", " \t")).encode()  # still JSON
+        data = self.blobs[self.advisory["geojson_sha256"]] + mark
         self.rows["blobs"].append(
-            (digest := sha256(data), len(data), "gzip", self.packed + gzip.compress(at.encode()))
+            (digest := sha256(data), len(data), "gzip", self.packed + gzip.compress(mark))
         )
         changes = {"observed_at": at, "created_at": at, "fingerprint": at, "geojson_sha256": digest}
         return self._add("advisories", self.advisory | changes)
