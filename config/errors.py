@@ -1,10 +1,10 @@
 """Refusals that a user can act on. Each message names the input, the fault and the remedy."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Self
 
-from .phrases import Phrase, cause
+from .phrases import Phrase, cause, joined
 
 
 class FrontcastError(Exception):
@@ -70,9 +70,9 @@ def described(error: Exception) -> str:
     return Phrase("Frontcast met a fault of its own (%(error)s). Please report this.", error=repr(error))
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence offering the known name nearest to a wrong one, or else all of them."""
+def suggest(word: str, known: Iterable[str], shown: Callable[[str], str] = str) -> str:
+    """A sentence offering the known name nearest to a wrong one, or else all of them, each as `shown` has it."""
     names = sorted(known)
     if nearest := difflib.get_close_matches(word.lower(), names, n=1):
-        return Phrase("Did you mean '%(name)s'?", name=nearest[0])
-    return Phrase("Choose from: %(names)s.", names=", ".join(names))
+        return Phrase("Did you mean '%(name)s'?", name=shown(nearest[0]))
+    return Phrase("Choose from: %(names)s.", names=joined(", ", map(shown, names)))

@@ -26,6 +26,7 @@ REMEDIES = {
         "This needs a part of Frontcast that is not installed. Ask whoever installed it to add that."
     ),
     "archive restore": Phrase("Ask whoever installed Frontcast to restore the newest backup."),
+    "frontcast doctor": Phrase("Ask whoever installed Frontcast to look into it."),
     "outbox release": Phrase("Approve them on Dispatch."),
     "outbox send": Phrase("They go by themselves once that is mended."),
     "fleet import": Phrase("Add them on the Fleet page."),
@@ -46,7 +47,9 @@ REMEDIES = {
     r"\[rockblock\]": Phrase("Check Settings, RockBLOCK."),
     r"\[directip\]": Phrase("Check Settings, Iridium DirectIP."),
     r"\[page\]": Phrase("See Settings, Private page."),
-    r"\[listener\]": Phrase("See Settings, Listener."),
+    r"\[telegram\]": Phrase("Check Settings, Telegram."),
+    r"\[listener\]": Phrase("See Settings, Public listener."),
+    "`closed`|`waters`|--closed|--permitted": Phrase("See Settings, Closed areas."),
     "://host:587": Phrase("Choose STARTTLS with port 587, or SSL/TLS with port 465."),
     r"links\.toml": Phrase("See Settings, Prices and gateways."),
     r"species\.toml": Phrase("See Settings, Species."),
@@ -73,9 +76,15 @@ Titles = Mapping[str, Callable[[str], str]]
 """By the name of a phrase's value, such as `region`, what turns its key into what people call it."""
 
 
-def for_page(text: str, language: Language, titles: Titles | None = None) -> str:
-    """A refusal, a remark or a stored reason, for a reader of the console."""
+def for_page(text: str, language: Language, titles: Titles | None = None, *, open_page: str = "") -> str:
+    """A refusal, a remark or a stored reason, for a reader of the console.
+
+    `open_page` is the English title of the page of Settings that the reader has open, and need not be sent to.
+    """
     worded = translated(text, language, functools.partial(_filled, language, titles or {}))
+    for remedy in REMEDIES.values() if open_page else ():
+        if remedy.partition(" ")[2] == f"Settings, {open_page}.":
+            worded = worded.replace(f" {translated(remedy, language)}", "")
     is_bare = not isinstance(text, Phrase) and worded == text and len(text) <= _LONGEST_BARE_ERROR
     if is_bare and "." not in text[-1:] and (known := plain_cause(text)):
         return translated(known.clause, language)

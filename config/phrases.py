@@ -58,6 +58,13 @@ def cause(value: object) -> str:
     return text if isinstance(text, Phrase) else str(value)
 
 
+def without(part: str, text: str) -> str:
+    """A text with a part, such as a temporary folder, taken out. A phrase stays one, and loses it from its values."""
+    if not isinstance(text, Phrase):
+        return text.replace(part, "")
+    return Phrase(text.template, **{name: without(part, value) for name, value in text.values.items()})
+
+
 Filler = Callable[[Phrase, str, dict[str, str]], str]
 """Makes the text of a phrase from its translated template and values."""
 

@@ -12,6 +12,7 @@ from ..intake.spelling import folded
 from ..templates import LANGUAGES, lexicon, spellings
 from .errors import InputError, SettingsError, suggest
 from .layers import LAYERS, USUAL_LAYERS, LayerName
+from .phrases import Phrase
 from .stocks import Span, Stock, Temperatures, Weights, require_within
 from .toml_tables import Table, read_toml, shipped_toml
 
@@ -233,6 +234,7 @@ def find_species(catalogue: SpeciesCatalogue, spelling: str) -> Species:
         by_name, key=lambda s: s.name == _newer_words().get(wanted), default=None
     ):
         return species
-    raise InputError(
-        "There is no species '%(spelling)s'. %(hint)s", spelling=spelling, hint=suggest(spelling, catalogue)
-    )
+    hint = suggest(
+        spelling, catalogue, lambda key: Phrase("%(species)s", species=key)
+    )  # a page has its title
+    raise InputError("There is no species '%(spelling)s'. %(hint)s", spelling=spelling, hint=hint)

@@ -100,7 +100,8 @@ def _in_templates():
 def _in_tables():
     yield from ((None, link.title, "link") for link in load_links().values())
     choices = (words.STATUSES, words.FORMATS, words.STYLES, words.FAHRENHEIT, WEEKDAYS)
-    for word in ("name", "link", "address", *(name for each in choices for name in each.names())):
+    required_columns = ("name", "link", "address", "date", "species", "latitude", "longitude")
+    for word in (*required_columns, *(name for each in choices for name in each.names())):
         yield None, str(word), "a word that words.toml must read"
 
 

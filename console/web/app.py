@@ -90,7 +90,12 @@ def _http_refusal(error: HTTPException) -> tuple[Response | str, int]:
         413: guard.too_large(request.max_content_length or 0),
         500: _("Frontcast failed. The cause is in the server's log: please report it."),
     }
-    return _refusal(ours.get(error.code or 0, error.description or ""), error.code or 500)
+    problem = ours.get(error.code or 0, error.description or "")
+    if "description" not in vars(error) and error.code not in ours and not _is_for_a_program():
+        problem = _(
+            "That page was out of date, so nothing was done. Load it again."
+        )  # for Werkzeug's English
+    return _refusal(problem, error.code or 500)
 
 
 def _database_refusal(error: sqlite3.Error) -> tuple[Response | str, int]:
@@ -99,8 +104,12 @@ def _database_refusal(error: sqlite3.Error) -> tuple[Response | str, int]:
     raise error
 
 
+def _is_for_a_program() -> bool:
+    return request.blueprint == "api" or request.path.startswith("/api/")
+
+
 def _refusal(problem: str, status: int) -> tuple[Response | str, int]:
-    if request.blueprint == "api" or request.path.startswith("/api/"):
+    if _is_for_a_program():
         response = jsonify(error=problem)
         if status == 401:
             response.headers["WWW-Authenticate"] = "Bearer"

@@ -12,7 +12,7 @@ from werkzeug.wrappers import Response
 from ...dispatch import advisories
 from ...dispatch.advisories import Issue
 from ...dispatch.archive.search import redraw
-from ...dispatch.coordinator import review
+from ...dispatch.coordinator import review, timelines
 from ...dispatch.store.records import ArchiveError
 from ...encoder.order import Order
 from ...encoder.wording import Words
@@ -142,6 +142,14 @@ def ahead(advisory_id: int, index: int) -> Response:
 def geojson(advisory_id: int) -> Response:
     issue = advisories.load(home(), advisory_id)
     return download(to_bytes(issue.advisory), _file_name(issue, "geojson"), "application/geo+json")
+
+
+@pages.get("/charts/<int:advisory_id>/settings.json")
+def settings(advisory_id: int) -> Response:
+    """The settings that a chart was made with."""
+    issue = advisories.load(home(), advisory_id)
+    stored = timelines.origin(home(), issue.id)["settings"] or "{}"
+    return download(stored.encode(), _file_name(issue, "settings.json"), "application/json")
 
 
 @pages.get("/charts/<int:advisory_id>.pdf")

@@ -94,7 +94,9 @@ def numbers(name: str) -> list[int]:
     """The whole numbers in a field, which may be repeated or hold several."""
     words = " ".join(request.values.getlist(name)).split()
     if not all(re.fullmatch(r"[0-9]{1,15}", word) for word in words):
-        raise InputError("`%(name)s` must be a whole number. Correct it.", name=name)
+        if request.blueprint == "api":
+            raise InputError("`%(name)s` must be a whole number. Correct it.", name=name)
+        raise InputError("'%(text)s' is not a number. Write it in figures.", text=" ".join(words)[:40])
     return list(map(int, words))
 
 

@@ -5,6 +5,7 @@ that the user changed are saved, so a form left open never undoes a newer edit.
 """
 
 import json
+import os
 import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -17,7 +18,7 @@ from flask import flash, redirect, render_template, request
 from werkzeug.utils import secure_filename
 
 from ...config import FrontcastError, InputError
-from ...config.phrases import Phrase, cause
+from ...config.phrases import Phrase, cause, without
 from ...dispatch.coordinator import configuring
 from ...intake.spelling import parse_number
 from .context import Reply, actor, here, home
@@ -188,7 +189,10 @@ class Upload(Field):
         name, content = secure_filename(file.filename or "")[-80:] or "file", file.read()
         with tempfile.TemporaryDirectory() as scratch:
             (path := Path(scratch, name)).write_bytes(content)
-            self.check(path)
+            try:
+                self.check(path)
+            except FrontcastError as error:  # its reader knows the file by its name alone
+                raise InputError(without(f"{scratch}{os.sep}", cause(error))) from error
         return configuring.PrivateFile(self.stem + path.suffix.lower(), content)
 
 

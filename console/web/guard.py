@@ -8,10 +8,11 @@ import logging
 import secrets
 from contextlib import ExitStack
 
-from flask import Flask, abort, g, request, session
+from flask import Flask, abort, current_app, g, request, session
 from werkzeug.wrappers import Response
 
 from ...config import FrontcastError
+from ...config.phrases import Phrase
 from ...dispatch.coordinator import accounts
 from ...intake.files import MEGABYTE
 from ...templates import LANGUAGES
@@ -124,7 +125,10 @@ def _open_home() -> None:
         g.home = g.closing.enter_context(site().open())
     except FrontcastError as error:  # nobody can log in, so the cause is not for the page
         log.error("%s", error)
-        abort(503, "The home cannot be opened. Run `frontcast doctor` on the server to see why.")
+        last_known = current_app.extensions.get("language")
+        g.language = session.get("language") or last_known or _browser_language() or "en"
+        abort(503, Phrase("The home cannot be opened. Run `frontcast doctor` on the server to see why."))
+    current_app.extensions["language"] = home().settings.language
     if request.args.get("lang") in LANGUAGES:
         session["language"] = request.args["lang"]
     elif "language" not in session and _is_new_home() and (language := _browser_language()):

@@ -10,6 +10,7 @@ from ...fleet import labels
 from ...templates import later
 from .forms import DECLARED, Choice
 from .guard import may_change
+from .phone import LISTENER
 from .words import _, link_label, region_title, said, species_title, term
 
 _OPEN_ACTIONS = {
@@ -51,6 +52,8 @@ _ACTIONS = _OPEN_ACTIONS | {
     "reprocess": later("Analysed past days again"),
 }
 
+_ABOUT_NUMBERED = ("release", "cancel", "resend", "dismiss", "notice", "mark read")
+
 _OUTCOMES = {
     "done": later("ran for the fleet"),
     "partial": later("got data, or ran for chosen vessels"),
@@ -73,6 +76,8 @@ _SETTINGS = {
     "password_file": later("Password"),
     "oauth": later("Sign in to Microsoft 365 or Google"),
     "hold": later("Kept in rehearsal"),
+    "closed": later("Closed areas"),
+    "waters": later("Closed areas"),
 }
 """Those that no one field of a form stands for."""
 
@@ -87,18 +92,25 @@ def _setting(change: str) -> str:
     """One `key = value` of the log, as its form would have it."""
     key, _equals, value = (part.strip() for part in change.partition("="))
     names, owner = key.split("."), ""
+    own: dict[str, str] = {}  # the labels of a table whose keys other forms have too
     if names[0] in ("regions", "links", "species") and names[1:]:
         title = {"regions": region_title, "links": link_label, "species": species_title}[names[0]]
         owner, names = title(names[1]), names[2:]
     elif names[0] in TRANSPORTS:
+        own = {field.setting: field.label for field in TRANSPORTS[names[0]].fields}
         owner, names = said(TRANSPORTS[names[0]].title), names[1:]
+    elif names[0] == "listener":
+        own = {field.key: field.label for field in LISTENER}
+        owner, names = _("Public listener"), names[1:]
     if not names:
         return f"{owner}: {_('Removed')}"
     field = next(filter(None, (DECLARED.get(".".join(names[n:])) for n in range(len(names)))), None)
     if names[-1] in LISTS:
         label = f"{_('Sources')} ({said(LISTS[names[-1]])})"
     else:
-        label = _(_SETTINGS.get(names[-1]) or (field.label if field else later("Another setting")))
+        label = _((own | _SETTINGS).get(names[-1]) or (field.label if field else later("Another setting")))
+    if value not in ("", "None") and names[-1].endswith(("_file", "waters")):
+        value = "…"  # Frontcast's own names for its files
     words = {"": "–", "None": "–", "True": _("yes"), "False": _("no")}
     if isinstance(field, Choice):
         words |= {option: _(title) for option, title in field.options.items() if title}
@@ -131,6 +143,13 @@ def worded(line: LogLine) -> tuple[str, str]:
     what = _(_ACTIONS[line.action]) if line.action in _ACTIONS else said(line.action)
     if line.action == "add user" and may_change():
         return what, re.sub(r"(?<=\()[\w-]+(?=\)$)", lambda role: term(role[0]), line.detail)
+    if line.action in _ABOUT_NUMBERED:  # "Approved messages 23" would read as a count
+        ids, colon, text = line.detail.partition(":")
+        return what, re.sub(r"\b(?=\d)", "#", ids) + colon + text
+    if line.action == "import logbook":
+        return what, re.sub(r": (\d+) catches$", lambda count: f" · {_('Catches')}: {count[1]}", line.detail)
+    if line.action == "reprocess" and (days := re.match(r"(\S+) from (\S+) to (\S+)\.", line.detail)):
+        return what, f"{region_title(days[1])}, {days[2]} – {days[3]}"
     if line.action == "change settings" and may_change():
         return what, "; ".join(map(_setting, re.split(r"; (?=[\w.-]+ =)", line.detail)))
     return what, said(line.detail) if may_change() or line.action in _OPEN_ACTIONS else ""

@@ -42,7 +42,7 @@ def vessel_label(vessel_id: int | None, name: str) -> str:
 @pages.app_template_global()
 def actor_label(actor: str) -> str:
     """Who the records say did something. A user's name stays as it is."""
-    return _(_ACTORS[actor]) if actor in _ACTORS else actor
+    return _(_ACTORS[actor]) if actor in _ACTORS else {"frontcast": "Frontcast"}.get(actor, actor)
 
 
 @pages.app_template_global()

@@ -18,7 +18,7 @@ from .words import _
 pages = Blueprint("phone", __name__)
 pages.before_request(require_coordinator)
 
-_LISTENER = (
+LISTENER = (
     Field(
         "address",
         later("Address and port"),
@@ -32,7 +32,7 @@ _LISTENER = (
 
 @pages.route("/settings/listener", methods=["GET", "POST"])
 def listener() -> Reply:
-    return Form(_LISTENER, home().settings.listener, "listener").serve("listener.html")
+    return Form(LISTENER, home().settings.listener, "listener").serve("listener.html")
 
 
 @pages.get("/fleet/<int:vessel_id>/phone")

@@ -10,12 +10,14 @@ import jinja2
 from babel import Locale
 from babel.dates import format_datetime, get_day_names, get_month_names
 from babel.numbers import format_currency, format_decimal, is_currency
+from flask import request
 from shapely import LineString
 
 from ...config.formats import FORMATS
 from ...config.links import Link, price
-from ...config.page_wording import for_page
+from ...config.page_wording import Titles, for_page
 from ...config.phrases import Phrase, cause
+from ...config.transports import TRANSPORTS
 from ...dispatch.coordinator.regions import title_of
 from ...encoder.wording import percent
 from ...geo import Position
@@ -36,7 +38,25 @@ def ngettext(one: str, many: str, n: int, **values: object) -> str:
 
 def said(text: str | Exception) -> str:
     """A refusal, a remark or a stored reason, in the reader's language and in the console's terms."""
-    return for_page(cause(text), language(), {"region": region_title, "link": link_label})
+    titles: Titles = {"region": region_title, "link": link_label, "species": species_title}
+    return for_page(cause(text), language(), titles, open_page=_open_page())
+
+
+def _open_page() -> str:
+    if request.endpoint == "transports.account":
+        profile = TRANSPORTS.get((request.view_args or {})["name"])
+        return profile.title if profile else ""
+    return _PAGES_THAT_REMEDIES_NAME.get(request.endpoint or "", "")
+
+
+_PAGES_THAT_REMEDIES_NAME = {
+    "settings.mail": "Mail server",
+    "settings.who_is_told": "Alerts",
+    "settings.try_ping": "Alerts",
+    "settings.nightly_backups": "Backups",
+    "settings.source_lists": "Sources",
+    "phone.listener": "Public listener",
+}
 
 
 TERMS = {
@@ -187,6 +207,15 @@ def species_title(key: str) -> str:
     return known.title(language()) if known else key
 
 
+def header(column: str) -> str:
+    """A header in the reader's language by which a logbook's column is known."""
+    tables = lexicon(language())
+    spellings = (
+        each for name in ("logbook-columns", "position-columns") for each in tables[name].get(column, ())
+    )
+    return column if language() == "en" or column == "kg" else next(spellings, column).rstrip("?")
+
+
 def _middle(line: LineString) -> Position:
     point = line.interpolate(0.5, normalized=True)
     return Position(point.y, point.x)
@@ -221,6 +250,7 @@ def install(jinja: jinja2.Environment) -> None:
         "weekday": lambda day: get_day_names("abbreviated", locale=_locale(language()))[day],
         "month_name": lambda month: get_month_names("abbreviated", locale=_locale(language()))[month],
         "corners": corners,
+        "header": header,
         "host": lambda url: urlsplit(url).hostname,
         "middle": _middle,
         "species": species_title,

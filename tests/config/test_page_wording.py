@@ -1,5 +1,6 @@
 import errno
 import os
+import re
 import socket
 import ssl
 
@@ -8,9 +9,10 @@ import strings
 
 from frontcast.config import InputError
 from frontcast.config.errors import described
-from frontcast.config.page_wording import TERMINAL_NAME, for_page
+from frontcast.config.page_wording import REMEDIES, TERMINAL_NAME, for_page
 from frontcast.config.phrases import Phrase, cause
-from frontcast.templates import LANGUAGES, catalogue
+from frontcast.config.transports import TRANSPORTS
+from frontcast.templates import LANGUAGES, SHIPPED, catalogue
 
 NO_SCENE = "There is no scene for %(day)s in %(files)s. %(held)s is %(nearest)s. Change --date."
 
@@ -20,7 +22,7 @@ ABOUT_A_FILE_OR_A_COMMAND = (
     "config/species.py",
     "config/toml_tables.py",
     "config/upwelling.py",
-    "console/",
+    "console/web/context.py",  # to the API
     "dispatch/reprocess/",
     "products/model/",
     "products/readers/native_models.py",
@@ -68,11 +70,24 @@ def test_a_servers_own_reply_stays():
 def test_no_refusal_names_a_flag_or_a_key_on_a_page():
     named = {}
     for path, name, call, constants in strings.calls():
-        if (strings.is_refusal(name, path) or name == "Phrase") and not path.as_posix().startswith(
-            ABOUT_A_FILE_OR_A_COMMAND
-        ):
+        is_exempt = strings.is_command_line(path) or path.as_posix().startswith(ABOUT_A_FILE_OR_A_COMMAND)
+        if (strings.is_refusal(name, path) or name == "Phrase") and not is_exempt:
             for template in filter(TERMINAL_NAME.search, strings.literals(call.args[0], constants)):
                 values = {keyword.arg: "X" for keyword in call.keywords}
-                for language in ("en", "es"):
+                for language in LANGUAGES:
                     named[path.name, for_page(Phrase(template, **values), language)] = template
     assert len(named) > 50 and not [shown for shown in named if TERMINAL_NAME.search(shown[1])]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_remedy_names_a_page_by_its_title_in_the_menu(language):
+    menu = (SHIPPED / "console/settings-base.html").read_text("utf-8")
+    titles = {*re.findall(r'_\("(.+?)"\)', menu), *(each.title for each in TRANSPORTS.values())}
+    _ = catalogue(language).gettext
+    named = [
+        (remedy, page) for remedy in REMEDIES.values() for page in re.findall("Settings, ([^,.]+)", remedy)
+    ]
+    assert len(named) > 15
+    for remedy, page in named:
+        assert page in titles
+        assert _(page) in _(remedy) or _(remedy) == remedy  # another test finds what is not translated

@@ -9,7 +9,7 @@ from babel.dates import get_month_names
 from flask import abort, flash, render_template, request, url_for
 
 from ....config import InputError
-from ....config.species import Species
+from ....config.species import Species, load_species
 from ....config.stocks import Stock
 from ....dispatch.coordinator import species as editing
 from ....intake.spelling import parse_number
@@ -154,7 +154,10 @@ def edit_species() -> Reply:
     seasonal = species.stocks.keys() <= {_SEASON}
     months = species.stocks[_SEASON].months if _SEASON in species.stocks else ()
     fields = (*_name_fields(), *_WATER, *_NAMING, _MONTHS if seasonal else _ANYWHERE)
-    form = Form(fields, species.model_dump() | {"months": months})
+    cells = species.model_dump() | {"months": months}
+    if (shipped := load_species().get(species.name)) and shipped.source == species.source:
+        cells["source"] = ""  # ours are notes in English
+    form = Form(fields, cells)
     if form.posted:
         with form.refusals():
             editing.change(home(), species.name, _table(form, species), by=actor())

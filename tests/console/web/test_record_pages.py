@@ -104,7 +104,11 @@ def test_a_switch_shows_who_changes_and_changes_those_ticked(console, office):
         office.vessel(name, ("email", f"{name}@sea.test"), formats=formats)
     coordinator = console.user()
     page = coordinator.read("/fleet/switch")
-    assert "Ana iridium-sbd: Compact chart → Colour picture" in page and "Bea" in page and "Cruz" not in page
+    assert (
+        "Ana Iridium SBD, 9602 and 9603 modems: Compact chart → Colour picture" in page
+        and "Bea" in page
+        and "Cruz" not in page
+    )
     done = words(coordinator.post("/fleet/switch", vessels=ana.id))
     assert "Vessels switched: 1." in done and "new viewer" in done
     assert [vessel.formats for vessel in office.home.registry.vessels()] == [("picture",), ("binary",), ()]

@@ -242,4 +242,5 @@ def test_users_and_tokens_are_kept_in_the_console(console):
 def test_a_broken_settings_file_gives_one_message(console, office):
     coordinator = console.user()
     (office.folder / "frontcast.toml").write_text("name = ")
-    assert "frontcast doctor" in coordinator.read("/", 503)
+    assert "cannot be opened. Ask whoever installed Frontcast" in coordinator.read("/", 503)
+    assert "frontcast doctor" in coordinator.get("/health", 503).json["error"]
