@@ -12,8 +12,10 @@ from frontcast.dispatch.archive.verify import verify
 from frontcast.dispatch.coordinator import accounts
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.encoder import decode
+from frontcast.products import read_advisory
+from support.catches import NORTH
 from support.console import PASSWORD, write_sea
-from support.homes import START, Office
+from support.homes import START, Office, write_scene
 from support.interface import interface
 from support.mail_server import smtp_server
 from support.releases import RELEASES, answer, without_additions
@@ -80,3 +82,10 @@ def test_an_old_backup_is_restored(release, frontcast, tmp_path):
     frontcast("archive", "restore", release / "backup.zip", "--home", tmp_path / "restored")
     fleet = json.loads(frontcast("fleet", "list", "--json", "--home", tmp_path / "restored").out)
     assert len(fleet) == 8 and "Ría de Muros" in [vessel["name"] for vessel in fleet]
+
+
+@pytest.mark.parametrize("learnt", sorted(RELEASES.glob("*/learnt.json")), ids=lambda path: path.parent.name)
+def test_an_old_learnt_file_still_chooses_the_zones(learnt, frontcast, tmp_path):
+    frontcast("analyse", write_scene(tmp_path, START), "--learnt", learnt, "-o", tmp_path / "a.json")
+    best = next(zone for zone in read_advisory(tmp_path / "a.json").zones if zone.species == "albacore")
+    assert best.position.distance_km(NORTH) < 10

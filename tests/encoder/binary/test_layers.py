@@ -25,7 +25,7 @@ from support.pictures import sea
 
 GOLDEN = [
     message
-    for name in ("golden_no_stock.json", "golden_zones.json", "golden_layers.json")
+    for name in ("golden_catches.json", "golden_no_stock.json", "golden_zones.json", "golden_layers.json")
     for message in json.loads((Path(__file__).parents[1] / name).read_text("utf-8"))
 ]
 SEA = with_layers(sea())
