@@ -8,8 +8,10 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 demo: .venv/product
 	$(BIN)/frontcast demo
 
+# Tests start many processes, which share their bytecode. The workers already fill every core.
 test: .venv/tools
-	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 
 lint: .venv/tools
 	mkdir -p build/typing && ln -sfn ../.. build/typing/frontcast

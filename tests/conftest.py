@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from support import loopback_only
 
+gc.set_threshold(20_000)
 loopback_only.install()
 settings.register_profile(
     "seeded",
@@ -20,6 +22,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_collection_finish():
+    """What has been imported lives to the end, so the garbage collector need not go through it again and again."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -11,16 +11,23 @@ import pytest
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    sync_api = pytest.importorskip("playwright.sync_api")
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
+def launch(browser_type, *programs):
+    """The first of the programs that is installed, or else the whole of Chromium."""
+    program = next(filter(None, map(shutil.which, (*programs, "chromium", "chromium-browser"))), None)
     if program is None:
         pytest.skip("there is no chromium on PATH")
-    with sync_api.sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=_QUIET)
+    return browser_type.launch(executable_path=program, args=_QUIET)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """The headless shell, if it is there: the same engine with no windows, whose pages take a third of the time."""
+    sync_api = pytest.importorskip("playwright.sync_api")
+    with (
+        sync_api.sync_playwright() as playwright,
+        launch(playwright.chromium, "chromium-headless-shell") as chromium,
+    ):
         yield chromium
-        chromium.close()
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from frontcast.dispatch.transports.http_server import http_server
 from frontcast.dispatch.transports.page import links
 from frontcast.geo import Position
 from frontcast.templates import SHIPPED
-from support.browser import browser  # noqa: F401
+from support.browser import browser, launch  # noqa: F401
 from support.phones import opener, with_pages
 
 # ruff: noqa: F811
@@ -126,7 +126,15 @@ def test_online_it_draws_delivers_saves_and_reports_and_its_key_stays_in_one_hea
         "HTTP_AUTHORIZATION"
     }
     assert not any("HTTP_REFERER" in each for each in boat.requests)
-    errors = boat.context.new_cdp_session(page).send("Page.getInstallabilityErrors")["installabilityErrors"]
+
+
+def test_it_can_be_installed(browser, rehearsing):
+    """In the whole of Chromium, since the headless shell finds no fault with any page."""
+    with launch(browser.browser_type) as chromium, ExitStack() as stack:
+        boat = Boat(rehearsing, chromium.new_context(**PHONE), stack)
+        boat.open()
+        session = boat.context.new_cdp_session(boat.page)
+        errors = session.send("Page.getInstallabilityErrors")["installabilityErrors"]
     assert {error["errorId"] for error in errors} <= {"in-incognito"}
 
 
