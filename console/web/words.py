@@ -19,6 +19,7 @@ from ...config.page_wording import Titles, for_page
 from ...config.phrases import Phrase, cause
 from ...config.transports import TRANSPORTS
 from ...dispatch.coordinator.regions import title_of
+from ...encoder.onboard.private_page import GEARS
 from ...encoder.wording import percent
 from ...geo import Position
 from ...geo.notation import format_position
@@ -109,14 +110,7 @@ TERMS = {
     "other": later("Unknown sender"),
     "unreadable": later("Unreadable"),
     # Gears, and units of effort
-    "seine": later("Purse seine"),
-    "trawl": later("Trawl"),
-    "longline": later("Longline"),
-    "troll": later("Trolling"),
-    "pole": later("Pole and line"),
-    "handline": later("Handline"),
-    "gillnet": later("Gillnet"),
-    "jig": later("Jigging"),
+    **GEARS,
     "hours": later("Hours fished"),
     "sets": later("Sets"),
     "hooks": later("Hooks"),
