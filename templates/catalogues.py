@@ -47,7 +47,12 @@ class Catalogue(gettext.NullTranslations):
 
     def quoted_in(self, source: str) -> dict[str, tuple[str, ...]]:
         """The translations that a script or a page needs in order to translate itself."""
-        return {english: forms for english, forms in self.forms.items() if f'"{english}"' in source}
+        quoted = set(source.split('"')[1:-1])
+        return {
+            english: forms
+            for english, forms in self.forms.items()
+            if english in quoted or ('"' in english and f'"{english}"' in source)
+        }
 
 
 def _all(forms: str | Iterable[str]) -> tuple[str, ...]:
