@@ -4,8 +4,8 @@ import html
 import io
 import re
 import time
+from pathlib import Path
 
-import jinja2
 import numpy as np
 import pytest
 from werkzeug import security
@@ -57,15 +57,16 @@ class Visitor:
 
 
 class Console:
-    def __init__(self, office):
+    def __init__(self, office, app=None):
+        """An `app` that has served another home is turned over to this one."""
         # A watched folder is the only source, so that no run asks a real data host.
         region = {"bbox": [-12, 41, -8, 44.5], "sources": [{"folder": "incoming"}]}
         office.configure(regions={"main": region})
         (office.folder / "incoming").mkdir()
         write_mark(office.home.db, "service alive", stamp(office.clock.now))
         self.office, self.site = office, Site(office.folder, clock=office.clock)
-        self.app = create_app(self.site)
-        self.app.testing = True
+        self.app = app or create_app(self.site)
+        self.app.extensions["site"], self.app.secret_key, self.app.testing = self.site, None, True
 
     @property
     def cookie_name(self):
@@ -81,13 +82,18 @@ class Console:
         return visitor
 
 
+@pytest.fixture(scope="session")
+def app():
+    """Its routes and templates are compiled once. A module that alters it must override this fixture."""
+    return create_app(Site(Path("no home is opened")))
+
+
 @pytest.fixture
-def console(office, monkeypatch, tmp_path_factory):
-    """With a cheap password hash, and templates compiled once. The real hash is tested with the accounts."""
+def console(office, app, monkeypatch):
+    """With a cheap password hash. The real hash is tested with the accounts."""
     real = security.generate_password_hash
     monkeypatch.setattr(security, "generate_password_hash", lambda text, method: real(text, "scrypt:256:8:1"))
-    made = Console(office)
-    made.app.jinja_env.bytecode_cache = jinja2.FileSystemBytecodeCache(tmp_path_factory.getbasetemp())
+    made = Console(office, app)
     yield made
     made.site.jobs.stop()
 

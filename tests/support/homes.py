@@ -1,11 +1,14 @@
 """A home with a clock that the test turns, a small advisory, and the mail that comes back."""
 
+import functools
 import itertools
 import os
+import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,12 +17,13 @@ import shapely
 from frontcast.dispatch import advisories, schedule
 from frontcast.dispatch.coordinator.actions import queue_notice
 from frontcast.dispatch.exchange import exchange
-from frontcast.dispatch.home import Home
+from frontcast.dispatch.home import DATABASE_FILE, Home
 from frontcast.dispatch.incoming.inbox import work_through
 from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.outgoing.plan import Plan
 from frontcast.dispatch.outgoing.planning import queue_advisory
 from frontcast.dispatch.progress import Work
+from frontcast.dispatch.store.database import open_database
 from frontcast.dispatch.transports.mail.mailboxes import store_mail
 from frontcast.fleet.vessel import Contact, Vessel
 from frontcast.geo import Area, Position, land_mask
@@ -81,6 +85,14 @@ def write_scene(folder, observed_at, warmer_c=0.0, source="test"):
     return path
 
 
+@functools.cache
+def _empty_database():
+    """Migrating takes most of the time that a new home takes, so it is done once."""
+    with tempfile.TemporaryDirectory() as folder:
+        open_database(path := Path(folder, DATABASE_FILE), create=True).close()
+        return path.read_bytes()
+
+
 class Office:
     """An open home beside the mail server that it sends through."""
 
@@ -89,6 +101,8 @@ class Office:
         self._mail_numbers = itertools.count()
         is_new = not (folder / "frontcast.toml").exists()
         if is_new:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            (folder / DATABASE_FILE).write_bytes(_empty_database())
             Home.create(folder, GALICIA, clock=self.clock)
         self.home = self.open()
         if is_new and server:

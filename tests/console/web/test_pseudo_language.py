@@ -51,6 +51,11 @@ BY_HAND = ("login.log_out", "login.own_password", "users.remove_user", "dispatch
 """Forms that would end the walk, or change what it is to find."""
 
 
+@pytest.fixture
+def app():
+    """None, so that each console builds its own for the walker to alter."""
+
+
 class Walker:
     """A coordinator who follows every link, sends every form, and notes each unmarked word."""
 

@@ -8,7 +8,7 @@ import pytest
 
 from frontcast.dispatch.archive.verify import verify
 from frontcast.dispatch.outgoing import contents, deliveries
-from support.console import console  # noqa: F401
+from support.console import app, console  # noqa: F401
 from support.homes import IMEI
 
 # ruff: noqa: F811
