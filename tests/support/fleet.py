@@ -1,5 +1,6 @@
 """A registry with a clock that tests can move, spreadsheets, and mail."""
 
+import functools
 import io
 import zipfile
 from dataclasses import dataclass
@@ -31,8 +32,17 @@ class Clock:
         return self.now
 
 
+@functools.cache
+def _empty_tables():
+    with Database(memory=True) as db:
+        migrations.apply(db)
+        return db.conn.serialize()
+
+
 def new_registry(db=None, regions=REGIONS):
-    db = db or Database(memory=True)
+    if db is None:
+        db = Database(memory=True)
+        db.conn.deserialize(_empty_tables())
     migrations.apply(db)
     return Registry(db, LINKS, regions=regions, species=SPECIES, clock=Clock())
 
