@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ..config import FrontcastError
+from ..dispatch.workers import collect_garbage_seldom
 from .commands import (
     analyse,
     archive,
@@ -64,6 +65,7 @@ def _options(
 
 def main() -> None:
     """Run the command line, turning each refusal into one message and status 1."""
+    collect_garbage_seldom()
     log_to_standard_error()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a vessel's name may hold letters that the terminal lacks

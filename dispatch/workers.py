@@ -11,6 +11,11 @@ from concurrent.futures import ProcessPoolExecutor
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, much time goes on searching for garbage
 
 
+def collect_garbage_seldom() -> None:
+    """For a process that is all ours. A program that imports Frontcast keeps its own ways."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
 def process_pool(processes: int, prepare: Callable[[], None] | None = None) -> ProcessPoolExecutor:
     """A pool of worker processes, in each of which `prepare` runs once.
 
@@ -29,7 +34,7 @@ def _start(prepare: Callable[[], None] | None) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     if prepare is not None:
         prepare()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_garbage_seldom()
 
 
 def _exit_with_parent() -> None:
