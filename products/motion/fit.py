@@ -128,7 +128,7 @@ def _binned(pairs: Sequence[ImagePair], size: int) -> list[ImagePair]:
 def _remeshed(fields: GridValues, scale: float, nodes: Pair) -> GridValues:
     return np.stack(
         [
-            ndimage.affine_transform(p, [scale] * 2, (scale - 1) / 2, nodes, order=1, mode="nearest")
+            ndimage.affine_transform(p, scale * np.eye(2), (scale - 1) / 2, nodes, order=1, mode="nearest")
             for p in fields
         ]
     ).astype(np.float32)
