@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,7 @@ log = logging.getLogger(__name__)
 
 _REGION = "demo"
 _BY = "demo"
+_INSHORE: dict[str, Any] = {"layers": (), "range_nm": 30}
 
 # No country has the code 000, and `.example` and `.invalid` are reserved, so none of these can exist.
 _FLEET = (
@@ -47,13 +49,19 @@ _FLEET = (
         language="es",
         layers=tuple(LAYERS),
     ),
-    Vessel("Boa Viagem", (Contact("email", "ponte@boaviagem.example"),), language="pt"),
-    Vessel("Little Tern", (Contact("messenger", "tern@messenger.example"),), layers=()),
-    Vessel("Illa de Ons", (Contact("iridium-directip", "300000000000020"),), language="gl"),
-    Vessel("Kittiwake", (Contact("iridium-rockblock", "300000000000030"),)),
-    Vessel("Belle Marée", (Contact("telegram", ""),), language="fr", layers=()),
-    Vessel("Senhora da Guia", (Contact("page", ""),), language="pt", layers=(), range_nm=40),
-    Vessel("Gone Fishing", (Contact("email", "skipper@gone.invalid"),)),
+    Vessel("Boa Viagem", (Contact("email", "ponte@boaviagem.example"),), language="pt", layers=("weather",)),
+    Vessel("Little Tern", (Contact("messenger", "tern@messenger.example"),), **_INSHORE),
+    Vessel("Illa de Ons", (Contact("iridium-directip", "300000000000020"),), language="gl", **_INSHORE),
+    Vessel("Kittiwake", (Contact("iridium-rockblock", "300000000000030"),), **_INSHORE),
+    Vessel("Belle Marée", (Contact("telegram", ""),), language="fr", **_INSHORE),
+    Vessel("Senhora da Guia", (Contact("page", ""),), language="pt", **_INSHORE),
+    Vessel(
+        "Gone Fishing",
+        (Contact("email", "skipper@gone.invalid"),),
+        formats=("text",),
+        message_bytes=1500,
+        **_INSHORE,
+    ),
 )
 
 

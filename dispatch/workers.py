@@ -1,5 +1,6 @@
 """Processes that work for this one, and end with it."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -14,6 +15,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, much time goes on sear
 def collect_garbage_seldom() -> None:
     """For a process that is all ours. A program that imports Frontcast keeps its own ways."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or Python would search all its libraries for garbage once more as it ends
 
 
 def process_pool(processes: int, prepare: Callable[[], None] | None = None) -> ProcessPoolExecutor:
