@@ -3,7 +3,7 @@
 The usual day is a region of 1000 x 1000 pixels with a week of earlier scenes, 200 vessels with their
 own areas, and a year in which each got a message every day. Mail goes through the rehearsal gateway,
 whose own work counts under sending. Each size is the others' peer: no stage should grow faster than
-its work. Ten years of archive take most of the time, and 15 GB of temporary disk space.
+its work. Ten years of archive take most of the time, and 30 GB of temporary disk space.
 """
 
 import argparse
