@@ -25,7 +25,7 @@ from frontcast.dispatch.outgoing import deliveries
 from frontcast.dispatch.progress import Work
 from frontcast.encoder.formats import decode
 from frontcast.fleet.vessel import Contact
-from frontcast.geo import Area
+from frontcast.geo import Area, Position
 from frontcast.templates import MAP_SCRIPTS
 from support.console import PASSWORD, Console
 from support.homes import IMEI, START, Office, small_advisory
@@ -320,6 +320,38 @@ def test_a_bounce_is_called_one_and_in_rehearsal_too_the_address_can_be_correcte
     desk.service()
     desk.open("/dispatch")
     assert "Every vessel has been sent this chart" in desk.read()
+
+
+def test_a_region_is_saved_or_removed_only_after_its_slips_and_consequences_are_shown(desk, office):
+    page, alboran = desk.page, {"title": "Alboran", "west": "-5", "south": "35", "east": "0", "north": "37"}
+
+    def add_region(**slip):
+        desk.open("/settings/regions/new")
+        for name, text in (alboran | slip).items():
+            page.fill(f"[name={name}]", text)
+        desk.press("Save")
+
+    office.vessel("Ana", position=Position(36, -3))
+    office.vessel("Bea")
+    for slip, said in [({"west": "12", "east": "8"}, "356 degrees"), ({"folder": "missing"}, "no folder")]:
+        add_region(**slip)
+        expect(page.locator("main")).to_contain_text(said)
+        expect(page.locator("[name=title]")).to_have_value("Alboran")
+
+    add_region()
+    expect(page.get_by_role("row", name="Ana")).to_contain_text("No daily message")
+    expect(page.get_by_role("row", name="Bea")).to_contain_text("Gets nothing")
+    assert list(office.open().settings.regions) == ["main"]
+    desk.press("Go ahead and save")
+    assert list(office.open().settings.regions) == ["main", "alboran"]
+    assert [vessel.region for vessel in office.open().registry.vessels()] == ["main", "main"]
+
+    office.vessel("Cora", position=Position(36, -3))
+    desk.open("/settings/regions/alboran/remove")
+    expect(page.get_by_role("row", name="Cora")).to_contain_text("Far from that sea")
+    desk.press("Remove")
+    assert list(office.open().settings.regions) == ["main"]
+    assert [vessel.status for vessel in office.open().registry.vessels()] == ["at-sea", "at-sea", "paused"]
 
 
 @pytest.mark.parametrize("hours_later", [0, 2], ids=["of the same scene", "newer"])
